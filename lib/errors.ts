@@ -1,0 +1,48 @@
+/** Why a call failed. Codes are stable across releases; messages may improve. */
+export type UnmixErrorCode =
+  | 'INVALID_CUBE'
+  | 'INVALID_SPECTRA'
+  | 'INVALID_OPTION'
+  | 'UNKNOWN_OPTION'
+  | 'BAND_MISMATCH'
+  | 'TOO_MANY_ENDMEMBERS'
+  | 'NO_VALID_DATA'
+  | 'NUMERICAL_FAILURE'
+  | 'BUFFER_DETACHED'
+  | 'OUT_OF_MEMORY'
+  | 'POOL_FULL'
+  | 'ADDON_NOT_LOADED'
+  | 'MISSING_DEPENDENCY'
+  | 'FILE_NOT_FOUND'
+  | 'FILE_UNREADABLE'
+  | 'UNSUPPORTED_FORMAT'
+  | 'DAMAGED_FILE'
+  | 'AMBIGUOUS_FILE'
+  | 'LIMIT_EXCEEDED'
+  | 'OUTPUT_EXISTS'
+  | 'OUTPUT_UNWRITABLE'
+  | 'PATH_NOT_ALLOWED'
+  | 'INVALID_JOB'
+  | 'QUEUE_UNAVAILABLE'
+  | 'INTERNAL';
+
+/** Every failure of this package, except cancelling, which gives an `AbortError`. */
+export class UnmixError extends Error {
+  override readonly name = 'UnmixError';
+  readonly code: UnmixErrorCode;
+
+  constructor(code: UnmixErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** Shaped like the error of Node's own cancellable calls, whatever the signal's reason is. */
+export function abortError(signal: AbortSignal): Error {
+  const error = new Error('The operation was aborted', { cause: signal.reason });
+  return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortError(signal);
+}

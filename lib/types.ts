@@ -1,0 +1,147 @@
+import type { Georeference } from './georeference.js';
+
+export type FloatArray = Float32Array | Float64Array;
+export type SampleArray =
+  FloatArray | Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array;
+export type SampleType = 'int8' | 'uint8' | 'int16' | 'uint16' | 'int32' | 'uint32' | 'float32' | 'float64';
+export type Interleave = 'bip' | 'bil' | 'bsq';
+export type Precision = 'single' | 'double';
+
+/** What is known of a cube apart from its samples. */
+export interface CubeDescription {
+  width: number;
+  height: number;
+  bands: number;
+  /** Nanometres, one a band. */
+  wavelengths?: ArrayLike<number>;
+  /** A pixel that holds this value in a band in use is left out. */
+  noData?: number;
+  /** Bands to leave out, counted from 0. */
+  badBands?: number[];
+  bandNames?: string[];
+  /** The stored value that means a reflectance of 1, such as 10000, where the file declares it. */
+  reflectanceScale?: number;
+  georeference?: Georeference;
+}
+
+/** A hyperspectral image in memory. Pixels are row-major. */
+export interface Cube<Data extends SampleArray = SampleArray> extends CubeDescription {
+  data: Data;
+  /** Default `'bip'`. */
+  interleave?: Interleave;
+  /** One a pixel; 0 leaves it out. */
+  mask?: Uint8Array;
+}
+
+/** A rectangle of pixels; `x` is the column and `y` the row of its top left corner, from 0. */
+export interface Window {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** A cube that stays in its file and is read a window at a time. */
+export interface FileCube extends CubeDescription {
+  sampleType: SampleType;
+  /** The pixels of `window` (all by default), in whichever interleave is cheapest. */
+  read(window?: Window): Promise<Cube>;
+  close(): Promise<void>;
+}
+
+/** A spectrum a row. */
+export interface Spectra {
+  data: FloatArray;
+  count: number;
+  bands: number;
+  names?: string[];
+  /** Nanometres, one a band. */
+  wavelengths?: ArrayLike<number>;
+  /** The stored value that means a reflectance of 1, where it is known. */
+  reflectanceScale?: number;
+}
+
+export interface Progress {
+  /** What is being done, such as `'survey'`, `'candidates'`, `'solve'` or `'refine'`. */
+  stage: string;
+  /** An estimate of the whole call's progress, from 0 to 1; it never falls. */
+  fraction: number;
+}
+
+/** Options that every heavy call takes. */
+export interface JobOptions {
+  /** The most threads this call may use. It never changes the result. */
+  threads?: number;
+  signal?: AbortSignal;
+  /** If it throws, the call stops and fails with that error. */
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface Warning {
+  /** Stable, such as `'SIMILAR_ENDMEMBERS'`. */
+  code: string;
+  message: string;
+}
+
+export interface SceneSummary {
+  width: number;
+  height: number;
+  bands: number;
+  pixelsUsed: number;
+  /** By cause: the mask; NaN, infinity or no-data in a band in use; zero in every band. */
+  pixelsLeftOut: { masked: number; invalid: number; empty: number };
+  bandsUsed: number;
+  /** From 0: the `badBands`, and those without one valid sample. */
+  bandsLeftOut: number[];
+}
+
+export type StopReason = 'converged' | 'max-iterations';
+
+/** What the refinement stage chose and did. */
+export interface RefinementSummary {
+  brightness: 'free' | 'fixed';
+  iterations: number;
+  stopReason: StopReason;
+  costHistory: number[];
+  /** The measurements of the scene from which the regime and the weights were derived. */
+  evidence: Record<string, number>;
+}
+
+/** Plain JSON; the command line stores it as `summary.json`. */
+export interface Summary<Options = Record<string, unknown>> {
+  formatVersion: 1;
+  method: string;
+  /** Every option as resolved, defaults and derived weights included. */
+  options: Options;
+  scene: SceneSummary;
+  iterations: number;
+  stopReason: StopReason;
+  /** The cost after each iteration, on the internally rescaled data. Empty for direct solves. */
+  costHistory: number[];
+  refinement?: RefinementSummary;
+  /** Each material's mean abundance over the pixels used. */
+  cover: number[];
+  /** RMS misfit over the pixels used, in the input's units. */
+  residual: number;
+  /** Estimated noise (standard deviation) in the input's units, where the method measures it. */
+  noise?: number;
+  warnings: Warning[];
+  /** Milliseconds a stage, and `total`. */
+  timings: Record<string, number>;
+}
+
+/** The per-pixel part of a result. Pixels left out hold NaN. */
+export interface Maps {
+  /** `'bsq'`: a map a material. */
+  abundances: Cube<FloatArray>;
+  /** pixel ≈ brightness × Σ abundance × endmember. */
+  brightness: FloatArray;
+  /** RMS misfit in the input's units. */
+  residual: FloatArray;
+}
+
+export interface UnmixResult<Options = Record<string, unknown>> extends Maps {
+  /** In the input's units and band order; NaN in a band left out. */
+  endmembers: Spectra;
+  summary: Summary<Options>;
+}
