@@ -1,0 +1,145 @@
+import type { SampleArray, SampleType } from '../../types.js';
+import { type RawArray, readRaw } from '../bytes/raw.js';
+import { bytesOf, product, readAs } from '../bytes/samples.js';
+import { requireBytes } from '../bytes/source.js';
+import type { FileFormat } from '../cube/raster.js';
+import { listed, quoted, unsupported, wrongOption } from '../faults.js';
+
+export type Attributes = Record<string, string | number[] | undefined>;
+
+/** A real numeric array in a file. Axes are in the order that NumPy or MATLAB shows them. */
+export interface Variable {
+  name: string;
+  shape: number[];
+  /** Whether the first axis varies fastest, in the file and in what `read` returns. */
+  columnMajor: boolean;
+  sampleType: SampleType;
+  /** By lower-case name. */
+  attributes?: Attributes;
+  /** The name of each axis, which is also that of the variable with its coordinates, if any. */
+  dimensions?: (string | undefined)[];
+  chunk?: number[];
+  /** Whether `read` takes any amount in bounded extra memory. */
+  streams: boolean;
+  read(start: number[], count: number[]): Promise<SampleArray>;
+}
+
+export interface TextVariable {
+  name: string;
+  read(): Promise<string[]>;
+}
+
+/** A file of named arrays: NPY, NPZ, MAT or HDF5. */
+export interface Container {
+  path: string;
+  format: FileFormat;
+  variables: Variable[];
+  texts: TextVariable[];
+  /** Everything else, with what it is: "sparse", "complex"… */
+  skipped: { name: string; kind: string }[];
+  attributes?: Attributes;
+}
+
+export function emptyContainer(path: string, format: FileFormat): Container {
+  return { path, format, variables: [], texts: [], skipped: [] };
+}
+
+/** Turns a list by axis from the order shown to the order stored, or back. */
+export function stored<Item>(items: Item[], columnMajor: boolean): Item[] {
+  return columnMajor ? items.toReversed() : items;
+}
+
+export function rawVariable(name: string, array: RawArray, columnMajor: boolean): Variable {
+  const { shape, source, offset, type } = array;
+  requireBytes(source, offset, product(shape) * bytesOf(type));
+  const raw = { ...array, shape: stored(shape, columnMajor) };
+  return {
+    name,
+    shape,
+    columnMajor,
+    sampleType: readAs(type),
+    streams: true,
+    read: (start, count) => readRaw(raw, stored(start, columnMajor), stored(count, columnMajor)),
+  };
+}
+
+export function readWhole(variable: Variable): Promise<SampleArray> {
+  return variable.read(
+    variable.shape.map(() => 0),
+    variable.shape,
+  );
+}
+
+export async function readNumbers(variable: Variable | undefined): Promise<number[] | undefined> {
+  return variable && Array.from(await readWhole(variable));
+}
+
+/** The name without its group or struct. */
+export function leafName(name: string): string {
+  return name.replace(/^.*[/.]/s, '');
+}
+
+export function lengthOf({ shape }: Variable): number {
+  return product(shape);
+}
+
+/** How many axes are longer than 1. */
+export function rankOf({ shape }: Variable): number {
+  return shape.filter((size) => size > 1).length;
+}
+
+export function vectorsNamed({ variables }: Container, pattern: RegExp): Variable[] {
+  return variables.filter(
+    (variable) =>
+      pattern.test(leafName(variable.name)) && rankOf(variable) <= 1 && lengthOf(variable) < 2 ** 20,
+  );
+}
+
+export async function scalarNamed(container: Container, pattern: RegExp): Promise<number | undefined> {
+  const scalar = vectorsNamed(container, pattern).find((variable) => lengthOf(variable) === 1);
+  return (await readNumbers(scalar))?.[0];
+}
+
+/** The first list of `count` texts under a matching name. */
+export async function textsNamed(
+  container: Container,
+  pattern: RegExp,
+  count: number,
+): Promise<string[] | undefined> {
+  for (const text of container.texts.filter(({ name }) => pattern.test(leafName(name)))) {
+    const items = await text.read();
+    if (items.length === count) return items;
+  }
+  return undefined;
+}
+
+export function shown({ name, shape }: Variable): string {
+  return `${quoted(name)} (${shape.join(' × ') || '1'})`;
+}
+
+export function inventory({ variables, texts, skipped }: Container): string {
+  const others = [...texts.map(({ name }) => ({ name, kind: 'text' })), ...skipped];
+  const largestFirst = variables.toSorted((a, b) => lengthOf(b) - lengthOf(a));
+  const items = [...largestFirst.map(shown), ...others.map(({ name, kind }) => `${quoted(name)} (${kind})`)];
+  return items.length > 0 ? `It holds ${listed(items)}` : 'It holds no variables';
+}
+
+export function variableNamed(container: Container, given: string): Variable {
+  const name = given.replace(/^\/+/, '');
+  const byLeaf = container.variables.filter((variable) => leafName(variable.name) === name);
+  const found =
+    container.variables.find((variable) => variable.name === name) ?? (byLeaf.length === 1 && byLeaf[0]);
+  if (found) return found;
+  const other = container.skipped.find((variable) => variable.name === name);
+  if (other)
+    throw unsupported(container.path, `holds ${quoted(name)}, but it is ${other.kind} and cannot be read`);
+  throw wrongOption(
+    container.path,
+    `has no single numeric array named ${quoted(given)}. ${inventory(container)}`,
+  );
+}
+
+/** Applies each preference in turn, passing over any that would leave nothing. */
+export function narrowed<Item>(items: Item[], ...preferences: ((item: Item) => boolean)[]): Item[] {
+  return preferences.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), items);
+}

@@ -1,0 +1,122 @@
+import type { Interleave, SampleArray, Window } from '../../types.js';
+import { product } from '../bytes/samples.js';
+import { inSlices } from '../pace.js';
+
+export type Axis = 'height' | 'width' | 'bands';
+export type Extent = Record<Axis, number>;
+/** The axes from the slowest to the fastest. */
+export type Order = readonly Axis[];
+
+export interface Box {
+  start: Extent;
+  size: Extent;
+}
+
+/** Samples with a stride for each axis. */
+export interface View {
+  data: SampleArray;
+  offset: number;
+  strides: Extent;
+}
+
+export const orders: Record<Interleave, Order> = {
+  bip: ['height', 'width', 'bands'],
+  bil: ['height', 'bands', 'width'],
+  bsq: ['bands', 'height', 'width'],
+};
+
+export const axes = orders.bip;
+
+export function extent(along: (axis: Axis) => number): Extent {
+  return { height: along('height'), width: along('width'), bands: along('bands') };
+}
+
+export function inOrder(values: Extent, order: Order): number[] {
+  return order.map((axis) => values[axis]);
+}
+
+export function volume(size: Extent): number {
+  return size.height * size.width * size.bands;
+}
+
+/** The interleave that differs from `order` at most by exchanging rows and columns. */
+export function nearestInterleave(order: Order): Interleave {
+  return (['bsq', 'bil', 'bip'] as const)[order.indexOf('bands')];
+}
+
+export function boxOf({ x, y, width, height }: Window, bands: number, firstBand = 0): Box {
+  return { start: { height: y, width: x, bands: firstBand }, size: { height, width, bands } };
+}
+
+export function overlap(a: Box, b: Box): Box | undefined {
+  const start = extent((axis) => Math.max(a.start[axis], b.start[axis]));
+  const end = extent((axis) => Math.min(a.start[axis] + a.size[axis], b.start[axis] + b.size[axis]));
+  const size = extent((axis) => end[axis] - start[axis]);
+  return axes.every((axis) => size[axis] > 0) ? { start, size } : undefined;
+}
+
+export function denseView(data: SampleArray, size: Extent, order: Order): View {
+  const sizes = inOrder(size, order);
+  return { data, offset: 0, strides: extent((axis) => product(sizes.slice(order.indexOf(axis) + 1))) };
+}
+
+/** Given a view whose first sample is at `origin`, the view whose first sample is at `start`. */
+export function movedTo(view: View, origin: Extent, start: Extent): View {
+  const shift = axes.reduce((sum, axis) => sum + (start[axis] - origin[axis]) * view.strides[axis], 0);
+  return { ...view, offset: view.offset + shift };
+}
+
+/** The cells of a grid of `cell`-sized boxes that `box` touches, uncropped. */
+export function* cellsOf(box: Box, cell: Extent, order: Order): Generator<Box> {
+  const first = extent((axis) => box.start[axis] - (box.start[axis] % cell[axis]));
+  const counts = extent((axis) => Math.ceil((box.start[axis] + box.size[axis] - first[axis]) / cell[axis]));
+  const strides = denseView(new Uint8Array(), counts, order).strides;
+  for (let index = 0; index < volume(counts); index++) {
+    const place = (axis: Axis) => Math.floor(index / strides[axis]) % counts[axis];
+    yield { start: extent((axis) => first[axis] + place(axis) * cell[axis]), size: cell };
+  }
+}
+
+const SAMPLES_A_PIECE = 2 ** 21;
+
+/** Cuts a box into pieces of bounded size, never through a `chunk` that the file compresses as one. */
+export function* piecesOf(box: Box, order: Order, chunk?: Partial<Extent>): Generator<Box> {
+  const cell = extent((axis) => box.start[axis] + box.size[axis]);
+  const size = { ...box.size };
+  for (const axis of order) {
+    if (volume(size) <= SAMPLES_A_PIECE) break;
+    const unit = chunk?.[axis] ?? 1;
+    const fitting = (SAMPLES_A_PIECE * size[axis]) / volume(size);
+    cell[axis] = Math.max(1, Math.floor(fitting / unit)) * unit;
+    size[axis] = Math.min(size[axis], cell[axis]);
+  }
+  for (const piece of cellsOf(box, cell, order)) yield overlap(piece, box) as Box;
+}
+
+/** Copying by width rather than by type keeps the loop below to the four array kinds that V8 inlines. */
+function asBits({ buffer, byteOffset, length, BYTES_PER_ELEMENT }: SampleArray): SampleArray {
+  const Bits = { 1: Uint8Array, 2: Uint16Array, 4: Int32Array }[BYTES_PER_ELEMENT] ?? Float64Array;
+  return new Bits(buffer as ArrayBuffer, byteOffset, length);
+}
+
+/** Copies, crops or transposes samples of one type. */
+export function copySamples(from: View, to: View, size: Extent): Promise<void> {
+  const cost = (axis: Axis) => (size[axis] > 1 ? to.strides[axis] : Number.MAX_VALUE);
+  const [inner, ...others] = axes.toSorted((a, b) => cost(a) - cost(b));
+  const [middle, outer] = others.sort((a, b) => from.strides[a] - from.strides[b]);
+  const [source, target] = [asBits(from.data), asBits(to.data)];
+  const [length, middles] = [size[inner], size[middle]];
+  const [fromOuter, fromMiddle, fromStep] = inOrder(from.strides, [outer, middle, inner]);
+  const [toOuter, toMiddle, toStep] = inOrder(to.strides, [outer, middle, inner]);
+  const wholeLines = fromStep === 1 && toStep === 1 && length >= 48;
+  return inSlices(size[outer] * middles, length, (firstLine, endLine) => {
+    for (let line = firstLine; line < endLine; line++) {
+      const i = Math.floor(line / middles);
+      const j = line - i * middles;
+      const read = from.offset + i * fromOuter + j * fromMiddle;
+      const write = to.offset + i * toOuter + j * toMiddle;
+      if (wholeLines) target.set(source.subarray(read, read + length), write);
+      else for (let k = 0; k < length; k++) target[write + k * toStep] = source[read + k * fromStep];
+    }
+  });
+}

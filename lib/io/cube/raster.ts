@@ -1,0 +1,44 @@
+import type { CubeDescription, SampleType, Warning } from '../../types.js';
+import { type RawArray, readRaw } from '../bytes/raw.js';
+import { type Box, denseView, type Extent, inOrder, type Order, type View } from './geometry.js';
+
+/** MAT files of every version are `'mat'`, and NetCDF-4 files are `'hdf5'`. */
+export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5';
+
+/** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
+export interface Metadata extends Omit<CubeDescription, keyof Extent | 'badBands' | 'wavelengths'> {
+  wavelengths?: number[];
+  /** One a band; 0 marks a bad one. */
+  goodBands?: number[];
+  /** value = stored × gain + offset; one a band, or one for all. */
+  gains?: number[];
+  offsets?: number[];
+}
+
+/** An image in a file, as each format's reader hands it over. */
+export interface Raster {
+  format: FileFormat;
+  files: string[];
+  size: Extent;
+  sampleType: SampleType;
+  order: Order;
+  metadata: Metadata;
+  variable?: string;
+  layout?: string;
+  warnings?: Warning[];
+  /** Set where only the header was found; it is what reading the samples fails with. */
+  missingData?: Error;
+  /** The size of what the file compresses as one. */
+  chunk?: Partial<Extent>;
+  /** Whether `read` takes a box of any size in bounded extra memory, and returns it dense and in `order`. */
+  streams: boolean;
+  read(box: Box): Promise<View>;
+}
+
+export function rawReader(array: Omit<RawArray, 'shape'>, size: Extent, order: Order): Raster['read'] {
+  const shaped = { ...array, shape: inOrder(size, order) };
+  return async (box) => {
+    const data = await readRaw(shaped, inOrder(box.start, order), inOrder(box.size, order));
+    return denseView(data, box.size, order);
+  };
+}

@@ -1,0 +1,83 @@
+import { basename, extname } from 'node:path';
+import { UnmixError } from '../../errors.js';
+import { type ByteSource, existingFiles, type OpenFiles } from '../bytes/source.js';
+import { detect } from '../detect.js';
+import { ambiguous, unsupported } from '../faults.js';
+import { type Header, readHeader } from './header.js';
+
+export const rawExtensions = [
+  '.img',
+  '.dat',
+  '.raw',
+  '.bsq',
+  '.bil',
+  '.bip',
+  '.bin',
+  '.sli',
+  '.spec',
+  '.cube',
+  '.envi',
+];
+
+export function withoutExtension(path: string): string {
+  return path.slice(0, path.length - extname(path).length);
+}
+
+export function inBothCases(stem: string, extensions: string[]): string[] {
+  const spellings = [...extensions, ...extensions.map((extension) => extension.toUpperCase())];
+  return [...new Set(spellings)].map((extension) => stem + extension);
+}
+
+export function headerNames(dataPath: string): string[] {
+  const unzipped = dataPath.replace(/\.gz$/i, '');
+  const stems = new Set([dataPath, unzipped, withoutExtension(unzipped)]);
+  return [...stems].flatMap((stem) => inBothCases(stem, ['.hdr'])).filter((name) => name !== dataPath);
+}
+
+export function namesTried(paths: string[]): string {
+  const names = paths.map((path) => basename(path)).filter((name) => !/\.[A-Z]{2,4}$/.test(name));
+  return `tried ${names.join(', ')}`;
+}
+
+/** The ENVI header beside a data file, if there is one. Unless `optional`, a header of another kind is an error. */
+export async function headerBeside(
+  files: OpenFiles,
+  dataPath: string,
+  optional = false,
+): Promise<Header | undefined> {
+  const source = await files.openFirst(headerNames(dataPath));
+  if (!source) return undefined;
+  const { content, refusal } = await detect(source);
+  if (content === 'envi-header') return readHeader(source);
+  if (optional) return undefined;
+  throw unsupported(source.path, refusal ?? 'is not an ENVI header: it does not start with "ENVI"');
+}
+
+export function describesTiff(header: Header): boolean {
+  return /tif/i.test(header.text('file type') ?? '');
+}
+
+/** The data file of a header, or the error to give when its samples are asked for. */
+export async function dataBeside(
+  files: OpenFiles,
+  header: Header,
+  bytes?: number,
+): Promise<ByteSource | Error> {
+  const stem = withoutExtension(header.path);
+  const extensions = describesTiff(header) ? ['.tif', '.tiff'] : [...rawExtensions, '.gz', '.img.gz'];
+  const names = inBothCases(stem, ['', ...extensions]).filter((name) => name !== header.path);
+  const found = await existingFiles(names);
+  if (found.length === 0) {
+    return new UnmixError('FILE_NOT_FOUND', `Found no data file for ${header.path}; ${namesTried(names)}`);
+  }
+  // Where the file system ignores case, each file is found twice.
+  const distinct = found.filter(
+    ({ path }, i) => !found.slice(0, i).some((other) => other.path.toLowerCase() === path.toLowerCase()),
+  );
+  const fitting = distinct.filter(({ size }) => size === bytes);
+  if (fitting.length > 1 && fitting[0].path !== stem) {
+    const choices = fitting.map(({ path }) => basename(path)).join(' or ');
+    throw ambiguous(header.path, `could describe ${choices}. Name the data file instead`);
+  }
+  return files.open((fitting[0] ?? found[0]).path);
+}

@@ -1,0 +1,46 @@
+import { UnmixError } from '../errors.js';
+
+export function damaged(path: string, reason: string, cause?: unknown): UnmixError {
+  return new UnmixError('DAMAGED_FILE', `${path} is damaged: ${reason}`, { cause });
+}
+
+export function unsupported(path: string, predicate: string): UnmixError {
+  return new UnmixError('UNSUPPORTED_FORMAT', `${path} ${predicate}`);
+}
+
+export function ambiguous(path: string, predicate: string): UnmixError {
+  return new UnmixError('AMBIGUOUS_FILE', `${path} ${predicate}`);
+}
+
+export function wrongOption(path: string, predicate: string): UnmixError {
+  return new UnmixError('INVALID_OPTION', `${path} ${predicate}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** A library's or zlib's failure means a damaged file; our own errors and aborts already say what is wrong. */
+export function asDamage(path: string, what: string, error: unknown): unknown {
+  if (error instanceof UnmixError || systemCode(error) === 'ABORT_ERR') return error;
+  return damaged(path, `${what} (${messageOf(error)})`, error);
+}
+
+/** Text from a file, made short and printable for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+export function listed(items: string[], most = 20): string {
+  const more = items.length > most ? ` and ${items.length - most} more` : '';
+  return items.slice(0, most).join(', ') + more;
+}
+
+/** The same object without its `undefined` properties. */
+export function withoutUndefined<Value extends object>(value: Value): Value {
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value;
+}

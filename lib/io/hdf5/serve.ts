@@ -1,0 +1,137 @@
+import type { MessagePort } from 'node:worker_threads';
+import type * as H5 from 'h5wasm/node' with { 'resolution-mode': 'import' };
+import type { Attributes } from '../arrays/container.js';
+
+export interface Entry {
+  path: string;
+  kind: 'group' | 'dataset' | 'external' | 'unreadable';
+  attributes: Attributes;
+  metadata?: H5.Metadata;
+  filters?: H5.Filter[];
+  dimensions?: (string | undefined)[];
+}
+
+export interface Operations {
+  paths(): string[];
+  inspect(paths: string[]): Entry[];
+  /** The samples as the file encodes them. */
+  read(path: string, start: number[], count: number[]): ArrayBuffer;
+  /** Strings, or for a MATLAB cell array the codes of each string that it refers to. */
+  texts(path: string): (string | number[])[];
+}
+
+export interface Request {
+  id: number;
+  operation: keyof Operations;
+  args: unknown[];
+}
+
+export interface Reply {
+  id: number;
+  result?: unknown;
+  error?: string;
+  /** Whether the library tried to open another file. */
+  external?: boolean;
+}
+
+/** The body of the HDF5 thread. It is sent there as source text, so it may use nothing from outside itself. */
+export async function serve(h5: typeof H5, port: MessagePort, filePath: string): Promise<void> {
+  const wasm = await h5.ready;
+  wasm.activate_throwing_error_handler();
+  let opened: H5.File | undefined;
+  let external = false;
+
+  function file(): H5.File {
+    if (opened) return opened;
+    opened = new h5.File(filePath, 'r');
+    // External links and storage name other files, which the caller has not allowed.
+    const files = wasm.FS as unknown as { open(): never; ErrnoError: new (errno: number) => Error };
+    files.open = () => {
+      external = true;
+      throw new files.ErrnoError(2);
+    };
+    return opened;
+  }
+
+  function attributesOf(owner: H5.Group | H5.Dataset): Attributes {
+    const entries = Object.entries(owner.attrs).flatMap(([name, attribute]) => {
+      const { type, size, total_size: count } = attribute.metadata;
+      const plain = type === 0 || type === 3 || (type === 1 && size > 2);
+      if (!plain || count > 65_535) return [];
+      const values = [attribute.json_value ?? []].flat();
+      return [[name.toLowerCase(), type === 3 ? values.join(',') : values.map(Number)]];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  function dimensionsOf(dataset: H5.Dataset): (string | undefined)[] {
+    const names = wasm.get_attribute_names(dataset.file_id, dataset.path);
+    const labels = names.includes('DIMENSION_LABELS') ? dataset.get_dimension_labels() : [];
+    return (dataset.shape ?? []).map((_, axis) => {
+      const scale = names.includes('DIMENSION_LIST') ? dataset.get_attached_scales(axis)[0] : undefined;
+      return scale?.slice(1) ?? labels[axis] ?? undefined;
+    });
+  }
+
+  function inspect(path: string): Entry {
+    external = false;
+    try {
+      const found = file().get(path || '/');
+      if (found instanceof h5.Group) return { path, kind: 'group', attributes: attributesOf(found) };
+      if (found instanceof h5.Dataset) {
+        const { metadata, filters } = found;
+        return {
+          path,
+          kind: 'dataset',
+          attributes: attributesOf(found),
+          metadata,
+          filters,
+          dimensions: dimensionsOf(found),
+        };
+      }
+    } catch (error) {
+      // Skipping a damaged array could make another one pass for the cube.
+      if (!external) throw error;
+    }
+    return { path, kind: external ? 'external' : 'unreadable', attributes: {} };
+  }
+
+  const dataset = (path: string) => new h5.Dataset(file().file_id, `/${path}`);
+
+  const operations: Operations = {
+    paths: () => file().paths(),
+    inspect: (paths) => paths.map(inspect),
+    read(path, start, count) {
+      const bytes = count.reduce((total, length) => total * length, dataset(path).metadata.size);
+      const at = wasm._malloc(bytes) >>> 0;
+      if (at === 0) throw new Error(`there is no memory for ${bytes} bytes`);
+      try {
+        const [counts, starts, steps] = [count, start, count.map(() => 1)].map((list) =>
+          list.length ? list.map(BigInt) : null,
+        );
+        const status = wasm.get_dataset_data(file().file_id, `/${path}`, counts, starts, steps, BigInt(at));
+        if (status < 0) throw new Error('its samples cannot be read');
+        return wasm.HEAPU8.slice(at, at + bytes).buffer;
+      } finally {
+        wasm._free(at);
+      }
+    },
+    texts: (path) =>
+      [dataset(path).value].flat().map((item) => {
+        const target = item instanceof h5.Reference && file().dereference(item);
+        const isShort = target instanceof h5.Dataset && target.metadata.total_size < 65_536;
+        if (isShort && target.metadata.size === 2) return Array.from(target.value as Uint16Array);
+        return typeof item === 'string' ? item : '';
+      }),
+  };
+
+  port.on('message', ({ id, operation, args }: Request) => {
+    external = false;
+    try {
+      const result = (operations[operation] as (...given: unknown[]) => unknown)(...args);
+      port.postMessage({ id, result } satisfies Reply, result instanceof ArrayBuffer ? [result] : []);
+    } catch (error) {
+      port.postMessage({ id, error: String((error as Error)?.message ?? error), external } satisfies Reply);
+    }
+  });
+}

@@ -1,0 +1,33 @@
+import { UnmixError } from '../errors.js';
+
+export const MiB = 2 ** 20;
+
+/** Each is checked before anything of that size is allocated. docs/files.md lists them. */
+const limits = {
+  'pixels a side': 2 ** 31 - 1,
+  bands: 65_535,
+  'bytes of header': 16 * MiB,
+  'bytes of text': 128 * MiB,
+  'bytes of TIFF tags': 256 * MiB,
+  variables: 10_000,
+  'bytes in one compressed block': 1024 * MiB,
+  'bytes in memory': 16_384 * MiB,
+  'samples in memory': 2 ** 32 - 1,
+  'bytes of samples': 2 ** 50,
+  'bytes in a MAT variable': 2 ** 31 - 1024,
+};
+
+export function checkLimit(path: string, what: keyof typeof limits, amount: number, advice = ''): void {
+  if (amount <= limits[what]) return;
+  const message = `${path} needs ${amount} ${what}, but the limit is ${limits[what]}`;
+  throw new UnmixError('LIMIT_EXCEEDED', advice ? `${message}. ${advice}` : message);
+}
+
+export function allocateBytes(path: string, bytes: number): ArrayBuffer {
+  checkLimit(path, 'bytes in memory', bytes);
+  try {
+    return new ArrayBuffer(bytes);
+  } catch (cause) {
+    throw new UnmixError('OUT_OF_MEMORY', `There is no memory for ${bytes} bytes of ${path}`, { cause });
+  }
+}

@@ -1,0 +1,30 @@
+import { setImmediate } from 'node:timers/promises';
+
+const SAMPLES_A_TURN = 2 ** 19;
+
+/** Runs `work` over `count` items of `samples` samples each, and lets the event loop turn in between. */
+export async function inSlices(
+  count: number,
+  samples: number,
+  work: (from: number, to: number) => void,
+): Promise<void> {
+  const step = Math.ceil(SAMPLES_A_TURN / Math.max(samples, 1));
+  for (let from = 0; from < count; from += step) {
+    if (from > 0) await setImmediate();
+    work(from, Math.min(from + step, count));
+  }
+}
+
+/** Works on two items at a time, which hides latency yet leaves half of libuv's threads to the application. */
+export async function inPairs<Item>(
+  items: Generator<Item>,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  // A lane that fails closes the shared generator, which stops the other.
+  const lane = async () => {
+    for (const item of items) await work(item);
+  };
+  for (const outcome of await Promise.allSettled([lane(), lane()])) {
+    if (outcome.status === 'rejected') throw outcome.reason;
+  }
+}

@@ -1,0 +1,97 @@
+import { check, checkOptions } from '../check.js';
+import { UnmixError } from '../errors.js';
+import type { Cube, CubeDescription, FileCube, Interleave, SampleType, Warning } from '../types.js';
+import { cubeIn } from './arrays/cube.js';
+import { OpenFiles } from './bytes/source.js';
+import type { FileFormat, Raster } from './cube/raster.js';
+import { Selection } from './cube/selection.js';
+import { isLibrary, openEnvi } from './envi/read.js';
+import { unsupported, withoutUndefined } from './faults.js';
+import { openInput, refuseOptions } from './input.js';
+import { filePath, type ReadOptions, readRules } from './options.js';
+import { openTiff } from './tiff/read.js';
+
+/** The cube that `readCube` would give with the same options, and where it comes from. Plain JSON. */
+export interface FileDescription extends CubeDescription {
+  format: FileFormat;
+  sampleType: SampleType;
+  interleave: Interleave;
+  /** Every file that is read, the one with the samples first. */
+  files: string[];
+  /** True for an ENVI header whose data file is missing. */
+  headerOnly: boolean;
+  /** The array chosen in a MAT, NPZ or HDF5 file. */
+  variable?: string;
+  /** How the axes of an array were understood. */
+  layout?: string;
+  /** What the file says that could not be used. */
+  warnings: Warning[];
+}
+
+async function openRaster(files: OpenFiles, path: string, options: ReadOptions): Promise<Raster> {
+  const input = await openInput(files, path);
+  if (input.kind === 'arrays') return cubeIn(input.container, options);
+  if (input.kind === 'text') throw unsupported(path, 'is a text file, which can hold spectra but not a cube');
+  refuseOptions(path, { variable: options.variable, layout: options.layout, pixelOrder: options.pixelOrder });
+  if (input.kind === 'tiff') return openTiff(files, input.source, input.header);
+  if (isLibrary(input.header)) throw unsupported(path, 'is a spectral library, not a cube');
+  return openEnvi(files, input.header, input.data);
+}
+
+async function select(
+  path: string,
+  given: ReadOptions,
+): Promise<{ files: OpenFiles; raster: Raster; selection: Selection }> {
+  check('path', path, filePath);
+  const options = checkOptions(given, readRules);
+  const files = new OpenFiles(options);
+  try {
+    const raster = await openRaster(files, path, options);
+    return { files, raster, selection: new Selection(raster, options) };
+  } catch (error) {
+    await files.close();
+    throw error;
+  }
+}
+
+/** Describes a cube without reading its samples. An ENVI header alone is enough. */
+export async function describeFile(path: string, options: ReadOptions = {}): Promise<FileDescription> {
+  const { files, raster, selection } = await select(path, options);
+  await files.close();
+  const { description, sampleType, interleave, warnings } = selection;
+  const { format, variable, layout } = raster;
+  const origin = { files: raster.files, headerOnly: raster.missingData !== undefined, variable, layout };
+  return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
+}
+
+/** Opens a cube that stays in its file and is read a window at a time. Close it when done. */
+export async function openCube(path: string, options: ReadOptions = {}): Promise<FileCube> {
+  const { files, raster, selection } = await select(path, options);
+  if (raster.missingData) {
+    await files.close();
+    throw raster.missingData;
+  }
+  let closed = false;
+  return {
+    ...selection.description,
+    sampleType: selection.sampleType,
+    async read(window) {
+      if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
+      return selection.read(window);
+    },
+    close() {
+      closed = true;
+      return files.close();
+    },
+  };
+}
+
+/** Reads a cube from an ENVI, GeoTIFF, MAT, NPY, NPZ, HDF5 or NetCDF-4 file. */
+export async function readCube(path: string, options: ReadOptions = {}): Promise<Cube> {
+  const cube = await openCube(path, options);
+  try {
+    return await cube.read();
+  } finally {
+    await cube.close();
+  }
+}

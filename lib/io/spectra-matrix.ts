@@ -1,0 +1,65 @@
+import { invalid } from '../check.js';
+import type { SampleArray, Spectra } from '../types.js';
+import { layoutWords } from './arrays/layout.js';
+import { allocateSamples } from './bytes/samples.js';
+import { ambiguous, withoutUndefined } from './faults.js';
+import { checkLimit } from './limits.js';
+import { inSlices } from './pace.js';
+
+/** Whether each row or each column of a matrix is a spectrum. */
+export type Orientation = 'rows' | 'columns';
+
+/** A set of endmembers is this small, and so a matrix this narrow has its bands along the other side. */
+const FEW_SPECTRA = 30;
+/** How USGS libraries mark a deleted channel. */
+const USGS_DELETED = -1.23e34;
+
+export function parseOrientation(layout: string | undefined): Orientation | undefined {
+  if (layout === undefined) return undefined;
+  const words = layoutWords(layout).join();
+  if (words === 'spectra,bands') return 'rows';
+  if (words === 'bands,spectra') return 'columns';
+  throw invalid('INVALID_OPTION', 'layout', "'spectra,bands' or 'bands,spectra'", layout);
+}
+
+/** For a bare matrix. `custom` decides only when it is square and of the expected size. */
+export function orientationOf(
+  path: string,
+  [rows, columns]: number[],
+  bandCounts: (number | undefined)[],
+  custom?: Orientation,
+): Orientation {
+  const bands = bandCounts.find((count) => count === rows || count === columns);
+  if (rows === columns && custom && (bands !== undefined || rows === 1)) return custom;
+  if (rows !== columns && bands !== undefined) return bands === columns ? 'rows' : 'columns';
+  if (rows !== columns && Math.min(rows, columns) <= FEW_SPECTRA) return rows < columns ? 'rows' : 'columns';
+  const choices = `'spectra,bands' for ${rows} spectra of ${columns} bands, or 'bands,spectra' for ${columns} of ${rows}`;
+  throw ambiguous(
+    path,
+    `does not say whether its rows or its columns are the spectra. Give the layout: ${choices}`,
+  );
+}
+
+export async function gatherSpectra(
+  path: string,
+  described: Omit<Spectra, 'data'>,
+  sample: (spectrum: number, band: number) => number,
+  like?: SampleArray,
+): Promise<Spectra> {
+  const { count, bands } = described;
+  checkLimit(path, 'bands', bands);
+  const data = allocateSamples(
+    path,
+    like instanceof Float32Array ? 'float32' : 'float64',
+    count * bands,
+  ) as Spectra['data'];
+  await inSlices(count, 4 * bands, (from, to) => {
+    for (let spectrum = from; spectrum < to; spectrum++) {
+      for (let band = 0; band < bands; band++) {
+        const value = sample(spectrum, band);
+        data[spectrum * bands + band] = Math.abs(value / USGS_DELETED - 1) < 1e-6 ? Number.NaN : value;
+      }
+    }
+  });
+  return withoutUndefined({ data, ...described });
+}

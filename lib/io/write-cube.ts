@@ -1,0 +1,73 @@
+import { abortSignal, boolean, check, checkOptions, object, oneOf, type Rules, text } from '../check.js';
+import type { Cube, SampleType } from '../types.js';
+import { sampleTypeOf } from './bytes/samples.js';
+import { checkSize } from './cube/selection.js';
+import { rawExtensions } from './envi/locate.js';
+import { planEnvi } from './envi/write.js';
+import { planMat } from './mat/write.js';
+import { planNpy } from './npy/write.js';
+import { filePath } from './options.js';
+import { planGeoTiff } from './tiff/write.js';
+import { checkDescription, formatOf, samples } from './write/checks.js';
+import type { OutputDescription, Plan } from './write/plan.js';
+import { type CubeWriter, type Overwriting, startWriting, writeWhole } from './write/writer.js';
+
+export type CubeFormat = 'envi' | 'geotiff' | 'npy' | 'mat';
+
+export interface WriteOptions extends Overwriting {
+  /** By default, what the path's extension stands for. */
+  format?: CubeFormat;
+  /** The array's name in a MAT file; default `'cube'`. */
+  variable?: string;
+}
+
+const extensions: Record<CubeFormat, string[]> = {
+  envi: ['.hdr', ...rawExtensions.filter((extension) => extension !== '.sli')],
+  geotiff: ['.tif', '.tiff'],
+  npy: ['.npy'],
+  mat: ['.mat'],
+};
+
+const rules: Rules<WriteOptions> = {
+  format: oneOf(...Object.keys(extensions)),
+  variable: text,
+  force: boolean,
+  signal: abortSignal,
+};
+
+function planFor(path: string, description: OutputDescription, options: WriteOptions): Plan {
+  switch (options.format ?? formatOf(path, extensions)) {
+    case 'envi':
+      return planEnvi(path, description);
+    case 'geotiff':
+      return planGeoTiff(path, description);
+    case 'npy':
+      return planNpy(path, description);
+    case 'mat':
+      return planMat(path, description, options.variable);
+  }
+}
+
+/** Starts a file for a cube that need not fit in memory. Whatever would keep it from being written is reported now. */
+export async function createCubeWriter(
+  path: string,
+  description: OutputDescription,
+  options: WriteOptions = {},
+): Promise<CubeWriter> {
+  check('path', path, filePath);
+  const checked = checkOptions(options, rules);
+  checkDescription(description);
+  checkSize(path, description, description.sampleType);
+  return startWriting(planFor(path, description, checked), { ...description }, checked);
+}
+
+/** Writes a cube whole or not at all, and returns the paths written. */
+export async function writeCube(path: string, cube: Cube, options: WriteOptions = {}): Promise<string[]> {
+  check('cube', cube, object, 'INVALID_CUBE');
+  check('cube.data', cube.data, samples, 'INVALID_CUBE');
+  const sampleType = sampleTypeOf(cube.data) as SampleType;
+  return writeWhole(
+    await createCubeWriter(path, { ...cube, sampleType, interleave: cube.interleave ?? 'bip' }, options),
+    cube,
+  );
+}

@@ -1,0 +1,180 @@
+import { throwIfAborted, UnmixError } from '../../errors.js';
+import type { Cube, SampleArray, Window } from '../../types.js';
+import { runsOf } from '../bytes/raw.js';
+import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
+import {
+  type Box,
+  boxOf,
+  copySamples,
+  denseView,
+  inOrder,
+  movedTo,
+  orders,
+  piecesOf,
+  volume,
+} from '../cube/geometry.js';
+import { checkWindow } from '../options.js';
+import { inPairs } from '../pace.js';
+import { checkSamples } from './checks.js';
+import type { OutputDescription, Plan } from './plan.js';
+import { StagedFile } from './staged.js';
+
+/** Writes a cube a window at a time. Nothing appears under its name until `finish`. */
+export interface CubeWriter {
+  /** `cube` holds the window's pixels in every band. Windows may come in any order, and at the same time. */
+  write(window: Window, cube: Cube): Promise<void>;
+  /** Returns the paths written. Fails, and leaves nothing, if a pixel was never written or a write failed. */
+  finish(): Promise<string[]>;
+  /** Removes what was written. Does nothing after `finish`, so it can stand in a `finally`. */
+  discard(): Promise<void>;
+}
+
+export interface Overwriting {
+  /** Replace files that exist. */
+  force?: boolean;
+  signal?: AbortSignal;
+}
+
+function firstGap(windows: Window[], width: number, height: number): string | undefined {
+  const reached = new Uint32Array(height);
+  for (const window of windows.toSorted((a, b) => a.x - b.x)) {
+    for (let row = window.y; row < window.y + window.height; row++) {
+      if (reached[row] >= window.x) reached[row] = Math.max(reached[row], window.x + window.width);
+    }
+  }
+  const row = reached.findIndex((column) => column < width);
+  return row < 0 ? undefined : `column ${reached[row]}, row ${row}`;
+}
+
+class PlannedWriter implements CubeWriter {
+  private readonly windows: Window[] = [];
+  private readonly writes: Promise<void>[] = [];
+  private closed = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly description: OutputDescription,
+    private readonly files: StagedFile[],
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  async write(given: Window, cube: Cube): Promise<void> {
+    this.checkOpen();
+    const window = checkWindow(given, this.description);
+    checkSamples(cube, { ...this.description, width: window.width, height: window.height });
+    const writing = this.writeWindow(boxOf(window, cube.bands), cube);
+    this.windows.push(window);
+    this.writes.push(writing);
+    await writing;
+  }
+
+  async finish(): Promise<string[]> {
+    this.checkOpen();
+    this.closed = true;
+    const { before = Buffer.alloc(0), after, header, dataPath } = this.plan;
+    const { description } = this;
+    const [data, headerFile] = this.files;
+    try {
+      await Promise.all(this.writes);
+      throwIfAborted(this.signal);
+      const gap = firstGap(this.windows, description.width, description.height);
+      if (gap)
+        throw new UnmixError(
+          'INVALID_CUBE',
+          `Cannot finish ${dataPath}: the pixel at ${gap} was never written`,
+        );
+      await data.write(before, 0);
+      if (after)
+        await data.write(after, before.length + volume(description) * bytesOf(description.sampleType));
+      if (header) await headerFile.write(Buffer.from(header.text), 0);
+      return await StagedFile.publish(this.files);
+    } finally {
+      await this.removeFiles();
+    }
+  }
+
+  async discard(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    await this.removeFiles();
+  }
+
+  private async removeFiles(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.discard()));
+  }
+
+  private checkOpen(): void {
+    if (this.closed)
+      throw new UnmixError('OUTPUT_UNWRITABLE', `${this.plan.dataPath} is already finished or discarded`);
+  }
+
+  private async writeWindow(box: Box, cube: Cube): Promise<void> {
+    const { order, before } = this.plan;
+    const shape = inOrder(this.description, order);
+    const width = bytesOf(this.description.sampleType);
+    for (const piece of piecesOf(box, order)) {
+      throwIfAborted(this.signal);
+      const { buffer } = await this.samplesOf(piece, box, cube);
+      const runs = runsOf(shape, inOrder(piece.start, order), inOrder(piece.size, order), width);
+      await inPairs(runs, ({ position, at, length }) =>
+        this.files[0].write(new Uint8Array(buffer, at, length), (before?.length ?? 0) + position),
+      );
+    }
+  }
+
+  /** A piece of the cube as the file stores it: in its order and type, and with no-data where the mask says. */
+  private async samplesOf(piece: Box, box: Box, cube: Cube): Promise<SampleArray> {
+    const { dataPath, order } = this.plan;
+    const { sampleType, noData = Number.NaN } = this.description;
+    const givenType = sampleTypeOf(cube.data) ?? sampleType;
+    const view = denseView(allocateSamples(dataPath, givenType, volume(piece.size)), piece.size, order);
+    const given = denseView(cube.data, box.size, orders[cube.interleave ?? 'bip']);
+    await copySamples(movedTo(given, box.start, piece.start), view, piece.size);
+    if (cube.data.length === 0)
+      throw new UnmixError(
+        'BUFFER_DETACHED',
+        `The samples for ${dataPath} were transferred while being written`,
+      );
+    const data =
+      givenType === sampleType ? view.data : allocateSamples(dataPath, sampleType, view.data.length);
+    if (data !== view.data) data.set(view.data);
+    if (!cube.mask) return data;
+    const { strides } = view;
+    const first = (piece.start.height - box.start.height) * cube.width + piece.start.width - box.start.width;
+    for (let y = 0; y < piece.size.height; y++) {
+      for (let x = 0; x < piece.size.width; x++) {
+        if (cube.mask[first + y * cube.width + x]) continue;
+        for (let band = 0; band < piece.size.bands; band++) {
+          data[y * strides.height + x * strides.width + band * strides.bands] = noData;
+        }
+      }
+    }
+    return data;
+  }
+}
+
+/** Claims the plan's files, so that a name in use or an unwritable folder is reported now. */
+export async function startWriting(
+  plan: Plan,
+  description: OutputDescription,
+  { force, signal }: Overwriting,
+): Promise<CubeWriter> {
+  throwIfAborted(signal);
+  const files = [await StagedFile.create(plan.dataPath, force)];
+  try {
+    if (plan.header) files.push(await StagedFile.create(plan.header.path, force));
+  } catch (error) {
+    await files[0].discard();
+    throw error;
+  }
+  return new PlannedWriter(plan, description, files, signal);
+}
+
+export async function writeWhole(writer: CubeWriter, cube: Cube): Promise<string[]> {
+  try {
+    await writer.write({ x: 0, y: 0, width: cube.width, height: cube.height }, cube);
+    return await writer.finish();
+  } finally {
+    await writer.discard();
+  }
+}
