@@ -1,0 +1,162 @@
+#pragma once
+
+// The vector type of the target being compiled. For *.simd.cc files only, which include no Eigen: whatever
+// they compile must have internal linkage, or one target's code could be called on another's processor.
+
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#include "base/tiles.h"
+#include "simd/target.h"
+
+// Publishes `Table<T>{...}` for float and double; the entries may name T.
+#define HYPERUNMIX_PUBLISH(Table, ...)              \
+  HYPERUNMIX_PUBLISH_FOR(Table, float, __VA_ARGS__) \
+  HYPERUNMIX_PUBLISH_FOR(Table, double, __VA_ARGS__)
+#define HYPERUNMIX_PUBLISH_FOR(Table, Scalar, ...)      \
+  template <>                                           \
+  Table<Scalar> compiledFor<Table<Scalar>, kTarget>() { \
+    using T = Scalar;                                   \
+    return {__VA_ARGS__};                               \
+  }
+
+// For loops over arrays of vectors that must live in registers.
+#define UNROLLED _Pragma("GCC unroll 16")
+
+namespace hyperunmix {
+namespace {
+
+#if defined(HYPERUNMIX_TARGET_avx512)
+constexpr Target kTarget = Target::kAvx512;
+constexpr int kVectorBytes = 64;
+#elif defined(HYPERUNMIX_TARGET_avx2)
+constexpr Target kTarget = Target::kAvx2;
+constexpr int kVectorBytes = 32;
+#else
+constexpr Target kTarget = Target::kBaseline;
+constexpr int kVectorBytes = 16;
+#endif
+
+constexpr bool kHas32Registers = kTarget == Target::kAvx512;
+
+template <class T, int lanes>
+struct VectorOf {
+  typedef T Type __attribute__((vector_size(lanes * sizeof(T))));
+  typedef T Unaligned __attribute__((vector_size(lanes * sizeof(T)), aligned(sizeof(T))));
+};
+
+template <class T>
+constexpr int kLanes = kVectorBytes / sizeof(T);
+
+// Has the arithmetic and comparison operators, and `mask ? a : b`.
+template <class T>
+using Vec = typename VectorOf<T, kLanes<T>>::Type;
+
+template <class T>
+inline Vec<T> load(const T* from) {
+  return *reinterpret_cast<const typename VectorOf<T, kLanes<T>>::Unaligned*>(from);
+}
+
+template <class T>
+inline void store(T* to, Vec<T> value) {
+  *reinterpret_cast<typename VectorOf<T, kLanes<T>>::Unaligned*>(to) = value;
+}
+
+template <class T>
+inline Vec<T> splat(T value) {
+  return value - Vec<T>{};
+}
+
+template <class V>
+inline V max(V a, V b) {
+  return a > b ? a : b;
+}
+
+template <class V>
+inline V min(V a, V b) {
+  return a < b ? a : b;
+}
+
+template <class V>
+inline V abs(V value) {
+  return max(value, -value);
+}
+
+template <class V>
+constexpr int kLanesOf = sizeof(V) / sizeof(V{}[0]);
+
+// The loop compiles to one instruction.
+template <class V>
+inline V sqrt(V value) {
+  V root;
+#pragma omp simd
+  for (int lane = 0; lane < kLanesOf<V>; ++lane) {
+    if constexpr (sizeof(value[0]) == sizeof(float)) {
+      root[lane] = __builtin_sqrtf(value[lane]);
+    } else {
+      root[lane] = __builtin_sqrt(value[lane]);
+    }
+  }
+  return root;
+}
+
+// Lane i of the result is lane pick(i) of a followed by b.
+template <class Pick, class V, int... lanes>
+inline V shuffle(V a, V b, std::integer_sequence<int, lanes...>) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, Pick::from(lanes)...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){Pick::from(lanes)...});
+#endif
+}
+
+template <class Pick, class V>
+inline V shuffle(V a, V b) {
+  return shuffle<Pick>(a, b, std::make_integer_sequence<int, kLanesOf<V>>{});
+}
+
+template <int offset>
+struct Slide {
+  static constexpr int from(int lane) { return lane + offset; }
+};
+
+template <int distance>
+struct Partner {
+  static constexpr int from(int lane) { return lane ^ distance; }
+};
+
+template <int distance, class V, class Combine>
+inline auto foldLanes(V value, Combine combine) {
+  if constexpr (distance == 0) {
+    return value[0];
+  } else {
+    return foldLanes<distance / 2>(combine(value, shuffle<Partner<distance>>(value, value)), combine);
+  }
+}
+
+template <class V>
+inline auto sumLanes(V value) {
+  return foldLanes<kLanesOf<V> / 2>(value, [](V a, V b) { return a + b; });
+}
+
+template <class V>
+inline auto maxLane(V value) {
+  return foldLanes<kLanesOf<V> / 2>(value, [](V a, V b) { return max(a, b); });
+}
+
+// Calls visit(start, size) on blocks that cover [start, end), with sizes up to `most` known at compile time.
+template <int most, class Visit>
+inline void inBlocks(int start, int end, const Visit& visit) {
+  for (; start + most <= end; start += most) visit(start, std::integral_constant<int, most>{});
+  if constexpr (most > 1) {
+    if (start < end) inBlocks<most - 1>(start, end, visit);
+  }
+}
+
+}  // namespace
+}  // namespace hyperunmix
