@@ -1,0 +1,149 @@
+#include "scene/calibration.h"
+
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/quantile.h"
+
+namespace hyperunmix {
+namespace {
+
+constexpr Index kProbePixels = 400;
+constexpr Index kEnoughPixels = 32;
+constexpr Index kCensusSamples = 1 << 19;
+// Software marks missing samples with the extremes of float32, often without saying so.
+constexpr double kFillMagnitude = 3e38;
+
+// Evenly spread, with a jitter so that the step cannot fall in with the image's width.
+std::vector<Index> spreadOver(Index count) {
+  const Index picks = std::min(count, kProbePixels);
+  std::vector<Index> chosen(picks);
+  Random random(0);
+  for (Index i = 0; i < picks; ++i) {
+    const Index from = i * count / picks;
+    chosen[i] = from + random.below((i + 1) * count / picks - from);
+  }
+  return chosen;
+}
+
+class Calibrator {
+ public:
+  Calibrator(Context& context, PixelSource& source, const SceneOptions& options)
+      : context_(context), source_(source), options_(options) {
+    std::vector<bool> bad(source.shape().bands);
+    for (const int band : options.badBands) bad.at(band) = true;
+    for (int band = 0; band < source.shape().bands; ++band) {
+      if (!bad[band]) bands_.push_back(band);
+    }
+    if (bands_.empty()) throw Error("NO_VALID_DATA", "Every band is marked bad");
+  }
+
+  Calibration run() {
+    if (options_.scale > 0) return {bands_, options_.scale, Vector::Zero(bands_.size())};
+    // One usable pixel proves that no band is dead.
+    Matrix sample = usableAmong(spreadOver(source_.shape().pixels()));
+    if (sample.cols() < std::min(kEnoughPixels, source_.shape().pixels())) sample = sampleAfterCensus();
+    return summarise(sample);
+  }
+
+ private:
+  bool isValid(double value) const { return std::abs(value) < kFillMagnitude && value != options_.noData; }
+
+  // The bands in use that hold no valid sample, or −1 if the pixel holds no data at all.
+  int countInvalid(const double* spectrum) const {
+    int invalid = 0;
+    double least = kFillMagnitude;
+    double greatest = -kFillMagnitude;
+    for (const int band : bands_) {
+      if (isValid(spectrum[band])) {
+        least = std::min(least, spectrum[band]);
+        greatest = std::max(greatest, spectrum[band]);
+      } else {
+        ++invalid;
+      }
+    }
+    const bool empty = least == greatest && greatest <= 0 && !options_.keepEmptyPixels;
+    return empty || least > greatest ? -1 : invalid;
+  }
+
+  Matrix usableAmong(const std::vector<Index>& pixels) {
+    Matrix spectra(source_.shape().bands, pixels.size());
+    source_.gather(context_, pixels.data(), spectra.cols(), spectra.data());
+    std::vector<Index> usable;
+    for (Index i = 0; i < spectra.cols(); ++i) {
+      if (options_.pixels[pixels[i]] == PixelState::kUsed && countInvalid(spectra.col(i).data()) == 0) {
+        usable.push_back(i);
+      }
+    }
+    return spectra(bands_, usable);
+  }
+
+  // Reads every pixel, leaves out the bands that are never valid, and samples the pixels valid in the rest.
+  Matrix sampleAfterCensus() {
+    const CubeShape& shape = source_.shape();
+    std::vector<std::int16_t> invalidBands(shape.pixels(), -1);
+    Matrix validPixels = Matrix::Zero(shape.bands, context_.slots());
+    Matrix spectra(shape.bands, context_.slots());
+    const Index blockPixels = divideUp(kCensusSamples, shape.bands);
+    for (Index first = 0; first < shape.pixels(); first += blockPixels) {
+      const Index count = std::min(blockPixels, shape.pixels() - first);
+      const CubeView block = source_.read(context_, first, count);
+      context_.forEach(count, [&](Index offset, int slot) {
+        const Index pixel = first + offset;
+        if (options_.pixels[pixel] != PixelState::kUsed) return;
+        double* spectrum = spectra.col(slot).data();
+        block.gather(&pixel, 1, spectrum);
+        invalidBands[pixel] = static_cast<std::int16_t>(countInvalid(spectrum));
+        if (invalidBands[pixel] < 0) return;
+        for (const int band : bands_) validPixels(band, slot) += isValid(spectrum[band]);
+      });
+    }
+
+    const Vector validInBand = validPixels.rowwise().sum();
+    const auto dead =
+        std::remove_if(bands_.begin(), bands_.end(), [&](int band) { return validInBand[band] == 0; });
+    const Index deadCount = bands_.end() - dead;
+    bands_.erase(dead, bands_.end());
+    std::vector<Index> usable;
+    for (Index pixel = 0; pixel < shape.pixels(); ++pixel) {
+      if (invalidBands[pixel] == deadCount) usable.push_back(pixel);
+    }
+    if (usable.empty()) throw noUsablePixel(validInBand);
+    std::vector<Index> chosen = spreadOver(static_cast<Index>(usable.size()));
+    for (Index& pick : chosen) pick = usable[pick];
+    return usableAmong(chosen);
+  }
+
+  Error noUsablePixel(const Vector& validInBand) const {
+    if (bands_.empty()) return Error("NO_VALID_DATA", "Every pixel is masked, no-data, NaN or zero");
+    const int worst = *std::min_element(bands_.begin(), bands_.end(),
+                                        [&](int a, int b) { return validInBand[a] < validInBand[b]; });
+    return Error("NO_VALID_DATA", "Every pixel has NaN or no-data in some band. Band ", worst,
+                 " (from 0) is the worst, valid in ", validInBand[worst], " pixels; mark such bands as bad");
+  }
+
+  Calibration summarise(const Matrix& sample) const {
+    if (sample.cols() == 0)
+      throw Error("NO_VALID_DATA", "The cube's samples changed while it was being read");
+    std::vector<double> levels;
+    for (const auto& spectrum : sample.colwise())
+      levels.push_back(spectrum.norm() / std::sqrt(sample.rows()));
+    // A bright pixel's RMS is about half its peak. The quantile ignores glints and hot pixels.
+    const double bright = quantile(levels, 0.95);
+    const double scale = bright > 0 ? 2 * bright : 1;
+    return {bands_, scale, (sample / scale).cwiseMax(-2).cwiseMin(2).rowwise().mean()};
+  }
+
+  Context& context_;
+  PixelSource& source_;
+  const SceneOptions& options_;
+  std::vector<int> bands_;
+};
+
+}  // namespace
+
+Calibration calibrate(Context& context, PixelSource& source, const SceneOptions& options) {
+  return Calibrator(context, source, options).run();
+}
+
+}  // namespace hyperunmix

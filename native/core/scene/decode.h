@@ -1,0 +1,26 @@
+#pragma once
+
+#include "scene/cube_view.h"
+#include "simd/target.h"
+
+namespace hyperunmix {
+
+// How stored samples become rows of a tile.
+struct Decoding {
+  int bands;
+  const int* rowOfBand;  // −1 for a band left out
+  double factor;
+  double noData;  // already rounded to the sample type; NaN if there is none
+};
+
+template <class T>
+struct DecodeKernels {
+  // Writes a run of up to kTile pixels into a tile, from the column that `tile` points at. No-data becomes
+  // NaN.
+  void (*decode)(const PixelRun& run, const Decoding& decoding, T* tile);
+
+  // For each pixel, the sum of squares (NaN if any sample is) and the least and greatest sample.
+  void (*measure)(const T* tile, int rows, T* energy, T* least, T* greatest);
+};
+
+}  // namespace hyperunmix

@@ -1,0 +1,152 @@
+#include "scene/decode.h"
+
+#include "simd/vector-inl.h"
+
+namespace hyperunmix {
+namespace {
+
+template <class Sample, class T, bool hasNoData>
+struct Converter {
+  // Wide enough that comparing with no-data is exact and that a double is scaled before it is narrowed.
+  using Exact = std::conditional_t<(sizeof(Sample) >= 4 && !std::is_same_v<Sample, float>), double, T>;
+
+  Exact factor;
+  Exact noData;
+
+  T one(Sample stored) const {
+    const auto value = static_cast<Exact>(stored);
+    return hasNoData && value == noData ? T(__builtin_nan("")) : static_cast<T>(value * factor);
+  }
+
+  Vec<T> vector(const Sample* stored) const {
+    if constexpr (std::is_same_v<Sample, T> && !hasNoData) {
+      return load(stored) * factor;
+    } else {
+      T values[kLanes<T>];
+#pragma omp simd
+      for (int lane = 0; lane < kLanes<T>; ++lane) values[lane] = one(stored[lane]);
+      return load(values);
+    }
+  }
+};
+
+// Steps through [0, count) by whole vectors; the last one overlaps its neighbour rather than run over.
+template <class T, class Visit>
+inline void inVectors(int count, const Visit& visit) {
+  for (int start = 0; start < count; start += kLanes<T>) visit(min(start, count - kLanes<T>));
+}
+
+template <int lanes, int distance, bool upper>
+struct SwapBlocks {
+  static constexpr int from(int lane) {
+    return (lane & distance ? lanes + lane - distance : lane) + (upper ? distance : 0);
+  }
+};
+
+template <int distance, class V, int lanes>
+[[gnu::always_inline]] inline void transpose(V (&rows)[lanes]) {
+  UNROLLED for (int i = 0; i < lanes; ++i) {
+    if (i & distance) continue;
+    const V a = rows[i];
+    const V b = rows[i | distance];
+    rows[i] = shuffle<SwapBlocks<lanes, distance, false>>(a, b);
+    rows[i | distance] = shuffle<SwapBlocks<lanes, distance, true>>(a, b);
+  }
+  if constexpr (distance > 1) transpose<distance / 2>(rows);
+}
+
+template <class Sample, class T, class Convert>
+void decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Convert convert, T* tile) {
+  const int bands = decoding.bands;
+  const int* rowOfBand = decoding.rowOfBand;
+  inVectors<T>(count, [&](int pixel) {
+    const Sample* group = samples + Index{pixel} * bands;
+    inVectors<T>(bands, [&](int band) {
+      Vec<T> square[kLanes<T>];
+      UNROLLED for (int i = 0; i < kLanes<T>; ++i) {
+        square[i] = convert.vector(group + i * bands + band);
+        // The next group, in the order it lies in memory.
+        __builtin_prefetch(group + kLanes<T> * (bands + band + i));
+      }
+      transpose<kLanes<T> / 2>(square);
+      UNROLLED for (int i = 0; i < kLanes<T>; ++i) {
+        if (const int row = rowOfBand[band + i]; row >= 0) store(tile + row * kTile + pixel, square[i]);
+      }
+    });
+  });
+}
+
+template <class Sample, class T, class Convert>
+void decodeByBand(const Sample* samples, int count, Index bandStride, const Decoding& decoding,
+                  Convert convert, T* tile) {
+  constexpr int kBandsAhead = 6;  // too many streams for the processor to foresee
+  for (int band = 0; band < decoding.bands; ++band, samples += bandStride) {
+    const int row = decoding.rowOfBand[band];
+    if (row < 0) continue;
+    const Sample* ahead = band + kBandsAhead < decoding.bands ? samples + kBandsAhead * bandStride : samples;
+    inVectors<T>(count, [&](int pixel) {
+      __builtin_prefetch(ahead + pixel);
+      store(tile + row * kTile + pixel, convert.vector(samples + pixel));
+    });
+  }
+}
+
+template <class Sample, class T, bool hasNoData>
+void decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
+  using Convert = Converter<Sample, T, hasNoData>;
+  using Exact = typename Convert::Exact;
+  const Convert convert{static_cast<Exact>(decoding.factor), static_cast<Exact>(decoding.noData)};
+  const auto* samples = static_cast<const Sample*>(run.data);
+  const int count = static_cast<int>(run.count);
+  if (count >= kLanes<T> && run.pixelStride == 1) {
+    return decodeByBand(samples, count, run.bandStride, decoding, convert, tile);
+  }
+  if (count >= kLanes<T> && decoding.bands >= kLanes<T>) {
+    return decodeByPixel(samples, count, decoding, convert, tile);
+  }
+  for (int band = 0; band < decoding.bands; ++band) {
+    const int row = decoding.rowOfBand[band];
+    _Pragma("GCC unroll 1") for (int pixel = 0; pixel < count && row >= 0; ++pixel) {
+      tile[row * kTile + pixel] = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
+    }
+  }
+}
+
+template <class T>
+void decode(const PixelRun& run, const Decoding& decoding, T* tile) {
+  withSampleType(run.type, [&](auto zero) {
+    if (__builtin_isnan(decoding.noData)) return decodeAs<decltype(zero), T, false>(run, decoding, tile);
+    decodeAs<decltype(zero), T, true>(run, decoding, tile);
+  });
+}
+
+template <class T>
+void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
+  constexpr int kWidth = 4;
+  for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
+    Vec<T> squares[kWidth], low[kWidth], high[kWidth];
+    UNROLLED for (int v = 0; v < kWidth; ++v) {
+      squares[v] = Vec<T>{};
+      low[v] = high[v] = load(tile + p + v * kLanes<T>);
+    }
+    for (int row = 0; row < rows; ++row) {
+      UNROLLED for (int v = 0; v < kWidth; ++v) {
+        const Vec<T> value = load(tile + row * kTile + p + v * kLanes<T>);
+        squares[v] += value * value;
+        low[v] = min(low[v], value);
+        high[v] = max(high[v], value);
+      }
+    }
+    UNROLLED for (int v = 0; v < kWidth; ++v) {
+      store(energy + p + v * kLanes<T>, squares[v]);
+      store(least + p + v * kLanes<T>, low[v]);
+      store(greatest + p + v * kLanes<T>, high[v]);
+    }
+  }
+}
+
+}  // namespace
+
+HYPERUNMIX_PUBLISH(DecodeKernels, decode<T>, measure<T>)
+
+}  // namespace hyperunmix

@@ -1,0 +1,84 @@
+#pragma once
+
+#include "base/tiles.h"
+#include "scene/calibration.h"
+
+namespace hyperunmix {
+
+// The pixel grid, for whatever looks at neighbours.
+struct Grid {
+  Index width = 0;
+  Index height = 0;
+  const PixelState* states = nullptr;  // null if every pixel is used
+};
+
+struct PixelCounts {
+  Index used = 0;
+  Index masked = 0;
+  Index invalid = 0;
+  Index empty = 0;
+};
+
+// One tile of a pass over the cube.
+template <class T>
+struct SceneTile {
+  Index index;
+  T* samples;  // bands() rescaled rows, zero in a pixel left out, then a row that is 1 where it is used and 0
+               // where not. The visitor may overwrite them.
+  const T* used;  // that last row
+  int slot;
+  // Tiles of one part come one after another on one thread, and always in the same order.
+  int part;
+  bool startsRun;
+  bool endsRun;
+};
+
+// A cube as the solvers see it: bad bands gone, values rescaled, and each pixel either used or zero.
+class Scene {
+ public:
+  static constexpr int kDefaultParts = 12;
+
+  Scene(Context& context, PixelSource& source, SceneOptions options);
+
+  const CubeShape& shape() const { return source_.shape(); }
+  Index pixels() const { return shape().pixels(); }
+  Index tiles() const { return tileCount(pixels()); }
+  int bands() const { return static_cast<int>(calibration_.bands.size()); }
+  const Calibration& calibration() const { return calibration_; }
+  double scale() const { return calibration_.scale; }
+
+  // One pass over the cube, in parallel, reported as the progress of the current stage. Each block of it is
+  // cut into at most `parts` runs of tiles. Throws NO_VALID_DATA if no pixel is usable.
+  template <class T>
+  void scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts = kDefaultParts);
+
+  // These three are known from the first scan on.
+  bool isUsed(Index pixel) const { return options_.pixels[pixel] == PixelState::kUsed; }
+  const PixelCounts& counts() const { return counts_; }
+  Grid grid() const;
+
+  // The rescaled spectra of some pixels in use, a column each.
+  Matrix spectraAt(Context& context, const std::vector<Index>& pixels);
+  // The same exactly as stored, with NaN in the bands left out.
+  Matrix storedAt(Context& context, const std::vector<Index>& pixels);
+
+  // Between columns in the cube's own bands and units (NaN in bands left out) and the solvers' form.
+  Matrix toInternal(const Matrix& spectra) const;
+  Matrix toExternal(const Matrix& spectra) const;
+
+ private:
+  template <class T>
+  void decodeTile(const CubeView& block, Index tile, T* samples);
+  template <class T>
+  void screenTile(Index tile, T* samples);
+  void countPixels();
+
+  PixelSource& source_;
+  SceneOptions options_;
+  Calibration calibration_;
+  std::vector<int> rowOfBand_;
+  PixelCounts counts_;
+  bool scanned_ = false;
+};
+
+}  // namespace hyperunmix
