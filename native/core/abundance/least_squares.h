@@ -1,0 +1,52 @@
+#pragma once
+
+#include "abundance/active_set.h"
+#include "abundance/pivoting.h"
+
+namespace hyperunmix {
+
+enum class Constraint { kNonnegative, kSimplex };
+
+// For each pixel of a tile, the exact minimiser of
+//
+//   ½‖z − A·s‖² + ½·ridge·‖s‖² + penaltyᵀs    over s ≥ 0, and Σs = 1 on the simplex.
+//
+// The arithmetic is double for either T. Dependent columns of A are allowed, but slow.
+template <class T>
+class ConstrainedLeastSquares {
+ public:
+  // Up to `slots` threads may solve at once.
+  ConstrainedLeastSquares(int slots, const Matrix& endmembers, Constraint constraint, double ridge = 0,
+                          Target target = activeTarget());
+
+  // Replaces A by another of the same shape, keeping the workspaces.
+  void setEndmembers(const Matrix& endmembers, double ridge = 0);
+
+  // `coordinates` has a row for each of A's, `solution` and `penalty` (which may be null) one for each
+  // column. With `warm`, `solution` comes in as the answer to a nearby problem, which saves most of the work.
+  void solve(int slot, const T* coordinates, T* solution, const T* penalty = nullptr, bool warm = false);
+
+  // Of the Gram matrix with a unit diagonal: near zero, the data cannot tell some of the columns apart.
+  double leastPivot() const { return leastPivot_; }
+
+ private:
+  void invertGram();
+  void solveAlone(int slot, int pixel, const T* coordinates, T* solution, const T* penalty);
+
+  struct Workspace {
+    ActiveSet activeSet;
+    Vector linear;
+  };
+
+  bool sumToOne_;
+  PivotingKernels<T> kernels_;
+  RowMatrix<double> transposed_;
+  Matrix gram_;
+  RowMatrix<double> unconstrained_;
+  Vector offset_;
+  double leastPivot_ = 0;
+  Tiles<double> scratch_;
+  std::vector<Workspace> workspaces_;
+};
+
+}  // namespace hyperunmix

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/tiles.h"
+#include "simd/target.h"
+
+namespace hyperunmix {
+
+constexpr int kMostPivotingVariables = 32;
+
+// min ½sᵀGs − bᵀs over s ≥ 0, and Σs = 1 if asked, with one positive definite G for all pixels.
+struct PivotingProblem {
+  int size;
+  bool sumToOne;
+  const double* gram;  // row-major
+  // The minimiser without s ≥ 0 is unconstrained·b + offset.
+  const double* unconstrained;
+  const double* offset;
+};
+
+template <class T>
+struct PivotingKernels {
+  // Solves a tile whose b is transposed·coordinates − penalty, in double. `transposed` is size × depth and
+  // `penalty` may be null. With `warm`, `solution` comes in as a guess at which variables are positive.
+  // Sets `unsolved` for the rare pixels that cycle, and returns whether there are any.
+  // `scratch` has pivotingScratchRows() rows.
+  bool (*solve)(const PivotingProblem& problem, const double* transposed, int depth, const T* coordinates,
+                const T* penalty, bool warm, T* solution, std::uint8_t* unsolved, double* scratch);
+};
+
+constexpr int pivotingScratchRows(int size, int depth) {
+  return 2 * size + depth + size * (size + 13) / 8 + 1;
+}
+
+}  // namespace hyperunmix

@@ -1,0 +1,115 @@
+#include "tv/prox.h"
+
+#include <numeric>
+
+namespace hyperunmix {
+namespace {
+
+// Margins are computed twice, so blocks are as large as the cache and a fair split among threads allow.
+constexpr Index kBlockWidth = 1024;
+constexpr Index kBlockHeight = 256;
+
+// A single column is a single row, which fills the vectors.
+Grid lyingDown(Grid grid) {
+  if (grid.width == 1) std::swap(grid.width, grid.height);
+  return grid;
+}
+
+// FISTA's weights, and none on the last step, whose result is the answer.
+template <class T>
+std::vector<T> momentumSchedule(int steps) {
+  std::vector<T> momentum(steps, 0);
+  double t = 1;
+  for (int step = 0; step + 1 < steps; ++step) {
+    const double next = (1 + std::sqrt(1 + 4 * t * t)) / 2;
+    momentum[step] = static_cast<T>((t - 1) / next);
+    t = next;
+  }
+  return momentum;
+}
+
+}  // namespace
+
+template <class T>
+TvProx<T>::TvProx(const Context& context, const Grid& grid, int maps, int steps, Target target)
+    : grid_(lyingDown(grid)),
+      maps_(maps),
+      pitch_(roundUp(grid_.width, kTvAlignment)),
+      kernels_(kernels<TvKernels<T>>(target)),
+      momentum_(momentumSchedule<T>(steps)),
+      duals_(dualsOfMap(maps)),
+      nextDuals_(dualsOfMap(maps)),
+      scratch_(static_cast<int>(tileCount(tvScratchSize(std::min(grid_.width, kBlockWidth), steps))),
+               context.slots()) {
+  cutIntoBlocks();
+  blockSums_.resize(blocks_.size() * maps);
+}
+
+template <class T>
+void TvProx<T>::cutIntoBlocks() {
+  const Index width = roundUp(divideUp(grid_.width, divideUp(grid_.width, kBlockWidth)), kTvAlignment);
+  // An odd number of maps splits unevenly between threads unless each is cut in two.
+  const Index leastBands = maps_ % 2 == 1 && maps_ < 8 && grid_.height >= 64 ? 2 : 1;
+  const Index height = divideUp(grid_.height, std::max(leastBands, divideUp(grid_.height, kBlockHeight)));
+  for (Index top = 0; top < grid_.height; top += height) {
+    for (Index left = 0; left < grid_.width; left += width) {
+      blocks_.push_back(
+          {left, std::min(left + width, grid_.width), top, std::min(top + height, grid_.height)});
+    }
+  }
+}
+
+template <class T>
+double TvProx<T>::apply(Context& context, const Tiles<T>& input, double weight, Tiles<T>& output) {
+  static_assert(static_cast<int>(PixelState::kUsed) == 0);
+  context.forEach(static_cast<Index>(blockSums_.size()), [&](Index task, int slot) {
+    const int map = static_cast<int>(task % maps_);
+    const TvMap<T> problem{grid_.width,
+                           grid_.height,
+                           pitch_,
+                           reinterpret_cast<const std::uint8_t*>(grid_.states),
+                           input[0] + map * kTile,
+                           output[0] + map * kTile,
+                           input.stride(),
+                           warm_ ? duals_.data() + dualsOfMap(map) : nullptr,
+                           nextDuals_.data() + dualsOfMap(map),
+                           static_cast<T>(std::clamp(weight, 1e-30, 1e30)),
+                           static_cast<int>(momentum_.size()),
+                           momentum_.data()};
+    blockSums_[task] = kernels_.advance(problem, blocks_[task / maps_], scratch_[slot]);
+  });
+  std::swap(duals_, nextDuals_);
+  warm_ = true;
+  return std::accumulate(blockSums_.begin(), blockSums_.end(), 0.0);
+}
+
+// With u = v − div(dual), primal minus dual cost is weight·Σ (|∇u| − dual·∇u) over the edges.
+template <class T>
+double TvProx<T>::dualityGap(Context& context, const Tiles<T>& output, double weight) const {
+  const auto isUsed = [&](Index pixel) { return !grid_.states || grid_.states[pixel] == PixelState::kUsed; };
+  std::vector<double> gaps(blockSums_.size());
+  context.forEach(static_cast<Index>(gaps.size()), [&](Index task, int) {
+    const int map = static_cast<int>(task % maps_);
+    const TvBlock& block = blocks_[task / maps_];
+    double gap = 0;
+    const auto addEdge = [&](Index pixel, Index neighbour, double dual) {
+      if (!isUsed(pixel) || !isUsed(neighbour)) return;
+      const double slope = output.at(map, pixel) - output.at(map, neighbour);
+      gap += std::abs(slope) - dual * slope;
+    };
+    for (Index y = block.top; y < block.bottom; ++y) {
+      const T* right = duals_.data() + dualsOfMap(map) + 2 * y * pitch_;
+      for (Index x = block.left, pixel = y * grid_.width + x; x < block.right; ++x, ++pixel) {
+        if (x + 1 < grid_.width) addEdge(pixel, pixel + 1, right[x]);
+        if (y + 1 < grid_.height) addEdge(pixel, pixel + grid_.width, right[pitch_ + x]);
+      }
+    }
+    gaps[task] = gap;
+  });
+  return weight * std::accumulate(gaps.begin(), gaps.end(), 0.0);
+}
+
+template class TvProx<float>;
+template class TvProx<double>;
+
+}  // namespace hyperunmix
