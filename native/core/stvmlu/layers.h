@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/matrix.h"
+
+namespace hyperunmix {
+
+// The factors of A = Φ·W₁⋯W_L, with Φ in reduced coordinates. Nothing allocates after construction.
+class Layers {
+ public:
+  // W₁ starts near the selection of the `start` columns of Φ, and the later layers near the identity.
+  Layers(const Matrix& candidates, const std::vector<Index>& start, int count);
+
+  int count() const { return static_cast<int>(weights_.size()); }
+  const Matrix& endmembers() const { return products_.back(); }
+
+  // W₁⋯W_L
+  Matrix combined() const;
+
+  // Eq. 11 for one layer, from X·D·Sᵀ (in reduced coordinates) and S·D·Sᵀ.
+  void update(int layer, const RowMatrix<double>& dataSums, const RowMatrix<double>& abundanceSums);
+
+ private:
+  void multiplyFrom(int layer);
+
+  std::vector<Matrix> weights_;
+  std::vector<Matrix> products_;  // Φ, Φ·W₁, …, A
+  std::vector<Matrix> above_, below_;
+  Matrix later_, square_, modelled_, tall_;
+};
+
+}  // namespace hyperunmix

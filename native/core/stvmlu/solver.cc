@@ -1,0 +1,202 @@
+#include "stvmlu/solver.h"
+
+#include <optional>
+
+#include "abundance/least_squares.h"
+#include "base/error.h"
+#include "linalg/blas.h"
+#include "simd/product_sums.h"
+#include "stvmlu/layers.h"
+#include "stvmlu/updates.h"
+#include "tv/prox.h"
+
+namespace hyperunmix {
+namespace {
+
+// Added to the starting abundances, so that the multiplicative update can raise any of them.
+constexpr double kStartFloor = 1e-3;
+// With the paper's schedule for μ, runs end near here. It only paces the progress.
+constexpr double kTypicalIterations = 70;
+
+template <class T>
+class Solver {
+ public:
+  Solver(Context& context, const ReducedScene<T>& scene, const Grid& grid, const Candidates& candidates,
+         const StvmluOptions& options)
+      : context_(context),
+        scene_(scene),
+        candidates_(candidates),
+        options_(options),
+        count_(options.endmembers),
+        chunks_(scene.tiles.count()),
+        layers_(blas::transposeTimes(scene.basis, candidates.spectra), candidates.start, options.layers),
+        abundances_(count_, scene.tiles.count()),
+        proxInput_(count_, scene.tiles.count()),
+        scratch_(stvmluScratchRows(count_), context.slots()),
+        dataSums_(context, chunks_, scene.rank(), count_),
+        abundanceSums_(context, chunks_, count_, count_),
+        chunkStats_(chunks_.count()),
+        mu_(options.mu),
+        previousMu_(options.mu) {
+    if (options.alpha == 0) return;
+    prox_.emplace(context, grid, count_);
+    smooth_ = Tiles<T>(count_, scene.tiles.count());
+  }
+
+  StvmluSolution<T> run() {
+    Convergence convergence{0, StopReason::kMaxIterations, {}};
+    convergence.costHistory.reserve(std::min(options_.maxIterations, 4096));
+    start();
+    while (convergence.iterations < options_.maxIterations) {
+      updateLayers();
+      updateAbundances();
+      const double variation = updateSmooth();
+      advancePenalty();
+      convergence.costHistory.push_back(cost(variation));
+      context_.reportProgress(1 - std::exp(-2 * ++convergence.iterations / kTypicalIterations));
+      if (hasConverged()) {
+        convergence.stopReason = StopReason::kConverged;
+        break;
+      }
+    }
+    return {candidates_.spectra * layers_.combined(), std::move(abundances_), std::move(convergence)};
+  }
+
+ private:
+  struct alignas(64) Stats {
+    double loss = 0;
+    double rootSum = 0;
+    double largestChange = 0;
+  };
+  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
+
+  Tile view(T* values) const { return {values, kTile, count_}; }
+
+  // Without TV the prox is the identity, and L is its input.
+  Tiles<T>& smooth() { return prox_ ? smooth_ : proxInput_; }
+
+  // S from NNLS, L = S and Δ = 0.
+  void start() {
+    ConstrainedLeastSquares<T> nnls(context_.slots(), layers_.endmembers(), Constraint::kNonnegative);
+    sweep([&](Index tile, int slot, Stats&) {
+      nnls.solve(slot, scene_.coordinates(tile), abundances_[tile]);
+      view(abundances_[tile]).colwise() += T(kStartFloor) * Eigen::Array<T, kTile, 1>::Map(scene_.used(tile));
+      view(smooth()[tile]) = view(proxInput_[tile]) = view(abundances_[tile]);
+    });
+  }
+
+  // Eq. 11. The first layer's sums were taken by the sweep that last changed S.
+  void updateLayers() {
+    for (int layer = 0; layer < layers_.count(); ++layer) {
+      if (layer > 0) sweep([](Index, int, Stats&) {});
+      layers_.update(layer, dataSums_.total(), abundanceSums_.total());
+    }
+  }
+
+  // Eq. 13, and with it the multiplier's update from the iteration before.
+  void updateAbundances() {
+    const AdmmStep<T> step{static_cast<T>(mu_), static_cast<T>(previousMu_), static_cast<T>(options_.lambda)};
+    sweep([&](Index tile, int slot, Stats& stats) {
+      const auto change = kernels_.updateAbundances(endmembers_, step, scene_.tiles[tile], smooth()[tile],
+                                                    proxInput_[tile], abundances_[tile], scratch_[slot]);
+      stats.rootSum += change.rootSum;
+      stats.largestChange = std::max<double>(stats.largestChange, change.largest);
+    });
+  }
+
+  // Eq. 15. Returns TV(L).
+  double updateSmooth() {
+    return prox_ ? prox_->apply(context_, proxInput_, options_.alpha / mu_, smooth_) : 0;
+  }
+
+  void advancePenalty() { previousMu_ = std::exchange(mu_, std::min(options_.rho * mu_, options_.muMax)); }
+
+  // Eq. 8 without its leading ½, which is the cost that the updates belong to.
+  double cost(double variation) const {
+    double total = options_.alpha * variation;
+    for (const Stats& stats : chunkStats_) total += stats.loss + options_.lambda * stats.rootSum;
+    if (!std::isfinite(total)) {
+      throw Error("NUMERICAL_FAILURE",
+                  "The cost overflowed; try a smaller alpha, lambda or mu, or double precision");
+    }
+    return total;
+  }
+
+  // The paper's ‖S − L‖∞ < ε holds from the start when α is tiny, so S must also have stopped moving.
+  bool hasConverged() {
+    for (const Stats& stats : chunkStats_) {
+      if (stats.largestChange >= options_.tolerance) return false;
+    }
+    std::atomic<bool> close{true};
+    forEachTile(context_, abundances_.count(), [&](Index tile, int) {
+      if (close && (view(abundances_[tile]) - view(smooth()[tile])).abs().maxCoeff() >= options_.tolerance)
+        close = false;
+    });
+    return close;
+  }
+
+  // One pass over the pixels: changes each tile, and while it is in the cache takes the sums that eq. 11
+  // needs.
+  template <class Change>
+  void sweep(const Change& change) {
+    publishEndmembers();
+    chunks_.forEach(context_, [&](const Chunk& chunk) {
+      Stats stats;
+      for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
+        change(tile, chunk.slot, stats);
+        stats.loss +=
+            kernels_.weigh(endmembers_, scene_.tiles[tile], abundances_[tile], dataSums_.laneSums(chunk),
+                           abundanceSums_.laneSums(chunk), scratch_[chunk.slot]);
+      }
+      dataSums_.close(chunk);
+      abundanceSums_.close(chunk);
+      chunkStats_[chunk.index] = stats;
+    });
+  }
+
+  void publishEndmembers() {
+    const Matrix& endmembers = layers_.endmembers();
+    matrix_ = endmembers.cast<T>();
+    transposed_ = matrix_.transpose();
+    gram_ = endmembers.transpose().lazyProduct(endmembers).cast<T>();
+    endmembers_ = {scene_.rank(), count_, matrix_.data(), transposed_.data(), gram_.data()};
+  }
+
+  Context& context_;
+  const ReducedScene<T>& scene_;
+  const Candidates& candidates_;
+  const StvmluOptions& options_;
+  const int count_;
+  const Chunks chunks_;
+  const StvmluKernels<T> kernels_ = kernels<StvmluKernels<T>>();
+
+  Layers layers_;
+  RowMatrix<T> matrix_, transposed_, gram_;
+  ReducedEndmembers<T> endmembers_{};
+  Tiles<T> abundances_;  // S
+  Tiles<T> proxInput_;   // S + Δ/μ
+  Tiles<T> smooth_;      // L
+  std::optional<TvProx<T>> prox_;
+
+  Tiles<T> scratch_;
+  ProductSums<T> dataSums_;
+  ProductSums<T> abundanceSums_;
+  std::vector<Stats> chunkStats_;
+  double mu_;
+  double previousMu_;
+};
+
+}  // namespace
+
+template <class T>
+StvmluSolution<T> solveStvmlu(Context& context, const ReducedScene<T>& scene, const Grid& grid,
+                              const Candidates& candidates, const StvmluOptions& options) {
+  return Solver<T>(context, scene, grid, candidates, options).run();
+}
+
+template StvmluSolution<float> solveStvmlu(Context&, const ReducedScene<float>&, const Grid&,
+                                           const Candidates&, const StvmluOptions&);
+template StvmluSolution<double> solveStvmlu(Context&, const ReducedScene<double>&, const Grid&,
+                                            const Candidates&, const StvmluOptions&);
+
+}  // namespace hyperunmix

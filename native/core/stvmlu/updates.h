@@ -1,0 +1,52 @@
+#pragma once
+
+#include "base/tiles.h"
+#include "simd/target.h"
+
+namespace hyperunmix {
+
+// A pixel that is fitted exactly would get an infinite L2,1 weight, and a zero never leaves a product.
+constexpr double kLeastResidual = 1e-3;
+constexpr double kLeastAbundance = 1e-9;
+
+// The endmembers A in reduced coordinates, in the forms the kernels multiply by. All row-major.
+template <class T>
+struct ReducedEndmembers {
+  int rank;
+  int count;
+  const T* matrix;      // rank × count
+  const T* transposed;  // count × rank
+  const T* gram;        // AᵀA
+};
+
+template <class T>
+struct AdmmStep {
+  T mu;
+  T previousMu;
+  T lambda;
+};
+
+template <class T>
+struct AbundanceChange {
+  T largest;
+  T rootSum;  // Σ√S afterwards
+};
+
+constexpr int stvmluScratchRows(int count) { return 2 * count + 1; }
+
+// The per-pixel work of an iteration, on one tile of a ReducedScene.
+template <class T>
+struct StvmluKernels {
+  // With D = 1/‖x − As‖, adds Z·D·Sᵀ and S·D·Sᵀ to their lane sums. Returns Σ‖x − As‖.
+  T (*weigh)(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* dataSums,
+             T* abundanceSums, T* scratch);
+
+  // Eq. 13. The multiplier Δ is never stored: `proxInput` is S + Δ/μ and `smooth` is L, so after the
+  // multiplier's update Δ = previousMu·(proxInput − smooth). Leaves the next S + Δ/μ in `proxInput`, which
+  // may be `smooth`.
+  AbundanceChange<T> (*updateAbundances)(const ReducedEndmembers<T>& endmembers, const AdmmStep<T>& step,
+                                         const T* reduced, const T* smooth, T* proxInput, T* abundances,
+                                         T* scratch);
+};
+
+}  // namespace hyperunmix

@@ -1,0 +1,83 @@
+#include "stvmlu/updates.h"
+
+#include "simd/products-inl.h"
+
+namespace hyperunmix {
+namespace {
+
+// Writes 1/‖x − As‖ for each pixel, and returns Σ‖x − As‖.
+template <class T>
+T robustWeights(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* weights) {
+  const T* remainder = reduced + endmembers.rank * kTile;
+  misfit(endmembers.matrix, endmembers.rank, endmembers.count, abundances, reduced, remainder, weights);
+  Vec<T> total{};
+  for (int p = 0; p < kTile; p += kLanes<T>) {
+    const Vec<T> norm = sqrt(load(weights + p));
+    total += norm;
+    store(weights + p, 1 / max(norm, splat(T(kLeastResidual))));
+  }
+  return sumLanes(total);
+}
+
+template <class T>
+T weigh(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* dataSums,
+        T* abundanceSums, T* scratch) {
+  const int count = endmembers.count;
+  T* weights = scratch;
+  T* weighted = scratch + kTile;
+  const T loss = robustWeights(endmembers, reduced, abundances, weights);
+  for (int row = 0; row < count * kTile; row += kTile) {
+    for (int p = 0; p < kTile; p += kLanes<T>)
+      store(weighted + row + p, load(abundances + row + p) * load(weights + p));
+  }
+  accumulate(reduced, endmembers.rank, weighted, count, dataSums);
+  accumulate(abundances, count, weighted, count, abundanceSums);
+  return loss;
+}
+
+template <class T>
+AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, const AdmmStep<T>& step,
+                                    const T* reduced, const T* smooth, T* proxInput, T* abundances,
+                                    T* scratch) {
+  const int count = endmembers.count;
+  const T* used = reduced + (endmembers.rank + 1) * kTile;
+  T* weights = scratch;
+  T* observed = weights + kTile;           // Aᵀx
+  T* modelled = observed + count * kTile;  // AᵀAs
+  robustWeights(endmembers, reduced, abundances, weights);
+  multiply(endmembers.transposed, count, endmembers.rank, reduced, observed);
+  multiply(endmembers.gram, count, count, abundances, modelled);
+
+  const auto [mu, previousMu, lambda] = step;
+  const T inverseMu = 1 / mu;
+  const T halfLambda = max(lambda / 2, T(1e-30));  // so that a pixel left out is not 0/0
+  const Vec<T> zero{};
+  Vec<T> largest{}, rootSum{};
+  for (int row = 0; row < count * kTile; row += kTile) {
+    for (int p = 0, i = row; p < kTile; p += kLanes<T>, i += kLanes<T>) {
+      const Vec<T> s = load(abundances + i);
+      const Vec<T> weight = load(weights + p);
+      const Vec<T> multiplier = previousMu * (load(proxInput + i) - load(smooth + i));
+      // Either term may be negative, and then belongs below the line: the fixed points stay the same.
+      const Vec<T> fit = load(observed + i) * weight;
+      const Vec<T> pull = mu * load(smooth + i) - multiplier;
+      const Vec<T> above = max(fit, zero) + max(pull, zero);
+      const Vec<T> below = load(modelled + i) * weight + mu * s - min(fit, zero) - min(pull, zero);
+      // s·above / (below + λ/(2√s)), with one division.
+      const Vec<T> root = sqrt(s);
+      const Vec<T> next =
+          max(s * above * root / (below * root + halfLambda), load(used + p) * T(kLeastAbundance));
+      store(abundances + i, next);
+      store(proxInput + i, next + multiplier * inverseMu);
+      largest = max(largest, abs(next - s));
+      rootSum += sqrt(next);
+    }
+  }
+  return {maxLane(largest), sumLanes(rootSum)};
+}
+
+}  // namespace
+
+HYPERUNMIX_PUBLISH(StvmluKernels, weigh<T>, updateAbundances<T>)
+
+}  // namespace hyperunmix
