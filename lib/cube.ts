@@ -1,0 +1,90 @@
+import { types } from 'node:util';
+import { check, integer, invalid, object, oneOf, positive, type Rule, rule } from './check.js';
+import { UnmixError } from './errors.js';
+import type { Cube, CubeDescription, Interleave, SampleArray } from './types.js';
+
+export const mostBands = 4096;
+
+/** A checked cube, safe from later changes to the caller's object, as the addon reads it. */
+export interface NativeCube {
+  data: SampleArray;
+  width: number;
+  height: number;
+  bands: number;
+  interleave: Interleave;
+  noData?: number;
+  mask?: Uint8Array;
+  badBands: number[];
+  /** Whether the samples are in shared memory, which the core can read in place. */
+  shared: boolean;
+  /** What to divide samples by. Setting it also keeps the core from leaving out any further band. */
+  scale?: number;
+}
+
+const samples = rule(
+  'a typed array of floats, or of integers of up to 32 bits',
+  (value) =>
+    types.isTypedArray(value) &&
+    /^(Float(32|64)|Int(8|16|32)|Uint(8|8Clamped|16|32))Array$/.test(value[Symbol.toStringTag]),
+);
+
+export function wavelengthsOf(bands: number): Rule {
+  return rule(`${bands} finite numbers, one a band`, (value) => {
+    const list = value as ArrayLike<number> | null;
+    return list?.length === bands && Array.from(list).every(Number.isFinite);
+  });
+}
+
+export function checkDescription(cube: CubeDescription): void {
+  check('the cube', cube, object, 'INVALID_CUBE');
+  const field = (name: keyof CubeDescription, expected: Rule, required = false): void => {
+    if (required || cube[name] !== undefined) check(`cube.${name}`, cube[name], expected, 'INVALID_CUBE');
+  };
+  field('width', integer(1), true);
+  field('height', integer(1), true);
+  field('bands', integer(1, mostBands), true);
+  field('wavelengths', wavelengthsOf(cube.bands));
+  field('reflectanceScale', positive);
+  field(
+    'noData',
+    rule('a number', (value) => typeof value === 'number'),
+  );
+  const { accepts: isBand } = integer(0, cube.bands - 1);
+  field(
+    'badBands',
+    rule(
+      `an array of bands from 0 to ${cube.bands - 1}`,
+      (value) => Array.isArray(value) && [...value].every(isBand),
+    ),
+  );
+}
+
+export function checkCube(cube: Cube): NativeCube {
+  checkDescription(cube);
+  const { data, width, height, bands, interleave = 'bip', noData, mask, badBands = [] } = cube;
+  check('cube.data', data, samples, 'INVALID_CUBE');
+  check('cube.interleave', interleave, oneOf('bip', 'bil', 'bsq'), 'INVALID_CUBE');
+  const pixels = width * height;
+  if (data.length !== pixels * bands) {
+    const hint = data.length === 0 ? '; was its buffer transferred?' : '';
+    throw new UnmixError(
+      'INVALID_CUBE',
+      `A cube of ${width} × ${height} pixels and ${bands} bands has ${pixels * bands} samples, but cube.data has ${data.length}${hint}`,
+    );
+  }
+  if (mask !== undefined && !(types.isUint8Array(mask) && mask.length === pixels)) {
+    throw invalid('INVALID_CUBE', 'cube.mask', `a Uint8Array of ${pixels} values, one a pixel`, mask);
+  }
+  const shared = types.isSharedArrayBuffer(data.buffer);
+  return {
+    data,
+    width,
+    height,
+    bands,
+    interleave,
+    noData,
+    mask,
+    badBands: [...badBands],
+    shared,
+  };
+}

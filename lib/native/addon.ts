@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { UnmixError, type UnmixErrorCode } from '../errors.js';
+import type { SampleArray } from '../types.js';
+
+export interface Failure {
+  error: { code: UnmixErrorCode; message: string };
+}
+
+export type JobEvent =
+  [kind: 'progress', stage: string, fraction: number] | [kind: 'pixels'] | [kind: 'done', reply: object];
+
+export type JobHandle = { readonly opaque: unique symbol };
+
+/** What native/binding exports. */
+export interface Addon {
+  start(request: object, listener: (...event: JobEvent) => void): { handle: JobHandle } | Failure;
+  serve(handle: JobHandle, samples: SampleArray): void;
+  cancel(handle: JobHandle): void;
+  runSync(request: object, onProgress: (stage: string, fraction: number) => void): object;
+  describeBuild(): Record<'vectorTarget' | 'vectorTargets' | 'blas' | 'blasKernel' | 'eigen', string>;
+  describePool(): Record<
+    'threads' | 'maxWaitingJobs' | 'maxWaitingBytes' | 'runningJobs' | 'waitingJobs' | 'waitingBytes',
+    number
+  >;
+  configurePool(limits: Record<'threads' | 'maxWaitingJobs' | 'maxWaitingBytes', number>): void;
+}
+
+export const packageRoot = join(__dirname, '..', '..');
+
+let loaded: Addon | undefined;
+
+/** Loads on first use, so that reading files and `--help` work even where the addon does not. */
+export function addon(): Addon {
+  try {
+    loaded ??= require('node-gyp-build')(packageRoot) as Addon;
+    return loaded;
+  } catch (cause) {
+    const message = [
+      `Could not load hyperunmix's native addon for ${process.platform}-${process.arch}.`,
+      `  ${String((cause as Error).message).split('\n')[0]}`,
+      'Remedies:',
+      '- In a checkout, run: npm run build',
+      '- If the package was built for another platform, install it from its git URL, which compiles it',
+      '- If your code is bundled, mark hyperunmix as external',
+    ];
+    throw new UnmixError('ADDON_NOT_LOADED', message.join('\n'), { cause });
+  }
+}

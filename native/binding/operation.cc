@@ -1,0 +1,39 @@
+#include "operation.h"
+
+#include <map>
+
+#include "base/error.h"
+
+namespace hyperunmix::binding {
+namespace {
+
+std::map<std::string, Prepare>& operations() {
+  static std::map<std::string, Prepare> byName;
+  return byName;
+}
+
+Reply failure(const char* code, const char* message) {
+  return Reply().set("error", Reply().set("code", code).set("message", message));
+}
+
+}  // namespace
+
+Operation::Operation(const char* name, Prepare prepare) { operations().emplace(name, prepare); }
+
+Work prepareWork(const Request& request) { return operations().at(request.text("operation"))(request); }
+
+Reply currentFailure() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return failure(error.code(), error.what());
+  } catch (const Cancelled&) {
+    return failure("INTERNAL", "The job was cancelled");
+  } catch (const std::bad_alloc&) {
+    return failure("OUT_OF_MEMORY", "There is not enough memory for this job");
+  } catch (const std::exception& error) {
+    return failure("INTERNAL", error.what());
+  }
+}
+
+}  // namespace hyperunmix::binding

@@ -1,0 +1,59 @@
+# Finds Eigen, OpenBLAS and, for the C++ tests, doctest. On Debian and Ubuntu, what is missing is unpacked
+# into .deps, which needs no root and changes nothing on the system.
+find_package(Threads REQUIRED)
+
+set(unpacked ${PROJECT_SOURCE_DIR}/.deps)
+list(APPEND CMAKE_PREFIX_PATH ${unpacked}/usr /opt/homebrew/opt/openblas /usr/local/opt/openblas)
+find_program(APT_GET apt-get)
+
+function(unpack_debian_package package)
+  message(STATUS "Unpacking ${package} into .deps")
+  file(MAKE_DIRECTORY ${unpacked}/lists/partial)
+  set(apt ${APT_GET} -qq -o Dir::State::lists=${unpacked}/lists -o Dir::Cache=${unpacked} -o Debug::NoLocking=1)
+  file(GLOB lists ${unpacked}/lists/*Packages*)
+  if(NOT lists)
+    execute_process(COMMAND ${apt} update OUTPUT_QUIET ERROR_QUIET)
+  endif()
+  execute_process(COMMAND ${apt} download ${package} WORKING_DIRECTORY ${unpacked} ERROR_VARIABLE problem RESULT_VARIABLE failed)
+  if(failed)
+    message(WARNING "${problem}")
+    file(REMOVE_RECURSE ${unpacked}/lists)
+  endif()
+  file(GLOB archives ${unpacked}/*.deb)
+  foreach(archive ${archives})
+    execute_process(COMMAND dpkg-deb --extract ${archive} ${unpacked})
+    file(REMOVE ${archive})
+  endforeach()
+endfunction()
+
+# require(VARIABLE path|library DEBIAN_PACKAGE <arguments of find_path or find_library>)
+function(require variable kind package)
+  if(NOT EXISTS "${${variable}}")
+    unset(${variable} CACHE)
+  endif()
+  cmake_language(CALL find_${kind} ${variable} ${ARGN})
+  if(NOT ${variable} AND APT_GET)
+    unpack_debian_package(${package})
+    cmake_language(CALL find_${kind} ${variable} ${ARGN})
+  endif()
+  if(NOT ${variable})
+    message(FATAL_ERROR "${package} or its equivalent is missing. Run one of:\n"
+      "  sudo apt-get install libeigen3-dev libopenblas-pthread-dev doctest-dev\n"
+      "  sudo dnf install eigen3-devel openblas-static doctest-devel\n"
+      "  brew install eigen openblas doctest")
+  endif()
+endfunction()
+
+require(EIGEN_INCLUDE_DIR path libeigen3-dev Eigen/Core PATH_SUFFIXES eigen3)
+
+# Only the pthread build is safe for concurrent callers. On Debian the plain name may lead to the serial one.
+if(APT_GET)
+  require(OPENBLAS_LIBRARY library libopenblas-pthread-dev NAMES openblas-pthread/libopenblas.a)
+else()
+  require(OPENBLAS_LIBRARY library libopenblas-pthread-dev NAMES libopenblasp.a libopenblas.a)
+endif()
+require(OPENBLAS_INCLUDE_DIR path libopenblas-pthread-dev openblas_config.h PATH_SUFFIXES openblas-pthread openblas)
+
+if(HYPERUNMIX_TESTS)
+  require(DOCTEST_INCLUDE_DIR path doctest-dev doctest/doctest.h)
+endif()

@@ -1,0 +1,80 @@
+// The steps of setting up a checkout. Plain JavaScript, because they run before anything is installed.
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = join(dirname(fileURLToPath(import.meta.url)), '..');
+export const warningsAreErrors = process.env.HYPERUNMIX_WERROR ? 'ON' : 'OFF';
+
+const environment = {
+  ...process.env,
+  PATH: [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter),
+  CMAKE_BUILD_PARALLEL_LEVEL: process.env.CMAKE_BUILD_PARALLEL_LEVEL ?? String(availableParallelism()),
+};
+
+/**
+ * Runs a command in the project's root, and ends this process if it fails. A quiet one shows its output only then.
+ * @param {string[]} words
+ * @param {{ quiet?: boolean }} [options]
+ * @returns {void}
+ */
+export function execute([command, ...rest], { quiet = true } = {}) {
+  const stdio = quiet ? 'pipe' : 'inherit';
+  const done = spawnSync(command, rest, {
+    cwd: root,
+    env: environment,
+    stdio,
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+  });
+  if (done.status === 0) return;
+  console.error(`${done.stdout ?? ''}${done.stderr ?? ''}${done.error?.message ?? ''}`);
+  console.error(`Failed: ${command} ${rest.join(' ')}`);
+  process.exit(1);
+}
+
+/** @returns {void} */
+export function installPackages() {
+  if (existsSync(join(root, 'node_modules', 'cmake-js'))) return;
+  console.error('Installing packages…');
+  execute(['npm', 'ci', '--ignore-scripts', '--include=dev']);
+}
+
+/** @returns {void} */
+export function requireToolchain() {
+  const missing = ['cmake', process.env.CXX ?? 'c++'].filter((tool) => spawnSync(tool, ['--version']).error);
+  if (missing.length === 0) return;
+  const remedy = process.platform === 'darwin' ? 'brew install cmake' : 'sudo apt-get install cmake g++ make';
+  console.error(`Building hyperunmix needs ${missing.join(' and ')}. Run: ${remedy}`);
+  process.exit(1);
+}
+
+/**
+ * Compiles what has changed, and puts the addon at `destination`.
+ * @param {string} [destination]
+ * @returns {void}
+ */
+export function buildAddon(destination = join(root, 'build', 'Release', 'hyperunmix.node')) {
+  const folder = join(root, '.out', 'addon');
+  const built = join(folder, 'Release', 'hyperunmix.node');
+  const cmakeJs = ['cmake-js', '--out', folder, '--log-level', 'error'];
+  if (!existsSync(built)) {
+    requireToolchain();
+    console.error('Compiling the native core (a minute or two, once)…');
+    execute([...cmakeJs, 'configure', `--CDHYPERUNMIX_WERROR=${warningsAreErrors}`]);
+  }
+  execute([...cmakeJs, 'build']);
+  if (existsSync(destination) && statSync(destination).mtimeMs >= statSync(built).mtimeMs) return;
+  // Renamed into place, because writing over a loaded library crashes whoever has it loaded.
+  mkdirSync(dirname(destination), { recursive: true });
+  copyFileSync(built, `${destination}.new`);
+  renameSync(`${destination}.new`, destination);
+}
+
+/** @returns {void} */
+export function buildTypeScript() {
+  execute(['tsc']);
+  if (existsSync(join(root, 'lib/report/browser'))) execute(['tsc', '-p', 'lib/report/browser']);
+}
