@@ -1,0 +1,78 @@
+// What Node hands to the page's script. Both sides compile this file, so it uses neither's globals.
+
+/** A layer stores 0 to `TOP_LEVEL` for its range, and `LEFT_OUT` where no pixel was used. */
+export const TOP_LEVEL = 254;
+export const LEFT_OUT = 255;
+
+/** One value a cell. */
+export interface Layer {
+  /** Base64, a byte a cell, row by row. */
+  levels: string;
+  low: number;
+  high: number;
+}
+
+/** The scene cut into cells of `cellWidth` × `cellHeight` pixels. */
+export interface Grid {
+  width: number;
+  height: number;
+  columns: number;
+  rows: number;
+  cellWidth: number;
+  cellHeight: number;
+}
+
+export interface Material {
+  name: string;
+  color: string;
+  abundance: Layer;
+  /** Base64 of 32-bit floats, one for each of `Payload.axis`; NaN breaks the line. */
+  spectrum: string;
+  /** The nearest library spectrum, stored alike and scaled to fit the endmember. */
+  match?: string;
+}
+
+export interface Payload {
+  grid: Grid;
+  /** Red, green and blue. */
+  scene: Layer[];
+  residual: Layer;
+  brightness: Layer;
+  materials: Material[];
+  axis: { label: string; positions: number[] };
+  convergence: { iterations: number[]; costs: number[] }[];
+}
+
+/** Evenly spaced stops of viridis and magma, which stay ordered for colour-blind readers and in grey. */
+export const RAMPS = {
+  abundance: [
+    '#440154',
+    '#472d7b',
+    '#3b528b',
+    '#2c728e',
+    '#21918c',
+    '#28ae80',
+    '#5ec962',
+    '#addc30',
+    '#fde725',
+  ],
+  residual: [
+    '#000004',
+    '#1c1044',
+    '#4f127b',
+    '#812581',
+    '#b5367a',
+    '#e55064',
+    '#fb8761',
+    '#fec287',
+    '#fcfdbf',
+  ],
+  brightness: ['#000000', '#ffffff'],
+};
+
+/** Three significant digits, without an exponent for everyday sizes. */
+export function shortNumber(value: number): string {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-3 || size >= 1e6)) return value.toExponential(2).replace(/\.?0+e/, 'e');
+  return String(size >= 1000 ? Math.round(value) : Number(value.toPrecision(3)));
+}

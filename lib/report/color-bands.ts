@@ -1,0 +1,45 @@
+import type { Cube, CubeDescription } from '../types.js';
+
+/** The bands shown as red, green and blue. */
+export interface ColorBands {
+  bands: number[];
+  caption: string;
+}
+
+const NATURAL_NANOMETRES = [640, 550, 470];
+const NATURAL_TOLERANCE = 45;
+/** On a sensor that spans 400 to 2500 nm, these are short-wave infrared, near infrared and red. */
+const FALSE_COLOR_POSITIONS = [0.75, 0.25, 0.12];
+
+export function sampleReader(cube: Cube): (pixel: number, band: number) => number {
+  const { data, width, height, bands, interleave } = cube;
+  if (interleave === 'bsq') return (pixel, band) => data[band * width * height + pixel];
+  if (interleave !== 'bil') return (pixel, band) => data[pixel * bands + band];
+  return (pixel, band) => data[(Math.floor(pixel / width) * bands + band) * width + (pixel % width)];
+}
+
+/** `usedPixel` gives the samples of a pixel that was unmixed: it is valid in just the bands in use. */
+export function chooseColorBands(scene: CubeDescription, usedPixel: (band: number) => number): ColorBands {
+  const { wavelengths, noData = Number.NaN } = scene;
+  const bad = new Set(scene.badBands);
+  const holdsData = (value: number): boolean =>
+    Number.isFinite(value) && Math.fround(value) !== Math.fround(noData);
+  const usable = Array.from({ length: scene.bands }, (_, band) => band).filter(
+    (band) => !bad.has(band) && holdsData(usedPixel(band)),
+  );
+  const spread = FALSE_COLOR_POSITIONS.map((position) => usable[Math.round(position * (usable.length - 1))]);
+  if (!wavelengths) {
+    return { bands: spread, caption: `False colour: bands ${spread.join(', ')}` };
+  }
+
+  const distance = (band: number, target: number): number => Math.abs(wavelengths[band] - target);
+  const nearest = NATURAL_NANOMETRES.map((target) =>
+    usable.reduce((best, band) => (distance(band, target) < distance(best, target) ? band : best)),
+  );
+  const natural = nearest.every(
+    (band, index) => distance(band, NATURAL_NANOMETRES[index]) <= NATURAL_TOLERANCE,
+  );
+  const bands = natural ? nearest : spread;
+  const shown = bands.map((band) => Math.round(wavelengths[band])).join(', ');
+  return { bands, caption: `${natural ? 'Natural' : 'False'} colour: ${shown} nm` };
+}

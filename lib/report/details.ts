@@ -1,0 +1,46 @@
+import type { Summary } from '../types.js';
+import { shortNumber } from './browser/payload.js';
+import { html, type Markup, shorten } from './markup.js';
+import { duration, grouped, runs } from './wording.js';
+
+type Row = [name: string, value: unknown];
+
+function cell(value: unknown): string {
+  if (typeof value === 'number') return Number.isInteger(value) ? String(value) : shortNumber(value);
+  return shorten(typeof value === 'string' ? value : JSON.stringify(value), 300);
+}
+
+function table(title: string, rows: Row[]): Markup {
+  const known = rows.filter(([, value]) => value !== undefined);
+  return html`<div class="card"><h3>${title}</h3><table>
+  ${known.map(([name, value]) => html`<tr><th scope="row">${name}</th><td>${cell(value)}</td></tr>`)}
+</table></div>`;
+}
+
+function dataRows({ scene, residual, noise }: Summary): Row[] {
+  return [
+    ['Pixels used', grouped(scene.pixelsUsed)],
+    ['Pixels masked', grouped(scene.pixelsLeftOut.masked)],
+    ['Pixels without data', grouped(scene.pixelsLeftOut.invalid)],
+    ['Pixels all zero', grouped(scene.pixelsLeftOut.empty)],
+    ['Bands used', grouped(scene.bandsUsed)],
+    ['Bands left out', runs(scene.bandsLeftOut) || 'none'],
+    ['RMS residual', residual],
+    ['Estimated noise', noise],
+  ];
+}
+
+/** The tables that end the page: what was used, the options as resolved, and where the time went. */
+export function details(summary: Summary): Markup {
+  const { options, refinement, timings } = summary;
+  const times = Object.entries(timings).map(([stage, time]): Row => [stage, duration(time)]);
+  return html`<section>
+  <h2>Details</h2>
+  <div class="cards">
+    ${table('Data', dataRows(summary))}
+    ${table('Options', Object.entries(options))}
+    ${refinement && table('Refinement', [['brightness', refinement.brightness], ...Object.entries(refinement.evidence)])}
+    ${table('Time', times)}
+  </div>
+</section>`;
+}

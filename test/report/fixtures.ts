@@ -1,0 +1,76 @@
+import { Preview } from '../../lib/report/index.js';
+
+const wave = (material, band, bands) => 0.4 + 0.3 * Math.sin(material + ((material + 2) * band) / bands);
+
+/** A made-up result. By default the first material rises from the left edge and the rest share what is left. */
+export function makeResult({ width = 20, height = 10, bands = 40, count = 3, fraction = undefined } = {}) {
+  const pixels = width * height;
+  const ramp = (material, x) => (material ? (1 - x / (width - 1)) / (count - 1) : x / (width - 1));
+  const wavelengths = Array.from({ length: bands }, (_, band) => 400 + (band * 600) / bands);
+  const fill = (length, value) => new Float32Array(length).map((_, index) => value(index));
+  const abundances = fill(pixels * count, (index) =>
+    (fraction ?? ramp)(Math.floor(index / pixels), index % width),
+  );
+  return {
+    cube: { width, height, bands, wavelengths, data: fill(pixels * bands, (index) => index % 251) },
+    abundances: { width, height, bands: count, interleave: 'bsq', data: abundances },
+    brightness: fill(pixels, () => 1),
+    residual: fill(pixels, (pixel) => 0.001 * (pixel % 7)),
+    endmembers: {
+      count,
+      bands,
+      wavelengths,
+      data: fill(count * bands, (index) => wave(Math.floor(index / bands), index % bands, bands)),
+    },
+    summary: {
+      formatVersion: 1,
+      method: 'stvmlu',
+      options: { endmembers: count, alpha: 0.0125 },
+      scene: {
+        width,
+        height,
+        bands,
+        pixelsUsed: pixels,
+        pixelsLeftOut: { masked: 0, invalid: 0, empty: 0 },
+        bandsUsed: bands,
+        bandsLeftOut: [],
+      },
+      iterations: 3,
+      stopReason: 'converged',
+      costHistory: [9, 4, 3],
+      cover: Array(count).fill(1 / count),
+      residual: 0.003,
+      warnings: [],
+      timings: { total: 12 },
+    },
+  };
+}
+
+export function makeReport(result, extra = {}) {
+  const { cube, endmembers, summary } = result;
+  const preview = new Preview(cube, endmembers.count);
+  preview.add({ x: 0, y: 0, width: cube.width, height: cube.height }, cube, result);
+  const names = Array.from({ length: endmembers.count }, (_, index) => `Material ${index + 1}`);
+  return { title: 'scene.hdr', summary, endmembers, names, preview, ...extra };
+}
+
+/** The part of a result from `makeResult` that lies in a window. */
+export function cutWindow({ cube, abundances, brightness, residual }, { x, y, width, height }) {
+  const pixels = Array.from(
+    { length: width * height },
+    (_, i) => (y + Math.floor(i / width)) * cube.width + x + (i % width),
+  );
+  const cut = (map, offset = 0) => pixels.map((pixel) => map[offset + pixel]);
+  const spectra = pixels.flatMap((pixel) => [
+    ...cube.data.subarray(pixel * cube.bands, (pixel + 1) * cube.bands),
+  ]);
+  const maps = Array.from({ length: abundances.bands }, (_, index) =>
+    cut(abundances.data, index * residual.length),
+  );
+  return {
+    cube: { ...cube, width, height, data: Float32Array.from(spectra) },
+    abundances: { ...abundances, width, height, data: Float32Array.from(maps.flat()) },
+    brightness: Float32Array.from(cut(brightness)),
+    residual: Float32Array.from(cut(residual)),
+  };
+}

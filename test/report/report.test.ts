@@ -1,0 +1,128 @@
+import { describe, expect, it } from 'vitest';
+import { encodePayload } from '../../lib/report/encode.js';
+import { Preview, renderReport } from '../../lib/report/index.js';
+import { materialColor } from '../../lib/report/palette.js';
+import { cutWindow, makeReport, makeResult } from './fixtures.js';
+
+const floats = (base64) => [...new Float32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer)];
+
+describe('Preview', () => {
+  it('averages the pixels in use, and gives the same from windows in any order', () => {
+    const result = makeResult({ width: 4100, height: 5, bands: 3 });
+    result.residual[0] = Number.NaN;
+    result.residual.fill(Number.NaN, 3, 6);
+    const whole = makeReport(result).preview;
+    expect(whole.grid).toMatchObject({ cellWidth: 3, cellHeight: 1, columns: 1367 });
+    expect(whole.layers().abundances[0][0]).toBeCloseTo(1.5 / 4099, 9);
+    expect(whole.layers().abundances[0][1]).toBeNaN();
+
+    const tiled = new Preview(result.cube, 3);
+    for (const window of [
+      { x: 1000, y: 2, width: 3100, height: 3 },
+      { x: 0, y: 0, width: 1000, height: 5 },
+      { x: 1000, y: 0, width: 3100, height: 2 },
+    ]) {
+      const part = cutWindow(result, window);
+      tiled.add(window, part.cube, part);
+    }
+    expect(tiled.layers()).toEqual(whole.layers());
+  });
+
+  it.each([
+    ['bip', [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]],
+    ['bil', [1, 4, 2, 5, 3, 6, 7, 10, 8, 11, 9, 12]],
+    ['bsq', [1, 4, 7, 10, 2, 5, 8, 11, 3, 6, 9, 12]],
+  ])('takes natural colours from a %s cube', (interleave, values) => {
+    const result = makeResult({ width: 2, height: 2, bands: 3 });
+    Object.assign(result.cube, { interleave, data: Int16Array.from(values), wavelengths: [480, 560, 655] });
+    const [red, , blue] = makeReport(result).preview.layers().scene;
+    expect([...red, ...blue]).toEqual([3, 6, 9, 12, 1, 4, 7, 10]);
+  });
+
+  it('passes over bad and empty bands, and says when the colours are false', () => {
+    const result = makeResult({ bands: 60 });
+    result.cube.badBands = [24];
+    for (let pixel = 0; pixel < 200; pixel++) result.cube.data[pixel * 60 + 15] = Number.NaN;
+    expect(makeReport(result).preview.colorBands.caption).toBe('Natural colour: 630, 540, 470 nm');
+    result.cube.wavelengths = result.cube.wavelengths.map((wavelength) => wavelength + 1000);
+    expect(makeReport(result).preview.colorBands.caption).toMatch(/^False colour/);
+  });
+});
+
+describe('the spectra', () => {
+  it('run in order of wavelength, and break at bands left out or removed', () => {
+    const result = makeResult({ bands: 60 });
+    result.endmembers.wavelengths = Array.from({ length: 60 }, (_, band) => (band < 30 ? 1000 + band : band));
+    result.endmembers.data[32] = Number.NaN;
+    const { axis, materials } = encodePayload(makeReport(result));
+    const values = floats(materials[0].spectrum);
+    expect(axis.positions).toEqual(axis.positions.toSorted((a, b) => a - b));
+    expect(values[0]).toBe(result.endmembers.data[30]);
+    expect(axis.positions.filter((_, index) => Number.isNaN(values[index]))).toEqual([32, 529.5]);
+  });
+
+  it("carry a library match at the endmember's scale", () => {
+    const result = makeResult();
+    const spectrum = result.endmembers.data.slice(0, 40).map((value) => value / 1024);
+    const { materials } = encodePayload(makeReport(result, { matches: [{ name: 'a', angle: 0, spectrum }] }));
+    expect(materials[0].match).toBe(materials[0].spectrum);
+    expect(materials[1].match).toBeUndefined();
+  });
+});
+
+describe('the page', () => {
+  it.each([
+    [30, 261, 262],
+    [30, 100_000, 80_000],
+    [2, 640, 640],
+    [6, 50_000_000, 1],
+  ])('stays under 5 MB with %i materials on %i × %i pixels and 4,096 bands', async (count, width, height) => {
+    const result = makeResult({ width: 2, height: 1, bands: 4096, count });
+    result.summary.costHistory = Array.from({ length: 100_000 }, (_, index) => 1 / (index + 3));
+    result.summary.warnings = Array(435).fill({ code: 'X', message: 'w'.repeat(1000) });
+    const preview = new Preview({ ...result.cube, width, height }, count);
+    preview.add({ x: 0, y: 0, width: 2, height: 1 }, result.cube, result);
+    const name = '<'.repeat(10_000);
+    const matches = Array(count).fill({ name, angle: 0.1, spectrum: Array(4096).fill(1) });
+    const page = await renderReport(makeReport(result, { preview, matches, names: Array(count).fill(name) }));
+    expect(Buffer.byteLength(page)).toBeLessThan(5_000_000);
+  });
+});
+
+describe('the palette', () => {
+  // Machado, Oliveira and Fernandes (2009), at full severity, on linear sRGB.
+  const SIGHTS = {
+    'normal sight': [1, 0, 0, 0, 1, 0, 0, 0, 1],
+    protanopia: [0.152286, 1.052583, -0.204868, 0.114503, 0.786281, 0.099216, -0.003882, -0.048116, 1.051998],
+    deuteranopia: [0.367322, 0.860646, -0.227968, 0.280085, 0.672501, 0.047413, -0.01182, 0.04294, 0.968881],
+    tritanopia: [1.255528, -0.076749, -0.178779, -0.078411, 0.930809, 0.147602, 0.004733, 0.691367, 0.3039],
+  };
+  const TO_RELATIVE_XYZ = [0.4339, 0.3762, 0.1899, 0.2126, 0.7152, 0.0722, 0.0177, 0.1095, 0.8728];
+  const times = (matrix, vector) =>
+    [0, 3, 6].map((row) =>
+      Math.max(
+        0,
+        Math.min(
+          1,
+          vector.reduce((sum, v, i) => sum + v * matrix[row + i], 0),
+        ),
+      ),
+    );
+
+  function cielab(hex, sight) {
+    const encoded = [...Buffer.from(hex.slice(1), 'hex')].map((byte) => byte / 255);
+    const linear = encoded.map((v) => (v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4));
+    const [x, y, z] = times(TO_RELATIVE_XYZ, times(sight, linear)).map((v) =>
+      v > 0.008856 ? Math.cbrt(v) : 7.787 * v + 16 / 116,
+    );
+    return [116 * y - 16, 500 * (x - y), 200 * (y - z)];
+  }
+
+  it.each(Object.entries(SIGHTS))('keeps 30 materials apart under %s', (_, sight) => {
+    const colors = Array.from({ length: 30 }, (_, index) => cielab(materialColor(index), sight));
+    const distances = colors.flatMap((a, index) =>
+      colors.slice(0, index).map((b) => Math.hypot(...a.map((value, axis) => value - b[axis]))),
+    );
+    expect(Math.min(...distances)).toBeGreaterThan(11);
+  });
+});
