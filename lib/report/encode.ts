@@ -98,7 +98,10 @@ export function encodePayload({ summary, endmembers, names, matches, preview }: 
   const curve = (values: ArrayLike<number>): string =>
     base64(Float32Array.from(order, ({ band }) => values[band] ?? Number.NaN));
   // Abundances that need not sum to one can exceed it.
-  const top = Math.max(1, ...layers.abundances.map((layer) => layer.reduce((a, b) => (b > a ? b : a), 0)));
+  const top = Math.max(
+    1,
+    ...layers.abundances.map((layer) => layer.reduce((a, b) => Math.max(a, b || 0), 0)),
+  );
 
   const materials = layers.abundances.map((layer, index) => {
     const spectrum = endmembers.data.subarray(index * endmembers.bands, (index + 1) * endmembers.bands);

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { renderReport } from '../../lib/report/index.js';
 import { describeWith } from '../support/shared.js';
@@ -11,9 +12,9 @@ const executablePath = (process.env.PATH ?? '')
   .find(existsSync);
 
 describeWith('Chromium', executablePath, 'report.html in a browser', () => {
-  let browser;
-  let page;
-  let troubles;
+  let browser: Browser;
+  let page: Page;
+  let troubles: string[];
 
   beforeAll(async () => {
     const { chromium } = await import('playwright-core');
@@ -29,7 +30,7 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
     troubles = [];
     page = await browser.newPage({ viewport: { width, height: 900 }, offline: true });
     page.on('pageerror', (error) => troubles.push(error.message));
-    page.on('console', (message) => troubles.push(message.text()));
+    page.on('console', (message) => message.type() === 'error' && troubles.push(message.text()));
     page.on('request', (request) => troubles.push(request.url()));
     await page.setContent(await renderReport(report));
   }

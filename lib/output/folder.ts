@@ -1,0 +1,129 @@
+import { lstatSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { mkdir, rmdir, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
+import { UnmixError } from '../errors.js';
+import { createStaging, removeAbandonedStaging, removeStaging } from './staging.js';
+
+export const SUMMARY_FILE = 'summary.json';
+
+/** All that a summary may list for removal, whoever wrote it. */
+const OWN_NAME = /^(abundances|brightness|residual|endmembers|report|scene)(\.[a-z]+)+$/;
+
+export interface FolderOptions {
+  /** The files that will be written, apart from the summary. */
+  names: string[];
+  /** Replace an earlier result. */
+  force?: boolean;
+  /** Paths that must survive even with `force`. */
+  inputs?: string[];
+}
+
+/** A failure of the file system, as a reason why `folder` cannot be written. Other errors pass through. */
+export function asUnwritable(folder: string, error: unknown): unknown {
+  const { errno, code } = error as NodeJS.ErrnoException;
+  if (errno === undefined) return error;
+  const reason = code === 'EEXIST' ? 'it is not a folder' : (getSystemErrorMap().get(errno)?.[1] ?? code);
+  return new UnmixError('OUTPUT_UNWRITABLE', `Cannot write to ${folder}: ${reason}`, { cause: error });
+}
+
+function listedInSummary(folder: string): string[] {
+  try {
+    const { files } = JSON.parse(readFileSync(join(folder, SUMMARY_FILE), 'utf8'));
+    return files.filter((name: string) => OWN_NAME.test(name));
+  } catch {
+    return [];
+  }
+}
+
+function isSameFile(left: string, right: string): boolean {
+  const [a, b] = [left, right].map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
+}
+
+/**
+ * Files are written out of sight and moved in together, the summary last:
+ * a folder that has a summary holds the whole of that result and nothing of an earlier one.
+ */
+export class OutputFolder {
+  private constructor(
+    readonly path: string,
+    private readonly options: FolderOptions,
+    private readonly staging: string,
+    /** The outermost folder that did not exist before. */
+    private readonly created: string | undefined,
+  ) {}
+
+  /** Runs `work`, which ends by calling `publish`, and leaves no trace if it fails. */
+  static async use<Result>(
+    path: string,
+    options: FolderOptions,
+    work: (folder: OutputFolder) => Promise<Result>,
+  ): Promise<Result> {
+    let folder: OutputFolder | undefined;
+    try {
+      const created = await mkdir(resolve(path), { recursive: true });
+      await removeAbandonedStaging(path);
+      folder = new OutputFolder(path, options, createStaging(path), created);
+      folder.filesInTheWay(options.names);
+      return await work(folder);
+    } catch (error) {
+      throw asUnwritable(path, error);
+    } finally {
+      await folder?.tidy();
+    }
+  }
+
+  /** Where to write a file until it is published. */
+  staged(name: string): string {
+    return join(this.staging, name);
+  }
+
+  /** Adds the list of files to the summary, moves everything into place and returns what was stored. */
+  async publish<Summary extends object>(summary: Summary): Promise<Summary & { files: string[] }> {
+    const files = [...readdirSync(this.staging).sort(), SUMMARY_FILE];
+    const stored = { ...summary, files };
+    await writeFile(this.staged(SUMMARY_FILE), `${JSON.stringify(stored, null, 2)}\n`);
+    // Synchronous from here, so that no signal handler runs between the first move and the last.
+    for (const name of this.filesInTheWay(files)) rmSync(join(this.path, name), { force: true });
+    for (const name of files) renameSync(this.staged(name), join(this.path, name));
+    return stored;
+  }
+
+  /** What writing `names` would replace or make stale, the summary first. Throws unless all of it may go. */
+  private filesInTheWay(names: string[]): string[] {
+    const { force, inputs = [] } = this.options;
+    const own = [SUMMARY_FILE, ...names, ...listedInSummary(this.path)];
+    // GDAL and QGIS keep a raster's statistics and overviews beside it, and would apply them to the new one.
+    const sidecars = own.flatMap((name) => [`${name}.aux.xml`, `${name}.ovr`]);
+    const entry = (name: string) => lstatSync(join(this.path, name), { throwIfNoEntry: false });
+    const found = [...new Set([...own, ...sidecars])].filter(entry);
+
+    for (const name of found) {
+      const path = join(this.path, name);
+      if (entry(name)?.isDirectory()) {
+        throw new UnmixError('OUTPUT_UNWRITABLE', `Cannot write ${path}: a folder has that name`);
+      }
+      if (inputs.some((input) => isSameFile(input, path))) {
+        throw new UnmixError(
+          'OUTPUT_EXISTS',
+          `Writing there would replace the input ${path}. Choose another folder.`,
+        );
+      }
+    }
+    if (found.length > 0 && !force) {
+      const remedy = "Choose another folder, or set 'force' to replace the result.";
+      throw new UnmixError('OUTPUT_EXISTS', `${this.path} already holds ${found[0]}. ${remedy}`);
+    }
+    return found;
+  }
+
+  private async tidy(): Promise<void> {
+    await removeStaging(this.staging);
+    if (!this.created) return;
+    // Only an empty folder can be removed, so a result or another's file stops this.
+    for (let path = resolve(this.path); path.length >= this.created.length; path = dirname(path)) {
+      await rmdir(path).catch(() => {});
+    }
+  }
+}
