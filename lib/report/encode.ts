@@ -3,6 +3,7 @@ import { type Layer, LEFT_OUT, type Payload, TOP_LEVEL } from './browser/payload
 import type { Report } from './index.js';
 import { shorten } from './markup.js';
 import { materialColor } from './palette.js';
+import { MOST_SHOWN } from './preview.js';
 
 const LONGEST_NAME = 120;
 const MOST_COSTS = 1000;
@@ -92,9 +93,16 @@ function thinCosts({ costHistory }: CostStage): Payload['convergence'][number] {
   return { iterations, costs: iterations.map((iteration) => costHistory[iteration - 1]) };
 }
 
+/** The materials with the most cover, in their own order. */
+export function shownMaterials({ cover }: Summary): number[] {
+  const largestFirst = [...cover.keys()].sort((a, b) => cover[b] - cover[a]);
+  return largestFirst.slice(0, MOST_SHOWN).sort((a, b) => a - b);
+}
+
 export function encodePayload({ summary, endmembers, names, matches, preview }: Report): Payload {
   const layers = preview.layers();
-  const order = plotOrder(endmembers, endmembers.count * (matches ? 2 : 1));
+  const shown = shownMaterials(summary);
+  const order = plotOrder(endmembers, shown.length * (matches ? 2 : 1));
   const curve = (values: ArrayLike<number>): string =>
     base64(Float32Array.from(order, ({ band }) => values[band] ?? Number.NaN));
   // Abundances that need not sum to one can exceed it.
@@ -103,13 +111,13 @@ export function encodePayload({ summary, endmembers, names, matches, preview }: 
     ...layers.abundances.map((layer) => layer.reduce((a, b) => Math.max(a, b || 0), 0)),
   );
 
-  const materials = layers.abundances.map((layer, index) => {
+  const materials = shown.map((index, position) => {
     const spectrum = endmembers.data.subarray(index * endmembers.bands, (index + 1) * endmembers.bands);
     const match = matches?.[index];
     return {
       name: shorten(names[index], LONGEST_NAME),
-      color: materialColor(index),
-      abundance: encodeLayer(layer, 0, top),
+      color: materialColor(position),
+      abundance: encodeLayer(layers.abundances[index], 0, top),
       spectrum: curve(spectrum),
       match: match && curve(scaledTo(spectrum, match.spectrum)),
     };

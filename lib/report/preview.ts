@@ -4,6 +4,9 @@ import { type ColorBands, chooseColorBands, sampleReader } from './color-bands.j
 
 /** At a byte a cell and layer, this is 3.2 MB of base64; spectra take at most 1.4 MB more. */
 const MOST_BYTES = 2_400_000;
+/** Of a larger library, the report shows the materials that cover most, but all must be summed. */
+export const MOST_SHOWN = 30;
+const MOST_SUMS = 8_000_000;
 const MOST_CELLS = 640 * 640;
 const LONGEST_SIDE = 2048;
 /** Red, green, blue, residual and brightness. */
@@ -18,7 +21,8 @@ export interface PreviewLayers {
 }
 
 function planGrid(width: number, height: number, materials: number): Grid {
-  const mostCells = Math.min(MOST_CELLS, MOST_BYTES / (materials + OTHER_LAYERS));
+  const layers = Math.min(materials, MOST_SHOWN) + OTHER_LAYERS;
+  const mostCells = Math.min(MOST_CELLS, MOST_SUMS / materials, MOST_BYTES / layers);
   for (let size = 1; ; size++) {
     const cellWidth = Math.max(size, Math.ceil(width / LONGEST_SIDE));
     const cellHeight = Math.max(size, Math.ceil(height / LONGEST_SIDE));

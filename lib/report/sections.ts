@@ -1,7 +1,7 @@
 import type { Summary } from '../types.js';
 import { type Grid, type Layer, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
-import { type CostStage, costStages } from './encode.js';
+import { type CostStage, costStages, shownMaterials } from './encode.js';
 import type { Report } from './index.js';
 import { html, type Markup, shorten } from './markup.js';
 import { counted, degrees, duration, grouped, percent } from './wording.js';
@@ -73,7 +73,10 @@ function swatch(color: string): Markup {
   return html`<i class="swatch" style="background: ${color}"></i>`;
 }
 
-function overview({ preview }: Report, { grid, materials, residual, brightness }: Payload): Markup {
+function overview(
+  { preview, endmembers }: Report,
+  { grid, materials, residual, brightness }: Payload,
+): Markup {
   const card = (id: string, title: string, below: Markup): Markup =>
     html`<div class="card"><h3>${title}</h3>${map(id, title, grid)}${below}</div>`;
   const legend = materials.map(
@@ -83,7 +86,8 @@ function overview({ preview }: Report, { grid, materials, residual, brightness }
   return html`<section>
   <h2>Overview</h2>
   <p class="note">Point at a map to see the fractions there, or at a name to single it out.
-    ${averaged && `Maps show means of ${grid.cellWidth} × ${grid.cellHeight} pixels; the data files hold every pixel.`}</p>
+    ${averaged && `Maps show means of ${grid.cellWidth} × ${grid.cellHeight} pixels; the data files hold every pixel.`}
+    ${endmembers.count > materials.length && `This page shows only the ${materials.length} materials with the most cover.`}</p>
   <div class="cards">
     ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands?.caption}</p>`)}
     ${card('dominant', 'Dominant material', html`<ul id="legend" class="caption">${legend}</ul>`)}
@@ -95,9 +99,10 @@ function overview({ preview }: Report, { grid, materials, residual, brightness }
 
 function materialCard({ summary, matches }: Report, grid: Grid, material: Material, index: number): Markup {
   const { name, color, abundance } = material;
-  const match = matches?.[index];
+  const row = shownMaterials(summary)[index];
+  const match = matches?.[row];
   return html`<article class="card">
-  <h3><span title="${name}">${swatch(color)}${name}</span><small>${percent(summary.cover[index])} cover</small></h3>
+  <h3><span title="${name}">${swatch(color)}${name}</span><small>${percent(summary.cover[row])} cover</small></h3>
   ${map(index, `Abundance of ${name}`, grid)}
   ${colorBar(RAMPS.abundance, abundance, (value) => `${shortNumber(100 * value)}%`)}
   <div id="spectrum-${index}" data-height="120"></div>

@@ -71,6 +71,14 @@ describe('the spectra', () => {
 });
 
 describe('the page', () => {
+  it('shows the 30 materials with the most cover when there are more', async () => {
+    const result = makeResult({ count: 100 });
+    result.summary.cover = result.summary.cover.map((_, index) => index / 1000);
+    const page = await renderReport(makeReport(result));
+    expect(page).toMatch(/only the 30 materials.*Material 71<\/span><small>7\.0% cover/s);
+    expect(page).not.toContain('Material 70');
+  });
+
   it.each([
     [30, 261, 262],
     [30, 100_000, 80_000],

@@ -1,0 +1,101 @@
+import { type Command, Option } from 'commander';
+import type { SceneJob, SpectraFile } from '../output/job.js';
+import { requireFlag } from './failure.js';
+import * as parse from './parse.js';
+
+/** Parsed flags by camel-case name. Their values are checked by the API that they go to. */
+// biome-ignore lint/suspicious/noExplicitAny: commander's own type for them
+export type Flags = Record<string, any>;
+
+type Reader = readonly string[] | ((text: string, earlier: never) => unknown);
+type Definition = [flags: string, description: string, reader?: Reader];
+
+/** Flags that stand under one heading of the help, and whose values go to one place. */
+export class FlagGroup {
+  constructor(
+    private readonly heading: string,
+    private readonly definitions: Definition[],
+  ) {}
+
+  addTo(command: Command): Command {
+    for (const [flags, description, reader] of this.definitions) {
+      const option = new Option(flags, description).helpGroup(this.heading);
+      if (typeof reader === 'function') option.argParser(reader as (text: string) => unknown);
+      else if (reader) option.choices(reader);
+      command.addOption(option);
+    }
+    return command;
+  }
+
+  /** Only what the user gave, so that every default lives in the API alone. */
+  pick(flags: Flags): Flags {
+    const options = this.definitions.map(([text]) => new Option(text));
+    const given = options.filter((option) => flags[option.attributeName()] !== (option.negate || undefined));
+    return Object.fromEntries(given.map((option) => [option.attributeName(), flags[option.attributeName()]]));
+  }
+}
+
+export function addFlags(command: Command, ...groups: FlagGroup[]): Command {
+  for (const group of groups) group.addTo(command);
+  return command;
+}
+
+/** The end of a command's help. */
+export function example(...commandLines: string[]): string {
+  const heading = commandLines.length > 1 ? 'Examples:' : 'Example:';
+  return ['', heading, ...commandLines.map((line) => `  hyperunmix ${line}`)].join('\n');
+}
+
+export const SCENE_ARGUMENT = 'an ENVI, GeoTIFF, MAT, NPY, NPZ, HDF5 or NetCDF-4 file';
+
+export const readFlags = new FlagGroup('Reading the scene:', [
+  ['--variable <name>', 'the array to read from a MAT, NPZ or HDF5 file'],
+  ['--layout <axes>', "that array's axes, such as height,width,bands or bands,pixels"],
+  ['--size <WxH>', "the image's size, for a matrix of pixels that does not tell it", parse.size],
+  ['--pixel-order <order>', 'how such a matrix lists the pixels', ['row-major', 'column-major']],
+  ['--bands <list>', 'the bands to keep, from 0, such as 0-99,110-200', parse.bands],
+  ['--exclude-wavelengths <nm>', 'ranges to leave out, such as 1340-1450,1800-1960', parse.wavelengthRanges],
+  ['--window <x,y,w,h>', 'the pixels to keep: column, row, width, height', parse.window],
+]);
+
+export const formatFlag = (fallback: string): Definition => [
+  '--format <name>',
+  `by default ${fallback}`,
+  ['envi', 'geotiff', 'npy', 'mat'],
+];
+export const forceFlag: Definition = ['--force', 'replace an earlier result in the folder'];
+export const jsonFlag: Definition = ['--json', 'print JSON instead of text'];
+export const precisionFlag: Definition = ['--precision <name>', 'default single', ['single', 'double']];
+
+export const outputFlags = new FlagGroup('Output:', [
+  formatFlag("the scene's"),
+  forceFlag,
+  ['--no-report', 'do not write report.html'],
+]);
+
+/** How a command runs on this machine; no part of a job's description. */
+export const localFlags = new FlagGroup('Running:', [
+  ['--threads <n>', 'the most threads to use (default: all cores)', parse.number],
+  jsonFlag,
+]);
+
+/** `--ROLE <file>`, with the flags that settle what is read from that file. */
+export function spectraFlags(role: string, heading: string, description: string, short = ''): FlagGroup {
+  return new FlagGroup(heading, [
+    [`${short && `${short}, `}--${role} <file>`, description],
+    [`--${role}-variable <name>`, 'the array to read from that file'],
+    [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
+    [`--${role}-select <list>`, 'the spectra to keep, by name or from 0', parse.selection],
+  ]);
+}
+
+export function spectraFile(role: string, flags: Flags): SpectraFile | undefined {
+  const [variable, layout, select] = ['Variable', 'Layout', 'Select'].map((detail) => flags[role + detail]);
+  if (variable ?? layout ?? select) requireFlag(flags[role], `--${role} <file>`);
+  return flags[role] === undefined ? undefined : { path: flags[role], variable, layout, select };
+}
+
+/** What `run` and `abundances` describe alike. */
+export function commonJob(scene: string, flags: Flags): Pick<SceneJob, 'scene' | 'output' | 'read'> {
+  return { scene, output: flags.output, read: readFlags.pick(flags), ...outputFlags.pick(flags) };
+}

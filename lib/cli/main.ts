@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { abundancesCommand } from './abundances.js';
+import { reportFailure } from './failure.js';
+import { example } from './flags.js';
+import { runCommand } from './run.js';
+
+const { version } = require('../../package.json') as { version: string };
+
+const program = new Command('hyperunmix')
+  .description('Split a hyperspectral image into materials and maps of their abundance.')
+  .version(version)
+  .addHelpText('after', example('demo', 'run scene.hdr -m 4 -o result'))
+  .exitOverride();
+
+for (const command of [runCommand(), abundancesCommand()]) {
+  program.addCommand(command.copyInheritedSettings(program));
+}
+
+// A reader that stops early, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.exitCode = reportFailure(error);
+});
+
+program.parseAsync().catch((error: unknown) => {
+  process.exitCode = reportFailure(error);
+});

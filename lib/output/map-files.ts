@@ -1,0 +1,57 @@
+import { type CubeFormat, type CubeWriter, createCubeWriter } from '../io/index.js';
+import type { CubeDescription, Maps, Precision, Window } from '../types.js';
+import { cubeFiles } from './files.js';
+import type { OutputFolder } from './folder.js';
+
+export const MAP_NAMES = ['abundances', 'brightness', 'residual'] as const;
+
+export interface MapLayout {
+  scene: CubeDescription;
+  format: CubeFormat;
+  precision?: Precision;
+}
+
+/** The three rasters of a result, written a window at a time. */
+export class MapFiles {
+  private readonly writers = new Map<keyof Maps, CubeWriter>();
+
+  static async create(folder: OutputFolder, layout: MapLayout, materials: string[]): Promise<MapFiles> {
+    const { width, height, georeference } = layout.scene;
+    const { format, precision } = layout;
+    const sampleType = precision === 'double' ? 'float64' : 'float32';
+    const files = new MapFiles();
+    try {
+      for (const name of MAP_NAMES) {
+        const bandNames = name === 'abundances' ? materials : [name];
+        const writer = await createCubeWriter(
+          folder.staged(cubeFiles(name, format)[0]),
+          { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
+          { format, variable: name },
+        );
+        files.writers.set(name, writer);
+      }
+      return files;
+    } catch (error) {
+      await files.discard();
+      throw error;
+    }
+  }
+
+  async write(window: Window, maps: Maps): Promise<void> {
+    const { width, height } = window;
+    for (const [name, writer] of this.writers) {
+      await writer.write(
+        window,
+        name === 'abundances' ? maps[name] : { data: maps[name], width, height, bands: 1 },
+      );
+    }
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all([...this.writers.values()].map((writer) => writer.finish()));
+  }
+
+  async discard(): Promise<void> {
+    await Promise.all([...this.writers.values()].map((writer) => writer.discard()));
+  }
+}

@@ -1,0 +1,96 @@
+import { writeFile } from 'node:fs/promises';
+import { Preview, renderReport } from '../report/index.js';
+import type { Cube, Maps, Spectra, Summary, Window } from '../types.js';
+import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
+import type { OutputFolder } from './folder.js';
+import { MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
+import { type Naming, nameMaterials, numberedNames } from './naming.js';
+
+const REPORT_FILE = 'report.html';
+
+/** A finished part of a scene. `pixels` and `maps` cover exactly `window`. */
+export interface Tile {
+  window: Window;
+  pixels: Cube;
+  maps: Maps;
+  endmembers: Spectra;
+}
+
+export interface ResultLayout extends MapLayout {
+  /** The report's heading; there is no report without one. */
+  title?: string;
+}
+
+export interface Material {
+  name: string;
+  /** The nearest spectrum of the library, and its angle in radians. */
+  match?: { name: string; angle: number };
+}
+
+interface Started {
+  naming: Naming;
+  files: MapFiles;
+  preview?: Preview;
+}
+
+export function resultFiles({ format, title }: ResultLayout): string[] {
+  const maps = MAP_NAMES.flatMap((name) => cubeFiles(name, format));
+  return [...maps, ...endmemberFiles(format), ...(title === undefined ? [] : [REPORT_FILE])];
+}
+
+/** Streams a result's tiles into its files and its report. */
+export class ResultWriter {
+  private started?: Promise<Started>;
+
+  constructor(
+    private readonly folder: OutputFolder,
+    private readonly layout: ResultLayout,
+  ) {}
+
+  /** Fails now, not after the solve, if the format cannot hold the result. */
+  async rehearse(materials: number): Promise<void> {
+    await (await MapFiles.create(this.folder, this.layout, numberedNames(materials))).discard();
+  }
+
+  readonly add = async ({ window, pixels, maps, endmembers }: Tile): Promise<void> => {
+    const { files, preview } = await this.start(endmembers);
+    preview?.add(window, pixels, maps);
+    await files.write(window, maps);
+  };
+
+  /** Completes every file but the summary, and returns what that should hold. */
+  async finish(endmembers: Spectra, solved: Summary): Promise<Summary & { materials: Material[] }> {
+    const { naming, files, preview } = await this.start(endmembers);
+    const { names, matches } = naming;
+    const { format, title = '' } = this.layout;
+    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings] };
+    await files.finish();
+    await writeEndmembers(this.folder, format, { ...endmembers, names });
+    if (preview) {
+      const page = await renderReport({ title, summary, endmembers, names, matches, preview });
+      await writeFile(this.folder.staged(REPORT_FILE), page);
+    }
+    const materials = names.map((name, index) => {
+      const match = matches?.[index];
+      return match ? { name, match: { name: match.name, angle: match.angle } } : { name };
+    });
+    return { ...summary, materials };
+  }
+
+  /** Closes whatever `finish` has not. */
+  async discard(): Promise<void> {
+    const started = await this.started?.catch(() => undefined);
+    await started?.files.discard();
+  }
+
+  /** The files name their bands, so they wait for the endmembers. */
+  private start(endmembers: Spectra): Promise<Started> {
+    const { scene, title } = this.layout;
+    this.started ??= nameMaterials(endmembers).then(async (naming) => ({
+      naming,
+      preview: title === undefined ? undefined : new Preview(scene, endmembers.count),
+      files: await MapFiles.create(this.folder, this.layout, naming.names),
+    }));
+    return this.started;
+  }
+}
