@@ -46,7 +46,7 @@ async function fromUnsigned(
   const likely = await mayBeSamples(path);
   const header = likely || !(isText || refusal) ? await headerBeside(files, path) : undefined;
   if (header) return { kind: 'envi', header, data: source };
-  if (isText) return { kind: 'text', source };
+  if (isText || (!refusal && /\.(csv|tsv|txt)$/i.test(path))) return { kind: 'text', source };
   if (refusal) throw unsupported(path, refusal);
   const tried = namesTried(headerNames(path));
   if (likely) throw new UnmixError('FILE_NOT_FOUND', `Found no ENVI header for ${path}; ${tried}`);

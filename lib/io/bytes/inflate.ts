@@ -8,6 +8,7 @@ import { type ByteSource, readUpTo, requireBytes } from './source.js';
 
 /** Deflate cannot do better than this, so a larger declared size is false. */
 const BEST_RATIO = 1040;
+const MOST_SURPLUS = 64 * MiB;
 const PEEK_BYTES = 4096;
 
 /** A zlib or gzip stream. `before` and `after` frame a bare deflate stream, so that zlib verifies its checksum. */
@@ -33,7 +34,7 @@ async function* piecesOf({ source, before, after }: Packed): AsyncGenerator<Buff
   if (after) yield after;
 }
 
-/** Unpacks on libuv's threads. Content beyond `size` is never produced. */
+/** Unpacks on libuv's threads. Content beyond `size` is dropped, but read, since the checksum comes last. */
 export async function inflate(packed: Packed, size: number): Promise<ArrayBuffer> {
   const { path, signal } = packed.source;
   const content = allocateBytes(path, size);
@@ -45,10 +46,11 @@ export async function inflate(packed: Packed, size: number): Promise<ArrayBuffer
   try {
     for await (const piece of input.pipe(unzip) as AsyncIterable<Buffer>) {
       throwIfAborted(signal);
-      const length = Math.min(piece.length, size - filled);
-      new Uint8Array(content, filled, length).set(piece.subarray(0, length));
-      filled += length;
-      if (length < piece.length) break;
+      const wanted = piece.subarray(0, Math.max(0, size - filled));
+      if (wanted.length > 0) new Uint8Array(content, filled, wanted.length).set(wanted);
+      filled += piece.length;
+      if (filled > size + MOST_SURPLUS)
+        throw damaged(path, `it unpacks to far more than the ${size} bytes declared`);
     }
   } catch (error) {
     throw asDamage(path, 'its compressed data cannot be unpacked', error);

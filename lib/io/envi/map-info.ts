@@ -1,4 +1,5 @@
 import type { Georeference, GeoTransform } from '../../georeference.js';
+import type { Warning } from '../../types.js';
 import { epsgOfNamed, epsgOfWkt, namedOfEpsg, wktOfNamed } from '../crs.js';
 import { unsupported, withoutUndefined } from '../faults.js';
 import { type Header, parseNumber } from './header.js';
@@ -95,4 +96,12 @@ export function georeferenceFields(
     // Not a field of ENVI's own: it keeps a code that there are no words for.
     'epsg code': epsg === undefined || system ? undefined : String(epsg),
   };
+}
+
+/** A header needs a coordinate system spelled out, and turning any code into words takes a database. */
+export function georeferenceWarnings(path: string, { wkt, epsg, geoKeys }: Georeference = {}): Warning[] {
+  if (wkt || namedOfEpsg(epsg) || (epsg === undefined && !geoKeys)) return [];
+  const system = epsg === undefined ? "the source's coordinate system" : `EPSG:${epsg}`;
+  const message = `${path} keeps the map coordinates but cannot spell out ${system}. Assign it in your GIS, or write GeoTIFF`;
+  return [{ code: 'COORDINATE_SYSTEM_NOT_WRITTEN', message }];
 }

@@ -4,7 +4,7 @@ import { unsupported } from '../faults.js';
 import { codeOf, goodBandFlags, noDataText, type OutputDescription, type Plan } from '../write/plan.js';
 import { dataTypes } from './header.js';
 import { withoutExtension } from './locate.js';
-import { georeferenceFields } from './map-info.js';
+import { georeferenceFields, georeferenceWarnings } from './map-info.js';
 
 type Fields = Record<string, string | number | undefined>;
 
@@ -64,6 +64,7 @@ export function planEnvi(path: string, description: OutputDescription, more: Fie
         ? stem
         : `${stem}.img`,
     order: orders[interleave],
+    warnings: georeferenceWarnings(path, description.georeference),
     header: { path: namesHeader ? path : `${stem}.hdr`, text: `ENVI\n${lines.join('')}` },
   };
 }

@@ -8,8 +8,8 @@ import type { Entry } from './serve.js';
 import { Hdf5Thread } from './thread.js';
 
 const TypeClass = { integer: 0, float: 1, string: 3, reference: 7, enum: 8 };
-/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset come with the library, and h5wasm adds LZF. */
-const BUILT_IN_FILTERS = [1, 2, 3, 4, 5, 6, 32_000];
+/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset come with the library. */
+const BUILT_IN_FILTERS = [1, 2, 3, 4, 5, 6];
 
 type Dataset = Entry & Required<Pick<Entry, 'metadata'>>;
 
@@ -33,7 +33,7 @@ function variableOf(
   const read = async (start: number[], count: number[]) => {
     const filter = filters?.find(({ id }) => !BUILT_IN_FILTERS.includes(id));
     if (filter) {
-      const advice = 'which is not supported. Repack it with h5repack -f GZIP=4';
+      const advice = 'which is not supported. Save it with gzip compression';
       throw unsupported(
         path,
         `is compressed with the filter ${quoted(filter.name || String(filter.id))}, ${advice}`,
@@ -47,7 +47,7 @@ function variableOf(
       stored(start, columnMajor),
       stored(count, columnMajor),
     );
-    return decode(path, bytes, { type, bigEndian: !metadata.littleEndian });
+    return decode(path, bytes, { type, bigEndian: false });
   };
   const shape = stored(metadata.shape ?? [0], columnMajor);
   const chunk = metadata.chunks ? stored(metadata.chunks, columnMajor) : undefined;

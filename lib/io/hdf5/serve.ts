@@ -4,7 +4,7 @@ import type { Attributes } from '../arrays/container.js';
 
 export interface Entry {
   path: string;
-  kind: 'group' | 'dataset' | 'external' | 'unreadable';
+  kind: 'group' | 'dataset' | 'external' | 'other';
   attributes: Attributes;
   metadata?: H5.Metadata;
   filters?: H5.Filter[];
@@ -14,7 +14,7 @@ export interface Entry {
 export interface Operations {
   paths(): string[];
   inspect(paths: string[]): Entry[];
-  /** The samples as the file encodes them. */
+  /** The samples in the file's type, little-endian. */
   read(path: string, start: number[], count: number[]): ArrayBuffer;
   /** Strings, or for a MATLAB cell array the codes of each string that it refers to. */
   texts(path: string): (string | number[])[];
@@ -34,21 +34,48 @@ export interface Reply {
   external?: boolean;
 }
 
+/** The parts of Emscripten's file system that are replaced. */
+interface FileSystem {
+  open(): never;
+  write(stream: unknown, heap: Int8Array, at: number, length: number): number;
+  ErrnoError: new (errno: number) => Error;
+}
+
 /** The body of the HDF5 thread. It is sent there as source text, so it may use nothing from outside itself. */
 export async function serve(h5: typeof H5, port: MessagePort, filePath: string): Promise<void> {
   const wasm = await h5.ready;
-  wasm.activate_throwing_error_handler();
+  const system = wasm.FS as unknown as FileSystem;
   let opened: H5.File | undefined;
   let external = false;
+  let complaints = '';
+
+  // The library reports most failures only by printing them. Its throwing handler would need a temporary file.
+  system.write = (_stream, heap, at, length) => {
+    complaints += Buffer.from(heap.buffer, at, length).toString('latin1');
+    return length;
+  };
+
+  /** Runs `action`, and fails if the library complained meanwhile. */
+  function checked<Result>(action: () => Result): Result {
+    external = false;
+    try {
+      const result = action();
+      if (complaints) throw new Error(complaints);
+      return result;
+    } catch (error) {
+      throw complaints ? new Error(complaints) : error;
+    } finally {
+      complaints = '';
+    }
+  }
 
   function file(): H5.File {
     if (opened) return opened;
-    opened = new h5.File(filePath, 'r');
+    opened = checked(() => new h5.File(filePath, 'r'));
     // External links and storage name other files, which the caller has not allowed.
-    const files = wasm.FS as unknown as { open(): never; ErrnoError: new (errno: number) => Error };
-    files.open = () => {
+    system.open = () => {
       external = true;
-      throw new files.ErrnoError(2);
+      throw new system.ErrnoError(2);
     };
     return opened;
   }
@@ -73,27 +100,30 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     });
   }
 
+  function describe(path: string): Entry {
+    const found = file().get(path || '/');
+    if (found instanceof h5.Group) return { path, kind: 'group', attributes: attributesOf(found) };
+    if (!(found instanceof h5.Dataset))
+      return { path, kind: external ? 'external' : 'other', attributes: {} };
+    const { metadata, filters } = found;
+    return {
+      path,
+      kind: 'dataset',
+      attributes: attributesOf(found),
+      metadata,
+      filters,
+      dimensions: dimensionsOf(found),
+    };
+  }
+
   function inspect(path: string): Entry {
-    external = false;
     try {
-      const found = file().get(path || '/');
-      if (found instanceof h5.Group) return { path, kind: 'group', attributes: attributesOf(found) };
-      if (found instanceof h5.Dataset) {
-        const { metadata, filters } = found;
-        return {
-          path,
-          kind: 'dataset',
-          attributes: attributesOf(found),
-          metadata,
-          filters,
-          dimensions: dimensionsOf(found),
-        };
-      }
+      return checked(() => describe(path));
     } catch (error) {
-      // Skipping a damaged array could make another one pass for the cube.
-      if (!external) throw error;
+      // Only a link is passed over: skipping a damaged array could make another one pass for the cube.
+      if (external) return { path, kind: 'external', attributes: {} };
+      throw error;
     }
-    return { path, kind: external ? 'external' : 'unreadable', attributes: {} };
   }
 
   const dataset = (path: string) => new h5.Dataset(file().file_id, `/${path}`);
@@ -126,9 +156,8 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
   };
 
   port.on('message', ({ id, operation, args }: Request) => {
-    external = false;
     try {
-      const result = (operations[operation] as (...given: unknown[]) => unknown)(...args);
+      const result = checked(() => (operations[operation] as (...given: unknown[]) => unknown)(...args));
       port.postMessage({ id, result } satisfies Reply, result instanceof ArrayBuffer ? [result] : []);
     } catch (error) {
       port.postMessage({ id, error: String((error as Error)?.message ?? error), external } satisfies Reply);

@@ -55,9 +55,8 @@ function byColumns(table: Table, headings: (string | undefined)[]): Lines {
   const candidates = numbered ? rest : columns;
   const named = candidates.slice(0, 2).find(({ label }) => WAVELENGTH.test(label ?? ''));
   const others = candidates.slice(1).map(({ values }) => values);
-  const unnamed =
-    /^bands?$/i.test(candidates[0].label ?? '') ||
-    (!isOwn && looksLikeWavelengths(candidates[0].values, others));
+  const isBand = /^bands?$/i.test(candidates[0].label ?? '');
+  const unnamed = !isOwn && (isBand || looksLikeWavelengths(candidates[0].values, others));
   const axis = named ?? (unnamed && others.length > 0 ? candidates[0] : undefined);
   const repeatsAxis = ({ values, label }: typeof first) =>
     axis && WAVELENGTH.test(label ?? '') && values.join() === axis.values.join();

@@ -17,6 +17,9 @@ export interface Table {
   values: number[][];
 }
 
+const UNIT = /^[[(]?(|nm|[uµμ]m|%|-|1|a\.?u\.?|reflectance|nanomet\w+|micro[mn]\w*)[\])]?$/i;
+
+type Columns = Pick<Table, 'numberColumns' | 'textColumns'>;
 type Kind = 'number' | 'missing' | 'text';
 type Sorted = Row & { kinds: Kind[] };
 
@@ -43,29 +46,26 @@ const filled = ({ cells }: Row) => cells.filter((cell) => cell !== '').length;
 const numbersIn = ({ kinds }: Sorted) => kinds.filter((kind) => kind === 'number').length;
 const isComment = ({ cells }: Row) => /^(#|%|\/\/)(?!n\/a|nv|\d)/i.test(cells[0]);
 
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+function commonest(values: number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort(([a, countOfA], [b, countOfB]) => countOfB - countOfA || b - a)[0]?.[0] ?? 0;
 }
 
-/** A column holds numbers if most of its cells in the lower part of the file do, where no title can be. */
-function columnsOf(rows: Sorted[]): Pick<Table, 'numberColumns' | 'textColumns'> {
+/** A column holds numbers if most of its cells do; those in the lower half count first, where no title can be. */
+function columnsOf(rows: Sorted[]): Columns {
   const numeric = rows.filter((row) => numbersIn(row) > 0 && !isComment(row));
   const lower = numeric.slice(numeric.length >> 1);
-  const tallies: { number: number; text: number; missing: number }[] = [];
-  for (const { kinds, cells } of lower) {
-    kinds.forEach((kind, column) => {
-      tallies[column] ??= { number: 0, text: 0, missing: 0 };
-      if (cells[column] !== '') tallies[column][kind]++;
-    });
+  const width = commonest((lower.length > 3 ? lower : numeric).map(({ cells }) => cells.length));
+  const columns: Columns = { numberColumns: [], textColumns: [] };
+  for (let column = 0; column < width; column++) {
+    const usedIn = (some: Sorted[]) => some.filter(({ cells }) => cells[column]);
+    const low = usedIn(lower);
+    const used = low.length > 0 ? low : usedIn(numeric);
+    const texts = used.filter(({ kinds }) => kinds[column] === 'text').length;
+    if (used.length > 0) (2 * texts > used.length ? columns.textColumns : columns.numberColumns).push(column);
   }
-  const usualWidth = median(lower.map(({ cells }) => cells.length)) ?? 0;
-  const columns = [...tallies.keys()].slice(0, usualWidth);
-  const isText = (column: number) => tallies[column].text > tallies[column].number + tallies[column].missing;
-  const isUsed = (column: number) => numeric.some(({ cells }) => cells[column]);
-  return {
-    numberColumns: columns.filter((column) => !isText(column) && isUsed(column)),
-    textColumns: columns.filter(isText),
-  };
+  return columns;
 }
 
 /** 1,234 may be a fraction or a thousand. The file's other numbers have to tell. */
@@ -105,67 +105,73 @@ function valuesOf(path: string, { cells, line }: Row, columns: number[], mark: D
   });
 }
 
-export async function parseTable(path: string, text: string): Promise<Table> {
-  const delimiter = delimiterOf(text);
-  const rows = await sortedRows(text, delimiter);
-  const { numberColumns, textColumns } = columnsOf(rows);
-  const last = numberColumns.at(-1) ?? 0;
-  const isData = (row: Sorted) =>
-    !isComment(row) &&
-    row.cells.length > last &&
-    numberColumns.some((column) => row.kinds[column] === 'number') &&
-    numberColumns.every((column) => row.kinds[column] !== 'text');
-  // A damaged first or last row must be reported, not taken for a title or a footnote.
-  const isMostlyData = (row: Sorted) =>
-    !isComment(row) && (isData(row) || numbersIn(row) > numberColumns.length / 2);
-  const first = rows.findIndex(isData);
-  if (first < 0) throw unsupported(path, 'is a text file without a table of numbers');
-  const end =
-    rows.findLastIndex(
-      (row) => isMostlyData(row) || (!isComment(row) && row.kinds[numberColumns[0]] === 'number'),
-    ) + 1;
-  const body = rows.slice(first, end).filter((row) => !isComment(row));
-  const above = rows.slice(0, first);
-  const isHeading = (row: Row) =>
-    filled(row) > numberColumns.length / 2 &&
-    row.cells.length >= last &&
-    row.cells.length <= last + textColumns.length + 2 + (row.cells.length - filled(row));
-  let headingAt = above.length > 0 && isHeading(above[first - 1]) ? first - 1 : -1;
-  if (headingAt > 0 && isUnitRow(above[headingAt]) && isHeading(above[headingAt - 1])) {
-    const units = above[headingAt--].cells;
-    above[headingAt].cells[numberColumns[0]] += ` (${units[numberColumns[0]]})`;
-  }
-  const heading = above[headingAt];
-  if (
-    heading &&
-    heading.kinds[numberColumns[0]] === 'number' &&
-    heading.kinds.filter((kind) => kind === 'text').length === 1 &&
-    textColumns.length === 0 &&
-    numberColumns.length > 2
-  ) {
-    valuesOf(path, heading, numberColumns, '.');
-  }
-  const mark = markOf(path, body, numberColumns, delimiter);
-  const values: number[][] = [];
-  await inSlices(body.length, 32 * numberColumns.length, (from, to) => {
-    for (const row of body.slice(from, to)) {
-      checkWidth(path, row, Math.max(last, ...textColumns) + 1);
-      values.push(valuesOf(path, row, numberColumns, mark));
-    }
-  });
-  const preamble = above
-    .slice(0, heading ? headingAt : first)
-    .map(({ cells }) => cells.filter(Boolean).join(delimiter === ' ' ? ' ' : `${delimiter} `));
-  return { heading, preamble, body, numberColumns, textColumns, values };
-}
-
-function isUnitRow({ cells }: Row): boolean {
-  return cells.every((cell) =>
-    /^[[(]?(|nm|[uµμ]m|%|-|1|a\.?u\.?|reflectance|nanomet\w+|micro[mn]\w*)[\])]?$/i.test(cell),
-  );
-}
-
 function checkWidth(path: string, { cells, line }: Row, width: number): void {
   if (cells.slice(width).some(isNumber))
     throw damaged(path, `line ${line} has ${cells.length} cells where ${width} are expected`);
+}
+
+function isHeading(row: Sorted | undefined, { numberColumns }: Columns): row is Sorted {
+  // R leaves out the heading of its row names, and so is one cell short.
+  return (
+    row !== undefined &&
+    filled(row) > numberColumns.length / 2 &&
+    row.cells.length >= (numberColumns.at(-1) ?? 0)
+  );
+}
+
+/** Where the numbers start and end. A damaged first or last row is included, lest it pass for a title or a footnote. */
+function bodyRange(rows: Sorted[], columns: Columns): [first: number, end: number] {
+  const { numberColumns } = columns;
+  const kindsOf = (row: Sorted | undefined) =>
+    numberColumns.map((column) => (row && !isComment(row) ? row.kinds[column] : undefined));
+  const numbers = (row: Sorted | undefined) => kindsOf(row).filter((kind) => kind === 'number').length;
+  const startsWithNumber = (row: Sorted | undefined) => kindsOf(row)[0] === 'number';
+  const first = rows.findIndex(
+    (row) => numbers(row) > 0 && kindsOf(row).every((kind) => kind && kind !== 'text'),
+  );
+  const last = rows.findLastIndex((row) => startsWithNumber(row) || numbers(row) > numberColumns.length / 2);
+  const above = rows[first - 1];
+  const isDamaged =
+    numbers(above) >= numberColumns.length / 2 &&
+    (startsWithNumber(above) || isHeading(rows[first - 2], columns));
+  return [isDamaged ? first - 1 : first, Math.max(first, last) + 1];
+}
+
+/** Takes the heading off the rows above the numbers. A row of units below it joins the first column's heading. */
+function takeHeading(above: Sorted[], columns: Columns): Row | undefined {
+  const lowest = above.at(-1);
+  if (!isHeading(lowest, columns)) return undefined;
+  above.pop();
+  const next = above.at(-1);
+  if (!isHeading(next, columns) || !lowest.cells.every((cell) => UNIT.test(cell))) return lowest;
+  above.pop();
+  const [axis] = columns.numberColumns;
+  return {
+    ...next,
+    cells: next.cells.map((cell, column) => (column === axis ? `${cell} (${lowest.cells[axis]})` : cell)),
+  };
+}
+
+export async function parseTable(path: string, text: string): Promise<Table> {
+  const delimiter = delimiterOf(text);
+  const rows = await sortedRows(text, delimiter);
+  const columns = columnsOf(rows);
+  const { numberColumns, textColumns } = columns;
+  const [first, end] = bodyRange(rows, columns);
+  if (first < 0) throw unsupported(path, 'is a text file without a table of numbers');
+  const body = rows.slice(first, end).filter((row) => !isComment(row));
+  const above = rows.slice(0, first).filter(({ cells }) => !/^sep=/i.test(cells[0]));
+  const heading = takeHeading(above, columns);
+  const mark = markOf(path, body, numberColumns, delimiter);
+  const width = Math.max(numberColumns.at(-1) ?? 0, textColumns.at(-1) ?? 0) + 1;
+  const values: number[][] = [];
+  await inSlices(body.length, 32 * width, (from, to) => {
+    for (const row of body.slice(from, to)) {
+      checkWidth(path, row, width);
+      values.push(valuesOf(path, row, numberColumns, mark));
+    }
+  });
+  const separator = `${delimiter.trim()} `;
+  const preamble = above.map(({ cells }) => cells.filter(Boolean).join(separator));
+  return { heading, preamble, body, values, ...columns };
 }

@@ -1,9 +1,10 @@
 import { promisify } from 'node:util';
 import { inflate, inflateSync } from 'node:zlib';
+import type { SampleArray } from '../../types.js';
 import { asDamage, damaged, unsupported } from '../faults.js';
 import { allocateBytes, MiB } from '../limits.js';
 import { inSlices } from '../pace.js';
-import { decodeLzw } from './lzw.js';
+import { bitsAt, decodeLzw } from './lzw.js';
 import type { Tags } from './tags.js';
 
 /** Unpacks a block that holds at most `bytes`. */
@@ -103,4 +104,21 @@ export async function regroupFloats(buffer: ArrayBuffer, { length, stride, width
       }
     }
   });
+}
+
+/** Samples of under 16 bits lie end to end, the highest bit first, and each row starts on a new byte. */
+export async function spreadBits(
+  bytes: Uint8Array,
+  bits: number,
+  rowLength: number,
+  samples: SampleArray,
+): Promise<SampleArray> {
+  const rowBytes = Math.ceil((rowLength * bits) / 8);
+  await inSlices(samples.length / rowLength, rowLength, (from, to) => {
+    for (let row = from; row < to; row++) {
+      for (let i = 0; i < rowLength; i++)
+        samples[row * rowLength + i] = bitsAt(bytes, 8 * row * rowBytes + i * bits, bits);
+    }
+  });
+  return samples;
 }

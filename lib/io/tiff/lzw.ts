@@ -7,6 +7,13 @@ const END = 257;
 const TABLE_SIZE = 4096;
 const BYTES_A_TURN = 2 ** 20;
 
+/** Up to 17 bits, the highest first. */
+export function bitsAt(bytes: Uint8Array, bit: number, width: number): number {
+  const at = Math.floor(bit / 8);
+  const window = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
+  return (window >> (24 - width - (bit & 7))) & ((1 << width) - 1);
+}
+
 /** Every entry of the table is a stretch of the output so far, so it needs only a start and a length. */
 class LzwDecoder {
   private readonly starts = new Int32Array(TABLE_SIZE);
@@ -29,9 +36,7 @@ class LzwDecoder {
       // TIFF widens its codes one entry early.
       const width = Math.min(12, 32 - Math.clz32(nextCode + 1));
       if (bit + width > input.length * 8) break;
-      const at = Math.floor(bit / 8);
-      const window = (input[at] << 16) | (input[at + 1] << 8) | input[at + 2];
-      const code = (window >> (24 - width - (bit & 7))) & ((1 << width) - 1);
+      const code = bitsAt(input, bit, width);
       bit += width;
       if (code === END) break;
       if (code === CLEAR) {

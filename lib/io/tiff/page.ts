@@ -25,7 +25,7 @@ import { rawReader } from '../cube/raster.js';
 import { checkSize } from '../cube/selection.js';
 import { damaged, unsupported } from '../faults.js';
 import { checkLimit, MiB } from '../limits.js';
-import { addDifferences, CONVERT_TIFF, type Codec, regroupFloats, unpack } from './codecs.js';
+import { addDifferences, CONVERT_TIFF, type Codec, regroupFloats, spreadBits, unpack } from './codecs.js';
 import type { Tags } from './tags.js';
 
 export const sampleFormats: Record<number, NumberKind> = { 1: 'uint', 2: 'int', 3: 'float', 4: 'uint' };
@@ -34,16 +34,18 @@ const YCBCR = 6;
 const CACHE_BYTES = 128 * MiB;
 
 function typeOf(path: string, tags: Tags): StoredType {
-  const bits = new Set(tags.numbers('bitsPerSample') ?? [1]);
+  const widths = new Set(tags.numbers('bitsPerSample') ?? [1]);
   const formats = new Set(tags.numbers('sampleFormat') ?? [1]);
-  const kind = sampleFormats[[...formats][0]];
-  const type = bits.size === 1 && formats.size === 1 && storedType(kind, [...bits][0] / 8);
+  const [[bits], [format]] = [widths, formats];
+  const kind = sampleFormats[format];
   if (!kind) throw unsupported(path, 'holds complex samples, or samples of an unknown type');
-  if (!type)
+  const type = storedType(kind, kind === 'uint' && bits > 0 && bits < 16 ? Math.ceil(bits / 8) : bits / 8);
+  if (!type || widths.size > 1 || formats.size > 1) {
     throw unsupported(
       path,
-      `has samples of ${[...bits].join(' and ')} bits. Convert it with gdal_translate -co NBITS=16 -ot UInt16`,
+      `has samples of ${[...widths].join(' and ')} bits. Convert it with gdal_translate -of ENVI`,
     );
+  }
   if (tags.number('photometric') === YCBCR) throw unsupported(path, `is a YCbCr picture. ${CONVERT_TIFF}`);
   return type;
 }
@@ -56,6 +58,9 @@ export class Page {
   readonly block: Extent;
   private readonly counts: Extent;
   private readonly tiled: boolean;
+  /** Set for samples such as a camera's 12 bits, which do not fill their bytes. */
+  private readonly packedBits?: number;
+  private readonly codec?: Codec;
   private readonly offsets: number[];
   private readonly lengths: number[];
   /** Blocks of which a window used only a part, since its neighbour will want the rest. */
@@ -64,13 +69,16 @@ export class Page {
   constructor(
     private readonly source: ByteSource,
     private readonly tags: Tags,
-    private readonly codec: Codec | undefined,
+    codec: Codec | undefined,
     private readonly noData: number | undefined,
   ) {
     const { path } = source;
     const bands = tags.number('samplesPerPixel') ?? 1;
     this.size = { width: tags.number('width') ?? 0, height: tags.number('height') ?? 0, bands };
     this.type = typeOf(path, tags);
+    const bits = tags.number('bitsPerSample') ?? 1;
+    this.packedBits = bits % 8 ? bits : undefined;
+    this.codec = codec ?? (this.packedBits ? async (bytes) => bytes : undefined);
     checkSize(path, this.size, readAs(this.type));
     const planar = tags.number('planarConfiguration') === 2 || bands === 1;
     this.order = planar ? orders.bsq : orders.bip;
@@ -82,7 +90,7 @@ export class Page {
       bands: planar ? 1 : bands,
     };
     checkSize(path, this.block, readAs(this.type));
-    if (codec) checkLimit(path, 'bytes in one compressed block', this.blockBytes);
+    if (this.codec) checkLimit(path, 'bytes in one compressed block', this.blockBytes);
     this.counts = extent((axis) => Math.ceil(this.size[axis] / this.block[axis]));
     this.offsets = tags.numbers('tileOffsets') ?? tags.numbers('stripOffsets') ?? [];
     this.lengths = tags.numbers('tileByteCounts') ?? tags.numbers('stripByteCounts') ?? [];
@@ -157,6 +165,16 @@ export class Page {
     const rows = { length: size.width * size.bands, stride: size.bands, width: bytesOf(type) };
     checkLimit(source.path, 'bytes in one compressed block', this.lengths[index]);
     const packed = await readBytes(source, this.offsets[index], this.lengths[index]);
+    if (this.packedBits) {
+      const rowBytes = Math.ceil((rows.length * this.packedBits) / 8);
+      const bits = await unpack(source.path, codec, packed, size.height * rowBytes, this.blockBytes);
+      return spreadBits(
+        new Uint8Array(bits),
+        this.packedBits,
+        rows.length,
+        allocateSamples(source.path, readAs(type), volume(size)),
+      );
+    }
     const buffer = await unpack(source.path, codec, packed, volume(size) * rows.width, this.blockBytes);
     const predictor = tags.number('predictor') ?? 1;
     if (predictor > 3)

@@ -1,4 +1,4 @@
-import type { CubeDescription, Interleave, SampleType } from '../../types.js';
+import type { CubeDescription, Interleave, SampleType, Warning } from '../../types.js';
 import type { Order } from '../cube/geometry.js';
 
 /** A cube to be written, without its samples. */
@@ -15,6 +15,7 @@ export interface Plan {
   before?: Buffer;
   after?: Buffer;
   header?: { path: string; text: string };
+  warnings?: Warning[];
 }
 
 /** Float maps mark what was left out with NaN, and a GIS hides those pixels only if told. */

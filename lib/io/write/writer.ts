@@ -1,5 +1,5 @@
 import { throwIfAborted, UnmixError } from '../../errors.js';
-import type { Cube, SampleArray, Window } from '../../types.js';
+import type { Cube, SampleArray, Warning, Window } from '../../types.js';
 import { runsOf } from '../bytes/raw.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
 import {
@@ -21,6 +21,8 @@ import { StagedFile } from './staged.js';
 
 /** Writes a cube a window at a time. Nothing appears under its name until `finish`. */
 export interface CubeWriter {
+  /** What this format cannot keep of the description. */
+  readonly warnings: Warning[];
   /** `cube` holds the window's pixels in every band. Windows may come in any order, and at the same time. */
   write(window: Window, cube: Cube): Promise<void>;
   /** Returns the paths written. Fails, and leaves nothing, if a pixel was never written or a write failed. */
@@ -57,6 +59,10 @@ class PlannedWriter implements CubeWriter {
     private readonly files: StagedFile[],
     private readonly signal?: AbortSignal,
   ) {}
+
+  get warnings(): Warning[] {
+    return this.plan.warnings ?? [];
+  }
 
   async write(given: Window, cube: Cube): Promise<void> {
     this.checkOpen();
