@@ -1,0 +1,66 @@
+import { columnsOf, dot, fromColumns, type Matrix, orthonormalize, transposeTimes, zeros } from './matrix.js';
+import { addOuter, mirror, projectAll, tilesOf } from './unrolled.js';
+
+const powerSteps = 20;
+
+/** The pixels in the two M-dimensional forms that the searches work in. */
+export interface Views {
+  /** The M − 1 leading centred components, and a constant. */
+  affine: Matrix;
+  /** With brightness divided out where the scene is quiet enough, and otherwise the same. */
+  forVca: Matrix;
+}
+
+function momentsOf(pixels: Matrix): { mean: Float64Array; covariance: Matrix } {
+  const { rows: bands, columns, data } = pixels;
+  const mean = new Float64Array(bands);
+  for (let at = 0; at < data.length; at += bands) {
+    for (let b = 0; b < bands; b++) mean[b] += data[at + b];
+  }
+  for (let b = 0; b < bands; b++) mean[b] /= columns;
+  const covariance = zeros(bands, bands);
+  for (const tile of tilesOf(pixels)) addOuter(covariance, tile, tile, true);
+  mirror(covariance);
+  const sums = covariance.data;
+  for (let j = 0; j < bands; j++) {
+    for (let i = 0; i < bands; i++) sums[j * bands + i] = sums[j * bands + i] / columns - mean[i] * mean[j];
+  }
+  return { mean, covariance };
+}
+
+/** Orthogonal iteration. */
+function leadingAxes(covariance: Matrix, count: number, random: () => number): Float64Array[] {
+  let axes: Float64Array[] = Array.from({ length: count }, () =>
+    new Float64Array(covariance.rows).map(random),
+  );
+  for (let step = 0; step < powerSteps; step++) {
+    axes = orthonormalize(columnsOf(transposeTimes(covariance, fromColumns(axes))));
+  }
+  return axes;
+}
+
+export function viewsOf(pixels: Matrix, endmembers: number, random: () => number): Views {
+  const { mean, covariance } = momentsOf(pixels);
+  const axes = leadingAxes(covariance, endmembers - 1, random);
+  const basis = fromColumns(orthonormalize([...axes, mean]));
+  const centre = transposeTimes(basis, fromColumns([mean])).data;
+  const coordinates = projectAll(basis, pixels).data;
+
+  const variance = mean.reduce((sum, _, b) => sum + covariance.data[b * mean.length + b], 0);
+  const noise = variance - dot(basis.data, transposeTimes(covariance, basis).data);
+  const isQuiet = variance + dot(mean, mean) - noise > noise * 10 ** 1.5 * endmembers;
+
+  const affine = zeros(endmembers, pixels.columns);
+  const projective = zeros(endmembers, isQuiet ? pixels.columns : 0);
+  for (let at = 0; at < coordinates.length; at += endmembers) {
+    let brightness = 0;
+    for (let m = 0; m < endmembers; m++) {
+      affine.data[at + m] = coordinates[at + m] - centre[m];
+      brightness += coordinates[at + m] * centre[m];
+    }
+    affine.data[at + endmembers - 1] = 3 * Math.sqrt(variance);
+    for (let m = 0; isQuiet && m < endmembers; m++)
+      projective.data[at + m] = coordinates[at + m] / brightness;
+  }
+  return { affine, forVca: isQuiet ? projective : affine };
+}

@@ -1,0 +1,56 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { solveDense } from '../../bench/baselines/dense.js';
+import { differences } from '../../bench/baselines/difference.js';
+import { problemFrom } from '../../bench/baselines/problem.js';
+import { shapeSolution } from '../../bench/baselines/whole-call.js';
+import { runtimeInfo } from '../../lib/index.js';
+import { cases } from './cases.js';
+
+function runCore(target) {
+  const output = execFileSync(process.execPath, [join(__dirname, 'run-core.cjs')], {
+    input: serialize(cases),
+    env: { ...process.env, HYPERUNMIX_VECTOR_TARGET: target },
+    maxBuffer: 1 << 28,
+  });
+  return deserialize(output);
+}
+
+// The targets usually choose the same start, and then share one dense run.
+const denseAnswers = new Map();
+
+function denseAnswer({ name, cube, options }, reply) {
+  const key = JSON.stringify([name, reply.scale, reply.start, reply.candidates]);
+  if (!denseAnswers.has(key)) {
+    const problem = problemFrom(cube, reply);
+    denseAnswers.set(key, shapeSolution(solveDense(problem, options), problem.grid, reply.scale));
+  }
+  return denseAnswers.get(key);
+}
+
+describe.each(runtimeInfo().vectorTargets)('the core on the %s target', (target) => {
+  let core: ReturnType<typeof runCore>;
+  beforeAll(() => {
+    core = runCore(target);
+  });
+
+  it('runs on that target', () => expect(core.target).toBe(target));
+
+  it.each(cases)("follows the paper's dense equations: $name", (testCase) => {
+    const { reply, result } = core.answers[cases.indexOf(testCase)];
+    const expected = denseAnswer(testCase, reply);
+    const actual = {
+      endmembers: result.endmembers.data,
+      abundances: result.abundances.data,
+      brightness: result.brightness,
+      costHistory: result.summary.costHistory,
+    };
+    expect(actual.costHistory.length).toBeGreaterThanOrEqual(20);
+    expect(result.summary.stopReason).toBe(testCase.options.tolerance > 0 ? 'converged' : 'max-iterations');
+    for (const [field, difference] of differences(actual, expected)) {
+      expect(difference, field).toBeLessThan(1e-8);
+    }
+  });
+});
