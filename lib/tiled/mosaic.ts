@@ -1,0 +1,43 @@
+import type { Cube, Window } from '../types.js';
+import { blankLike, copyWindow, planeOf } from './copy.js';
+import { area, type Size } from './windows.js';
+
+/** Masked columns between patches, so that nothing spatial takes two of them for neighbours. */
+const gap = 1;
+
+/** A row of places for patches of a scene. Whatever no patch covers is masked. */
+export class Mosaic {
+  private readonly size: Size;
+  private readonly mask: Uint8Array;
+  private samples?: Cube;
+
+  constructor(
+    private readonly patch: Size,
+    places: number,
+  ) {
+    this.size = { width: places * (patch.width + gap), height: patch.height };
+    this.mask = new Uint8Array(area(this.size));
+  }
+
+  static placesIn(pixels: number, patch: Size): number {
+    return Math.floor(pixels / ((patch.width + gap) * patch.height));
+  }
+
+  /** Undefined until a patch has been put. */
+  get cube(): Cube | undefined {
+    return this.samples && { ...this.samples, mask: this.mask };
+  }
+
+  /** Replaces what the place held. The window may be smaller than a patch. */
+  async put(place: number, from: Cube, window: Window): Promise<void> {
+    const at = { x: place * (this.patch.width + gap), y: 0 };
+    this.samples ??= blankLike(from, this.size);
+    await copyWindow(from, window, this.samples, at);
+    for (let y = 0; y < this.patch.height; y++) {
+      const start = y * this.size.width + at.x;
+      this.mask.fill(0, start, start + this.patch.width);
+      if (y < window.height) this.mask.fill(1, start, start + window.width);
+    }
+    if (from.mask) await copyWindow(planeOf(from.mask, from), window, planeOf(this.mask, this.size), at);
+  }
+}

@@ -1,0 +1,63 @@
+import type { Window } from '../types.js';
+
+export type Size = Pick<Window, 'width' | 'height'>;
+
+/** Full-width strips read fastest in every layout, but below this height they are mostly overlap. */
+const leastStripRows = 40;
+
+export function area({ width, height }: Size): number {
+  return width * height;
+}
+
+export function wholeOf({ width, height }: Size): Window {
+  return { x: 0, y: 0, width, height };
+}
+
+/** Covers an image with windows of one size, row by row. Those at its far edges may be smaller. */
+export function gridOf(image: Size, cell: Size): Window[] {
+  const windows: Window[] = [];
+  for (let y = 0; y < image.height; y += cell.height) {
+    const height = Math.min(cell.height, image.height - y);
+    for (let x = 0; x < image.width; x += cell.width) {
+      windows.push({ x, y, width: Math.min(cell.width, image.width - x), height });
+    }
+  }
+  return windows;
+}
+
+/** The window with a margin around it, as far as the image reaches. */
+export function withMargin(window: Window, margin: number, image: Size): Window {
+  const [x, y] = [Math.max(window.x - margin, 0), Math.max(window.y - margin, 0)];
+  return {
+    x,
+    y,
+    width: Math.min(window.x + window.width + margin, image.width) - x,
+    height: Math.min(window.y + window.height + margin, image.height) - y,
+  };
+}
+
+/** A window of that size around a pixel, moved or cut to fit the image. */
+export function centredOn(pixel: number, size: Size, image: Size): Window {
+  const [width, height] = [Math.min(size.width, image.width), Math.min(size.height, image.height)];
+  const start = (centre: number, length: number, limit: number): number =>
+    Math.max(0, Math.min(centre - (length >> 1), limit - length));
+  return {
+    x: start(pixel % image.width, width, image.width),
+    y: start(Math.floor(pixel / image.width), height, image.height),
+    width,
+    height,
+  };
+}
+
+/** The size of tiles that hold about `pixels` at most, margins included, and that are whole `step`s. */
+export function tileSize(image: Size, pixels: number, margin: number, step: Size): Size {
+  const lengthIn = (room: number, axis: keyof Size): number => {
+    if (room >= image[axis]) return image[axis];
+    const most = Math.max(1, Math.floor(Math.max(room - 2 * margin, 2 * margin) / step[axis]));
+    const steps = Math.ceil(image[axis] / step[axis]);
+    return Math.min(image[axis], Math.ceil(steps / Math.ceil(steps / most)) * step[axis]);
+  };
+  const rows = Math.min(Math.max(leastStripRows, 5 * margin), Math.sqrt(pixels), image.height);
+  const width = lengthIn(pixels / rows, 'width');
+  return { width, height: lengthIn(pixels / Math.min(width + 2 * margin, image.width), 'height') };
+}

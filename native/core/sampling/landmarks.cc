@@ -1,0 +1,136 @@
+#include "sampling/landmarks.h"
+
+#include <algorithm>
+
+#include "base/quantile.h"
+#include "linalg/blas.h"
+#include "sampling/outermost.h"
+#include "scene/reduced.h"
+
+namespace hyperunmix {
+namespace {
+
+constexpr Index kProbePixels = 384;
+constexpr int kPowerSteps = 3;
+constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a fill value
+constexpr Index kLevelSample = 4096;
+constexpr double kLeastMisfit = 1.5;  // times what nine pixels in ten stay under
+constexpr std::size_t kMostMisfits = 12;
+constexpr Index kLeastSpacing = 6;
+
+// The leading axes of a few hundred pixels. They need only be good enough for the unusual to stand out, and
+// measuring the whole covariance would cost more than everything else in the pass.
+Matrix roughAxes(Context& context, Scene& scene, int count) {
+  Random random(0);
+  std::vector<Index> pixels(kProbePixels);
+  for (Index& pixel : pixels) pixel = random.below(scene.pixels());
+  Matrix probes = scene.toInternal(scene.storedAt(context, pixels));
+  for (Index i = 0; i < kProbePixels; ++i) {
+    if (!scene.isUsed(pixels[i]) || !(probes.col(i).array().abs() < kBrightest).all())
+      probes.col(i).setZero();
+  }
+  // The mean keeps the axes from being empty where hardly a pixel is valid.
+  probes.col(0) = scene.calibration().typical;
+  const Matrix transposed = probes.transpose();
+  Matrix axes = normalMatrix(scene.bands(), std::min(count, scene.bands()), random);
+  for (int step = 0; step < kPowerSteps; ++step) {
+    const Matrix next =
+        orthonormalBasis(blas::transposeTimes(transposed, blas::transposeTimes(probes, axes)));
+    if (next.cols() == 0) return orthonormalBasis(axes);
+    axes = next;
+  }
+  return axes;
+}
+
+class LandmarkSearch {
+ public:
+  LandmarkSearch(Context& context, Scene& scene, int materials)
+      : context_(context),
+        scene_(scene),
+        width_(scene.shape().width),
+        reduced_(reduceScene<float>(context, scene, roughAxes(context, scene, materials))) {}
+
+  Landmarks run() const {
+    const double limit = kLeastMisfit * usualMisfit();
+    std::vector<Index> explained;
+    std::vector<Misfit> shared, lone;
+    for (Index pixel = 0; pixel < scene_.pixels(); ++pixel) {
+      if (!scene_.isUsed(pixel)) continue;
+      const float misfit = misfitAt(pixel);
+      if (misfit <= limit) {
+        explained.push_back(pixel);
+      } else if (const float beside = worstBeside(pixel); beside > std::max(limit, 0.25 * misfit)) {
+        shared.push_back({std::min(misfit, beside), pixel});
+      } else {
+        lone.push_back({misfit, pixel});
+      }
+    }
+    Landmarks landmarks{worstApart(std::move(shared)), worstApart(std::move(lone))};
+    for (const Index corner : outermost(context_, coordinatesOf(explained), reduced_.rank() + 1)) {
+      landmarks.supported.push_back(explained[corner]);
+    }
+    return landmarks;
+  }
+
+ private:
+  using Misfit = std::pair<float, Index>;
+
+  // Zero in a pixel left out.
+  float misfitAt(Index pixel) const { return reduced_.tiles.at(reduced_.rank(), pixel); }
+
+  double usualMisfit() const {
+    const Index step = divideUp(scene_.counts().used, kLevelSample);
+    std::vector<double> misfits;
+    for (Index pixel = 0, seen = 0; pixel < scene_.pixels(); ++pixel) {
+      if (scene_.isUsed(pixel) && seen++ % step == 0) misfits.push_back(misfitAt(pixel));
+    }
+    return quantile(std::move(misfits), 0.9);
+  }
+
+  float worstBeside(Index pixel) const {
+    const Index x = pixel % width_, y = pixel / width_;
+    float worst = 0;
+    for (Index row = std::max<Index>(y - 1, 0); row < std::min(y + 2, scene_.shape().height); ++row) {
+      for (Index column = std::max<Index>(x - 1, 0); column < std::min(x + 2, width_); ++column) {
+        if (row != y || column != x) worst = std::max(worst, misfitAt(row * width_ + column));
+      }
+    }
+    return worst;
+  }
+
+  // Spaced out, so that one large oddity cannot take every place.
+  std::vector<Index> worstApart(std::vector<Misfit> misfits) const {
+    std::sort(misfits.rbegin(), misfits.rend());
+    std::vector<Index> chosen;
+    for (const Misfit& misfit : misfits) {
+      const auto isNear = [&](Index other) {
+        return std::abs(other % width_ - misfit.second % width_) < kLeastSpacing &&
+               std::abs(other / width_ - misfit.second / width_) < kLeastSpacing;
+      };
+      if (std::none_of(chosen.begin(), chosen.end(), isNear)) chosen.push_back(misfit.second);
+      if (chosen.size() == kMostMisfits) break;
+    }
+    return chosen;
+  }
+
+  Matrix coordinatesOf(const std::vector<Index>& pixels) const {
+    Matrix points(reduced_.rank(), pixels.size());
+    for (Index i = 0; i < points.cols(); ++i) {
+      for (int row = 0; row < points.rows(); ++row) points(row, i) = reduced_.tiles.at(row, pixels[i]);
+    }
+    return points;
+  }
+
+  Context& context_;
+  const Scene& scene_;
+  const Index width_;
+  const ReducedScene<float> reduced_;
+};
+
+}  // namespace
+
+Landmarks findLandmarks(Context& context, Scene& scene, int materials) {
+  return LandmarkSearch(context, scene, materials).run();
+}
+
+}  // namespace hyperunmix
