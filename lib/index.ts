@@ -12,6 +12,7 @@ export {
   type TilingSummary,
   unmix,
 } from './tiled/index.js';
+export * from './tools/index.js';
 export type * from './types.js';
 export type { StvmluOptions } from './unmix/stvmlu.js';
 export { type UnmixOptions, unmixSync } from './unmix/unmix.js';

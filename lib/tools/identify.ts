@@ -1,0 +1,70 @@
+import { checkOptions, integer, type Rules } from '../check.js';
+import { UnmixError } from '../errors.js';
+import { jobRules, run } from '../native/run.js';
+import { alignSpectra, checkSpectra } from '../spectra.js';
+import type { JobOptions, Spectra } from '../types.js';
+
+export interface IdentifyOptions extends JobOptions {
+  /** How many library spectra to list for each endmember. Default 3. */
+  matches?: number;
+}
+
+export interface LibraryMatch {
+  /** The library's row, from 0. */
+  index: number;
+  /** The library's name for it. */
+  name?: string;
+  /** In radians; brightness and units do not change it. */
+  angle: number;
+  /** The bands in which both spectra are finite. */
+  bandsCompared: number;
+}
+
+type IdentifyReply = Record<'indices' | 'angles' | 'bands', Float64Array>;
+
+const rules: Rules<IdentifyOptions> = { ...jobRules, matches: integer(1) };
+
+/**
+ * For each endmember, the library spectra nearest in angle, the nearest first. A library on other bands is
+ * resampled by wavelength.
+ */
+export async function identify(
+  endmembers: Spectra,
+  library: Spectra,
+  options: IdentifyOptions = {},
+): Promise<LibraryMatch[][]> {
+  const { matches: wanted = 3 } = checkOptions(options, rules);
+  checkSpectra('endmembers', endmembers);
+  checkSpectra('library', library);
+  const { count, bands } = endmembers;
+  const matches = Math.min(wanted, library.count);
+  const names = library.names && [...library.names];
+  const request = {
+    operation: 'identify',
+    bands,
+    matches,
+    spectra: new Float64Array(endmembers.data),
+    library: alignSpectra('library spectra', library, endmembers).data,
+  };
+
+  const matchesOf = (reply: IdentifyReply, endmember: number): LibraryMatch[] => {
+    const found: LibraryMatch[] = [];
+    for (let at = endmember * matches; found.length < matches && reply.indices[at] >= 0; at++) {
+      const index = reply.indices[at];
+      found.push({
+        index,
+        ...(names && { name: names[index] }),
+        angle: reply.angles[at],
+        bandsCompared: reply.bands[at],
+      });
+    }
+    if (found.length > 0) return found;
+    throw new UnmixError(
+      'BAND_MISMATCH',
+      `Endmember ${endmember} (from 0) shares fewer than two finite bands with every library spectrum`,
+    );
+  };
+  const finish = (reply: IdentifyReply): LibraryMatch[][] =>
+    Array.from({ length: count }, (_, endmember) => matchesOf(reply, endmember));
+  return run({ request, size: 3 * count * request.library.length, finish }, options);
+}
