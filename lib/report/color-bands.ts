@@ -3,6 +3,7 @@ import type { Cube, CubeDescription } from '../types.js';
 /** The bands shown as red, green and blue. */
 export interface ColorBands {
   bands: number[];
+  natural: boolean;
   caption: string;
 }
 
@@ -29,7 +30,7 @@ export function chooseColorBands(scene: CubeDescription, usedPixel: (band: numbe
   );
   const spread = FALSE_COLOR_POSITIONS.map((position) => usable[Math.round(position * (usable.length - 1))]);
   if (!wavelengths) {
-    return { bands: spread, caption: `False colour: bands ${spread.join(', ')}` };
+    return { bands: spread, natural: false, caption: `False colour: bands ${spread.join(', ')}` };
   }
 
   const distance = (band: number, target: number): number => Math.abs(wavelengths[band] - target);
@@ -41,5 +42,5 @@ export function chooseColorBands(scene: CubeDescription, usedPixel: (band: numbe
   );
   const bands = natural ? nearest : spread;
   const shown = bands.map((band) => Math.round(wavelengths[band])).join(', ');
-  return { bands, caption: `${natural ? 'Natural' : 'False'} colour: ${shown} nm` };
+  return { bands, natural, caption: `${natural ? 'Natural' : 'False'} colour: ${shown} nm` };
 }

@@ -32,9 +32,17 @@ function encodeLayer(values: Float64Array, low: number, high: number, gamma = 1)
   return { levels: base64(levels), low, high };
 }
 
-function encodeChannel(values: Float64Array): Layer {
-  const [low, high] = quantiles(values, 0.005, 0.995);
-  return encodeLayer(values, low - 0.05 * (high - low), high, 0.7);
+/** Natural colours share one scale, so that grey stays grey. False ones lean to their own, for contrast. */
+function encodeScene(channels: Float64Array[], natural = false): Layer[] {
+  const ranges = channels.map((values) => quantiles(values, 0.005, 0.995));
+  const darkest = Math.min(...ranges.map(([low]) => low));
+  const brightest = Math.max(...ranges.map(([, high]) => high));
+  // Taking off most of the darkest value removes haze without making shadows black.
+  const black = darkest - 0.3 * Math.abs(darkest);
+  return channels.map((values, channel) => {
+    const white = natural ? brightest : (brightest + ranges[channel][1]) / 2;
+    return encodeLayer(values, black, white, natural ? 0.6 : 0.8);
+  });
 }
 
 /** A few outliers must not use up the scale. A constant map lies in the middle of it. */
@@ -124,7 +132,7 @@ export function encodePayload({ summary, endmembers, names, matches, preview }: 
   });
   return {
     grid: preview.grid,
-    scene: layers.scene.map(encodeChannel),
+    scene: encodeScene(layers.scene, preview.colorBands?.natural),
     residual: encodeMagnitude(layers.residual),
     brightness: encodeMagnitude(layers.brightness),
     materials,

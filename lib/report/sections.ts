@@ -20,7 +20,7 @@ ${overview(report, payload)}
 <section>
   <h2>Materials</h2>
   <p class="note">The fraction of each pixel that a material fills, and the material's spectrum.</p>
-  <div class="cards">${payload.materials.map((material, index) => materialCard(report, payload.grid, material, index))}</div>
+  <div class="cards" style="--columns: ${evenColumns(payload.materials.length)}">${payload.materials.map((material, index) => materialCard(report, payload.grid, material, index))}</div>
 </section>
 <section>
   <h2>Spectra</h2>
@@ -29,6 +29,12 @@ ${overview(report, payload)}
 </section>
 ${stages.length > 0 && html`<section><h2>Convergence</h2><div class="cards wide">${stages.map(costCard)}</div></section>`}
 ${details(report.summary)}`;
+}
+
+/** The number of cards a row that leaves the fewest places empty. */
+function evenColumns(cards: number): number {
+  const empty = (columns: number): number => Math.ceil(cards / columns) * columns - cards;
+  return [4, 5, 3].reduce((best, columns) => (empty(columns) < empty(best) ? columns : best));
 }
 
 function heading({ title, summary, endmembers }: Report): Markup {

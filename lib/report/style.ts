@@ -23,12 +23,13 @@ section { margin-top: 22px; }
 .warnings h2 { font-size: 14px; }
 .warnings ul { margin: 2px 0 0; padding-left: 18px; overflow-wrap: anywhere; }
 
-.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(250px, 100%), 1fr)); gap: 12px; }
+.cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(250px, 100%), 1fr)); gap: 12px; }
+@media (min-width: 1100px) { .cards[style] { grid-template-columns: repeat(var(--columns), 1fr); } }
 .cards.wide { grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); }
 section > .cards, section > .card { margin-top: 8px; }
 .card { min-width: 0; padding: 12px; border: 1px solid var(--line); border-radius: 8px; background: #fff; break-inside: avoid; }
 
-.map { position: relative; width: min(100%, 420px * var(--aspect)); margin: 0 auto; aspect-ratio: var(--aspect); }
+.map { position: relative; width: min(100%, 380px * var(--aspect)); margin: 0 auto; aspect-ratio: var(--aspect); }
 .map { background: repeating-conic-gradient(#e4e7eb 0 25%, #fff 0 50%) 0 0 / 10px 10px; }
 .map canvas { position: absolute; width: 100%; height: 100%; cursor: crosshair; image-rendering: pixelated; }
 .map.fine canvas { image-rendering: auto; }

@@ -7,6 +7,7 @@ import { type Material, type Payload, shortNumber } from './payload.js';
 const INK = '#1b2430';
 const FONT = '12px system-ui, sans-serif';
 const DASHED = [5, 4];
+const MOST_MARKERS = 16;
 
 interface Chart {
   id: string;
@@ -15,6 +16,7 @@ interface Chart {
   lines: { style: uPlot.Series; values: (number | null)[] }[];
   /** A full chart has an axis title and a legend that shows the values under the pointer. */
   full: boolean;
+  fromZero?: boolean;
 }
 
 function axis(extra: uPlot.Axis): uPlot.Axis {
@@ -34,7 +36,7 @@ function tickLabel(tick: number): string {
   return Math.abs(tick) < 1e-3 || Math.abs(tick) >= 1e6 ? tick.toExponential() : String(tick);
 }
 
-function draw({ id, x, xLabel, lines, full }: Chart): uPlot {
+function draw({ id, x, xLabel, lines, full, fromZero }: Chart): uPlot {
   const host = byId(id);
   const size = (): { width: number; height: number } => ({
     width: host.clientWidth,
@@ -45,7 +47,7 @@ function draw({ id, x, xLabel, lines, full }: Chart): uPlot {
     {
       ...size(),
       padding: [8, 14, 0, 0],
-      scales: { x: { time: false } },
+      scales: { x: { time: false }, y: fromZero ? { range: rangeWithZero } : {} },
       legend: { show: full, markers: { fill: (_, index) => lines[index - 1].style.stroke as string } },
       cursor: { show: full, y: false, focus: { prox: 12 } },
       focus: { alpha: 0.25 },
@@ -53,13 +55,25 @@ function draw({ id, x, xLabel, lines, full }: Chart): uPlot {
         axis({ size: 26, ...(full && { label: xLabel, labelSize: 20 }) }),
         axis({ space: full ? 36 : 24, size: (_, labels) => 14 + 7 * longest(labels ?? []) }),
       ],
-      series: [{ label: xLabel, value }, ...lines.map(({ style }) => ({ width: 2, value, ...style }))],
+      series: [
+        { label: xLabel, value },
+        ...lines.map(({ style }) => ({
+          width: 2,
+          value,
+          points: { show: x.length <= MOST_MARKERS },
+          ...style,
+        })),
+      ],
     },
     [x, ...lines.map(({ values }) => values)],
     host,
   );
   new ResizeObserver(() => chart.setSize(size())).observe(host);
   return chart;
+}
+
+function rangeWithZero(_: uPlot, least: number, most: number): uPlot.Range.MinMax {
+  return [Math.min(0, least), 1.05 * Math.max(0, most) || 1];
 }
 
 function longest(labels: string[]): number {
@@ -71,7 +85,7 @@ function spectrumLine({ name, color, spectrum }: Material): Chart['lines'][numbe
 }
 
 export function drawCharts({ materials, axis: bands, convergence }: Payload): void {
-  const against = { x: bands.positions, xLabel: bands.label };
+  const against = { x: bands.positions, xLabel: bands.label, fromZero: true };
   draw({ id: 'spectra', ...against, lines: materials.map(spectrumLine), full: true });
   for (const [index, material] of materials.entries()) {
     const lines = [spectrumLine(material)];
