@@ -9,6 +9,7 @@ import {
   FlagGroup,
   type Flags,
   localFlags,
+  memoryFlags,
   outputFlags,
   precisionFlag,
   readFlags,
@@ -39,7 +40,7 @@ const solverFlags = new FlagGroup('Solver:', [
 ]);
 
 export function addAbundancesFlags(command: Command): Command {
-  return addFlags(command, knownSpectraFlags, solverFlags, outputFlags, readFlags);
+  return addFlags(command, knownSpectraFlags, solverFlags, outputFlags, readFlags, memoryFlags);
 }
 
 export function abundancesJob(scene: string, flags: Flags): AbundancesJob {
@@ -47,7 +48,7 @@ export function abundancesJob(scene: string, flags: Flags): AbundancesJob {
   return {
     task: 'abundances',
     ...commonJob(scene, flags),
-    options: solverFlags.pick(flags),
+    options: { ...solverFlags.pick(flags), ...memoryFlags.pick(flags) },
     spectra: spectraFile('spectra', flags) as SpectraFile,
   };
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { SceneJob, StoredSummary } from '../output/index.js';
 import { shortNumber } from '../report/browser/payload.js';
-import { counted, degrees, duration, grouped, percent } from '../report/wording.js';
+import { counted, degrees, dimensions, duration, percent } from '../report/wording.js';
 import type { Warning } from '../types.js';
 import { withFlagNames } from './failure.js';
 import type { Flags } from './flags.js';
@@ -32,17 +32,17 @@ export function pathsWritten(folder: string, files: string[]): string[] {
 }
 
 export function describeResult(summary: StoredSummary): string[] {
-  const { scene, materials, timings, residual, noise } = summary;
+  const { scene, materials, timings, residual, noise, tiling } = summary;
   const pixelsLeftOut = scene.width * scene.height - scene.pixelsUsed;
   const leftOut = [
     ...(pixelsLeftOut > 0 ? [counted(pixelsLeftOut, 'pixel')] : []),
     ...(scene.bandsLeftOut.length > 0 ? [counted(scene.bandsLeftOut.length, 'band')] : []),
   ];
   return [
-    `Unmixed ${grouped(scene.width)} × ${grouped(scene.height)} pixels of ${scene.bands} bands ` +
-      `into ${counted(materials.length, 'material')} in ${duration(timings.total)}.`,
+    `Unmixed ${dimensions(scene)} into ${counted(materials.length, 'material')} in ${duration(timings.total)}.`,
     `RMS residual ${shortNumber(residual)}${noise === undefined ? '' : `, estimated noise ${shortNumber(noise)}`}.` +
       (leftOut.length > 0 ? ` Left out ${leftOut.join(' and ')}.` : ''),
+    ...(tiling ? [`The scene exceeds --memory, so it was solved in ${counted(tiling.tiles, 'tile')}.`] : []),
     '',
     ...coverTable(summary),
   ];

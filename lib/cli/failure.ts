@@ -12,8 +12,8 @@ const flagOf = (name: string): string =>
 const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/^Expected (\w+) to be/g, (name) => `Expected ${flagOf(name)} to be`],
   [/^Unknown option '(\w+)'\..*/g, (name) => `${flagOf(name)} does not apply to this method`],
-  [/\b(Choose|Give) the ((?:\w+ )?(?:variable|layout))\b/g, (verb, name) => `${verb} ${flagOf(name)}`],
-  [/\bthe ((?:\w+ )?\w+) option\b/g, flagOf],
+  [/\b(Choose|Give) the ((?:\w+ ){0,2}(?:variable|layout))\b/g, (verb, name) => `${verb} ${flagOf(name)}`],
+  [/\bthe ((?:\w+ ){0,2}(?:variable|layout|pixelOrder)) option\b/g, flagOf],
   [/\bthe method '([\w-]+)'/g, (name) => `--method ${name}`],
   [/\bset 'force'/g, () => 'add --force'],
   [/(?<= )(muMax|maxIterations|refineIterations)(?= )/g, flagOf],

@@ -73,6 +73,10 @@ export const outputFlags = new FlagGroup('Output:', [
   ['--no-report', 'do not write report.html'],
 ]);
 
+export const memoryFlags = new FlagGroup('Running:', [
+  ['--memory <size>', 'a larger scene is worked through in tiles (default 512M)', parse.bytes],
+]);
+
 /** How a command runs on this machine; no part of a job's description. */
 export const localFlags = new FlagGroup('Running:', [
   ['--threads <n>', 'the most threads to use (default: all cores)', parse.number],

@@ -1,9 +1,13 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { abundancesCommand } from './abundances.js';
+import { demoCommand } from './demo.js';
+import { evaluateCommand } from './evaluate.js';
 import { reportFailure } from './failure.js';
 import { example } from './flags.js';
+import { infoCommand } from './info.js';
 import { runCommand } from './run.js';
+import { synthCommand } from './synth.js';
 
 const { version } = require('../../package.json') as { version: string };
 
@@ -13,7 +17,14 @@ const program = new Command('hyperunmix')
   .addHelpText('after', example('demo', 'run scene.hdr -m 4 -o result'))
   .exitOverride();
 
-for (const command of [runCommand(), abundancesCommand()]) {
+for (const command of [
+  runCommand(),
+  abundancesCommand(),
+  infoCommand(),
+  evaluateCommand(),
+  synthCommand(),
+  demoCommand(),
+]) {
   program.addCommand(command.copyInheritedSettings(program));
 }
 

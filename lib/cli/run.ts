@@ -8,6 +8,7 @@ import {
   FlagGroup,
   type Flags,
   localFlags,
+  memoryFlags,
   outputFlags,
   precisionFlag,
   readFlags,
@@ -37,6 +38,11 @@ const solverFlags = new FlagGroup('Solver (defaults suit most scenes; summary.js
   ['--tolerance <change>', 'stop when the abundances move less', number],
 ]);
 
+const libraryFlags = spectraFlags(
+  'library',
+  'Naming the materials:',
+  'name each after its nearest spectrum here',
+);
 const candidateFlags = spectraFlags(
   'candidates',
   'Own candidates:',
@@ -44,15 +50,29 @@ const candidateFlags = spectraFlags(
 );
 
 export function addUnmixFlags(command: Command): Command {
-  return addFlags(command, mainFlags, outputFlags, readFlags, solverFlags, candidateFlags);
+  return addFlags(
+    command,
+    mainFlags,
+    outputFlags,
+    readFlags,
+    libraryFlags,
+    solverFlags,
+    candidateFlags,
+    memoryFlags,
+  );
 }
 
 export function unmixJob(scene: string, flags: Flags): UnmixJob {
   return {
     task: 'unmix',
     ...commonJob(scene, flags),
-    options: { ...mainFlags.pick(flags), ...solverFlags.pick(flags) } as UnmixJob['options'],
+    options: {
+      ...mainFlags.pick(flags),
+      ...solverFlags.pick(flags),
+      ...memoryFlags.pick(flags),
+    } as UnmixJob['options'],
     candidates: spectraFile('candidates', flags),
+    library: spectraFile('library', flags),
   };
 }
 

@@ -10,6 +10,9 @@ const EXTENSIONS: Record<CubeFormat, string[]> = {
   mat: ['mat'],
 };
 
+export const FORMATS = Object.keys(EXTENSIONS) as CubeFormat[];
+export const ENDMEMBERS_FILE = 'endmembers.csv';
+
 export function formatFollowing(input: FileFormat): CubeFormat {
   if (input === 'npz') return 'npy';
   return input === 'hdf5' ? 'envi' : input;
@@ -20,7 +23,7 @@ export function cubeFiles(name: string, format: CubeFormat): string[] {
 }
 
 export function endmemberFiles(format: CubeFormat): string[] {
-  return ['endmembers.csv', ...(format === 'npy' || format === 'mat' ? cubeFiles('endmembers', format) : [])];
+  return [ENDMEMBERS_FILE, ...(format === 'npy' || format === 'mat' ? cubeFiles('endmembers', format) : [])];
 }
 
 export async function writeEndmembers(

@@ -17,6 +17,8 @@ export interface FolderOptions {
   force?: boolean;
   /** Paths that must survive even with `force`. */
   inputs?: string[];
+  /** Default: the folder itself. */
+  stagingParent?: string;
 }
 
 /** A failure of the file system, as a reason why `folder` cannot be written. Other errors pass through. */
@@ -64,7 +66,7 @@ export class OutputFolder {
     try {
       const created = await mkdir(resolve(path), { recursive: true });
       await removeAbandonedStaging(path);
-      folder = new OutputFolder(path, options, createStaging(path), created);
+      folder = new OutputFolder(path, options, createStaging(options.stagingParent ?? path), created);
       folder.filesInTheWay(options.names);
       return await work(folder);
     } catch (error) {

@@ -1,56 +1,76 @@
 import { basename } from 'node:path';
 import { throwIfAborted } from '../errors.js';
-import { estimateAbundances, runtimeInfo, type UnmixOptions, unmix } from '../index.js';
-import { describeFile, openCube } from '../io/index.js';
-import type { FileCube, Spectra, Summary } from '../types.js';
-import { checkEndmemberCount } from '../unmix/endmember-count.js';
+import { describeFile, type FileDescription, openCube } from '../io/index.js';
+import { runtimeInfo } from '../runtime.js';
+import { alignSpectra } from '../spectra.js';
+import type { StreamedResult } from '../tiled/merge.js';
+import { solveScene } from '../tiled/solve-scene.js';
+import type { Tile } from '../tiled/solve-tile.js';
+import { budgetFor, materialsOf, type Task } from '../tiled/task.js';
+import type { FileCube, JobOptions, Spectra } from '../types.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
-import type { JobControls, SceneJob } from './job.js';
-import { type Material, ResultWriter, resultFiles, type Tile } from './result-writer.js';
+import type { JobControls, SceneJob, SpectraFile } from './job.js';
+import { type Material, ResultWriter, resultFiles } from './result-writer.js';
 import { readSpectraFile } from './spectra-file.js';
 
 export type * from './job.js';
-export type { Tile } from './result-writer.js';
+export type { Tile };
 
 /** What `summary.json` holds. */
-export interface StoredSummary extends Summary {
+export type StoredSummary = StreamedResult['summary'] & {
   materials: Material[];
-  /** The scene's path and how it was read. */
-  input: { path: string; format: string } & SceneJob['read'];
+  /** The job's files and how they were read. */
+  input: { path: string; format: string } & SceneJob['read'] & Partial<Record<SpectraRole, SpectraFile>>;
   /** Of this package. */
   version: string;
+  jobId?: string;
   files: string[];
-}
+};
+
+type SpectraRole = 'spectra' | 'candidates' | 'library';
 
 /** A job's files, opened. */
-export interface Inputs {
-  cube: FileCube;
-  spectra?: Spectra;
-  candidates?: Spectra;
-  library?: Spectra;
-}
+export type Inputs = { cube: FileCube } & Partial<Record<SpectraRole, Spectra>>;
 
 /** Hands every pixel's maps to `onTile`, once. */
-export type Solver = (
-  inputs: Inputs,
-  onTile: (tile: Tile) => Promise<void>,
-) => Promise<{ endmembers: Spectra; summary: Summary }>;
+export type Solver = (inputs: Inputs, onTile: (tile: Tile) => Promise<void>) => Promise<StreamedResult>;
 
 /** Unmixes a scene's file into a folder. Whatever can be found wrong before the solve is. */
 export function runScene(job: SceneJob, controls: JobControls = {}): Promise<StoredSummary> {
-  const { allowPath: _, ...steering } = controls;
-  return writeScene(job, controls, async ({ cube, spectra, candidates }, onTile) => {
-    controls.onProgress?.({ stage: 'read', fraction: 0 });
-    const pixels = await cube.read();
-    const options = { ...job.options, ...steering, ...(candidates && { candidates }) };
-    const result = await (spectra
-      ? estimateAbundances(pixels, spectra, options as never)
-      : unmix(pixels, options as UnmixOptions));
-    const window = { x: 0, y: 0, width: cube.width, height: cube.height };
-    await onTile({ window, pixels, maps: result, endmembers: result.endmembers });
-    return result;
-  });
+  return writeScene(job, controls, (inputs, onTile) =>
+    solveScene(inputs.cube, taskOf(job, inputs, controls), onTile),
+  );
+}
+
+/** The job as the solvers take it. */
+export function taskOf(
+  job: SceneJob,
+  { spectra, candidates }: Omit<Inputs, 'cube'>,
+  { threads, signal, onProgress }: JobOptions,
+): Task {
+  return { spectra, options: { ...job.options, candidates, threads, signal, onProgress } } as Task;
+}
+
+function spectraFilesOf(job: SceneJob): Partial<Record<SpectraRole, SpectraFile>> {
+  return job.task === 'unmix'
+    ? { candidates: job.candidates, library: job.library }
+    : { spectra: job.spectra };
+}
+
+async function readSpectraOf(
+  job: SceneJob,
+  scene: FileDescription,
+  { signal, allowPath }: JobControls,
+): Promise<Omit<Inputs, 'cube'>> {
+  const options = { signal, allowPath, expectedBands: scene.bands };
+  const read: Omit<Inputs, 'cube'> = {};
+  for (const [role, file] of Object.entries(spectraFilesOf(job))) {
+    if (file) read[role as SpectraRole] = await readSpectraFile(role, file, options);
+  }
+  // The library is used only after the solve, which is too late to learn that it does not fit.
+  if (read.library) alignSpectra('library spectra', read.library, scene);
+  return read;
 }
 
 /** As `runScene`, with another source of the tiles. */
@@ -59,32 +79,27 @@ export async function writeScene(
   controls: JobControls,
   solve: Solver,
 ): Promise<StoredSummary> {
-  const { signal, allowPath, onProgress } = controls;
+  const { signal, allowPath, onProgress, stagingParent, jobId } = controls;
   const read = { ...job.read, signal, allowPath };
   const scene = await describeFile(job.scene, read);
-  if (job.task === 'unmix') checkEndmemberCount(job.options?.endmembers, scene);
-
-  const spectraFiles =
-    job.task === 'unmix' ? { candidates: job.candidates, library: job.library } : { spectra: job.spectra };
-  const paths = [...scene.files];
-  const spectra: Omit<Inputs, 'cube'> = {};
-  for (const [role, file] of Object.entries(spectraFiles)) {
-    if (!file) continue;
-    paths.push(file.path);
-    const options = { signal, allowPath, expectedBands: scene.bands };
-    spectra[role as keyof typeof spectra] = await readSpectraFile(role, file, options);
-  }
+  const spectra = await readSpectraOf(job, scene, controls);
+  const task = taskOf(job, spectra, controls);
+  // Checks the options.
+  budgetFor(scene, task);
 
   const layout = {
     scene,
     format: job.format ?? formatFollowing(scene.format),
     precision: job.options?.precision,
     title: job.report === false ? undefined : basename(job.scene),
+    library: spectra.library,
   };
-  const claim = { names: resultFiles(layout), force: job.force, inputs: paths };
+  const files = spectraFilesOf(job);
+  const inputs = [...scene.files, ...Object.values(files).flatMap((file) => file?.path ?? [])];
+  const claim = { names: resultFiles(layout), force: job.force, inputs, stagingParent };
   return OutputFolder.use(job.output, claim, async (folder) => {
     const writer = new ResultWriter(folder, layout);
-    await writer.rehearse(job.task === 'unmix' ? job.options.endmembers : (spectra.spectra as Spectra).count);
+    await writer.rehearse(materialsOf(task));
     const cube = await openCube(job.scene, read);
     try {
       const { endmembers, summary } = await solve({ cube, ...spectra }, writer.add);
@@ -93,8 +108,8 @@ export async function writeScene(
       const finished = await writer.finish(endmembers, { ...summary, warnings });
       throwIfAborted(signal);
       const { format, variable, layout: axes } = scene;
-      const input = { path: job.scene, format, variable, layout: axes, ...job.read };
-      return await folder.publish({ ...finished, input, version: runtimeInfo().version });
+      const input = { path: job.scene, format, variable, layout: axes, ...job.read, ...files };
+      return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
     } finally {
       await Promise.all([writer.discard(), cube.close()]);
     }

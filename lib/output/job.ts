@@ -1,16 +1,25 @@
 import type { AbundanceOptions, UnmixOptions } from '../index.js';
 import type { CubeFormat, ReadOptions } from '../io/index.js';
+import type { MemoryOption } from '../tiled/task.js';
 import type { JobOptions } from '../types.js';
 
 /** What steers a job while it runs, as opposed to what describes it. */
-export type JobControls = JobOptions & Pick<ReadOptions, 'allowPath'>;
+export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath'> {
+  /** Where files wait until they are whole, if not in the output. It must be on the output's file system. */
+  stagingParent?: string;
+  /** Stored in the summary, so that a repeated job can recognise its own result. */
+  jobId?: string;
+}
 
 type Described<Options> = Options extends unknown ? Omit<Options, keyof JobControls | 'candidates'> : never;
 
-export interface SpectraFile {
+export interface ArrayFile {
   path: string;
   variable?: string;
   layout?: string;
+}
+
+export interface SpectraFile extends ArrayFile {
   /** The spectra to keep, by name or by position from 0. */
   select?: (string | number)[];
 }
@@ -29,7 +38,7 @@ interface CommonJob {
 
 export interface UnmixJob extends CommonJob {
   task: 'unmix';
-  options: Described<UnmixOptions>;
+  options: Described<UnmixOptions> & MemoryOption;
   candidates?: SpectraFile;
   /** Names the materials. */
   library?: SpectraFile;
@@ -37,7 +46,7 @@ export interface UnmixJob extends CommonJob {
 
 export interface AbundancesJob extends CommonJob {
   task: 'abundances';
-  options?: Described<AbundanceOptions>;
+  options?: Described<AbundanceOptions> & MemoryOption;
   spectra: SpectraFile;
 }
 

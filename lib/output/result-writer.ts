@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { Preview, renderReport } from '../report/index.js';
-import type { Cube, Maps, Spectra, Summary, Window } from '../types.js';
+import type { Tile } from '../tiled/solve-tile.js';
+import type { Spectra, Summary } from '../types.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
 import { MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
@@ -8,23 +9,16 @@ import { type Naming, nameMaterials, numberedNames } from './naming.js';
 
 const REPORT_FILE = 'report.html';
 
-/** A finished part of a scene. `pixels` and `maps` cover exactly `window`. */
-export interface Tile {
-  window: Window;
-  pixels: Cube;
-  maps: Maps;
-  endmembers: Spectra;
-}
-
 export interface ResultLayout extends MapLayout {
   /** The report's heading; there is no report without one. */
   title?: string;
+  library?: Spectra;
 }
 
 export interface Material {
   name: string;
   /** The nearest spectrum of the library, and its angle in radians. */
-  match?: { name: string; angle: number };
+  match?: { name: string; index: number; angle: number };
 }
 
 interface Started {
@@ -72,7 +66,7 @@ export class ResultWriter {
     }
     const materials = names.map((name, index) => {
       const match = matches?.[index];
-      return match ? { name, match: { name: match.name, angle: match.angle } } : { name };
+      return match ? { name, match: { name: match.name, index: match.index, angle: match.angle } } : { name };
     });
     return { ...summary, materials };
   }
@@ -85,8 +79,8 @@ export class ResultWriter {
 
   /** The files name their bands, so they wait for the endmembers. */
   private start(endmembers: Spectra): Promise<Started> {
-    const { scene, title } = this.layout;
-    this.started ??= nameMaterials(endmembers).then(async (naming) => ({
+    const { scene, title, library } = this.layout;
+    this.started ??= nameMaterials(endmembers, library).then(async (naming) => ({
       naming,
       preview: title === undefined ? undefined : new Preview(scene, endmembers.count),
       files: await MapFiles.create(this.folder, this.layout, naming.names),

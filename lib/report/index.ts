@@ -10,6 +10,8 @@ export { Preview } from './preview.js';
 /** The library spectrum nearest to an endmember. */
 export interface ReportMatch {
   name: string;
+  /** Its row in the library. */
+  index: number;
   /** Radians. */
   angle: number;
   /** On the endmember's bands, at any scale. */

@@ -8,6 +8,10 @@ export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+export function dimensions({ width, height, bands }: Record<'width' | 'height' | 'bands', number>): string {
+  return `${grouped(width)} × ${grouped(height)} pixels of ${counted(bands, 'band')}`;
+}
+
 export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }

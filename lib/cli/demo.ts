@@ -1,0 +1,61 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { dimensions, duration } from '../report/wording.js';
+import { runJob, showWarnings } from './closing.js';
+import { compare, describeComparison } from './evaluate.js';
+import { addFlags, example, FlagGroup, type Flags, forceFlag, localFlags } from './flags.js';
+import { number } from './parse.js';
+import { synthesize } from './synth.js';
+import { print, printJson } from './terminal.js';
+
+const SCENE = { width: 128, height: 128, block: 16, endmembers: 5, purity: 1, snr: 30 };
+
+const demoFlags = new FlagGroup('Options:', [
+  ['-o, --output <folder>', 'keep the scene, the result and its report'],
+  forceFlag,
+  ['--seed <n>', 'another scene (default 0)', number],
+]);
+
+async function demonstrate(folder: string, { output, force, seed, threads, json }: Flags): Promise<void> {
+  const [truth, result] = [join(folder, 'truth'), join(folder, 'result')];
+  const { endmembers, snr } = SCENE;
+  const { scene } = await synthesize({ output: truth, options: { ...SCENE, seed }, force }, threads);
+  const job = { scene: join(truth, scene.file), output: result, force, report: output !== undefined };
+  const summary = await runJob({ task: 'unmix', ...job, options: { endmembers } }, threads);
+  const comparison = await compare(result, truth, { threads });
+
+  if (json) return printJson({ summary, evaluation: comparison.evaluation });
+  print(
+    `Mixed ${endmembers} materials into ${dimensions(scene)}, with noise at ${snr} dB.`,
+    `Unmixed that in ${duration(summary.timings.total)}, knowing only the number of materials.`,
+    '',
+    ...describeComparison(comparison),
+    '',
+    'SAD is the angle between a true and a found spectrum; RMSE is the error of the',
+    'abundances, which run from 0 to 1.',
+    '',
+    output === undefined
+      ? 'To see the maps:   hyperunmix demo -o demo'
+      : `To see the maps:   open ${join(result, 'report.html')}`,
+    'On your own file:  hyperunmix run scene.hdr -m 4 -o result',
+    ...(process.env.npm_lifecycle_event === 'start'
+      ? ['In this checkout, type "npm start --" for "hyperunmix".']
+      : []),
+  );
+  showWarnings(summary.warnings);
+}
+
+export function demoCommand(): Command {
+  const command = new Command('demo').description(
+    'Make a scene, unmix it and show how close the result came.',
+  );
+  return addFlags(command.summary('try it on a generated scene'), demoFlags, localFlags)
+    .addHelpText('after', example('demo -o demo'))
+    .action(async (flags: Flags) => {
+      if (flags.output !== undefined) return demonstrate(flags.output, flags);
+      const folder = await mkdtemp(join(tmpdir(), 'hyperunmix-'));
+      await demonstrate(folder, flags).finally(() => rm(folder, { recursive: true, force: true }));
+    });
+}

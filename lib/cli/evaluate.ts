@@ -1,0 +1,114 @@
+import { Command } from 'commander';
+import type { MaterialsSource } from '../output/read-materials.js';
+import { degrees } from '../report/wording.js';
+import type { Evaluation, Materials, Scores } from '../tools/evaluate.js';
+import { addFlags, example, FlagGroup, type Flags, localFlags } from './flags.js';
+import { withProgress } from './interrupt.js';
+import { print, printJson, table } from './terminal.js';
+
+const scalingFlags = new FlagGroup('Scoring:', [
+  [
+    '--scaling <name>',
+    "compare the estimate's abundances as they are (none, the default), as if its spectra peaked at 1 " +
+      '(peak, for Samson and Jasper Ridge), or as if they were as bright as their matches (reference)',
+    ['none', 'peak', 'reference'],
+  ],
+]);
+
+function sideFlags(role: string): FlagGroup {
+  return new FlagGroup(`Where the ${role} is not a folder:`, [
+    [`--${role}-variable <name>`, 'the array of spectra'],
+    [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
+    [`--${role}-abundances <file>`, 'the maps, if in another file'],
+    [`--${role}-abundances-variable <name>`, 'the array of maps'],
+    [`--${role}-abundances-layout <axes>`, 'such as bands,height,width'],
+  ]);
+}
+
+function sourceOf(role: string, path: string, flags: Flags): MaterialsSource {
+  const arrayOf = (name: string) => ({ variable: flags[`${name}Variable`], layout: flags[`${name}Layout`] });
+  const maps = `${role}Abundances`;
+  return { path, ...arrayOf(role), abundances: { path: flags[maps], ...arrayOf(maps) } };
+}
+
+export interface Comparison {
+  evaluation: Evaluation;
+  estimate: Materials;
+  reference: Materials;
+}
+
+export async function compare(
+  estimatePath: string,
+  referencePath: string,
+  flags: Flags,
+): Promise<Comparison> {
+  const [{ readMaterials }, { evaluate }] = await Promise.all([
+    import('../output/read-materials.js'),
+    import('../tools/evaluate.js'),
+  ]);
+  return withProgress(async (controls) => {
+    const read = (role: string, path: string, other: Materials): Promise<Materials> =>
+      readMaterials(role, sourceOf(role, path, flags), other, controls.signal);
+    const estimate = await read('estimate', estimatePath, {});
+    const reference = await read('reference', referencePath, estimate);
+    const options = { ...controls, scaling: flags.scaling, threads: flags.threads };
+    return { evaluation: await evaluate(estimate, reference, options), estimate, reference };
+  });
+}
+
+function nameIn({ endmembers, abundances }: Materials, index: number): string {
+  return (endmembers?.names ?? abundances?.bandNames)?.[index] ?? `Material ${index + 1}`;
+}
+
+export function describeComparison({ evaluation, estimate, reference }: Comparison): string[] {
+  const { materials, unmatched, scaling } = evaluation;
+  const columns: [string, keyof Scores, (value: number) => string][] = [
+    ['SAD (rad)', 'sad', (value) => value.toFixed(4)],
+    ['SAD', 'sad', degrees],
+    ['RMSE', 'rmse', (value) => value.toFixed(4)],
+  ];
+  if (scaling !== 'none') columns.push(['Unscaled RMSE', 'unscaledRmse', (value) => value.toFixed(4)]);
+  const known = columns.filter(([, key]) => evaluation[key] !== undefined);
+  const cells = (scores: Scores): string[] => known.map(([, key, format]) => format(scores[key] as number));
+  const rows = [
+    ['Reference', 'Estimate', ...known.map(([heading]) => heading)],
+    ...materials.map((pair) => [
+      nameIn(reference, pair.reference),
+      nameIn(estimate, pair.estimate),
+      ...cells(pair),
+    ]),
+    ...unmatched.reference.map((index) => [nameIn(reference, index), '(no match)']),
+    ...unmatched.estimate.map((index) => ['(no match)', nameIn(estimate, index)]),
+    ['Overall', '', ...cells(evaluation)],
+  ];
+  return table(rows, 'llrrrr');
+}
+
+function missingScore({ evaluation, reference }: Comparison): string[] {
+  if (evaluation.rmse !== undefined) return [];
+  const role = reference.abundances ? 'estimate' : 'reference';
+  return ['', `No RMSE: the ${role} has no maps of this size. Name them with --${role}-abundances.`];
+}
+
+export function evaluateCommand(): Command {
+  const command = new Command('evaluate')
+    .summary('score a result against a reference')
+    .description(
+      'Match materials to a reference, and give the angle between their spectra (SAD) and the error of their abundances (RMSE).',
+    )
+    .argument('<estimate>', 'a folder from run, or a file of spectra, maps or both')
+    .argument('<reference>', 'likewise, or a folder from synth');
+  return addFlags(command, scalingFlags, sideFlags('reference'), sideFlags('estimate'), localFlags)
+    .addHelpText(
+      'after',
+      example(
+        'evaluate result end3.mat --scaling peak',
+        'evaluate result truth.csv --reference-abundances truth.tif',
+      ),
+    )
+    .action(async (estimate: string, reference: string, flags: Flags) => {
+      const comparison = await compare(estimate, reference, flags);
+      if (flags.json) printJson(comparison.evaluation);
+      else print(...describeComparison(comparison), ...missingScore(comparison));
+    });
+}

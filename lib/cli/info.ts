@@ -1,0 +1,168 @@
+import { Command } from 'commander';
+import { UnmixError } from '../errors.js';
+import type { FileDescription, Georeference } from '../io/index.js';
+import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
+import type { SceneSummary } from '../types.js';
+import { showWarnings } from './closing.js';
+import {
+  addFlags,
+  example,
+  FlagGroup,
+  type Flags,
+  localFlags,
+  memoryFlags,
+  readFlags,
+  SCENE_ARGUMENT,
+} from './flags.js';
+import { withProgress } from './interrupt.js';
+import { print, printJson, table } from './terminal.js';
+
+type Fact = [label: string, value: string | number | undefined];
+type Survey = Partial<SceneSummary> & { pixelsUsed: number };
+
+const FORMAT_NAMES = {
+  envi: 'ENVI',
+  geotiff: 'GeoTIFF',
+  npy: 'NPY',
+  npz: 'NPZ',
+  mat: 'MAT',
+  hdf5: 'HDF5 or NetCDF-4',
+};
+
+const infoFlags = new FlagGroup('Options:', [
+  ['--no-survey', 'read only the header, without counting valid pixels'],
+  ['--as-spectra', 'list spectra even if the file could be read as a scene'],
+]);
+
+function printFacts(facts: Fact[]): void {
+  for (const [label, value] of facts) if (value !== undefined) print(`${label.padEnd(19)}${value}`);
+}
+
+function span(wavelengths?: ArrayLike<number>): string {
+  if (!wavelengths) return 'not given';
+  const sorted = Float64Array.from(wavelengths).sort();
+  const [first, last] = [sorted[0], sorted[sorted.length - 1]].map((value) => Number(value.toFixed(1)));
+  return `${first} to ${last} nm`;
+}
+
+function placeFacts({ epsg, wkt, envi, geoKeys, transform }: Georeference = {}): Fact[] {
+  const name = wkt?.match(/"([^"]+)"/)?.[1] ?? envi?.mapInfo.split(',')[0] ?? (geoKeys && 'a custom system');
+  const system = [epsg && `EPSG:${epsg}`, name].filter(Boolean).join(', ');
+  if (!transform) return [['Georeferencing', system || 'none']];
+  const [x, xPerColumn, xPerRow, y, yPerColumn, yPerRow] = transform;
+  const rounded = (value: number): number => Number(value.toPrecision(12));
+  const rotation = (Math.atan2(yPerColumn, xPerColumn) * 180) / Math.PI;
+  return [
+    ['Georeferencing', system || 'unknown coordinate system'],
+    ['  Top left corner', `${rounded(x)}, ${rounded(y)}`],
+    [
+      '  Pixel size',
+      `${rounded(Math.hypot(xPerColumn, yPerColumn))} × ${rounded(Math.hypot(xPerRow, yPerRow))}`,
+    ],
+    ['  Rotation', rotation === 0 ? undefined : `${rounded(rotation)}°`],
+  ];
+}
+
+function listOfBands(bands: number[]): string {
+  return bands.length === 0 ? 'none' : `${runs(bands)} (${counted(bands.length, 'band')}, from 0)`;
+}
+
+function fileFacts(file: FileDescription): Fact[] {
+  return [
+    ['Files', file.files.join(', ')],
+    ['Format', FORMAT_NAMES[file.format]],
+    ['Variable', file.variable],
+    ['Layout', file.layout],
+    ['Size', dimensions(file)],
+    ['Samples', `${file.sampleType}, ${file.interleave}`],
+    ['Wavelengths', span(file.wavelengths)],
+    ['Bad bands', listOfBands(file.badBands ?? [])],
+    ['No-data value', file.noData],
+    ['Reflectance scale', file.reflectanceScale],
+    ...placeFacts(file.georeference),
+  ];
+}
+
+function surveyFacts(
+  file: FileDescription,
+  { pixelsUsed, pixelsLeftOut, bandsLeftOut = [] }: Survey,
+): Fact[] {
+  const pixels = file.width * file.height;
+  const unlessZero = (count = 0): string | undefined => (count > 0 ? grouped(count) : undefined);
+  const empty = bandsLeftOut.filter((band) => !file.badBands?.includes(band));
+  return [
+    ['Empty bands', empty.length > 0 ? listOfBands(empty) : undefined],
+    ['Valid pixels', `${grouped(pixelsUsed)} of ${grouped(pixels)} (${percent(pixelsUsed / pixels)})`],
+    ['  NaN or no-data', unlessZero(pixelsLeftOut?.invalid)],
+    ['  All zero', unlessZero(pixelsLeftOut?.empty)],
+  ];
+}
+
+async function survey(path: string, flags: Flags): Promise<Survey> {
+  const [{ openCube }, { describeScene }] = await Promise.all([
+    import('../io/index.js'),
+    import('../tiled/describe.js'),
+  ]);
+  return withProgress(async (controls) => {
+    const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });
+    try {
+      return await describeScene(cube, { ...controls, memory: flags.memory, threads: flags.threads });
+    } catch (error) {
+      if (error instanceof UnmixError && error.code === 'NO_VALID_DATA') return { pixelsUsed: 0 };
+      throw error;
+    } finally {
+      await cube.close();
+    }
+  });
+}
+
+async function showScene(path: string, file: FileDescription, flags: Flags): Promise<void> {
+  // The header comes first, because surveying a large file takes a while.
+  if (!flags.json) printFacts(fileFacts(file));
+  const found = flags.survey && !file.headerOnly ? await survey(path, flags) : undefined;
+  if (flags.json) printJson({ ...file, ...found });
+  else if (found) printFacts(surveyFacts(file, found));
+  else if (file.headerOnly) printFacts([['Valid pixels', 'unknown: the data file is missing']]);
+  showWarnings(file.warnings);
+}
+
+async function showSpectra(path: string, { variable, layout, json }: Flags): Promise<void> {
+  const { readSpectra } = await import('../io/index.js');
+  const { data: _, ...spectra } = await readSpectra(path, { variable, layout });
+  if (json) return printJson(spectra);
+  printFacts([
+    ['Spectra', `${grouped(spectra.count)} of ${counted(spectra.bands, 'band')}`],
+    ['Wavelengths', span(spectra.wavelengths)],
+    ['Reflectance scale', spectra.reflectanceScale],
+  ]);
+  if (spectra.names)
+    print(
+      '',
+      table(
+        spectra.names.map((name, index) => [String(index), name]),
+        'rl',
+      ).join('\n'),
+    );
+}
+
+async function showFile(path: string, flags: Flags): Promise<void> {
+  if (flags.asSpectra) return showSpectra(path, flags);
+  const { describeFile } = await import('../io/index.js');
+  const file = await describeFile(path, readFlags.pick(flags)).catch(async (error) => {
+    if (error.code !== 'UNSUPPORTED_FORMAT') throw error;
+    await showSpectra(path, flags).catch((other) => {
+      throw other.code === 'UNSUPPORTED_FORMAT' ? error : other;
+    });
+  });
+  if (file) await showScene(path, file, flags);
+}
+
+export function infoCommand(): Command {
+  const command = new Command('info')
+    .summary('describe a scene or a spectral library')
+    .description("Show a scene's size, type, wavelengths, bad bands, valid pixels and georeferencing.")
+    .argument('<file>', `${SCENE_ARGUMENT}, or a file of spectra`);
+  return addFlags(command, infoFlags, readFlags, memoryFlags, localFlags)
+    .addHelpText('after', example('info scene.hdr', 'info cube.mat --variable Y --json'))
+    .action(showFile);
+}

@@ -1,0 +1,58 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { UnmixError } from '../errors.js';
+import { readCube } from '../io/index.js';
+import type { Materials } from '../tools/evaluate.js';
+import type { Cube } from '../types.js';
+import { cubeFiles, ENDMEMBERS_FILE, FORMATS } from './files.js';
+import type { ArrayFile, SpectraFile } from './job.js';
+import { readSpectraFile, withRole } from './spectra-file.js';
+
+/** A result's folder, or a file of spectra, of maps or of both. */
+export interface MaterialsSource extends SpectraFile {
+  /** Where the maps are, if not where `path` leads. */
+  abundances?: Partial<ArrayFile>;
+}
+
+function mapsIn(folder: string): string | undefined {
+  return FORMATS.map((format) => join(folder, cubeFiles('abundances', format)[0])).find(existsSync);
+}
+
+/** Reads one side of a comparison. The `other` side settles shapes that the files leave open. */
+export async function readMaterials(
+  role: string,
+  source: MaterialsSource,
+  other: Materials,
+  signal?: AbortSignal,
+): Promise<Materials> {
+  const { path: mapsPath, variable, layout } = source.abundances ?? {};
+  const size = other.abundances && { width: other.abundances.width, height: other.abundances.height };
+  const readMaps = (path: string): Promise<Cube> =>
+    readCube(path, { variable, layout, size, signal }).catch((error) => {
+      throw withRole(`${role} abundances`, error);
+    });
+  const readEndmembers = (path: string): Promise<Materials['endmembers']> =>
+    readSpectraFile(role, { ...source, path }, { expectedBands: other.endmembers?.bands, signal });
+
+  if (statSync(source.path, { throwIfNoEntry: false })?.isDirectory()) {
+    const path = mapsPath ?? mapsIn(source.path);
+    const endmembers = await readEndmembers(join(source.path, ENDMEMBERS_FILE));
+    return { endmembers, abundances: path === undefined ? undefined : await readMaps(path) };
+  }
+  if (mapsPath ?? variable ?? layout) {
+    return {
+      endmembers: await readEndmembers(source.path),
+      abundances: await readMaps(mapsPath ?? source.path),
+    };
+  }
+
+  const abundances = await readMaps(source.path).catch(() => undefined);
+  const isImage = abundances !== undefined && abundances.height > 1;
+  const endmembers = await readEndmembers(source.path).catch((error) => {
+    if (isImage && error instanceof UnmixError && error.code === 'UNSUPPORTED_FORMAT') return undefined;
+    throw error;
+  });
+  // A lone matrix of spectra also reads as a cube, of height 1.
+  const areMaps = isImage && abundances.bands === (endmembers?.count ?? abundances.bands);
+  return { endmembers, abundances: areMaps ? abundances : undefined };
+}
