@@ -71,8 +71,9 @@ class AsyncJob : public Job {
     }
     if (handoff_) handoff_->close();
     work_ = nullptr;
-    post({Event::kDone});
   }
+
+  void retire() noexcept override { post({Event::kDone}); }
 
   Reply compute() {
     Context context(Pool::shared(), *this, threads_, [this](const char* stage, double fraction) {

@@ -23,18 +23,33 @@ class BorrowedSource : public PixelSource {
   Napi::Value samples_;
 };
 
+// Node-API refuses calls once worker.terminate() has been asked for, which is the only sign of it here.
+class SyncJob : public InlineJob {
+ public:
+  explicit SyncJob(Napi::Value any) : any_(any) {}
+
+  void poll() override {
+    bool same;
+    if (napi_strict_equals(any_.Env(), any_, any_, &same) != napi_ok) cancel();
+  }
+
+ private:
+  Napi::Value any_;
+};
+
 }  // namespace
 
 Napi::Value runSync(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   const Request request(info[0].As<Napi::Object>());
   const auto onProgress = info[1].As<Napi::Function>();
+  SyncJob job(onProgress);
   Reply reply;
   try {
     const Work work = prepareWork(request);
     std::optional<BorrowedSource> source;
     if (request.has("cube")) source.emplace(request.child("cube").array("data"), request.cubeShape());
-    InlineJob job;
+
     Context context(Pool::shared(), job, request.integer("threads"), [&](const char* stage, double fraction) {
       const FlushDenormals ordinary(false);
       const Napi::HandleScope scope(env);
@@ -47,7 +62,7 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
   } catch (...) {
     reply = currentFailure();
   }
-  return reply.toJavaScript(env);
+  return job.cancelled() ? Napi::Value() : reply.toJavaScript(env);
 }
 
 }  // namespace hyperunmix::binding

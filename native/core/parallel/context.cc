@@ -30,6 +30,7 @@ void Context::forEach(Index count, Task task) {
 
 void Context::checkpoint() {
   pool_.lendThread(job_);
+  job_.poll();
   if (job_.cancelled()) throw Cancelled();
 }
 

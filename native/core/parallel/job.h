@@ -18,6 +18,9 @@ class Job {
   const std::atomic<bool>& cancelled() const { return cancelled_; }
   void cancel() { cancelled_ = true; }
 
+  // Called at each checkpoint, for a job that has to ask whether it is still wanted.
+  virtual void poll() {}
+
   // Once this returns, the job never again touches its caller's memory, even if it has yet to unwind.
   void cancelAndDetach() {
     cancel();
@@ -28,6 +31,9 @@ class Job {
   friend class Pool;
 
   virtual void run() noexcept = 0;
+
+  // Follows run() once the pool has room for another job, so a caller told of the end may submit at once.
+  virtual void retire() noexcept {}
 
   const double size_;
   const double bytes_;

@@ -138,8 +138,7 @@ void Pool::lendThread(Job& job) {
     });
     if (smaller == waiting_.end() || freeThreads() > 0) return;
     job.active_.unlock();
-    runWaitingJob(lock, smaller);
-    lock.unlock();
+    unlockAndRun(lock, smaller, true);
     job.active_.lock();
     job.lent_ += Clock::now() - now;
   }
@@ -162,9 +161,8 @@ void Pool::serve(int threadIndex) {
     if (threadIndex >= limits_.threads) {
       workPosted_.wait(lock);
     } else if (!waiting_.empty()) {
-      ++occupiedThreads_;
-      runWaitingJob(lock, waiting_.begin());
-      --occupiedThreads_;
+      unlockAndRun(lock, waiting_.begin(), false);
+      lock.lock();
     } else {
       const unsigned seen = postings_;
       const auto posted = [&] { return postings_ != seen; };
@@ -176,18 +174,22 @@ void Pool::serve(int threadIndex) {
   }
 }
 
-void Pool::runWaitingJob(Lock& lock, Queue::iterator position) {
+void Pool::unlockAndRun(Lock& lock, Queue::iterator position, bool onLentThread) {
+  const std::shared_ptr<Job> job = *position;
   moveWaiting(position, running_);
-  Job& job = **position;
+  occupiedThreads_ += !onLentThread;
   lock.unlock();
   {
-    const std::lock_guard active(job.active_);
-    job.onPoolThread_ = true;
-    job.started_ = Clock::now();
-    job.run();
+    const std::lock_guard active(job->active_);
+    job->onPoolThread_ = true;
+    job->started_ = Clock::now();
+    job->run();
   }
   lock.lock();
   running_.erase(position);
+  occupiedThreads_ -= !onLentThread;
+  lock.unlock();
+  job->retire();
 }
 
 void Pool::unlockAndHelp(Lock& lock) {

@@ -63,7 +63,7 @@ class Pool {
 
   void startThreads();
   void serve(int threadIndex);
-  void runWaitingJob(Lock& lock, Queue::iterator position);
+  void unlockAndRun(Lock& lock, Queue::iterator position, bool onLentThread);
   void unlockAndHelp(Lock& lock);
   PoolLoad currentLoad() const;
   void moveWaiting(Queue::iterator position, Queue& destination);

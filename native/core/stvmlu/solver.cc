@@ -15,6 +15,8 @@ namespace {
 
 // Added to the starting abundances, so that the multiplicative update can raise any of them.
 constexpr double kStartFloor = 1e-3;
+// S has settled after this many iterations running in which no entry moved by ε.
+constexpr int kCalmIterations = 5;
 // With the paper's schedule for μ, runs end near here. It only paces the progress.
 constexpr double kTypicalIterations = 70;
 
@@ -124,9 +126,11 @@ class Solver {
 
   // The paper's ‖S − L‖∞ < ε holds from the start when α is tiny, so S must also have stopped moving.
   bool hasConverged() {
-    for (const Stats& stats : chunkStats_) {
-      if (stats.largestChange >= options_.tolerance) return false;
-    }
+    const bool calm = std::all_of(chunkStats_.begin(), chunkStats_.end(), [&](const Stats& stats) {
+      return stats.largestChange < options_.tolerance;
+    });
+    calmIterations_ = calm ? calmIterations_ + 1 : 0;
+    if (calmIterations_ < kCalmIterations) return false;
     std::atomic<bool> close{true};
     forEachTile(context_, abundances_.count(), [&](Index tile, int) {
       if (close && (view(abundances_[tile]) - view(smooth()[tile])).abs().maxCoeff() >= options_.tolerance)
@@ -184,6 +188,7 @@ class Solver {
   std::vector<Stats> chunkStats_;
   double mu_;
   double previousMu_;
+  int calmIterations_ = 0;
 };
 
 }  // namespace
