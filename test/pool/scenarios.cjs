@@ -1,0 +1,125 @@
+// Each scenario runs in a process of its own, so that a crash or a hang is seen, and prints what it found as JSON.
+const { once } = require('node:events');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { isMainThread, parentPort, Worker, workerData } = require('node:worker_threads');
+const { configurePool, estimateAbundances, runtimeInfo, unmix, unmixSync } = require('../..');
+
+function noiseCube(side, bands, buffer = new ArrayBuffer(side * side * bands * 4)) {
+  const data = new Float32Array(buffer);
+  for (let i = 0, state = 1; i < data.length; i++) {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    data[i] = state / 2 ** 32;
+  }
+  return { data, width: side, height: side, bands };
+}
+
+const quick = { endmembers: 3, refine: false };
+const endless = { ...quick, tolerance: 0, maxIterations: 1e6 };
+const outcome = (promise) => promise.then(() => 'done', (error) => error.code ?? error.message);
+const inWorker = (task) => new Worker(__filename, { workerData: task });
+
+async function poolDrains() {
+  while (runtimeInfo().pool.runningJobs > 0) await sleep(2);
+  return runtimeInfo().pool.waitingJobs === 0;
+}
+
+const workerTasks = {
+  checksum: async () => (await unmix(noiseCube(40, 16), quick)).abundances.data.reduce((a, b, i) => a + b * i),
+  endless() {
+    for (let i = 0; i < 4; i++) unmix(noiseCube(i === 0 ? 300 : 30, 64), { ...endless, onProgress() {} });
+  },
+  endlessSync() {
+    parentPort.postMessage('starting');
+    unmixSync(noiseCube(60, 16), endless);
+  },
+};
+
+const scenarios = {
+  async transfer() {
+    const outcomes = [];
+    for (const stage of ['calibrate', 'survey', 'subspace']) {
+      const cube = noiseCube(400, 64);
+      const onProgress = (progress) => {
+        if (progress.stage === stage && cube.data.length > 0) structuredClone(cube.data, { transfer: [cube.data.buffer] });
+      };
+      outcomes.push(await outcome(unmix(cube, { ...quick, onProgress })));
+    }
+    return outcomes;
+  },
+
+  async shrink() {
+    const outcomes = [];
+    for (const call of [unmix, async (...parts) => unmixSync(...parts)]) {
+      const buffer = new ArrayBuffer(400 * 400 * 64 * 4, { maxByteLength: 1 << 26 });
+      const onProgress = ({ stage }) => stage === 'survey' && buffer.resize(1024);
+      outcomes.push(await outcome(call(noiseCube(400, 64, buffer), { ...quick, onProgress })));
+    }
+    return outcomes;
+  },
+
+  workers: () => Promise.all([workerTasks.checksum(), ...[1, 2, 3].map(async () => (await once(inWorker('checksum'), 'message'))[0])]),
+
+  async terminate() {
+    for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync'].entries()) {
+      const worker = inWorker(task);
+      await once(worker, 'message');
+      await sleep(round * 20);
+      await worker.terminate();
+    }
+    return [await poolDrains(), await outcome(unmix(noiseCube(20, 8), quick))];
+  },
+
+  async exit() {
+    await once(inWorker('endless'), 'message');
+    configurePool({ threads: 8 });
+    unmix(noiseCube(300, 200), { ...endless, onProgress: ({ fraction }) => fraction > 0.03 && process.exit(7) });
+    return new Promise(() => {});
+  },
+
+  idle: () => outcome(unmix(noiseCube(20, 8), quick)),
+
+  // Run under a limit on address space.
+  async allocation() {
+    const before = await outcome(unmix(noiseCube(20, 8), quick));
+    const cube = { data: new Uint8Array(2000 * 2000 * 32), width: 2000, height: 2000, bands: 32 };
+    cube.data.set(noiseCube(1000, 32).data.map((value) => 255 * value));
+    const hoard = [];
+    try {
+      for (;;) hoard.push(new ArrayBuffer(1 << 26));
+    } catch {
+      hoard.length -= 3;
+    }
+    global.gc();
+    await sleep(100);
+    const inJavaScript = await outcome(unmix(cube, { ...quick, endmembers: 30, precision: 'double' }));
+    const inCore = await outcome(unmix(cube, quick));
+    hoard.length = 0;
+    global.gc();
+    return [before, inJavaScript, inCore, await outcome(unmix(noiseCube(20, 8), quick))];
+  },
+
+  async memory() {
+    const cube = noiseCube(16, 16);
+    const spectra = { data: cube.data.slice(0, 48), count: 3, bands: 16 };
+    const { signal } = new AbortController();
+    const kinds = [
+      () => unmix(cube, { endmembers: 3, maxIterations: 3, signal, onProgress() {} }),
+      () => unmix(cube, { ...quick, maxIterations: 3 }),
+      () => estimateAbundances(cube, spectra),
+      () => unmix({ ...cube, mask: new Uint8Array(256) }, quick),
+      () => unmix(cube, { ...endless, onProgress: () => JSON.parse('stop') }),
+    ];
+    const residentAfter = async (jobs) => {
+      for (let done = 0; done < jobs; done += kinds.length) await Promise.all(kinds.map((kind) => outcome(kind())));
+      global.gc();
+      await sleep(50);
+      global.gc();
+      return process.memoryUsage.rss();
+    };
+    const warm = await residentAfter(2000);
+    return ((await residentAfter(5000)) - warm) / 2 ** 20;
+  },
+};
+
+if (isMainThread) scenarios[process.argv[2]]().then((found) => console.log(JSON.stringify(found)));
+else Promise.resolve(workerTasks[workerData]()).then((found) => parentPort.postMessage(found));
