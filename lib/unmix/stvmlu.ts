@@ -14,8 +14,17 @@ import {
   withoutJobOptions,
 } from './common.js';
 import { checkEndmemberCount } from './endmember-count.js';
+import {
+  type RefinementOptions,
+  type RefinementReply,
+  refinementRequest,
+  refinementRules,
+  splitRefinementOptions,
+  withRefinement,
+} from './refinement.js';
+import { doubtsAbout } from './warnings.js';
 
-export interface StvmluOptions extends SearchOptions, IterationOptions {
+export interface StvmluOptions extends SearchOptions, IterationOptions, RefinementOptions {
   method?: 'stvmlu';
   /** Default true. False gives the paper's algorithm alone. */
   refine?: boolean;
@@ -40,6 +49,7 @@ export interface StvmluReply extends SolveReply {
   /** Φ as the solver used it, and the rows of it at which the endmembers started. */
   candidates: Float64Array;
   start: number[];
+  refinement?: RefinementReply;
 }
 
 const mostCandidates = 2048;
@@ -48,6 +58,7 @@ const penalty = number(1e-12, 1e12);
 const rules: Rules<StvmluOptions> = {
   ...searchRules,
   ...iterationRules,
+  ...refinementRules,
   method: oneOf('stvmlu'),
   refine: boolean,
   layers: integer(1, 32),
@@ -76,7 +87,8 @@ const defaults = {
 export function planStvmlu(input: Cube, given: StvmluOptions): Plan<StvmluReply, UnmixResult> {
   const cube = checkCube(input);
   const description = { ...input };
-  const { candidates, method = 'stvmlu', ...chosen } = withoutJobOptions(checkOptions(given, rules));
+  const [refinement, others] = splitRefinementOptions(withoutJobOptions(checkOptions(given, rules)));
+  const { candidates, method = 'stvmlu', ...chosen } = others;
   const options = { ...defaults, alpha: cube.height === 1 ? 0 : 0.01, ...chosen };
   checkEndmemberCount(options.endmembers, cube);
   if (options.mu > options.muMax)
@@ -91,12 +103,23 @@ export function planStvmlu(input: Cube, given: StvmluOptions): Plan<StvmluReply,
     threads: threadsFor(given),
   };
   return {
-    request: { operation: 'stvmlu', cube, maps, ...options, candidates: own },
-    size: cube.width * cube.height * (2 * cube.bands + 250 * options.endmembers),
+    request: {
+      operation: 'stvmlu',
+      cube,
+      maps,
+      ...options,
+      candidates: own,
+      refinement: options.refine ? refinementRequest(refinement) : undefined,
+    },
+    size: cube.width * cube.height * (2 * cube.bands + (options.refine ? 400 : 250) * options.endmembers),
     finish: (reply) => ({
       endmembers: shapeSpectra(description, reply.endmembers),
       ...shapeMaps(description, maps),
-      summary: summarize(method, resolved, reply, []),
+      summary: withRefinement(
+        summarize(method, resolved, reply, doubtsAbout(reply)),
+        refinement,
+        reply.refinement,
+      ),
     }),
   };
 }

@@ -1,4 +1,5 @@
 #include "operation.h"
+#include "refinement.h"
 #include "unmix.h"
 
 namespace hyperunmix::binding {
@@ -23,12 +24,15 @@ StvmluOptions stvmluOptions(const Request& request) {
 
 Work prepare(const Request& request) {
   const StvmluOptions options = stvmluOptions(request);
+  std::optional<RefineOptions> refinement;
+  if (request.has("refinement")) refinement = refineOptions(request.child("refinement"));
   return request.withPrecision([&](auto precision) {
     const auto maps = request.maps<decltype(precision)>(options.endmembers);
     return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
-      const Unmixing result = unmix(context, scene, options, maps);
-      return Reply()
-          .set("endmembers", scene.toExternal(result.endmembers))
+      const Unmixing result = unmix(context, scene, options, refinement, maps);
+      Reply reply;
+      if (result.refinement) reply.set("refinement", describeRefinement(*result.refinement));
+      return reply.set("endmembers", scene.toExternal(result.endmembers))
           .set("noise", result.noise)
           .set("candidates", scene.toExternal(result.candidates.spectra))
           .setList("start", result.candidates.start)

@@ -1,0 +1,82 @@
+import type { SolveReply } from '../result.js';
+import type { Warning } from '../types.js';
+import type { RefinementReply } from './refinement.js';
+
+type Answer = SolveReply & { endmembers: Float64Array; refinement?: RefinementReply };
+
+const leastAngle = 0.05;
+const leastCover = 0.001;
+const mostResidualOverNoise = 2;
+/** Of a bright pixel. Real scenes that are well explained leave a few percent, far above their noise. */
+const mostResidual = 0.05;
+
+/** The reasons to doubt what a blind method found. */
+export function doubtsAbout(answer: Answer): Warning[] {
+  return [similarEndmembers, unusedEndmembers, highResidual, unsettledRefinement].flatMap(
+    (doubt) => doubt(answer) ?? [],
+  );
+}
+
+function similarEndmembers({ endmembers, cover }: Answer): Warning | undefined {
+  const bands = endmembers.length / cover.length;
+  const spectra = cover.map((_, row) =>
+    endmembers.subarray(row * bands, (row + 1) * bands).filter(Number.isFinite),
+  );
+  const pairs = spectra.flatMap((left, second) =>
+    spectra.slice(0, second).map((right, first) => ({ first, second, angle: angleBetween(left, right) })),
+  );
+  const [nearest] = pairs.filter(({ angle }) => angle < leastAngle).sort((a, b) => a.angle - b.angle);
+  if (!nearest) return undefined;
+  return {
+    code: 'SIMILAR_ENDMEMBERS',
+    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain. The scene may hold fewer materials.`,
+  };
+}
+
+function angleBetween(left: Float64Array, right: Float64Array): number {
+  const dot = (a: Float64Array, b: Float64Array): number =>
+    a.reduce((sum, value, at) => sum + value * b[at], 0);
+  return Math.acos(Math.min(1, dot(left, right) / Math.sqrt(dot(left, left)) / Math.sqrt(dot(right, right))));
+}
+
+function unusedEndmembers({ cover, refinement }: Answer): Warning | undefined {
+  const unused = cover.flatMap((share, row) => (share < leastCover ? [row + 1] : []));
+  if (unused.length === 0) return undefined;
+  const subject =
+    unused.length > 1 ? `Endmembers ${unused.join(', ')} each cover` : `Endmember ${unused[0]} covers`;
+  const found = refinement?.evidence.materials ?? cover.length;
+  const cause =
+    found < cover.length
+      ? `Only ${found} of the ${cover.length} materials can be told apart above the noise.`
+      : 'That is either a rare material or one too many.';
+  return {
+    code: 'UNUSED_ENDMEMBER',
+    message: `${subject} under ${100 * leastCover}% of the scene. ${cause}`,
+  };
+}
+
+function highResidual({ residual, noise, scale, cover, refinement }: Answer): Warning | undefined {
+  const found = refinement?.evidence.materials ?? 0;
+  if (found > cover.length) {
+    return {
+      code: 'HIGH_RESIDUAL',
+      message: `The misfit is more than noise: the scene appears to hold ${found} materials, not ${cover.length}.`,
+    };
+  }
+  // The scale is twice a bright pixel's RMS.
+  const share = (2 * residual) / scale;
+  if (noise === undefined || residual <= mostResidualOverNoise * noise || share <= mostResidual)
+    return undefined;
+  return {
+    code: 'HIGH_RESIDUAL',
+    message: `The misfit is ${Math.round(100 * share)}% of a bright pixel, far above the noise. A material may be missing, or some pixels or bands corrupt; the residual map shows where.`,
+  };
+}
+
+function unsettledRefinement({ refinement }: Answer): Warning | undefined {
+  if (refinement?.stopReason !== 'max-iterations') return undefined;
+  return {
+    code: 'REFINEMENT_NOT_CONVERGED',
+    message: `The refinement was still moving after ${refinement.iterations} iterations. Raise refineIterations, or doubt the number of endmembers.`,
+  };
+}

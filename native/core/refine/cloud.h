@@ -1,0 +1,89 @@
+#pragma once
+
+#include "linalg/matrix.h"
+#include "parallel/chunks.h"
+
+namespace hyperunmix {
+
+// One row of a tile, for element-wise formulas.
+template <class T>
+using TileRow = Eigen::Array<T, kTile, 1>;
+
+template <class T>
+Eigen::Map<TileRow<T>> rowOf(T* tile, int row = 0) {
+  return Eigen::Map<TileRow<T>>(tile + row * kTile);
+}
+
+template <class T>
+Eigen::Map<const TileRow<T>> rowOf(const T* tile, int row = 0) {
+  return Eigen::Map<const TileRow<T>>(tile + row * kTile);
+}
+
+// Weighted points in a few dimensions, laid out like a ReducedScene. A point of weight 0 is not there.
+template <class T>
+struct Cloud {
+  // The coordinates; the variance that they leave open (a squared remainder, or that of their noise); the
+  // weight.
+  Tiles<T> tiles;
+
+  static Cloud ofSize(int dimensions, Index tileCount) { return {Tiles<T>(dimensions + 2, tileCount)}; }
+
+  int dimensions() const { return tiles.rows() - 2; }
+  Index size() const { return tiles.count() * kTile; }
+
+  auto variance(Index tile) { return rowOf(tiles[tile], dimensions()); }
+  auto variance(Index tile) const { return rowOf(tiles[tile], dimensions()); }
+  auto weight(Index tile) { return rowOf(tiles[tile], dimensions() + 1); }
+  auto weight(Index tile) const { return rowOf(tiles[tile], dimensions() + 1); }
+  T weightAt(Index point) const { return tiles.at(dimensions() + 1, point); }
+
+  Vector at(Index point) const {
+    Vector coordinates(dimensions());
+    for (int row = 0; row < dimensions(); ++row) coordinates[row] = tiles.at(row, point);
+    return coordinates;
+  }
+
+  // Σ of the squared coordinates in rows [begin, end).
+  TileRow<T> energy(Index tile, int begin, int end) const {
+    TileRow<T> sum = TileRow<T>::Zero();
+    for (int row = begin; row < end; ++row) sum += rowOf(tiles[tile], row).square();
+    return sum;
+  }
+
+  // Σ weight · z · zᵀ
+  Matrix scatter(Index tile, const TileRow<T>& weights) const {
+    const Eigen::Map<const Eigen::Matrix<T, kTile, Eigen::Dynamic>> z(tiles[tile], kTile, dimensions());
+    const Eigen::Matrix<T, kTile, Eigen::Dynamic> weighted = z.array().colwise() * weights;
+    return weighted.transpose().lazyProduct(z).template cast<double>();
+  }
+
+  double totalWeight() const {
+    double total = 0;
+    for (Index tile = 0; tile < tiles.count(); ++tile) total += weight(tile).sum();
+    return total;
+  }
+};
+
+// The points matrix · z + offset, with the same variances and weights.
+template <class T>
+Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matrix, const Vector& offset);
+
+// About `size` of the points, or all if there are no more. A point far from the centre is likelier to be
+// taken, and weighs that much less: sums stay unbiased, and a rare material keeps its pixels.
+// Distance is measured in the first `dimensions` coordinates.
+template <class T>
+Cloud<T> sampled(Context& context, const Cloud<T>& cloud, int dimensions, Index size);
+
+// N-FINDR from a given start: swaps each column of `vertices` for the point that most enlarges their
+// determinant. Returns the points' indices.
+template <class T>
+std::vector<Index> largestSimplex(Context& context, const Cloud<T>& cloud, Matrix vertices);
+
+template <class T>
+Matrix pointsAt(const Cloud<T>& cloud, const std::vector<Index>& points) {
+  Matrix columns(cloud.dimensions(), points.size());
+  for (Index k = 0; k < columns.cols(); ++k) columns.col(k) = cloud.at(points[k]);
+  return columns;
+}
+
+}  // namespace hyperunmix

@@ -1,0 +1,188 @@
+#include "refine/facets.h"
+
+#include "refine/kernels.h"
+#include "refine/solve.h"
+#include "simd/products.h"
+
+namespace hyperunmix {
+namespace {
+
+// Heights are barycentric: 0 on a facet and 1 at the opposite vertex.
+// Facets begin blurred and sharpen to the noise, so that they first settle on the cloud's broad shape.
+constexpr double kFirstBlur = 0.03;
+constexpr double kBlurShrink = 0.7;
+constexpr double kLeastBlur = 1e-5;
+constexpr double kLongestStep = 0.2;
+constexpr double kDamping = 10;
+constexpr double kTolerance = 0.05;  // of a facet's step, in standard deviations of the noise
+
+// The crowd is held at its first guess while the facets travel. Later a faint one is dropped, because any
+// even edge passes for a faint crowd a little further in.
+constexpr int kTravelIterations = 4;
+constexpr int kCrowdTrialIterations = 10;
+constexpr double kFaintCrowd = 0.5;  // like the next two, in standard deviations
+constexpr double kLeastCrowd = 0.02;
+constexpr double kMostCrowd = 30;
+
+// However empty its surroundings, a facet is pressed inwards as if by this many points a standard deviation.
+constexpr double kLeastPressure = 4;
+// An even density thins away from a facet as (1 − s)^(M − 2). Real mixtures do so less.
+constexpr double kDecayShare = 0.3;
+
+template <class T>
+class FacetFitter {
+ public:
+  FacetFitter(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start)
+      : context_(context),
+        points_(points),
+        count_(points.dimensions()),
+        noisyCoordinates_(noisyCoordinates),
+        totalWeight_(points.totalWeight()),
+        vertices_(start),
+        heights_(count_, points.tiles.count()),
+        terms_(kFacetTerms + count_, context.slots()),
+        laneSums_(static_cast<int>(tileCount(terms_.rows() * count_ * kMostLanes)), context.slots()),
+        facets_(count_) {
+    std::fill_n(laneSums_[0], laneSums_.count() * laneSums_.stride(), T{0});
+    for (Index tile = 0; tile < points.tiles.count(); ++tile) {
+      meanVariance_ += (points.variance(tile) * points.weight(tile)).sum() / totalWeight_;
+    }
+  }
+
+  SimplexFit run(int maxIterations) {
+    Convergence convergence{0, StopReason::kMaxIterations, {}};
+    for (iteration_ = 0; iteration_ < maxIterations; ++iteration_) {
+      measureHeights();
+      Matrix change(count_, count_);
+      context_.forEach(count_,
+                       [&](Index k, int slot) { change.row(k) = stepFacet(static_cast<int>(k), slot); });
+      if (!moveVertices(change)) break;
+      convergence.costHistory.push_back(logDeterminant(vertices_));
+      convergence.iterations = iteration_ + 1;
+      if (hasSettled()) {
+        convergence.stopReason = StopReason::kConverged;
+        break;
+      }
+    }
+    return {vertices_, convergence};
+  }
+
+ private:
+  struct Facet {
+    double crowd = 0;
+    double sigma = 0;  // the mean over the points
+    double pace = 1;   // shortens the steps of a facet that swings
+    Vector lastStep;
+  };
+
+  double blur() const { return std::max(kFirstBlur * std::pow(kBlurShrink, iteration_), kLeastBlur); }
+
+  void measureHeights() {
+    const Matrix inverse = inverted(vertices_);
+    noiseGain_ = inverse.leftCols(noisyCoordinates_) * inverse.leftCols(noisyCoordinates_).transpose();
+    const RowMatrix<T> factors = inverse.cast<T>();
+    forEachTile(context_, heights_.count(), [&](Index tile, int) {
+      products_.multiply(factors.data(), count_, count_, points_.tiles[tile], heights_[tile]);
+    });
+  }
+
+  // Σ term · sᵀ, a row for each FacetTerm, and below them Σ stiffness · s · sᵀ.
+  RowMatrix<double> sumTerms(int k, const FacetModel<T>& model, int slot) {
+    T* terms = terms_[slot];
+    for (Index tile = 0; tile < heights_.count(); ++tile) {
+      const T* heights = heights_[tile];
+      kernels_.weighFacet(model, heights + k * kTile, points_.variance(tile).data(),
+                          points_.weight(tile).data(), terms);
+      for (int j = 0; j < count_; ++j)
+        rowOf(terms, kFacetTerms + j) = rowOf(terms, kStiffness) * rowOf(heights, j);
+      products_.accumulate(terms, terms_.rows(), heights, count_, laneSums_[slot]);
+    }
+    RowMatrix<double> sums(terms_.rows(), count_);
+    products_.collapse(laneSums_[slot], static_cast<int>(sums.size()), sums.data());
+    return sums;
+  }
+
+  // One Newton step. Returns the new facet's height as a combination of the present heights: s_k + Σ e_j ·
+  // s_j.
+  Vector stepFacet(int k, int slot) {
+    Facet& facet = facets_[k];
+    const double gain = noiseGain_(k, k), blurVariance = blur() * blur();
+    if (iteration_ < kTravelIterations) facet.crowd = std::sqrt(gain * meanVariance_ + blurVariance);
+    const RowMatrix<double> sums =
+        sumTerms(k, {T(gain), T(blurVariance), T(facet.crowd), T(kDecayShare * (count_ - 2))}, slot);
+    const Vector totals = sums.rowwise().sum();  // the heights of a point add up to 1
+
+    facet.sigma = totals[kSpread] / totalWeight_;
+    const double density = totals[kDensity] + 1 / facet.sigma;
+    double crowd = std::clamp((totals[kOnFacet] + 1) / density / facet.sigma, kLeastCrowd, kMostCrowd);
+    if (iteration_ >= kCrowdTrialIterations) crowd /= 1 + std::pow(kFaintCrowd / crowd, 2);
+    facet.crowd = crowd * facet.sigma;
+
+    // The volume's share of the gradient, at most what a simplex full of evenly spread points would give.
+    const double pressure =
+        std::min((totals[kDensity] + kLeastPressure / facet.sigma) / (count_ - 1), totalWeight_);
+    // Tilting a facet also changes the noise across it: total, not ordinary, least squares.
+    Vector gradient = sums.row(kForce).transpose() - totals[kTilt] / gain * noiseGain_.col(k);
+    gradient.array() += pressure;
+    Matrix hessian = sums.bottomRows(count_);
+    hessian.diagonal().array() += kDamping * pressure;
+    gradient[k] = 0;
+    hessian.row(k).setZero();
+    hessian.col(k) = Vector::Unit(count_, k);
+
+    Vector step = -solved(hessian, gradient);
+    if (iteration_ > kCrowdTrialIterations) {
+      facet.pace = step.dot(facet.lastStep) < 0 ? facet.pace / 2 : std::min(1.0, facet.pace * 1.2);
+    }
+    step *= std::min(facet.pace, kLongestStep / step.lpNorm<Eigen::Infinity>());
+    facet.lastStep = step;
+    return step + Vector::Unit(count_, k);
+  }
+
+  // False if the facets no longer enclose a simplex.
+  bool moveVertices(const Matrix& change) {
+    const Matrix corners = inverted(change);
+    const Eigen::RowVectorXd sums = corners.colwise().sum();
+    if (!corners.allFinite() || sums.minCoeff() <= 0) return false;
+    vertices_ = vertices_ * corners * sums.cwiseInverse().asDiagonal();
+    return true;
+  }
+
+  bool hasSettled() const {
+    return iteration_ > kCrowdTrialIterations + 2 &&
+           std::all_of(facets_.begin(), facets_.end(), [&](const Facet& facet) {
+             const bool sharp = blur() <= std::max(facet.sigma / 3, kLeastBlur);
+             return sharp && facet.lastStep.template lpNorm<Eigen::Infinity>() <
+                                 std::max(kTolerance * facet.sigma, 1e-4);
+           });
+  }
+
+  Context& context_;
+  const Cloud<T>& points_;
+  const ProductKernels<T> products_ = kernels<ProductKernels<T>>();
+  const RefineKernels<T> kernels_ = kernels<RefineKernels<T>>();
+  const int count_;
+  const int noisyCoordinates_;
+  const double totalWeight_;
+  double meanVariance_ = 0;
+  int iteration_ = 0;
+  Matrix vertices_;
+  Matrix noiseGain_;  // the covariance of the heights for unit noise
+  Tiles<T> heights_;
+  Tiles<T> terms_;
+  Tiles<T> laneSums_;
+  std::vector<Facet> facets_;
+};
+
+}  // namespace
+
+template <class T>
+SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
+                     int maxIterations) {
+  return FacetFitter<T>(context, points, noisyCoordinates, start).run(maxIterations);
+}
+
+template SimplexFit fitFacets(Context&, const Cloud<float>&, int, const Matrix&, int);
+template SimplexFit fitFacets(Context&, const Cloud<double>&, int, const Matrix&, int);
+
+}  // namespace hyperunmix

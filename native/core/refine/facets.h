@@ -1,0 +1,26 @@
+#pragma once
+
+#include "base/convergence.h"
+#include "refine/cloud.h"
+
+namespace hyperunmix {
+
+struct SimplexFit {
+  Matrix vertices;
+  Convergence convergence;
+};
+
+// The simplex whose facets best explain where a noisy cloud ends. No point need lie near a vertex.
+//
+// Near a facet the points are a crowd that lies on it (pixels without that material) plus an even interior,
+// both blurred by noise. Each facet is moved to the greatest likelihood of that model, with the crowd and the
+// interior's density estimated as it goes: so the weight of the volume, which other methods leave to be
+// tuned, is measured.
+//
+// The points and `start` lie on one hyperplane that misses the origin, and there are as many vertices as
+// coordinates. The first `noisyCoordinates` carry the cloud's variances. The history is of the log volume.
+template <class T>
+SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
+                     int maxIterations);
+
+}  // namespace hyperunmix
