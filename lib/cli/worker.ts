@@ -1,0 +1,85 @@
+import { Command } from 'commander';
+import type { JobEvent, QueueOptions } from '../queue/types.js';
+import { requireFlag } from './failure.js';
+import { addFlags, example, FlagGroup, type Flags } from './flags.js';
+import { number } from './parse.js';
+import { print, tell } from './terminal.js';
+
+/** npm forwards the Ctrl-C that the terminal has already sent, which is not a second request. */
+const ECHO_MILLISECONDS = 1000;
+
+export const queueFlags = new FlagGroup('Queue:', [
+  ['--redis <url>', 'such as redis://host:6379; or set HYPERUNMIX_REDIS, which hides a password from ps'],
+  ['--queue <name>', 'default hyperunmix'],
+]);
+
+const workerFlags = new FlagGroup('Working:', [
+  [
+    '--root <folder>',
+    'jobs may read and write only under it (required; repeat it for several)',
+    (folder, earlier: string[] = []) => [...earlier, folder],
+  ],
+  ['--threads <n>', 'the threads that the jobs share (default: all cores)', number],
+  ['--concurrency <n>', 'jobs at once (default: one a thread)', number],
+  ['--lease <ms>', "the silence after which others take this worker's jobs (default 30000)", number],
+]);
+
+export function queueOptions(flags: Flags): QueueOptions {
+  const redis = flags.redis ?? process.env.HYPERUNMIX_REDIS;
+  requireFlag(redis, '--redis <url>');
+  return { redis, queue: flags.queue };
+}
+
+function log({ type, id, scene, tile, error }: JobEvent): void {
+  const parts = [
+    type,
+    id,
+    scene,
+    tile !== undefined && `tile ${tile}`,
+    error && `${error.code}: ${error.message}`,
+  ];
+  print([new Date().toISOString(), ...parts].filter(Boolean).join(' ').replaceAll('\n', ' '));
+}
+
+/** Resolves at the first SIGTERM or SIGINT. A later one ends the process. */
+function askedToStop(): Promise<void> {
+  return new Promise((resolve) => {
+    let askedAt: number | undefined;
+    const stop = (): void => {
+      askedAt ??= performance.now();
+      if (performance.now() - askedAt > ECHO_MILLISECONDS) process.exit(1);
+      resolve();
+    };
+    process.on('SIGTERM', stop).on('SIGINT', stop);
+  });
+}
+
+async function work(flags: Flags): Promise<void> {
+  requireFlag(flags.root, '--root <folder>');
+  const { root: roots, threads, concurrency, lease } = flags;
+  const options = { ...queueOptions(flags), roots, concurrency, lease };
+  const [{ configurePool }, { startWorker }] = await Promise.all([
+    import('../runtime.js'),
+    import('../queue/index.js'),
+  ]);
+  configurePool({ threads });
+  const stopping = askedToStop();
+  const worker = await startWorker({
+    ...options,
+    onJob: log,
+    onError: ({ message }) => tell(`warning: ${message}`),
+  });
+  tell(`Taking jobs under ${roots.join(', ')}`);
+  await stopping;
+  tell('Finishing the jobs in hand. Signal again to leave them to another worker.');
+  await worker.close();
+}
+
+export function workerCommand(): Command {
+  const command = new Command('worker')
+    .summary('run the scenes that "submit" queues')
+    .description('Run queued scenes and tiles. SIGTERM or Ctrl-C finishes the jobs in hand and exits.');
+  return addFlags(command, queueFlags, workerFlags)
+    .addHelpText('after', example('worker --redis redis://queue-host --root /data'))
+    .action(work);
+}

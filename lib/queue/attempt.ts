@@ -1,0 +1,92 @@
+import type { FlowProducer, Job } from 'bullmq';
+import { UnmixError } from '../errors.js';
+import type { SceneJob } from '../output/job.js';
+import type { Progress } from '../types.js';
+import { asUnmixError, mayPass, toReason } from './failure.js';
+import { readJobData } from './format.js';
+import type { BullMQ } from './redis.js';
+import type { AllowPath } from './roots.js';
+import { advanceScene } from './scene.js';
+import { runTile } from './tiles.js';
+import type { JobEvent } from './types.js';
+import { Workspace } from './workspace.js';
+
+const PROGRESS_MILLISECONDS = 250;
+
+/** What the jobs of one worker share. */
+export interface Station {
+  bullmq: BullMQ;
+  flows: FlowProducer;
+  allowPath: AllowPath;
+  lease: number;
+  onJob(event: JobEvent): void;
+}
+
+/** One attempt at a job that has been checked. */
+export interface Attempt {
+  job: SceneJob;
+  /** BullMQ's record of it. */
+  entry: Job;
+  flows: FlowProducer;
+  workspace: Workspace;
+  controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
+  /** False once the job has been given to another worker, which this one must then not disturb. */
+  isOwner(): Promise<boolean>;
+}
+
+function progressTo(entry: Job): (progress: Progress) => void {
+  let sentAt = -Infinity;
+  return (progress) => {
+    if (performance.now() - sentAt < PROGRESS_MILLISECONDS) return;
+    sentAt = performance.now();
+    entry.updateProgress({ ...progress }).catch(() => {});
+  };
+}
+
+/** A scene that kills whichever worker takes it must not go round them all. */
+function refuseIfFatal({ stalledCounter, opts }: Job): void {
+  if (stalledCounter < (opts.attempts || 1)) return;
+  const times = stalledCounter === 1 ? 'once' : `${stalledCounter} times`;
+  throw new UnmixError(
+    'LIMIT_EXCEEDED',
+    `Its worker died or fell silent ${times}. If memory ran out, lower the job's memory or the worker's concurrency.`,
+  );
+}
+
+/** Runs a job, and turns how it ended into what BullMQ acts on: a value, a retry, a failure or a wait. */
+export async function attempt(station: Station, entry: Job, signal: AbortSignal): Promise<unknown> {
+  const { bullmq, flows, allowPath, lease, onJob } = station;
+  const isOwner = async (): Promise<boolean> => (await entry.extendLock(entry.token as string, lease)) === 1;
+  const controls = { signal, allowPath, onProgress: progressTo(entry) };
+  let subject: Omit<JobEvent, 'type'> = { id: String(entry.id) };
+  let ownWorkspace: Workspace | undefined;
+  let result: unknown;
+  try {
+    const { job, tile } = readJobData(entry.id, entry.data);
+    subject = { id: tile?.of ?? subject.id, scene: job.scene, ...(tile && { tile: tile.index }) };
+    onJob({ type: 'started', ...subject });
+    await allowPath(job.scene);
+    const workspace = await Workspace.of(job.output, subject.id, allowPath);
+    const context = { job, entry, flows, workspace, controls, isOwner };
+    if (tile) {
+      refuseIfFatal(entry);
+      result = await runTile(context, tile.index);
+    } else {
+      ownWorkspace = workspace;
+      if (!(await workspace.published())) refuseIfFatal(entry);
+      const summary = await advanceScene(context);
+      if (summary) await workspace.remove();
+      result = summary && { warnings: summary.warnings };
+    }
+  } catch (cause) {
+    const error = asUnmixError(cause);
+    if (signal.aborted || !(await isOwner())) throw error;
+    const isFinal = !mayPass(error) || entry.attemptsMade + 1 >= (entry.opts.attempts ?? 1);
+    if (isFinal) await ownWorkspace?.remove().catch(() => {});
+    onJob({ type: isFinal ? 'failed' : 'retrying', ...subject, error });
+    throw new (isFinal ? bullmq.UnrecoverableError : Error)(toReason(error));
+  }
+  onJob({ type: result ? 'completed' : 'split', ...subject });
+  if (!result) throw new bullmq.WaitingChildrenError();
+  return result;
+}
