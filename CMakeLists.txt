@@ -72,3 +72,5 @@ else()
   # OpenBLAS stays private, and the code stays mapped when a worker thread unloads it: the pool is still running.
   target_link_options(hyperunmix PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete LINKER:-z,noexecstack)
 endif()
+
+add_subdirectory(native/bench)
