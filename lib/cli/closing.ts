@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { SceneJob, StoredSummary } from '../output/index.js';
 import { shortNumber } from '../report/browser/payload.js';
-import { counted, degrees, dimensions, duration, percent } from '../report/wording.js';
+import { counted, degrees, dimensions, duration, percent, shorten } from '../report/wording.js';
 import type { Warning } from '../types.js';
 import { withFlagNames } from './failure.js';
 import type { Flags } from './flags.js';
@@ -10,6 +10,7 @@ import { print, printJson, table, tell } from './terminal.js';
 
 const MOST_ROWS = 30;
 const BAR_WIDTH = 20;
+const LONGEST_NAME = 48;
 
 export async function runAndShow(job: SceneJob, { threads, json }: Flags): Promise<void> {
   const summary = await runJob(job, threads);
@@ -52,12 +53,12 @@ function coverTable({ materials, cover }: StoredSummary): string[] {
   const all = materials.map((material, index) => ({ ...material, share: cover[index] }));
   const shown = all.length > MOST_ROWS ? all.sort((a, b) => b.share - a.share).slice(0, MOST_ROWS) : all;
   const rows = shown.map(({ name, share, match }) => [
-    name,
+    shorten(name, LONGEST_NAME),
     match ? degrees(match.angle) : '',
     percent(share),
     '█'.repeat(Math.round(BAR_WIDTH * Math.min(share, 1))),
   ]);
-  const heading = ['Material', shown.some(({ match }) => match) ? 'From library' : '', 'Cover'];
+  const heading = ['Material', shown.some(({ match }) => match) ? 'Angle to library' : '', 'Cover'];
   const more = all.length > shown.length ? [`  and ${all.length - shown.length} with less cover`] : [];
   return [...table([heading, ...rows], 'lrrl'), ...more];
 }

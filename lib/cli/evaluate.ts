@@ -1,10 +1,12 @@
 import { Command } from 'commander';
 import type { MaterialsSource } from '../output/read-materials.js';
-import { degrees } from '../report/wording.js';
+import { degrees, shorten } from '../report/wording.js';
 import type { Evaluation, Materials, Scores } from '../tools/evaluate.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { print, printJson, table } from './terminal.js';
+
+const LONGEST_NAME = 32;
 
 const scalingFlags = new FlagGroup('Scoring:', [
   [
@@ -42,22 +44,26 @@ export async function compare(
   referencePath: string,
   flags: Flags,
 ): Promise<Comparison> {
-  const [{ readMaterials }, { evaluate }] = await Promise.all([
+  const [{ readBothSides }, { evaluate }] = await Promise.all([
     import('../output/read-materials.js'),
     import('../tools/evaluate.js'),
   ]);
   return withProgress(async (controls) => {
-    const read = (role: string, path: string, other: Materials): Promise<Materials> =>
-      readMaterials(role, sourceOf(role, path, flags), other, controls.signal);
-    const estimate = await read('estimate', estimatePath, {});
-    const reference = await read('reference', referencePath, estimate);
+    const sources = {
+      estimate: sourceOf('estimate', estimatePath, flags),
+      reference: sourceOf('reference', referencePath, flags),
+    };
+    const { estimate, reference } = await readBothSides(sources, controls.signal);
     const options = { ...controls, scaling: flags.scaling, threads: flags.threads };
     return { evaluation: await evaluate(estimate, reference, options), estimate, reference };
   });
 }
 
 function nameIn({ endmembers, abundances }: Materials, index: number): string {
-  return (endmembers?.names ?? abundances?.bandNames)?.[index] ?? `Material ${index + 1}`;
+  return shorten(
+    (endmembers?.names ?? abundances?.bandNames)?.[index] ?? `Material ${index + 1}`,
+    LONGEST_NAME,
+  );
 }
 
 export function describeComparison({ evaluation, estimate, reference }: Comparison): string[] {
@@ -87,7 +93,7 @@ export function describeComparison({ evaluation, estimate, reference }: Comparis
 function missingScore({ evaluation, reference }: Comparison): string[] {
   if (evaluation.rmse !== undefined) return [];
   const role = reference.abundances ? 'estimate' : 'reference';
-  return ['', `No RMSE: the ${role} has no maps of this size. Name them with --${role}-abundances.`];
+  return ['', `No RMSE: found no maps of the ${role} that fit. Name their file with --${role}-abundances.`];
 }
 
 export function evaluateCommand(): Command {

@@ -46,7 +46,8 @@ function span(wavelengths?: ArrayLike<number>): string {
 }
 
 function placeFacts({ epsg, wkt, envi, geoKeys, transform }: Georeference = {}): Fact[] {
-  const name = wkt?.match(/"([^"]+)"/)?.[1] ?? envi?.mapInfo.split(',')[0] ?? (geoKeys && 'a custom system');
+  const name =
+    wkt?.match(/"([^"]+)"/)?.[1] ?? envi?.mapInfo.split(',')[0].trim() ?? (geoKeys && 'a custom system');
   const system = [epsg && `EPSG:${epsg}`, name].filter(Boolean).join(', ');
   if (!transform) return [['Georeferencing', system || 'none']];
   const [x, xPerColumn, xPerRow, y, yPerColumn, yPerRow] = transform;
@@ -149,6 +150,7 @@ async function showFile(path: string, flags: Flags): Promise<void> {
   if (flags.asSpectra) return showSpectra(path, flags);
   const { describeFile } = await import('../io/index.js');
   const file = await describeFile(path, readFlags.pick(flags)).catch(async (error) => {
+    if (error.code === 'AMBIGUOUS_FILE') error.message += '. If it is a library, add --as-spectra';
     if (error.code !== 'UNSUPPORTED_FORMAT') throw error;
     await showSpectra(path, flags).catch((other) => {
       throw other.code === 'UNSUPPORTED_FORMAT' ? error : other;

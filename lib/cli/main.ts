@@ -14,6 +14,7 @@ const { version } = require('../../package.json') as { version: string };
 const program = new Command('hyperunmix')
   .description('Split a hyperspectral image into materials and maps of their abundance.')
   .version(version)
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .addHelpText('after', example('demo', 'run scene.hdr -m 4 -o result'))
   .exitOverride();
 

@@ -24,7 +24,7 @@ export function numberOrAuto(text: string): number | 'auto' {
 }
 
 export function bytes(text: string): number {
-  const [, amount, unit] = text.match(new RegExp(`^(${DECIMAL}) ?([KMGT]?)(?:i?B)?$`, 'i')) ?? [];
+  const [, amount, unit = ''] = text.match(new RegExp(`^(${DECIMAL}) ?(?:([KMGT])(?:i?B)?|B)$`, 'i')) ?? [];
   if (!amount) throw expecting('a size such as 512M or 2G');
   return Math.round(Number(amount) * BYTES[unit.toUpperCase() as keyof typeof BYTES]);
 }

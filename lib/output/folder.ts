@@ -2,7 +2,9 @@ import { lstatSync, readdirSync, readFileSync, renameSync, rmSync, statSync } fr
 import { mkdir, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
+import { check } from '../check.js';
 import { UnmixError } from '../errors.js';
+import { filePath } from '../io/options.js';
 import { createStaging, removeAbandonedStaging, removeStaging } from './staging.js';
 
 export const SUMMARY_FILE = 'summary.json';
@@ -25,8 +27,23 @@ export interface FolderOptions {
 export function asUnwritable(folder: string, error: unknown): unknown {
   const { errno, code } = error as NodeJS.ErrnoException;
   if (errno === undefined) return error;
-  const reason = code === 'EEXIST' ? 'it is not a folder' : (getSystemErrorMap().get(errno)?.[1] ?? code);
+  const reason = getSystemErrorMap().get(errno)?.[1] ?? code;
   return new UnmixError('OUTPUT_UNWRITABLE', `Cannot write to ${folder}: ${reason}`, { cause: error });
+}
+
+/** Returns the outermost folder made. Node's recursive `mkdir` can loop where a file system takes no folders. */
+async function makeFolders(path: string, mayMakeParent = true): Promise<string | undefined> {
+  try {
+    await mkdir(path);
+    return path;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EEXIST') return undefined;
+    if (code !== 'ENOENT' || !mayMakeParent || dirname(path) === path) throw error;
+    const outer = await makeFolders(dirname(path));
+    const inner = await makeFolders(path, false);
+    return outer ?? inner;
+  }
 }
 
 function listedInSummary(folder: string): string[] {
@@ -62,9 +79,10 @@ export class OutputFolder {
     options: FolderOptions,
     work: (folder: OutputFolder) => Promise<Result>,
   ): Promise<Result> {
+    check('output', path, filePath);
     let folder: OutputFolder | undefined;
     try {
-      const created = await mkdir(resolve(path), { recursive: true });
+      const created = await makeFolders(resolve(path));
       await removeAbandonedStaging(path);
       folder = new OutputFolder(path, options, createStaging(options.stagingParent ?? path), created);
       folder.filesInTheWay(options.names);

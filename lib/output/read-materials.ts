@@ -14,13 +14,34 @@ export interface MaterialsSource extends SpectraFile {
   abundances?: Partial<ArrayFile>;
 }
 
+type Side = 'estimate' | 'reference';
+
 function mapsIn(folder: string): string | undefined {
   return FORMATS.map((format) => join(folder, cubeFiles('abundances', format)[0])).find(existsSync);
 }
 
-/** Reads one side of a comparison. The `other` side settles shapes that the files leave open. */
-export async function readMaterials(
-  role: string,
+function isFolder({ path }: MaterialsSource): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+/** Reads both sides of a comparison, a folder first, since it knows its shapes. */
+export async function readBothSides(
+  sources: Record<Side, MaterialsSource>,
+  signal?: AbortSignal,
+): Promise<Record<Side, Materials>> {
+  const read = (side: Side, other: Materials): Promise<Materials> =>
+    readSide(side, sources[side], other, signal);
+  if (isFolder(sources.estimate)) {
+    const estimate = await read('estimate', {});
+    return { estimate, reference: await read('reference', estimate) };
+  }
+  const reference = await read('reference', {});
+  return { reference, estimate: await read('estimate', reference) };
+}
+
+/** The `other` side settles shapes that the files leave open. */
+async function readSide(
+  role: Side,
   source: MaterialsSource,
   other: Materials,
   signal?: AbortSignal,
@@ -34,7 +55,7 @@ export async function readMaterials(
   const readEndmembers = (path: string): Promise<Materials['endmembers']> =>
     readSpectraFile(role, { ...source, path }, { expectedBands: other.endmembers?.bands, signal });
 
-  if (statSync(source.path, { throwIfNoEntry: false })?.isDirectory()) {
+  if (isFolder(source)) {
     const path = mapsPath ?? mapsIn(source.path);
     const endmembers = await readEndmembers(join(source.path, ENDMEMBERS_FILE));
     return { endmembers, abundances: path === undefined ? undefined : await readMaps(path) };

@@ -1,7 +1,7 @@
 import type { Summary } from '../types.js';
 import { shortNumber } from './browser/payload.js';
-import { html, type Markup, shorten } from './markup.js';
-import { duration, grouped, runs } from './wording.js';
+import { html, type Markup } from './markup.js';
+import { duration, grouped, runs, shorten } from './wording.js';
 
 type Row = [name: string, value: unknown];
 

@@ -1,9 +1,9 @@
 import type { Spectra, Summary } from '../types.js';
 import { type Layer, LEFT_OUT, type Payload, TOP_LEVEL } from './browser/payload.js';
 import type { Report } from './index.js';
-import { shorten } from './markup.js';
 import { materialColor } from './palette.js';
 import { MOST_SHOWN } from './preview.js';
+import { shorten } from './wording.js';
 
 const LONGEST_NAME = 120;
 const MOST_COSTS = 1000;

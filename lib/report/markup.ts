@@ -21,8 +21,3 @@ export function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
 export function scriptJson(value: unknown): Markup {
   return new Markup(JSON.stringify(value).replaceAll('<', '\\u003c'));
 }
-
-/** Bounds text from a file, and with it the size of the page. */
-export function shorten(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
-}

@@ -3,8 +3,8 @@ import { type Grid, type Layer, type Material, type Payload, RAMPS, shortNumber 
 import { details } from './details.js';
 import { type CostStage, costStages, shownMaterials } from './encode.js';
 import type { Report } from './index.js';
-import { html, type Markup, shorten } from './markup.js';
-import { counted, degrees, duration, grouped, percent } from './wording.js';
+import { html, type Markup } from './markup.js';
+import { counted, degrees, duration, grouped, percent, shorten } from './wording.js';
 
 const MOST_WARNINGS = 50;
 /** A map is stretched rather than drawn as a sliver. */

@@ -1,4 +1,4 @@
-// How the terminal and the report write figures.
+// How the terminal and the report write figures and names.
 
 export function grouped(count: number): string {
   return count.toLocaleString('en-US');
@@ -36,4 +36,9 @@ export function runs(numbers: readonly number[]): string {
     else found.push([number, number]);
   }
   return found.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(', ');
+}
+
+/** Bounds text from a file, which can be of any length. */
+export function shorten(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
 }

@@ -48,7 +48,7 @@ describe('OutputFolder', () => {
     const work = vi.fn();
     const open = (path, options) => OutputFolder.use(path, { names: [], ...options }, work);
     await expect(open(root)).rejects.toMatchObject({ code: 'OUTPUT_EXISTS' });
-    await expect(open(join(root, 'summary.json'))).rejects.toThrow(/summary.json: it is not a folder/);
+    await expect(open(join(root, 'summary.json'))).rejects.toThrow(/summary.json: not a directory/);
     await expect(open(join(root, 'summary.json/x'))).rejects.toMatchObject({ code: 'OUTPUT_UNWRITABLE' });
     await expect(open(root, { names: ['report.html'], force: true })).rejects.toThrow(
       /a folder has that name/,
