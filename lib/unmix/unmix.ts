@@ -17,6 +17,6 @@ export function unmixSync(cube: Cube, options: UnmixOptions): UnmixResult {
   return runSync(planUnmix(cube, options), options);
 }
 
-function planUnmix(cube: Cube, options: UnmixOptions): Plan<never, UnmixResult> {
+export function planUnmix(cube: Cube, options: UnmixOptions): Plan<never, UnmixResult> {
   return planStvmlu(cube, options);
 }
