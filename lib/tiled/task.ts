@@ -3,8 +3,7 @@ import { check, integer, object } from '../check.js';
 import type { Plan } from '../native/run.js';
 import type { Cube, Spectra, UnmixResult } from '../types.js';
 import { checkEndmemberCount } from '../unmix/endmember-count.js';
-import { planStvmlu as planUnmix } from '../unmix/stvmlu.js';
-import type { UnmixOptions } from '../unmix/unmix.js';
+import { planUnmix, type UnmixOptions } from '../unmix/unmix.js';
 import { Budget, type SceneShape } from './budget.js';
 import { bandsOf } from './read.js';
 
