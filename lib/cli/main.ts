@@ -7,7 +7,9 @@ import { reportFailure } from './failure.js';
 import { example } from './flags.js';
 import { infoCommand } from './info.js';
 import { runCommand } from './run.js';
+import { submitCommand } from './submit.js';
 import { synthCommand } from './synth.js';
+import { workerCommand } from './worker.js';
 
 const { version } = require('../../package.json') as { version: string };
 
@@ -25,6 +27,8 @@ for (const command of [
   evaluateCommand(),
   synthCommand(),
   demoCommand(),
+  submitCommand(),
+  workerCommand(),
 ]) {
   program.addCommand(command.copyInheritedSettings(program));
 }

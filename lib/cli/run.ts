@@ -5,38 +5,16 @@ import {
   addFlags,
   commonJob,
   example,
-  FlagGroup,
   type Flags,
   localFlags,
   memoryFlags,
   outputFlags,
-  precisionFlag,
   readFlags,
   SCENE_ARGUMENT,
   spectraFile,
   spectraFlags,
 } from './flags.js';
-import { number } from './parse.js';
-
-const mainFlags = new FlagGroup('Unmixing:', [
-  ['-m, --endmembers <n>', 'how many materials to find, 2 to 30; leave it out for a suggestion', number],
-  ['--method <name>', 'default stvmlu', ['stvmlu', 'mlnmf', 'l12-nmf', 'l12-rnmf']],
-  ['--no-refine', 'STVMLU as published, without the refinement stage'],
-  ['--seed <n>', 'one seed gives one result (default 0)', number],
-  precisionFlag,
-]);
-
-const solverFlags = new FlagGroup('Solver (defaults suit most scenes; summary.json lists those used):', [
-  ['--layers <n>', 'the number of layers', number],
-  ['--alpha <weight>', 'total variation', number],
-  ['--lambda <weight>', 'L1/2 sparsity', number],
-  ['--candidate-runs <n>', 'runs each of VCA and N-FINDR that supply the candidates', number],
-  ['--mu <penalty>', "ADMM's first penalty", number],
-  ['--rho <factor>', 'its growth an iteration', number],
-  ['--mu-max <penalty>', 'its limit', number],
-  ['--max-iterations <n>', 'stop after this many', number],
-  ['--tolerance <change>', 'stop when the abundances move less', number],
-]);
+import { mainFlags, refinementFlags, solverFlags } from './unmix-flags.js';
 
 const libraryFlags = spectraFlags(
   'library',
@@ -56,6 +34,7 @@ export function addUnmixFlags(command: Command): Command {
     outputFlags,
     readFlags,
     libraryFlags,
+    refinementFlags,
     solverFlags,
     candidateFlags,
     memoryFlags,
@@ -68,6 +47,7 @@ export function unmixJob(scene: string, flags: Flags): UnmixJob {
     ...commonJob(scene, flags),
     options: {
       ...mainFlags.pick(flags),
+      ...refinementFlags.pick(flags),
       ...solverFlags.pick(flags),
       ...memoryFlags.pick(flags),
     } as UnmixJob['options'],
