@@ -1,6 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 
 const SAMPLES_A_TURN = 2 ** 19;
+/** Shared between calls, because many small ones in a row stall the loop just as one large one does. */
+let samplesSinceTurn = 0;
 
 /** Runs `work` over `count` items of `samples` samples each, and lets the event loop turn in between. */
 export async function inSlices(
@@ -10,8 +12,12 @@ export async function inSlices(
 ): Promise<void> {
   const step = Math.ceil(SAMPLES_A_TURN / Math.max(samples, 1));
   for (let from = 0; from < count; from += step) {
-    if (from > 0) await setImmediate();
-    work(from, Math.min(from + step, count));
+    const to = Math.min(from + step, count);
+    work(from, to);
+    samplesSinceTurn += (to - from) * samples;
+    if (samplesSinceTurn < SAMPLES_A_TURN) continue;
+    samplesSinceTurn = 0;
+    await setImmediate();
   }
 }
 

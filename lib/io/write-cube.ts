@@ -1,4 +1,5 @@
-import { abortSignal, boolean, check, checkOptions, object, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
+import { checkCube } from '../cube.js';
 import type { Cube, SampleType } from '../types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { checkSize } from './cube/selection.js';
@@ -8,7 +9,7 @@ import { planMat } from './mat/write.js';
 import { planNpy } from './npy/write.js';
 import { filePath } from './options.js';
 import { planGeoTiff } from './tiff/write.js';
-import { checkDescription, formatOf, samples } from './write/checks.js';
+import { checkOutput, formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
 import { type CubeWriter, type Overwriting, startWriting, writeWhole } from './write/writer.js';
 
@@ -56,15 +57,14 @@ export async function createCubeWriter(
 ): Promise<CubeWriter> {
   check('path', path, filePath);
   const checked = checkOptions(options, rules);
-  checkDescription(description);
+  checkOutput(description);
   checkSize(path, description, description.sampleType);
   return startWriting(planFor(path, description, checked), { ...description }, checked);
 }
 
 /** Writes a cube whole or not at all, and returns the paths written. */
 export async function writeCube(path: string, cube: Cube, options: WriteOptions = {}): Promise<string[]> {
-  check('cube', cube, object, 'INVALID_CUBE');
-  check('cube.data', cube.data, samples, 'INVALID_CUBE');
+  checkCube(cube);
   const sampleType = sampleTypeOf(cube.data) as SampleType;
   return writeWhole(
     await createCubeWriter(path, { ...cube, sampleType, interleave: cube.interleave ?? 'bip' }, options),

@@ -1,5 +1,6 @@
 import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
 import { throwIfAborted } from '../errors.js';
+import { checkSpectra } from '../spectra.js';
 import type { SampleType, Spectra } from '../types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { orders } from './cube/geometry.js';
@@ -8,7 +9,7 @@ import { planMat } from './mat/write.js';
 import { planNpy } from './npy/write.js';
 import { filePath } from './options.js';
 import { csvLines } from './text/write.js';
-import { checkSpectra, formatOf } from './write/checks.js';
+import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
 import { StagedFile } from './write/staged.js';
 import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
@@ -84,7 +85,7 @@ export async function writeSpectra(
 ): Promise<string[]> {
   check('path', path, filePath);
   const checked = checkOptions(options, rules);
-  checkSpectra(spectra);
+  checkSpectra('spectra', spectra);
   const format = checked.format ?? formatOf(path, extensions);
   if (format === 'csv') return writeCsv(path, spectra, checked);
   const { data, count, bands, reflectanceScale } = spectra;

@@ -129,6 +129,13 @@ describe('MAT version 5', () => {
     expectCube(await readCube(file(matFile(pixels, { bigEndian, compressed }))));
   });
 
+  test('with H and W the pixels are row-major, and L tells the scene from its abundances', async () => {
+    const sizes = { H: [[1, 1], [2]], W: [[1, 1], [3]], L: [[1, 1], [4]] };
+    expectCube(
+      await readCube(file(matFile({ Y: [[4, 6], values('yxb')], A: [[2, 6], counting(12)], ...sizes }))),
+    );
+  });
+
   test('a window of column-major pixels', async () => {
     const cube = await readCube(file(matFile(pixels)), { window: { x: 1, y: 1, width: 2, height: 1 } });
     expectCube(cube, { width: 2, height: 1, bands: 4 }, (y, x, b) => place(y + 1, x + 1, b));

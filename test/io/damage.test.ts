@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readCube, readSpectra, writeCube } from '../../lib/io';
+import { checkZstdSize, decodePackBits } from '../../lib/io/tiff/bounded';
 import { decodeLzw } from '../../lib/io/tiff/lzw';
 import { cubeOf, listed, matFile, pixelsOf, place, scratchFolders, small } from './support';
 
@@ -51,10 +52,13 @@ describe.each(['x.hdr', 'x.img', 'x.npy', 'x.tif', 'x.mat', 'x.csv', ...hasCheck
         : name.startsWith('x.img') && at('x.hdr', sound['x.hdr'])),
   );
 
-  test.skipIf(name === 'x.csv')('cut short, it is refused or still gives the same pixels', async () => {
-    expect(await outcome(at, name, sound[name])).toEqual(original);
+  test('cut short, it is refused or still gives the same pixels', async () => {
+    if (name !== 'x.csv') expect(await outcome(at, name, sound[name])).toEqual(original);
     const cut = async (length) => {
-      expect((await outcome(at, name, sound[name].subarray(0, length))) ?? original).toEqual(original);
+      const pixels = await outcome(at, name, sound[name].subarray(0, length));
+      // A table cut between two rows is a shorter table, and nothing can tell.
+      if (name === 'x.csv') expect(pixels?.length ?? 0).toBeLessThanOrEqual(6);
+      else expect(pixels ?? original).toEqual(original);
     };
     await fc.assert(fc.asyncProperty(fc.nat(sound[name].length - 1), cut), settings);
   });
@@ -73,10 +77,34 @@ describe.each(['x.hdr', 'x.img', 'x.npy', 'x.tif', 'x.mat', 'x.csv', ...hasCheck
   });
 });
 
-test('any bytes given to the LZW decoder end in output within its bound, or in an error', async () => {
-  const decode = async (bytes) => {
-    const result = await decodeLzw(bytes, new Uint8Array(50)).catch((error) => error);
-    return result instanceof Error ? /not in the table/.test(result.message) : result.length <= 50;
-  };
-  await fc.assert(fc.asyncProperty(fc.uint8Array({ maxLength: 200, size: 'max' }), decode), settings);
+test.each([decodeLzw, decodePackBits])(
+  'any bytes given to %o end within the bound, or in an error',
+  async (decoder) => {
+    const decode = async (bytes) => {
+      const result = await decoder(Buffer.from(bytes), new Uint8Array(50)).catch((error) => error);
+      return result instanceof Error
+        ? /not in the table|out of range|outside/.test(result.message)
+        : result.length <= 50;
+    };
+    await fc.assert(fc.asyncProperty(fc.uint8Array({ maxLength: 200, size: 'max' }), decode), settings);
+  },
+);
+
+test('a Zstandard frame that would unpack to far more than its block is refused', () => {
+  const repeated = (last) => [2 + last, 0, 0x10, 7];
+  const frame = (blocks) =>
+    Buffer.from([
+      0x28,
+      0xb5,
+      0x2f,
+      0xfd,
+      0,
+      0x58,
+      ...Array(blocks - 1)
+        .fill(repeated(0))
+        .flat(),
+      ...repeated(1),
+    ]);
+  expect(() => checkZstdSize(frame(2), 2 ** 18)).not.toThrow();
+  expect(() => checkZstdSize(frame(999), 2 ** 18)).toThrow(/more than/);
 });

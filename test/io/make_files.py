@@ -73,6 +73,8 @@ def special_tiffs() -> None:
     sparse.WriteArray(np.ones((2, 4, 40), "int16"))
     noise = np.random.default_rng(1).integers(0, 40, (3, 700, 600), dtype="uint8")
     save("noise.tif", gdal_array.OpenArray(noise), "COMPRESS=LZW BLOCKYSIZE=700")
+    save("noise-zstd.tif", gdal_array.OpenArray(noise // 32), "COMPRESS=ZSTD BLOCKYSIZE=700")
+    save("noise-packbits.tif", gdal_array.OpenArray(noise // 32), "COMPRESS=PACKBITS BLOCKYSIZE=700")
     save("jpeg.tif", gdal_array.OpenArray(noise[:1, :16, :16]), "COMPRESS=JPEG")
     point = in_memory("uint8")
     point.SetMetadataItem("AREA_OR_POINT", "Point")
@@ -115,6 +117,13 @@ def arrays() -> None:
         file.create_virtual_dataset("cube", layout)
 
 
+def huge_arrays() -> None:
+    shape = (20000, 30000, 2)
+    np.lib.format.open_memmap("huge.npy", "w+", "f4", shape)[-1, -1] = [7, 8]
+    with h5py.File("huge.h5", "w") as file:
+        file.create_dataset("cube", shape, "f4")[-1, -1] = [7, 8]
+
+
 def netcdfs() -> None:
     with netCDF4.Dataset("same-emit.nc", "w") as file:
         for name, size in {"downtrack": HEIGHT, "crosstrack": WIDTH, "bands": BANDS, "ortho_y": 50, "ortho_x": 60}.items():
@@ -138,6 +147,6 @@ def netcdfs() -> None:
 
 
 os.chdir(json.load(sys.stdin))
-for make in (plain_tiffs, special_tiffs, arrays, netcdfs):
+for make in (plain_tiffs, special_tiffs, arrays, huge_arrays, netcdfs):
     make()
 json.dump(sorted(os.listdir()), sys.stdout)

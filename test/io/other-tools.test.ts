@@ -1,5 +1,7 @@
+import { appendFileSync, truncateSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { createCubeWriter, describeFile, openCube, readCube, writeCube, writeSpectra } from '../../lib/io';
+import { planGeoTiff } from '../../lib/io/tiff/write';
 import {
   arrayTypes,
   cubeOf,
@@ -43,14 +45,33 @@ describeWithPython('files of other tools', () => {
     }
   });
 
-  test('sparse blocks and long LZW streams read as GDAL reads them', async () => {
-    const paths = [at('sparse.tif'), at('noise.tif')];
+  test('sparse blocks and long streams read as GDAL reads them', async () => {
+    const paths = ['sparse.tif', 'noise.tif', 'noise-zstd.tif', 'noise-packbits.tif'].map((name) => at(name));
     const expected = runPython(
       'reference.py',
       paths.map((path) => ({ path, gdal: true })),
     );
     for (const [i, path] of paths.entries())
       expect(digestOf(pixelsOf(await readCube(path)))).toBe(expected[i].digest);
+  });
+
+  test('the last pixel of files over 4 GiB, which are mostly holes', async () => {
+    const { before } = planGeoTiff('', {
+      width: 30000,
+      height: 20000,
+      bands: 2,
+      sampleType: 'float32',
+      interleave: 'bip',
+    });
+    truncateSync(at('huge.tif', before), before.length + 48e8 - 8);
+    appendFileSync(at('huge.tif'), Float32Array.of(7, 8));
+    const window = { x: 29999, y: 19999, width: 1, height: 1 };
+    const [{ digest }] = runPython('reference.py', [
+      { path: at('huge.tif'), gdal: true, window: Object.values(window) },
+    ]);
+    expect(digest).toBe(digestOf([7, 8]));
+    for (const name of ['huge.tif', 'huge.npy', 'huge.h5'])
+      expect([...(await readCube(at(name), { window })).data]).toEqual([7, 8]);
   });
 
   test("a GeoTIFF's band scales, names and wavelengths", async () => {
@@ -69,6 +90,7 @@ describeWithPython('files of other tools', () => {
     const description = await describeFile(at('same-emit.nc'));
     expect(description).toMatchObject({ variable: 'reflectance', wavelengths, badBands: [2], noData: -9999 });
     expect(description.georeference).toBeUndefined();
+    expect(description.warnings[0].code).toBe('NOT_ORTHORECTIFIED');
   });
 
   test('CF coordinates give wavelengths and a georeference; a version 7.3 cell array gives names', async () => {

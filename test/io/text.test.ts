@@ -69,6 +69,15 @@ test.each([
   ['band names', rows.replace(/.*/, 'name,b1,b2,b3'), { ...bare, names }],
   ['wavelengths alone, in a column', columns.replace(/.*\n/, ''), { ...bare, wavelengths }],
   ['wavelengths alone, in a row', rows.replace(/^[^,]*,/gm, ''), { ...bare, wavelengths }],
+  ['wavelengths last', 'soil,grün,wavelength\n0.5,0.1,400\n0.25,0.9,500.5\n0.125,0.3,600', full],
+  ['headings with a prefix', rows.replace(/.*/, 'name,wl_400,wl_500.5,wl_600'), full],
+  ['a row of totals', `${rows}Total,0.6,1.15,0.425`, full],
+  [
+    "pandas' row numbers",
+    rows.replace('name', '').replace('soil', '0').replace('grün', '1'),
+    { ...bare, wavelengths },
+  ],
+  ["pandas' column numbers", columns.replace(/.*/, ',0,1'), { ...full, names: ['0', '1'] }],
   ['numbers alone', '0.5,0.1\n0.25,0.9\n0.125,0.3', bare],
 ])('%s', async (_, content, expected) => expect(await read(content)).toEqual(expected));
 
@@ -94,6 +103,10 @@ test.each([
   [`${columns}Total,1,2\n`, 'DAMAGED_FILE', /line 5 has "Total"/],
   [`${rows.replace(/.*\n/, '').replace('0.25', 'x')}c,1,2,3\n`, 'DAMAGED_FILE', /line 1 has "x"/],
   ['wl;a\n400;1,234\n500;999\n', 'AMBIGUOUS_FILE', /"1,234" in line 2/],
+  ['Klasse,443,490,560,865\na,900,700,800,2000\n', 'AMBIGUOUS_FILE', /wavelengths or a spectrum/],
+  [rows.replace('400', 'about 400'), 'DAMAGED_FILE', /"about 400"/],
+  [columns.replace('400', '#VALUE!'), 'DAMAGED_FILE', /wavelength 1 is missing/],
+  ['wl,a,wl,b\n400,1,410,2\n500,3,510,4', 'UNSUPPORTED_FORMAT', /several different columns/],
   ['Dear reader,\nhello\n', 'UNSUPPORTED_FORMAT', /without a table/],
 ])('%j is refused', (content, code, message) => expectFailure(read(content), code, message));
 

@@ -1,3 +1,4 @@
+import type { Warning } from '../../types.js';
 import { type Axis, axes, type Box, denseView, type Extent, extent, movedTo } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 import { ambiguous, listed, unsupported, wrongOption } from '../faults.js';
@@ -17,10 +18,25 @@ import {
 import { type Hints, isCube, lengthAlong, type Role, rolesOf } from './layout.js';
 import { bandCountsIn, metadataFor } from './metadata.js';
 
-async function sizeIn(container: Container): Promise<Hints['size']> {
-  const height = await scalarNamed(container, /^n_?rows?$/i);
-  const width = await scalarNamed(container, /^n_?col(umn)?s?$/i);
-  return height && width ? { width, height } : undefined;
+/** How the benchmark files of the field state the size of a list of pixels: Zhu's, and those of the HySUPP toolbox. */
+const sizeConventions = [
+  { height: /^n_?rows?$/i, width: /^n_?col(umn)?s?$/i, pixelOrder: undefined },
+  { height: /^H$/, width: /^W$/, pixelOrder: 'row-major' },
+] as const;
+
+async function imageIn(container: Container): Promise<Pick<ReadOptions, 'size' | 'pixelOrder'>> {
+  for (const convention of sizeConventions) {
+    const height = await scalarNamed(container, convention.height);
+    const width = await scalarNamed(container, convention.width);
+    if (height && width) return { size: { width, height }, pixelOrder: convention.pixelOrder };
+  }
+  return {};
+}
+
+function swathWarnings(container: Container): Warning[] {
+  if (!container.variables.some(({ name }) => name === 'location/glt_x')) return [];
+  const message = `${container.path} is a swath that is not yet on a map grid, so it has no georeference. Orthorectify it first for maps that a GIS can place`;
+  return [{ code: 'NOT_ORTHORECTIFIED', message }];
 }
 
 function chooseVariable(container: Container, { size, bandCounts }: Hints, layout?: string): Variable {
@@ -86,10 +102,12 @@ function accessTo(
 
 /** Finds the cube among a file's arrays. */
 export async function cubeIn(container: Container, options: ReadOptions): Promise<Raster> {
-  const image = (await sizeIn(container)) ?? options.size;
+  const stated = await imageIn(container);
+  const image = stated.size ?? options.size;
+  const bandCounts = [...bandCountsIn(container), (await scalarNamed(container, /^(nBands?|L)$/)) ?? 0];
   const variable =
     options.variable === undefined
-      ? chooseVariable(container, { size: image, bandCounts: bandCountsIn(container) }, options.layout)
+      ? chooseVariable(container, { size: image, bandCounts }, options.layout)
       : variableNamed(container, options.variable);
   if (lengthOf(variable) === 0) throw unsupported(container.path, `holds ${shown(variable)}, which is empty`);
   const roles = rolesOf(
@@ -99,8 +117,8 @@ export async function cubeIn(container: Container, options: ReadOptions): Promis
     options.layout,
   );
   const size = sizeOf(container, variable, roles, image);
-  const byColumns =
-    (options.pixelOrder ?? (container.format === 'mat' ? 'column-major' : '')) === 'column-major';
+  const pixelOrder = options.pixelOrder ?? stated.pixelOrder;
+  const byColumns = pixelOrder ? pixelOrder === 'column-major' : container.format === 'mat';
   const pixels: Axis[] = size.height === 1 ? ['width'] : stored(['height', 'width'], byColumns);
   const meanings = roles.map((role) => (role === 'pixels' ? pixels : role === 'single' ? [] : [role]));
   return {
@@ -111,6 +129,7 @@ export async function cubeIn(container: Container, options: ReadOptions): Promis
     size,
     sampleType: variable.sampleType,
     metadata: await metadataFor(container, variable, roles, size.bands),
+    warnings: swathWarnings(container),
     ...accessTo(variable, meanings, size),
   };
 }

@@ -45,7 +45,7 @@ export function readAs(type: StoredType): SampleType {
 
 /** By its tag, which also knows a Buffer and an array from another realm. */
 export function sampleTypeOf(data: unknown): SampleType | undefined {
-  const tag = ArrayBuffer.isView(data) && (data as SampleArray)[Symbol.toStringTag];
+  const tag = ArrayBuffer.isView(data) && (data as SampleArray)[Symbol.toStringTag].replace('Clamped', '');
   return sampleTypes.find((type) => arrays[type].name === tag);
 }
 

@@ -19,7 +19,11 @@ function decodeMarked(bytes: Buffer): string {
     const even = Buffer.from(bytes.subarray(0, bytes.length & ~1));
     return (order === 'big' ? even.swap16() : even).toString('utf16le');
   }
-  if (isUtf8(bytes) || bytes.toString('hex', 0, 3) === 'efbbbf') return bytes.toString('utf8');
+  const text = bytes.toString('utf8');
+  if (isUtf8(bytes) || text.startsWith('\ufeff')) return text;
+  // A stray byte does not make UTF-8 something else.
+  const count = (letters: RegExp) => text.match(letters)?.length ?? 0;
+  if (count(/[\x80-\ufffc]/g) > count(/\ufffd/g)) return text;
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
 }
 

@@ -1,9 +1,12 @@
-import { isMissing, isNumber } from './numbers.js';
+import { isMissing, isNumber, numberIn } from './numbers.js';
+
+/** One for each column of numbers. */
+export type Headings = (string | undefined)[];
 
 /** The first column's heading in the files that we write. */
 export const OWN_HEADINGS = { wavelength: 'wavelength_nm', band: 'band' };
 
-export const WAVELENGTH =
+const WAVELENGTH =
   /^[#%\s]*(wave.?(len|num)|wellenl|longueur|longitud|lambda|λ|(wl|wvl|wav|nm|[uµμ]m|microns?|nanomet\w+|micromet\w+)(?![a-z\d]))/i;
 export const BAND_NUMBER =
   /^[#%\s]*(|bands?|channels?|index|no\.?|(band|channel)[ _]?(no\.?|number|index|id))$/i;
@@ -12,7 +15,25 @@ export const BAND_PROPERTY = /^(fwhm|bbl|good.?bands?|band.?width)\b/i;
 export const NAME_HEADING =
   /^(|names?|class(es)?|labels?|materials?|ids?|samples?|spectr(um|a)|endmembers?|types?|species|bands?)$/i;
 /** "450", "450.5 nm", "X450", "wl_450", "Band 3". */
-export const BAND_HEADING = /^(x|r|b|band|wl|wvl|nm|wavelength)?[ _]?(\d[\d.,]*) ?[([]?(nm|[uµμ]m)?[)\]]?$/i;
+const BAND_HEADING = /^(x|r|b|band|wl|wvl|nm|wavelength)?[ _]?(\d[\d.,]*) ?[([]?(nm|[uµμ]m)?[)\]]?$/i;
+
+/** `isName` tells "Band 3" from "B450". */
+export function bandIn(
+  heading: string | undefined,
+): { value: number; isName: boolean; unit: string } | undefined {
+  const [, prefix = '', digits = '', unit = ''] = BAND_HEADING.exec(heading ?? '') ?? [];
+  const value = numberIn(digits.replace(',', '.'), '.');
+  if (value === undefined) return undefined;
+  return { value, isName: /^b/i.test(prefix) && !unit && value < 150, unit };
+}
+
+export function isWavelengthHeading(heading: string | undefined): boolean {
+  return WAVELENGTH.test(heading ?? '') && !bandIn(heading);
+}
+
+export function headingsAreBands(headings: Headings): boolean {
+  return headings.filter(bandIn).length > headings.length / 2;
+}
 
 /** A spreadsheet would run a name that starts like a formula, and the reader would take others for data or an axis. */
 function needsApostrophe(name: string): boolean {

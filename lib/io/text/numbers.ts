@@ -1,13 +1,13 @@
 export type DecimalMark = '.' | ',';
 
-const MISSING = /^(|[-+]?nan|n\/?a|#n\/a|#nv|null|none|-+|\?)$/i;
+const MISSING = /^(|[-+]?nan|n\/?a|#(n\/a|nv|(div\/0|value|num|ref|null)!|name\?)|null|none|-+|\?)$/i;
 const INFINITE = /^([-+]?)inf(inity)?$/i;
 /** Spaces and apostrophes only ever group thousands. */
-const GROUPS = /[ '’\u00a0\u202f]/g;
+const GROUPS = /[ '’]/g;
 
 const spelling = (mark: string, group: string) =>
   new RegExp(
-    `^[-+]?((\\d+|[1-9]\\d{0,2}([${group} '’\\u00a0\\u202f]\\d{3})+)([${mark}]\\d*)?|[${mark}]\\d+)([eEdD][-+]?\\d+)? ?%?$`,
+    `^[-+]?((\\d+|[1-9]\\d{0,2}([${group} '’]\\d{3})+)([${mark}]\\d*)?|[${mark}]\\d+)([eEdD][-+]?\\d+)? ?%?$`,
   );
 
 const spellings = { '.': spelling('.', ','), ',': spelling(',', '.') };
@@ -20,7 +20,7 @@ export function isMissing(cell: string): boolean {
 /** The number that a cell spells with this decimal mark, if it spells one. */
 export function numberIn(cell: string, mark: DecimalMark): number | undefined {
   if (mark === '.' && PLAIN.test(cell)) return Number(cell);
-  const text = cell.replace('−', '-');
+  const text = cell.normalize('NFKC').replace('−', '-');
   if (!spellings[mark].test(text)) {
     const infinite = INFINITE.exec(text);
     return infinite ? Number(`${infinite[1]}Infinity`) : undefined;

@@ -10,6 +10,7 @@ export interface Row {
 /** In order of preference; a space stands for any run of blanks. */
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_LINES = 40;
+const SAMPLE_LETTERS = 30_000;
 
 function cellPattern(delimiter: string): RegExp {
   const blank = delimiter === '\t' ? ' ' : ' \\t';
@@ -53,7 +54,7 @@ export function delimiterOf(text: string): string {
   const declared = /^"?sep=([\t;,| ])/i.exec(text)?.[1];
   if (declared) return declared;
   const sample = text
-    .slice(-200_000)
+    .slice(-SAMPLE_LETTERS)
     .split(/[\r\n]+/)
     .filter((line) => /\d/.test(line))
     .slice(-SAMPLE_LINES)

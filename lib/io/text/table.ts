@@ -15,6 +15,8 @@ export interface Table {
   textColumns: number[];
   /** Row by row, the numbers in `numberColumns`; NaN where one is missing. */
   values: number[][];
+  /** The same numbers, column by column. */
+  columnValues: number[][];
 }
 
 const UNIT = /^[[(]?(|nm|[uµμ]m|%|-|1|a\.?u\.?|reflectance|nanomet\w+|micro[mn]\w*)[\])]?$/i;
@@ -44,7 +46,7 @@ async function sortedRows(text: string, delimiter: string): Promise<Sorted[]> {
 
 const filled = ({ cells }: Row) => cells.filter((cell) => cell !== '').length;
 const numbersIn = ({ kinds }: Sorted) => kinds.filter((kind) => kind === 'number').length;
-const isComment = ({ cells }: Row) => /^(#|%|\/\/)(?!n\/a|nv|\d)/i.test(cells[0]);
+const isComment = ({ cells }: Row) => /^(#|%|\/\/)(?!\d)/.test(cells[0]) && !isMissing(cells[0]);
 
 function commonest(values: number[]): number {
   const counts = new Map<number, number>();
@@ -131,6 +133,9 @@ function bodyRange(rows: Sorted[], columns: Columns): [first: number, end: numbe
   );
   const last = rows.findLastIndex((row) => startsWithNumber(row) || numbers(row) > numberColumns.length / 2);
   const above = rows[first - 1];
+  // An empty corner cell marks a heading row of numbers.
+  const hasCorner = rows[first]?.cells[numberColumns[0]] === '' && columns.textColumns.length === 0;
+  if (hasCorner && last > first && !isHeading(above, columns)) return [first + 1, last + 1];
   const isDamaged =
     numbers(above) >= numberColumns.length / 2 &&
     (startsWithNumber(above) || isHeading(rows[first - 2], columns));
@@ -165,13 +170,16 @@ export async function parseTable(path: string, text: string): Promise<Table> {
   const mark = markOf(path, body, numberColumns, delimiter);
   const width = Math.max(numberColumns.at(-1) ?? 0, textColumns.at(-1) ?? 0) + 1;
   const values: number[][] = [];
+  const columnValues = numberColumns.map((): number[] => []);
   await inSlices(body.length, 32 * width, (from, to) => {
     for (const row of body.slice(from, to)) {
       checkWidth(path, row, width);
-      values.push(valuesOf(path, row, numberColumns, mark));
+      const numbers = valuesOf(path, row, numberColumns, mark);
+      values.push(numbers);
+      for (const [column, value] of numbers.entries()) columnValues[column].push(value);
     }
   });
   const separator = `${delimiter.trim()} `;
   const preamble = above.map(({ cells }) => cells.filter(Boolean).join(separator));
-  return { heading, preamble, body, values, ...columns };
+  return { heading, preamble, body, values, columnValues, ...columns };
 }

@@ -4,6 +4,7 @@ import type { SampleArray } from '../../types.js';
 import { asDamage, damaged, unsupported } from '../faults.js';
 import { allocateBytes, MiB } from '../limits.js';
 import { inSlices } from '../pace.js';
+import { checkZstdSize, decodePackBits } from './bounded.js';
 import { bitsAt, decodeLzw } from './lzw.js';
 import type { Tags } from './tags.js';
 
@@ -13,9 +14,9 @@ export type Codec = (packed: Buffer, bytes: number) => Promise<Uint8Array>;
 export const UNCOMPRESSED = 1;
 const LZW = 5;
 const DEFLATE = [8, 32946];
+const PACKBITS = 32773;
 const LERC = 34887;
-/** PackBits, LERC and Zstandard. */
-const BY_LIBRARY = [32773, LERC, 50000];
+const ZSTD = 50000;
 const otherNames: Record<number, string> = {
   6: 'JPEG',
   7: 'JPEG',
@@ -39,7 +40,10 @@ async function libraryCodec(tags: Tags, compression: number): Promise<Codec> {
     LercParameters: tags.numbers('lercParameters'),
   };
   const decoder = await getDecoder(compression, parameters as unknown as Parameters<typeof getDecoder>[1]);
-  return async (packed) => new Uint8Array(await decoder.decodeBlock(packed.buffer));
+  return async (packed, bytes) => {
+    if (compression === ZSTD) checkZstdSize(packed, bytes);
+    return new Uint8Array(await decoder.decodeBlock(packed.buffer));
+  };
 }
 
 /** Undefined for an uncompressed image. */
@@ -47,9 +51,10 @@ export async function codecFor(path: string, tags: Tags): Promise<Codec | undefi
   const compression = tags.number('compression') ?? UNCOMPRESSED;
   if (compression === UNCOMPRESSED) return undefined;
   if (DEFLATE.includes(compression)) return inflateBlock;
-  if (compression === LZW)
-    return (packed, bytes) => decodeLzw(packed, new Uint8Array(allocateBytes(path, bytes)));
-  if (BY_LIBRARY.includes(compression)) return libraryCodec(tags, compression);
+  const room = (bytes: number) => new Uint8Array(allocateBytes(path, bytes));
+  if (compression === LZW) return (packed, bytes) => decodeLzw(packed, room(bytes));
+  if (compression === PACKBITS) return (packed, bytes) => decodePackBits(packed, room(bytes));
+  if (compression === LERC || compression === ZSTD) return libraryCodec(tags, compression);
   const name = otherNames[compression] ?? `method ${compression}`;
   throw unsupported(path, `is compressed with ${name}, which is not supported. ${CONVERT_TIFF}`);
 }
