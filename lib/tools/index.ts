@@ -1,3 +1,4 @@
+export { type CountEstimate, type CountOptions, estimateEndmemberCount } from './count.js';
 export {
   type EvaluateOptions,
   type Evaluation,

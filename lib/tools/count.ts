@@ -1,0 +1,80 @@
+import { checkOptions, type Rules } from '../check.js';
+import { checkCube } from '../cube.js';
+import { jobRules, run } from '../native/run.js';
+import type { Cube, JobOptions, SceneSummary } from '../types.js';
+import { mostEndmembers, searchRules } from '../unmix/common.js';
+
+export interface CountOptions extends JobOptions {
+  /** Where the curve ends, and the most to suggest. Default 30. */
+  maxEndmembers?: number;
+}
+
+export interface CountEstimate {
+  /** The knee of the curve. 1 means that there is nothing to unmix. */
+  suggested: number;
+  /** Why, in a few sentences for a person. */
+  reason: string;
+  /** HySime's count, an upper bound on real scenes. `null` with fewer than 1.25 pixels a band. */
+  hysime: number | null;
+  /** The noise's standard deviation in the input's units: overall, and in each band (NaN if left out). */
+  noise: number;
+  bandNoise: number[];
+  /** Signal to noise, in dB. */
+  snr: number;
+  /** The least RMS misfit that any linear model with so many endmembers can have, in the input's units. */
+  curve: { endmembers: number; residual: number }[];
+  scene: SceneSummary;
+}
+
+interface CountReply {
+  knee: number;
+  rule: 'noise-floor' | 'halving' | 'largest-gap';
+  aboveNoise: number;
+  hysime?: number;
+  /** By count, from 0 to one beyond the curve. */
+  residuals: number[];
+  noise: number;
+  bandNoise: Float64Array;
+  scene: SceneSummary;
+}
+
+const rules: Rules<CountOptions> = { ...jobRules, maxEndmembers: searchRules.endmembers };
+const leastSnr = -40;
+
+/** Measures the noise and how the fit improves with the number of endmembers, and suggests that number. */
+export async function estimateEndmemberCount(
+  input: Cube,
+  options: CountOptions = {},
+): Promise<CountEstimate> {
+  const cube = checkCube(input);
+  const { maxEndmembers = mostEndmembers } = checkOptions(options, rules);
+  const size = 2 * cube.data.length + 30 * Math.min(cube.bands, 256) * cube.bands ** 2;
+  return run({ request: { operation: 'count', cube, maxEndmembers }, size, finish: shape }, options);
+}
+
+function shape(reply: CountReply): CountEstimate {
+  const { knee, hysime = null, residuals, noise, bandNoise, scene } = reply;
+  return {
+    suggested: knee,
+    reason: explain(reply),
+    hysime,
+    noise,
+    bandNoise: Array.from(bandNoise),
+    snr: 10 * Math.log10(Math.max((residuals[0] / noise) ** 2 - 1, 10 ** (leastSnr / 10))),
+    curve: residuals.slice(1, -1).map((residual, index) => ({ endmembers: index + 1, residual })),
+    scene,
+  };
+}
+
+function explain({ knee, rule, aboveNoise, hysime, residuals }: CountReply): string {
+  if (knee === 1) return 'At most one spectrum stands out from the noise, so there is nothing to unmix.';
+  const misfit = (count: number): string => `${((100 * residuals[count]) / residuals[0]).toFixed(1)}%`;
+  const cause = {
+    'noise-floor': `${knee} spectra stand out from the noise, and the misfit that they leave (${misfit(knee)} of the signal) looks like noise alone.`,
+    halving: `Endmember ${knee} is the last to remove over half of the remaining error: the misfit falls from ${misfit(knee - 1)} of the signal to ${misfit(knee)}, and with one more to ${misfit(knee + 1)}.`,
+    'largest-gap': `The fit has no clear knee. Its gains drop most after ${knee} endmembers, at a misfit of ${misfit(knee)} of the signal.`,
+  };
+  if (rule === 'noise-floor' || aboveNoise === knee) return cause[rule];
+  const bound = hysime !== undefined && hysime > knee ? ` (HySime counts ${hysime})` : '';
+  return `${cause[rule]} Fainter structure remains${bound}, from rare materials or from variation within one.`;
+}

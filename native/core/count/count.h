@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "count/knee.h"
+#include "scene/scene.h"
+
+namespace hyperunmix {
+
+// In the scene's internal units.
+struct CountEstimate {
+  Components components;
+  Vector noiseVariances;        // one a band
+  std::optional<Index> hysime;  // it needs more pixels than bands
+};
+
+// One pass over the cube, always in double precision: a sensor's noise lies 10⁷ times below the largest
+// component's energy.
+CountEstimate estimateCount(Context& context, Scene& scene);
+
+}  // namespace hyperunmix
