@@ -14,5 +14,6 @@ export {
 } from './tiled/index.js';
 export * from './tools/index.js';
 export type * from './types.js';
+export type { BaselineOptions } from './unmix/baselines.js';
 export type { StvmluOptions } from './unmix/stvmlu.js';
 export { type UnmixOptions, unmixSync } from './unmix/unmix.js';
