@@ -123,6 +123,7 @@ export function solveDense(problem: Problem, settings: Settings): Solution {
   const prox = new TvProx(problem.grid, S.rows);
   const costHistory: number[] = [];
   let norms = residualNorms(X, A, S);
+  let calm = 0;
 
   const began = performance.now();
   while (costHistory.length < settings.maxIterations) {
@@ -140,7 +141,8 @@ export function solveDense(problem: Problem, settings: Settings): Solution {
     state.mu = Math.min(settings.rho * state.mu, settings.muMax);
     norms = residualNorms(X, A, S);
     costHistory.push(costOf(norms, S, variation, settings));
-    if (gap < settings.tolerance && change < settings.tolerance) break;
+    calm = change < settings.tolerance ? calm + 1 : 0;
+    if (gap < settings.tolerance && calm >= conventions.calmIterations) break;
   }
   return { endmembers: A, abundances: S, costHistory, loopMs: performance.now() - began };
 }

@@ -49,6 +49,8 @@ export const conventions = {
   startFloor: 1e-3,
   startSpread: 0.01,
   tvSteps: 10,
+  /** Beside the paper's stop rule, S must have moved by less than ε for this many iterations running. */
+  calmIterations: 5,
   candidateRuns: 5,
 };
 

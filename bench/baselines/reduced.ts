@@ -46,7 +46,8 @@ class Sweeps {
   loss = 0;
   /** Σ√S and the largest change, after the last update of S. */
   rootSum = 0;
-  largestChange = 0;
+  private largestChange = 0;
+  private calm = 0;
 
   private readonly coordinateTiles: Matrix[];
   private readonly abundanceTiles: Matrix[];
@@ -145,10 +146,12 @@ class Sweeps {
     this.largestChange = largestChange;
   }
 
+  /** Call once an iteration. */
   hasConverged(tolerance: number): boolean {
+    this.calm = this.largestChange < tolerance ? this.calm + 1 : 0;
     const smooth = this.smooth.data;
     const isClose = (share: number, i: number): boolean => Math.abs(share - smooth[i]) < tolerance;
-    return this.largestChange < tolerance && this.abundances.data.every(isClose);
+    return this.calm >= conventions.calmIterations && this.abundances.data.every(isClose);
   }
 }
 

@@ -5,87 +5,107 @@ import { type Matrix, zeros } from './matrix.js';
 /** Few enough that their columns stay in the cache between products. */
 export const tilePixels = 128;
 
-const panelRows = 8;
 const panelColumns = 6;
+const panelEntries = 48;
 
-/** Both `tall` and `wide` have a column a pixel, with as many rows as `small` has rows and columns. */
+/** How far apart neighbours lie along each of a matrix's two indices. */
+type Strides = readonly [number, number];
+
+/** out(n, j) += Σₖ stream(n, k) · panel(k, j), for `count` values of n. Each array comes with its offset. */
 type Kernel = (
-  small: Matrix,
-  row: number,
-  column: number,
-  tall: Matrix,
-  wide: Matrix,
-  pixels: number,
+  panel: Float64Array,
+  atPanel: number,
+  stream: Float64Array,
+  atStream: number,
+  out: Float64Array,
+  atOut: number,
+  count: number,
 ) => void;
-
-type Operation = 'set' | 'add' | 'outer';
 
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
-function generate(operation: Operation, rows: number, columns: number): Kernel {
-  const eachEntry = (line: (i: number, j: number) => string): string =>
-    upTo(columns)
-      .flatMap((j) => upTo(rows).map((i) => line(i, j)))
-      .join('\n');
-  const place = (i: number, j: number): string => `entries[corner + ${j} * step + ${i}]`;
-  const forColumn = (j: number): string => {
-    if (operation === 'outer') {
-      const sums = upTo(rows).map((i) => `e${i}_${j} += t${i} * w${j};`);
-      return `const w${j} = wideData[atWide + ${j}]; ${sums.join(' ')}`;
-    }
-    const terms = upTo(rows).map((i) => `e${i}_${j} * t${i}`);
-    return `wideData[atWide + ${j}] ${operation === 'add' ? '+=' : '='} ${terms.join(' + ')};`;
-  };
-  const loads = upTo(rows).map((i) => `const t${i} = tallData[atTall + ${i}];`);
-  const source = `
-    const entries = small.data, step = small.rows, corner = column * step + row;
-    const tallData = tall.data, tallRows = tall.rows, wideData = wide.data, wideRows = wide.rows;
-    ${eachEntry((i, j) => `let e${i}_${j} = ${place(i, j)};`)}
-    for (let p = 0, atTall = row, atWide = column; p < pixels; p++, atTall += tallRows, atWide += wideRows) {
-      ${loads.join('\n')}
-      ${upTo(columns).map(forColumn).join('\n')}
-    }
-    ${operation === 'outer' ? eachEntry((i, j) => `${place(i, j)} = e${i}_${j};`) : ''}`;
-  return new Function('small', 'row', 'column', 'tall', 'wide', 'pixels', source) as Kernel;
-}
+/** A product of matrices with fixed strides, cut into panels. */
+class Product {
+  private readonly kernels: (Kernel | undefined)[] = new Array((panelEntries + 1) * panelColumns).fill(
+    undefined,
+  );
 
-const kernels: Record<Operation, Map<number, Kernel>> = { set: new Map(), add: new Map(), outer: new Map() };
+  constructor(
+    private readonly stream: Strides,
+    private readonly panel: Strides,
+    private readonly out: Strides,
+    private readonly width: number,
+  ) {}
 
-function runPanel(
-  operation: Operation,
-  small: Matrix,
-  row: number,
-  column: number,
-  tall: Matrix,
-  wide: Matrix,
-): void {
-  const rows = Math.min(panelRows, small.rows - row);
-  const columns = Math.min(panelColumns, small.columns - column);
-  const shape = rows * panelColumns + columns;
-  let kernel = kernels[operation].get(shape);
-  if (!kernel) {
-    kernel = generate(operation, rows, columns);
-    kernels[operation].set(shape, kernel);
+  /** With `triangle`, entries with n < j may be left out. */
+  add(stream: Matrix, panel: Matrix, out: Matrix, count: number, depth: number, triangle: boolean): void {
+    const { width } = this;
+    for (let j = 0; j < width; j += panelColumns) {
+      const columns = Math.min(panelColumns, width - j);
+      const rows = Math.floor(panelEntries / columns);
+      const n = triangle ? j : 0;
+      for (let k = 0; k < depth; k += rows) {
+        this.kernelFor(Math.min(rows, depth - k), columns)(
+          panel.data,
+          k * this.panel[0] + j * this.panel[1],
+          stream.data,
+          n * this.stream[0] + k * this.stream[1],
+          out.data,
+          n * this.out[0] + j * this.out[1],
+          count - n,
+        );
+      }
+    }
   }
-  kernel(small, row, column, tall, wide, tall.columns);
+
+  private kernelFor(rows: number, columns: number): Kernel {
+    const shape = rows * panelColumns + columns - 1;
+    this.kernels[shape] ??= this.generate(upTo(rows), upTo(columns));
+    return this.kernels[shape];
+  }
+
+  private generate(ks: number[], js: number[]): Kernel {
+    const { stream, panel, out } = this;
+    const entries = ks.flatMap((k) =>
+      js.map((j) => `e${k}_${j} = panel[atPanel + ${k * panel[0] + j * panel[1]}]`),
+    );
+    const loads = ks.map((k) => `x${k} = stream[atStream + ${k * stream[1]}]`);
+    const sums = js.map(
+      (j) => `out[atOut + ${j * out[1]}] += ${ks.map((k) => `x${k} * e${k}_${j}`).join(' + ')};`,
+    );
+    const source = `
+      const ${entries.join(', ')};
+      for (; count > 0; count--, atStream += ${stream[0]}, atOut += ${out[0]}) {
+        const ${loads.join(', ')};
+        ${sums.join('\n')}
+      }`;
+    return new Function('panel, atPanel, stream, atStream, out, atOut, count', source) as Kernel;
+  }
 }
+
+/** Keeps one product for each shape of the small matrix. */
+function byShape(create: (rows: number, columns: number) => Product): (small: Matrix) => Product {
+  const products = new Map<number, Product>();
+  return ({ rows, columns }) => {
+    const shape = (rows << 13) + columns;
+    const product = products.get(shape) ?? create(rows, columns);
+    products.set(shape, product);
+    return product;
+  };
+}
+
+const projection = byShape((rows, columns) => new Product([rows, 1], [1, rows], [columns, 1], columns));
+const outerProduct = byShape((rows, columns) => new Product([1, rows], [columns, 1], [1, rows], columns));
 
 /** product = smallᵀ · tile. `product` may have spare columns. */
 export function project(small: Matrix, tile: Matrix, product: Matrix): void {
-  for (let column = 0; column < small.columns; column += panelColumns) {
-    for (let row = 0; row < small.rows; row += panelRows) {
-      runPanel(row === 0 ? 'set' : 'add', small, row, column, tile, product);
-    }
-  }
+  product.data.fill(0);
+  projection(small).add(tile, small, product, tile.columns, small.rows, false);
 }
 
 /** sums += left · rightᵀ. If that is `symmetric`, only the lower triangle is complete until `mirror` is called. */
 export function addOuter(sums: Matrix, left: Matrix, right: Matrix, symmetric = false): void {
-  for (let column = 0; column < sums.columns; column += panelColumns) {
-    for (let row = symmetric ? column : 0; row < sums.rows; row += panelRows) {
-      runPanel('outer', sums, row, column, left, right);
-    }
-  }
+  outerProduct(sums).add(left, right, sums, sums.rows, left.columns, symmetric);
 }
 
 export function mirror({ rows, data }: Matrix): void {

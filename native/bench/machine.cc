@@ -9,7 +9,8 @@ namespace hyperunmix::bench {
 namespace {
 
 constexpr int kTasksPerThread = 8;
-constexpr Index kRoundsPerTask = 1 << 19;
+// Long enough for the system to have spread the threads over its cores.
+constexpr Index kRoundsPerTask = 1 << 22;
 
 template <class T>
 double peakOf(Context& context) {

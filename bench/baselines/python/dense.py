@@ -109,6 +109,7 @@ def solve(X: Array, width: int, Phi: Array, start: list[int], settings: Settings
     prox = TvProx(S, width, settings["tvSteps"])
     norms = residual_norms(A, S)
     costs: list[float] = []
+    calm = 0
 
     began = time.perf_counter()
     while len(costs) < settings["maxIterations"]:
@@ -131,6 +132,7 @@ def solve(X: Array, width: int, Phi: Array, start: list[int], settings: Settings
         mu = min(settings["rho"] * mu, settings["muMax"])
         norms = residual_norms(A, S)
         costs.append(float(norms.sum() + alpha * variation + sparsity * np.sqrt(S).sum()))
-        if np.abs(S - L).max() < settings["tolerance"] and np.abs(S - before).max() < settings["tolerance"]:
+        calm = calm + 1 if np.abs(S - before).max() < settings["tolerance"] else 0
+        if calm >= settings["calmIterations"] and np.abs(S - L).max() < settings["tolerance"]:
             break
     return Solution(A, S, costs, 1000 * (time.perf_counter() - began))
