@@ -30,12 +30,6 @@ struct Converter {
   }
 };
 
-// Steps through [0, count) by whole vectors; the last one overlaps its neighbour rather than run over.
-template <class T, class Visit>
-inline void inVectors(int count, const Visit& visit) {
-  for (int start = 0; start < count; start += kLanes<T>) visit(min(start, count - kLanes<T>));
-}
-
 template <int lanes, int distance, bool upper>
 struct SwapBlocks {
   static constexpr int from(int lane) {

@@ -149,6 +149,13 @@ inline auto maxLane(V value) {
   return foldLanes<kLanesOf<V> / 2>(value, [](V a, V b) { return max(a, b); });
 }
 
+// Steps through [0, count), at least one vector long, by whole vectors; the last one overlaps its neighbour
+// rather than run over.
+template <class T, class Visit>
+inline void inVectors(int count, const Visit& visit) {
+  for (int start = 0; start < count; start += kLanes<T>) visit(min(start, count - kLanes<T>));
+}
+
 // Calls visit(start, size) on blocks that cover [start, end), with sizes up to `most` known at compile time.
 template <int most, class Visit>
 inline void inBlocks(int start, int end, const Visit& visit) {

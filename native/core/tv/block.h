@@ -9,6 +9,7 @@ namespace hyperunmix {
 
 // Columns of blocks, and rows of duals, are whole multiples of this.
 constexpr Index kTvAlignment = 16;
+constexpr int kTvRowsAtOnce = 8;
 
 // What all the blocks of one map share. The duals of an image row are `pitch` values for the edges to the
 // right, then `pitch` for the edges downward, each from −1 to 1.
@@ -37,7 +38,8 @@ constexpr Index tvRowMargin(int steps) { return steps + 2; }
 constexpr Index tvColumnMargin(int steps) { return roundUp(tvRowMargin(steps), kTvAlignment); }
 
 constexpr Index tvScratchSize(Index blockWidth, int steps) {
-  return 8 * (steps + 5) * (roundUp(blockWidth, kTvAlignment) + 2 * tvColumnMargin(steps) + kTvAlignment);
+  return 8 * (steps + kTvRowsAtOnce + 3) *
+         (roundUp(blockWidth, kTvAlignment) + 2 * tvColumnMargin(steps) + kTvAlignment);
 }
 
 template <class T>
