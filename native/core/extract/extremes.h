@@ -5,15 +5,16 @@
 
 namespace hyperunmix {
 
-// Asks, for each of several directions d, which pixel has the largest |d·z − offset| / (divisor·z).
+// Asks, for each of several directions d, which pixel has the largest |d·z − offset|, divided by its
+// brightness if asked.
 template <class T>
 struct ExtremeQuery {
   int rank;
   int count;
-  const T* directions;  // count × rank, row-major, then the divisor as one more row if `divides`
+  const T* directions;  // count × rank, row-major, then one more row that measures brightness
   const T* offsets;
   bool divides;
-  T leastDivisor;  // pixels darker than this are passed over
+  T leastBrightness;  // darker pixels are passed over
   T outlierLimit;
 };
 

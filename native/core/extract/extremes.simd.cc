@@ -8,17 +8,15 @@ namespace {
 template <class T>
 void search(const ExtremeQuery<T>& query, const T* reduced, Index firstPixel, T* scratch, T* best,
             Index* bestPixel) {
-  multiply(query.directions, query.count + query.divides, query.rank, reduced, scratch);
+  multiply(query.directions, query.count + 1, query.rank, reduced, scratch);
   const T* remainder = reduced + query.rank * kTile;
   const T* used = remainder + kTile;
   T* weight = scratch + query.count * kTile;
   for (int p = 0; p < kTile; p += kLanes<T>) {
-    Vec<T> eligible = load(remainder + p) <= query.outlierLimit ? load(used + p) : Vec<T>{};
-    if (query.divides) {
-      const Vec<T> divisor = load(weight + p);
-      eligible = divisor > query.leastDivisor ? eligible / divisor : Vec<T>{};
-    }
-    store(weight + p, eligible);
+    const Vec<T> brightness = load(weight + p);
+    const Vec<T> typical = load(remainder + p) <= query.outlierLimit ? load(used + p) : Vec<T>{};
+    const Vec<T> factor = query.divides ? typical / brightness : typical;
+    store(weight + p, brightness > query.leastBrightness ? factor : Vec<T>{});
   }
 
   for (int i = 0; i < query.count; ++i) {

@@ -43,13 +43,23 @@ View projectiveView(const SignalSubspace<T>& subspace) {
   return {axes.transpose(), Vector::Zero(subspace.endmembers), subspace.mean / subspace.mean.squaredNorm()};
 }
 
+template <class T>
+double meanPower(const SignalSubspace<T>& subspace) {
+  return subspace.moments.covariance.trace() + subspace.moments.mean.squaredNorm();
+}
+
+// False for centred data, such as principal components, where a pixel's share of the mean says nothing.
+template <class T>
+bool hasBrightness(const SignalSubspace<T>& subspace) {
+  return subspace.mean.squaredNorm() > 0.01 * meanPower(subspace);
+}
+
 // Dividing by brightness amplifies the noise of dark pixels, so VCA does it only above 15 + 10·log₁₀M dB.
 template <class T>
 bool isQuiet(const SignalSubspace<T>& subspace) {
   const double noise = subspace.noiseVariance * static_cast<double>(subspace.moments.mean.size());
-  const double power = subspace.moments.covariance.trace() + subspace.moments.mean.squaredNorm();
-  const bool meanIsBright = subspace.mean.squaredNorm() > 0.01 * power;
-  return meanIsBright && power - noise > noise * std::pow(10, 1.5) * subspace.endmembers;
+  return hasBrightness(subspace) &&
+         meanPower(subspace) - noise > noise * std::pow(10, 1.5) * subspace.endmembers;
 }
 
 // A random unit vector normal to all the columns, which are fewer than its length.
@@ -72,12 +82,15 @@ Selection farthestPixels(Context& context, const SignalSubspace<T>& subspace, co
   const ReducedScene<T>& reduced = subspace.reduced;
   const int count = static_cast<int>(normals.cols());
   const bool divides = view.divisor.size() > 0;
-  RowMatrix<T> directions(count + divides, reduced.rank());
+  RowMatrix<T> directions(count + 1, reduced.rank());
   directions.topRows(count) = (normals.transpose() * view.linear).cast<T>();
-  if (divides) directions.row(count) = view.divisor.cast<T>();
+  directions.row(count) = (subspace.mean / std::max(subspace.mean.squaredNorm(), 1e-20)).template cast<T>();
+  // A pixel darker than black is extreme, but it is noise or over-correction, not a material.
+  const double leastBrightness = divides ? 0.01 : hasBrightness(subspace) ? 0 : -HUGE_VAL;
   const RowMatrix<T> offsets = (normals.transpose() * view.offset).cast<T>();
-  const ExtremeQuery<T> query{reduced.rank(), count,   directions.data(),       offsets.data(),
-                              divides,        T(1e-2), T(subspace.outlierLimit)};
+  const ExtremeQuery<T> query{reduced.rank(),          count,   directions.data(),
+                              offsets.data(),          divides, T(leastBrightness),
+                              T(subspace.outlierLimit)};
 
   const Chunks chunks(reduced.tiles.count());
   const auto search = kernels<ExtremeKernels<T>>().search;

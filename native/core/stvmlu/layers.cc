@@ -25,6 +25,8 @@ Layers::Layers(const Matrix& candidates, const std::vector<Index>& start, int co
 }
 
 Matrix Layers::combined() const {
+  const Index candidates = products_.front().cols();
+  if (weights_.empty()) return Matrix::Identity(candidates, candidates);
   Matrix product = weights_.front();
   for (int layer = 1; layer < count(); ++layer) product *= weights_[layer];
   return product;

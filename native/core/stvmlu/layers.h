@@ -10,6 +10,7 @@ namespace hyperunmix {
 class Layers {
  public:
   // W₁ starts near the selection of the `start` columns of Φ, and the later layers near the identity.
+  // With no layers, A stays Φ.
   Layers(const Matrix& candidates, const std::vector<Index>& start, int count);
 
   int count() const { return static_cast<int>(weights_.size()); }

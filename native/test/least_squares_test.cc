@@ -1,0 +1,42 @@
+#include "abundance/least_squares.h"
+
+#include "fixture.h"
+
+namespace hyperunmix::test {
+namespace {
+
+// How far s is from the Karush-Kuhn-Tucker conditions, given the cost's gradient there.
+double worstViolation(const Matrix& s, Matrix gradient, Constraint constraint) {
+  double worst = -s.minCoeff();
+  if (constraint == Constraint::kSimplex) {
+    worst = std::max(worst, (s.colwise().sum().array() - 1).abs().maxCoeff());
+    gradient.rowwise() -= s.cwiseProduct(gradient).colwise().sum().eval();
+  }
+  return std::max({worst, -gradient.minCoeff(), (s.array() > 0).select(gradient, 0).maxCoeff()});
+}
+
+}  // namespace
+
+TEST_CASE("constrained least squares is optimal, from a cold or a misleading warm start") {
+  constexpr double kRidge = 0.01;
+  Random random(1);
+  for (const Target target : supportedTargets()) {
+    for (const int size : {1, 2, 3, 7, 18, 32, 33}) {
+      for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
+        const Matrix endmembers = normalMatrix(size + 2, size, random).cwiseAbs();
+        const Matrix pixels = normalMatrix(size + 2, kTile, random).array() + 0.8;
+        const Matrix penalty = 0.1 * normalMatrix(size, kTile, random);
+        ConstrainedLeastSquares<double> solver(1, endmembers, constraint, kRidge, target);
+        for (const bool warm : {false, true}) {
+          Tiles<double> solution = toTiles<double>(normalMatrix(size, kTile, random).cwiseMax(0));
+          solver.solve(0, toTiles<double>(pixels)[0], solution[0], toTiles<double>(penalty)[0], warm);
+          const Matrix s = fromTiles(solution, kTile);
+          const Matrix gradient = endmembers.transpose() * (endmembers * s - pixels) + kRidge * s + penalty;
+          CHECK(worstViolation(s, gradient, constraint) < 1e-9);
+        }
+      }
+    }
+  }
+}
+
+}  // namespace hyperunmix::test

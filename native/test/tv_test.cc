@@ -1,0 +1,72 @@
+#include "fixture.h"
+#include "tv/prox.h"
+
+namespace hyperunmix::test {
+namespace {
+
+struct Image {
+  Image(Index width, Index height, bool masked) : states(width * height, PixelState::kUsed) {
+    Random random(width);
+    values = normalMatrix(2, width * height, random);
+    for (PixelState& state : states) {
+      if (masked && random.uniform() < 0.2) state = PixelState::kMasked;
+    }
+    grid = {width, height, masked ? states.data() : nullptr};
+  }
+
+  double variation(const Matrix& u) const {
+    double total = 0;
+    for (Index p = 0; p < u.cols(); ++p) {
+      for (const Index q : {(p + 1) % grid.width ? p + 1 : u.cols(), p + grid.width}) {
+        if (q < u.cols() && states[p] == PixelState::kUsed && states[q] == PixelState::kUsed) {
+          total += (u.col(p) - u.col(q)).lpNorm<1>();
+        }
+      }
+    }
+    return total;
+  }
+
+  std::vector<PixelState> states;
+  Matrix values;
+  Grid grid;
+};
+
+// The output is v − div(dual) for a feasible dual, whose value is ½‖v‖² − ½‖u‖². So the gap follows from u
+// alone.
+double gapOf(const Image& image, const Matrix& u, double weight) {
+  const double primal = (u - image.values).squaredNorm() / 2 + weight * image.variation(u);
+  return primal - (image.values.squaredNorm() - u.squaredNorm()) / 2;
+}
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("the TV prox closes its duality gap", T, float, double) {
+  constexpr double kWeight = 0.3;
+  const double slack = sizeof(T) == sizeof(float) ? 1e-5 : 1e-8;
+  Harness harness;
+  // The last three are cut into blocks.
+  const std::pair<Index, Index> shapes[] = {{1, 1},  {1, 40},  {40, 1},   {16, 16},
+                                            {33, 7}, {3, 600}, {1100, 3}, {2100, 1}};
+  for (const Target target : supportedTargets()) {
+    for (const auto& [width, height] : shapes) {
+      for (const bool masked : {false, true}) {
+        const Image image(width, height, masked);
+        const Tiles<T> input = toTiles<T>(image.values);
+        Tiles<T> output(2, input.count());
+        TvProx<T> prox(harness.context, image.grid, 2, 10, target);
+        const auto pixels = static_cast<double>(width * height);
+
+        const double variation = prox.apply(harness.context, input, kWeight, output);
+        const Matrix early = fromTiles(output, width * height);
+        CHECK(std::abs(variation - image.variation(early)) < slack * pixels);
+        CHECK(std::abs(prox.dualityGap(harness.context, output, kWeight) - gapOf(image, early, kWeight)) <
+              slack * pixels);
+
+        for (int round = 0; round < 40; ++round) prox.apply(harness.context, input, kWeight, output);
+        CHECK(std::abs(gapOf(image, fromTiles(output, width * height), kWeight)) < slack * pixels);
+      }
+    }
+  }
+}
+
+}  // namespace hyperunmix::test
