@@ -1,13 +1,14 @@
-// Makes a checkout ready to run, doing only what is out of date. With --prebuild, also ready to pack.
+// Makes a checkout ready to run or, with --prebuild, ready to pack.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildAddon, buildTypeScript, execute, installPackages, root } from './steps.mjs';
+import { buildTypeScript, execute, installPackages, root, setUp } from './steps.mjs';
 
-installPackages();
 if (process.argv.includes('--prebuild')) {
-  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  installPackages();
+  console.error('Building the addon (a few minutes, once)…');
   execute(['prebuildify', '--napi', '--strip', '--target', process.versions.node]);
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  buildTypeScript();
 } else {
-  buildAddon();
+  setUp();
 }
-buildTypeScript();

@@ -1,11 +1,9 @@
 // `npm start`: sets up, then runs the command line, by default its demo.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { buildAddon, buildTypeScript, installPackages, root } from './steps.mjs';
+import { root, setUp } from './steps.mjs';
 
-installPackages();
-buildAddon();
-buildTypeScript();
+setUp();
 
 // npm runs scripts in the project's root, but the user's paths are relative to where they stand.
 process.chdir(process.env.INIT_CWD ?? root);

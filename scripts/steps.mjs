@@ -62,7 +62,7 @@ export function buildAddon(destination = join(root, 'build', 'Release', 'hyperun
   const cmakeJs = ['cmake-js', '--out', folder, '--log-level', 'error'];
   if (!existsSync(built)) {
     requireToolchain();
-    console.error('Compiling the native core (a minute or two, once)…');
+    console.error('Compiling the native core (a few minutes, once)…');
     execute([...cmakeJs, 'configure', `--CDHYPERUNMIX_WERROR=${warningsAreErrors}`]);
   }
   execute([...cmakeJs, 'build']);
@@ -76,5 +76,15 @@ export function buildAddon(destination = join(root, 'build', 'Release', 'hyperun
 /** @returns {void} */
 export function buildTypeScript() {
   execute(['tsc']);
-  if (existsSync(join(root, 'lib/report/browser'))) execute(['tsc', '-p', 'lib/report/browser']);
+  execute(['tsc', '-p', 'lib/report/browser']);
+}
+
+/**
+ * Makes the checkout ready to run, doing only what is out of date.
+ * @returns {void}
+ */
+export function setUp() {
+  installPackages();
+  buildAddon();
+  buildTypeScript();
 }

@@ -1,0 +1,15 @@
+// Biome and clang-format on all code, and tsc on the source. With --write, fixes what can be fixed.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildTypeScript, execute, installPackages, root } from './steps.mjs';
+
+const write = process.argv.includes('--write');
+const cppFiles = readdirSync(join(root, 'native'), { recursive: true, encoding: 'utf8' })
+  .filter((file) => /\.(cc|h)$/.test(file))
+  .map((file) => join('native', file));
+
+installPackages();
+execute(['biome', 'check', '--error-on-warnings', ...(write ? ['--write'] : [])]);
+execute(['clang-format', ...(write ? ['-i'] : ['--dry-run', '--Werror']), ...cppFiles]);
+buildTypeScript();
+for (const project of ['bench', 'examples', 'scripts']) execute(['tsc', '--noEmit', '-p', project]);
