@@ -39,7 +39,7 @@ export class Budget {
   ) {
     const valueBytes = precision === 'double' ? 8 : 4;
     // STVMLU works in the span of its candidates; the other methods keep the bands.
-    const rank = method === 'stvmlu' ? Math.min(scene.bands, 10 * materials) : 2 * scene.bands;
+    const rank = method === 'stvmlu' ? Math.min(scene.bands, 10 * materials) : scene.bands;
     this.pixelBytes = (scene.bands * Number(scene.sampleType.replace(/\D/g, ''))) / 8;
     this.solvingBytes = valueBytes * (10 * materials + 10);
     this.learningBytes = this.solvingBytes + (learns ? valueBytes * rank : 0);

@@ -8,7 +8,9 @@ type Point = Pick<Window, 'x' | 'y'>;
 type Axis = 'x' | 'y' | 'band';
 
 /** A few milliseconds' worth, first touches of fresh memory included. */
-const samplesPerTurn = 2 ** 20;
+const samplesPerTurn = 2 ** 19;
+/** Counted across calls, since a run of small copies would otherwise never yield. */
+let copied = 0;
 /** Below this length a loop is faster than making a view to copy from. */
 const shortestBulkCopy = 48;
 
@@ -46,7 +48,6 @@ export async function copyWindow(from: Cube, window: Window, to: Cube, at: Point
   const [outer, middle, inner] = slowestFirst[to.interleave ?? 'bip'];
   const [length, step] = [count[inner], source[inner]];
   const [input, output] = [from.data, to.data];
-  let copied = 0;
   for (let i = 0; i < count[outer]; i++) {
     let read = window.x * source.x + window.y * source.y + i * source[outer];
     let write = at.x * target.x + at.y * target.y + i * target[outer];

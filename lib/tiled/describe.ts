@@ -17,7 +17,7 @@ export async function describeScene(
   const { threads, signal } = options;
   const budget = new Budget(cube, { materials: 0, learns: false }, options.memory);
   const glance = await glanceAtScene(cube, budget, during(options, 0, 0.1));
-  const { scene, scale } = await surveyTile(checkCube(glance), {}, { threads, signal });
+  const { scene, scale } = await surveyTile(checkCube(glance.cube), {}, { threads, signal });
 
   const windows = gridOf(cube, tileSize(cube, budget.tilePixels, 0, { width: 1, height: 1 }));
   const { onProgress } = during(options, 0.1, 1);

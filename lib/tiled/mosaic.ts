@@ -15,7 +15,7 @@ export class Mosaic {
     private readonly patch: Size,
     places: number,
   ) {
-    this.size = { width: places * (patch.width + gap), height: patch.height };
+    this.size = { width: this.columnOf(places), height: patch.height };
     this.mask = new Uint8Array(area(this.size));
   }
 
@@ -28,9 +28,13 @@ export class Mosaic {
     return this.samples && { ...this.samples, mask: this.mask };
   }
 
+  columnOf(place: number): number {
+    return place * (this.patch.width + gap);
+  }
+
   /** Replaces what the place held. The window may be smaller than a patch. */
   async put(place: number, from: Cube, window: Window): Promise<void> {
-    const at = { x: place * (this.patch.width + gap), y: 0 };
+    const at = { x: this.columnOf(place), y: 0 };
     this.samples ??= blankLike(from, this.size);
     await copyWindow(from, window, this.samples, at);
     for (let y = 0; y < this.patch.height; y++) {

@@ -8,18 +8,29 @@ import { forEachWindow, readWindow } from './read.js';
 import { EvenPatches, LandmarkPatches } from './reservoirs.js';
 import { area, gridOf, type Size, tileSize } from './windows.js';
 
-const patchSide = 12;
-const mostLandmarkPatches = 96;
-const glanceStrips = 12;
+/** Many small patches stand for a real scene better than a few large ones, and still give pixels neighbours. */
+const patchSide = 4;
+const mostLandmarkPatches = 192;
+const glance = { strips: 12, rows: 8 };
 
-/** A small cube that stands for a whole scene. Its `badBands` include those that are valid nowhere. */
+/** A small cube that stands for a whole scene. */
+export interface Sample {
+  /** Its `badBands` include those that are valid nowhere. */
+  cube: Cube;
+  /** The columns, from the left, that hold unusual patches. The others are spread evenly over the scene. */
+  landmarkColumns: number;
+}
+
+/** With `materials` above zero the sample has landmarks. */
 export async function sampleScene(
   cube: FileCube,
   budget: Budget,
   materials: number,
   controls: JobOptions,
-): Promise<Cube> {
-  if (area(cube) <= budget.samplePixels) return readWindow(cube, undefined, controls.signal);
+): Promise<Sample> {
+  if (area(cube) <= budget.samplePixels) {
+    return { cube: await readWindow(cube, undefined, controls.signal), landmarkColumns: 0 };
+  }
   const sample = await sampleWindows(
     cube,
     surveyWindows(cube, budget),
@@ -38,18 +49,18 @@ export async function sampleScene(
  * Enough of a scene to tell its scale and its bands. A few strips settle that, unless they leave it open
  * whether a band, or the whole scene, is valid anywhere.
  */
-export async function glanceAtScene(cube: FileCube, budget: Budget, controls: JobOptions): Promise<Cube> {
+export async function glanceAtScene(cube: FileCube, budget: Budget, controls: JobOptions): Promise<Sample> {
   const windows = surveyWindows(cube, budget);
   if (area(cube) > budget.samplePixels && windows.length > 1) {
-    const step = Math.ceil(windows.length / glanceStrips);
+    const step = Math.ceil(windows.length / glance.strips);
     const strips = windows
       .filter((_, index) => index % step === step >> 1)
-      .map((window) => ({ ...window, height: Math.min(window.height, patchSide) }));
-    const glance = await sampleWindows(cube, strips, budget.samplePixels / 4, 0, {
+      .map((window) => ({ ...window, height: Math.min(window.height, glance.rows) }));
+    const sample = await sampleWindows(cube, strips, budget.samplePixels / 8, 0, {
       ...controls,
       onProgress: undefined,
     });
-    if (glance && glance.badBands?.length === new Set(cube.badBands).size) return glance;
+    if (sample && sample.cube.badBands?.length === new Set(cube.badBands).size) return sample;
   }
   return sampleScene(cube, budget, 0, controls);
 }
@@ -62,22 +73,22 @@ function surveyWindows(cube: FileCube, budget: Budget): Window[] {
   return gridOf(cube, tileSize(cube, budget.tilePixels, 0, patchOf(cube)));
 }
 
-/** Patches spread evenly over the windows and, with `materials` above zero, patches around their landmarks. */
+/** Undefined if no pixel of the windows is valid. */
 async function sampleWindows(
   cube: FileCube,
   windows: Window[],
   pixels: number,
   materials: number,
   { onProgress, ...controls }: JobOptions,
-): Promise<Cube | undefined> {
+): Promise<Sample | undefined> {
   const patch = patchOf(cube);
-  const places = Math.max(Mosaic.placesIn(pixels, patch), 6 * materials, 4);
-  const forSupported = materials && Math.max(Math.min(places >> 3, mostLandmarkPatches), 2 * materials);
-  const forLone = forSupported >> 2;
+  const places = Math.max(Mosaic.placesIn(pixels, patch), 16 * materials, 16);
+  const forSupported = materials && Math.max(Math.min(places >> 4, mostLandmarkPatches), 4 * materials);
+  const forLandmarks = forSupported + (forSupported >> 2);
   const mosaic = new Mosaic(patch, places);
   const supported = new LandmarkPatches(mosaic, 0, forSupported);
-  const lone = new LandmarkPatches(mosaic, forSupported, forLone);
-  const even = new EvenPatches(mosaic, forSupported + forLone, places - forSupported - forLone);
+  const lone = new LandmarkPatches(mosaic, forSupported, forLandmarks - forSupported);
+  const even = new EvenPatches(mosaic, forLandmarks, places - forLandmarks);
   let badBands: number[] | undefined;
 
   onProgress?.({ stage: 'sample', fraction: 0 });
@@ -92,5 +103,27 @@ async function sampleWindows(
     }
     onProgress?.({ stage: 'sample', fraction: (index + 1) / windows.length });
   });
-  return mosaic.cube && { ...mosaic.cube, badBands };
+  return (
+    mosaic.cube && { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(forLandmarks) }
+  );
+}
+
+/** The same cube with its landmarks masked. */
+export function withoutLandmarks({ cube, landmarkColumns }: Sample): Cube {
+  const mask = (cube.mask as Uint8Array).slice();
+  for (let row = 0; row < mask.length; row += cube.width) mask.fill(0, row, row + landmarkColumns);
+  return { ...cube, mask };
+}
+
+/** Whether some material dominates more pixels of the landmarks than of the far larger even part. */
+export function hasRareMaterial({ landmarkColumns }: Sample, abundances: Cube): boolean {
+  const pixels = area(abundances);
+  return Array.from({ length: abundances.bands }).some((_, material) => {
+    let lead = 0;
+    for (let pixel = 0; pixel < pixels; pixel++) {
+      if (abundances.data[material * pixels + pixel] > 0.5)
+        lead += pixel % abundances.width < landmarkColumns ? 1 : -1;
+    }
+    return lead > 0;
+  });
 }

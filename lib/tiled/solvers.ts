@@ -5,8 +5,7 @@ import { type AbundanceModel, abundanceModelOf, planRefinedAbundances } from '..
 
 /** How the abundances of a tile follow from fixed endmembers. Plain JSON. */
 export type TileSolver =
-  | { kind: 'abundances'; options: AbundanceOptions }
-  | { kind: 'refined'; options: AbundanceModel };
+  { kind: 'abundances'; options: AbundanceOptions } | { kind: 'refined'; options: AbundanceModel };
 
 /** For the call whose summary on the sample this is. */
 export function solverFor(summary: Summary, learns: boolean): TileSolver {

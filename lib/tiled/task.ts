@@ -1,5 +1,6 @@
 import { type AbundanceOptions, planAbundances } from '../abundances.js';
 import { check, integer, object } from '../check.js';
+import { UnmixError } from '../errors.js';
 import type { Plan } from '../native/run.js';
 import type { Cube, Spectra, UnmixResult } from '../types.js';
 import { checkEndmemberCount } from '../unmix/endmember-count.js';
@@ -39,7 +40,12 @@ export function budgetFor(scene: SceneShape, task: Task): Budget {
   const { memory, method, precision } = task.options;
   if (memory !== undefined) check('memory', memory, integer(1));
   const standIn = { ...bandsOf(scene), width: 32, height: 1 };
-  planTask(task, { ...standIn, data: new Uint8Array(standIn.width * scene.bands) });
+  try {
+    planTask(task, { ...standIn, data: new Uint8Array(standIn.width * scene.bands) });
+  } catch (error) {
+    if (!(error instanceof UnmixError && error.code === 'UNKNOWN_OPTION')) throw error;
+    throw new UnmixError(error.code, `${error.message} A cube in a file also takes 'memory' and 'onTile'.`);
+  }
   if (learns(task)) checkEndmemberCount(task.options.endmembers, scene);
   return new Budget(scene, { materials: materialsOf(task), learns: learns(task), method, precision }, memory);
 }

@@ -16,7 +16,7 @@ constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a
 constexpr Index kLevelSample = 4096;
 constexpr double kLeastMisfit = 1.5;  // times what nine pixels in ten stay under
 constexpr std::size_t kMostMisfits = 12;
-constexpr Index kLeastSpacing = 6;
+constexpr Index kLeastSpacing = 3;
 
 // The leading axes of a few hundred pixels. They need only be good enough for the unusual to stand out, and
 // measuring the whole covariance would cost more than everything else in the pass.
