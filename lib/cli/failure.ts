@@ -5,8 +5,11 @@ import { tell } from './terminal.js';
 const FAILED = 1;
 const WRONG_USAGE = 2;
 
+/** These are on by default, so their flags turn them off. */
+const SWITCHES = ['refine', 'robust'];
+
 const flagOf = (name: string): string =>
-  `--${name.replace(/[A-Z]| \w/g, (letter) => `-${letter.trim().toLowerCase()}`)}`;
+  `--${SWITCHES.includes(name) ? 'no-' : ''}${name.replace(/[A-Z]| \w/g, (letter) => `-${letter.trim().toLowerCase()}`)}`;
 
 /** How the API's messages name an option, and what a user of the command line would type. */
 const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import type { UnmixJob } from '../output/job.js';
 import { runAndShow } from './closing.js';
+import { requireFlag } from './failure.js';
 import {
   addFlags,
   commonJob,
@@ -14,6 +15,7 @@ import {
   spectraFile,
   spectraFlags,
 } from './flags.js';
+import { suggestCount } from './suggest.js';
 import { mainFlags, refinementFlags, solverFlags } from './unmix-flags.js';
 
 const libraryFlags = spectraFlags(
@@ -61,8 +63,19 @@ export function runCommand(): Command {
     .summary("find a scene's materials and map them")
     .description("Find a scene's materials, and the share of each in every pixel.")
     .argument('<scene>', SCENE_ARGUMENT)
-    .requiredOption('-o, --output <folder>', 'where to write the result');
+    .option('-o, --output <folder>', 'where to write the result (required)');
   return addFlags(addUnmixFlags(command), localFlags)
-    .addHelpText('after', example('run scene.hdr -m 4 -o result'))
-    .action((scene: string, flags: Flags) => runAndShow(unmixJob(scene, flags), flags));
+    .addHelpText(
+      'after',
+      example(
+        'run scene.hdr -m 4 -o result',
+        'run scene.tif -m 6 -o result --library field.csv --format envi',
+        'run scene.hdr',
+      ),
+    )
+    .action((scene: string, flags: Flags) => {
+      if (flags.endmembers === undefined) return suggestCount(scene, flags);
+      requireFlag(flags.output, '--output <folder>');
+      return runAndShow(unmixJob(scene, flags), flags);
+    });
 }

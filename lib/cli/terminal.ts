@@ -26,3 +26,8 @@ export function table(rows: string[][], alignment: string): string[] {
     alignment[column] === 'r' ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
   return cells.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
 }
+
+/** A paragraph as lines of at most 80 characters. */
+export function wrap(text: string): string[] {
+  return text.match(/\S.{0,79}(?= |$)/g) ?? [];
+}

@@ -1,5 +1,5 @@
 import { type CubeFormat, type CubeWriter, createCubeWriter } from '../io/index.js';
-import type { CubeDescription, Maps, Precision, Window } from '../types.js';
+import type { CubeDescription, Maps, Precision, Warning, Window } from '../types.js';
 import { cubeFiles } from './files.js';
 import type { OutputFolder } from './folder.js';
 
@@ -35,6 +35,11 @@ export class MapFiles {
       await files.discard();
       throw error;
     }
+  }
+
+  /** What the format cannot hold. The three files share a georeference, so one speaks for all. */
+  get warnings(): Warning[] {
+    return this.writers.get('abundances')?.warnings ?? [];
   }
 
   async write(window: Window, maps: Maps): Promise<void> {

@@ -57,7 +57,7 @@ export class ResultWriter {
     const { naming, files, preview } = await this.start(endmembers);
     const { names, matches } = naming;
     const { format, title = '' } = this.layout;
-    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings] };
+    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...files.warnings] };
     await files.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
     if (preview) {

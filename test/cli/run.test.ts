@@ -91,6 +91,24 @@ describe('run', () => {
     expect(stderr).toMatch(/^warning: .*may not hold this material/m);
   });
 
+  it('suggests a count instead of guessing one', async () => {
+    const { code, stdout, stderr } = await hyperunmix('run scene.tif -o unasked');
+    expect([code, stdout, existsSync(at('unasked'))]).toEqual([2, '', false]);
+    expect(stderr).toMatch(/^ +3 .*← suggested$.*noise.*suggests -m 3\.\n$/ms);
+  });
+
+  it.each([
+    [
+      '--brightness fixed --tv-weight 0.5 --noise auto --no-robust',
+      { brightness: 'fixed', tvWeight: 0.5, robust: false },
+    ],
+    ['--method l12-rnmf --beta 2 --delta 9 --max-iterations 5', { beta: 2, delta: 9, maxIterations: 5 }],
+    ['--candidates library.csv --no-refine', { candidates: 3, refine: false }],
+  ])('passes on %s', async (flags, options) => {
+    const { stdout } = await hyperunmix(`run scene.tif -m 3 -o options --force --no-report --json ${flags}`);
+    expect(JSON.parse(stdout).options).toMatchObject(options);
+  });
+
   it('streams tiles when the scene exceeds --memory', async () => {
     const { stdout } = await hyperunmix('run scene.npy -m 3 -o tiled --memory 100K');
     expect(stdout).toMatch(/solved in \d+ tiles/);
@@ -138,6 +156,8 @@ describe('a mistake', () => {
     ['run scene.tif -m 3 --candidate-runs 0', 2, '--candidate-runs'],
     ['run scene.tif -m 3 --variable Y', 2, '--variable does not apply'],
     ['run scene.tif -m 3 --library-select 1', 2, '--library <file>'],
+    ['run scene.tif -m 3 --method mlnmf --alpha 1', 2, '--alpha does not apply'],
+    ['run scene.tif -m 3 --no-refine --no-robust', 2, '--no-robust belongs to the refinement'],
     ['abundances scene.tif', 2, '--spectra'],
     ['abundances scene.tif -s library.csv --spectra-select 3', 2, 'has no spectrum 3'],
     ['run absent.hdr -m 3', 1, 'absent.hdr'],

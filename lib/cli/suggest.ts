@@ -1,0 +1,59 @@
+import { shortNumber } from '../report/browser/payload.js';
+import type { CountEstimate } from '../tools/count.js';
+import { wrongUsage } from './failure.js';
+import { type Flags, readFlags } from './flags.js';
+import { withProgress } from './interrupt.js';
+import { printJson, table, tell, wrap } from './terminal.js';
+
+/** Decides the size of a large scene's sample, and how many of its rare materials that keeps. */
+const LIKELY_MATERIALS = 10;
+const ROWS_AROUND_KNEE = { before: 6, after: 3 };
+const BAR_WIDTH = 30;
+
+async function estimateCount(path: string, flags: Flags): Promise<CountEstimate> {
+  const [{ openCube }, { estimateEndmemberCount }, { Budget }, { sampleScene }] = await Promise.all([
+    import('../io/index.js'),
+    import('../tools/index.js'),
+    import('../tiled/budget.js'),
+    import('../tiled/sample.js'),
+  ]);
+  return withProgress(async (controls) => {
+    const { threads, memory } = flags;
+    const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });
+    try {
+      const budget = new Budget(cube, { materials: LIKELY_MATERIALS, learns: false }, memory);
+      const options = { ...controls, threads };
+      const pixels = await (budget.fitsWhole
+        ? cube.read()
+        : sampleScene(cube, budget, LIKELY_MATERIALS, options));
+      return await estimateEndmemberCount(pixels, options);
+    } finally {
+      await cube.close();
+    }
+  });
+}
+
+function curveTable({ curve, suggested }: CountEstimate): string[] {
+  const shown = curve.slice(
+    Math.max(0, suggested - ROWS_AROUND_KNEE.before),
+    suggested + ROWS_AROUND_KNEE.after,
+  );
+  const rows = shown.map(({ endmembers, residual }) => [
+    String(endmembers),
+    shortNumber(residual),
+    '█'.repeat(Math.round((BAR_WIDTH * residual) / shown[0].residual) || 0) +
+      (endmembers === suggested ? ' ← suggested' : ''),
+  ]);
+  return table([['Materials', 'RMS misfit'], ...rows], 'rrl');
+}
+
+/** For `run` without a count: shows the evidence, and leaves the choice to the user. */
+export async function suggestCount(path: string, flags: Flags): Promise<never> {
+  const estimate = await estimateCount(path, flags);
+  const { suggested, reason, noise, snr } = estimate;
+  const noiseLevel = noise > 0 ? ` The noise is about ${shortNumber(noise)} (${Math.round(snr)} dB).` : '';
+  if (flags.json) printJson(estimate);
+  else tell(...curveTable(estimate), '', ...wrap(reason + noiseLevel), '');
+  const advice = suggested > 1 ? ` The scene suggests -m ${suggested}.` : '';
+  throw wrongUsage(`Give the number of materials with -m.${advice}`);
+}
