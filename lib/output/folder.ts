@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { mkdir, rmdir, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { check } from '../check.js';
 import { UnmixError } from '../errors.js';
@@ -88,6 +88,7 @@ export class OutputFolder {
       folder.filesInTheWay(options.names);
       return await work(folder);
     } catch (error) {
+      if (folder && error instanceof UnmixError) error.message = folder.withFinalPaths(error.message);
       throw asUnwritable(path, error);
     } finally {
       await folder?.tidy();
@@ -97,6 +98,11 @@ export class OutputFolder {
   /** Where to write a file until it is published. */
   staged(name: string): string {
     return join(this.staging, name);
+  }
+
+  /** A writer's message names the hidden file, which the user will never see. */
+  withFinalPaths(message: string): string {
+    return message.replaceAll(this.staging + sep, () => join(this.path, sep));
   }
 
   /** Adds the list of files to the summary, moves everything into place and returns what was stored. */

@@ -57,7 +57,11 @@ export class ResultWriter {
     const { naming, files, preview } = await this.start(endmembers);
     const { names, matches } = naming;
     const { format, title = '' } = this.layout;
-    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...files.warnings] };
+    const ofFiles = files.warnings.map(({ code, message }) => ({
+      code,
+      message: this.folder.withFinalPaths(message),
+    }));
+    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...ofFiles] };
     await files.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
     if (preview) {

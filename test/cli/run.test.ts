@@ -82,6 +82,18 @@ describe('run', () => {
     expect(readFileSync(at('named/endmembers.csv'), 'utf8')).not.toMatch(/,"?=/);
   });
 
+  it('says what a format cannot hold', async () => {
+    const { cube } = await made;
+    await writeCube(at('swiss.tif'), { ...cube, georeference: { ...georeference, epsg: 2056 } });
+    const lossy = await hyperunmix('run swiss.tif -m 3 -o swiss --format envi');
+    expect(lossy.stderr).toMatch(/^warning: swiss.abundances\.\w+ .*EPSG:2056/m);
+
+    await writeCube(at('sheared.tif'), { ...cube, georeference: { transform: [0, 2, 1, 0, 0, -2] } });
+    const refused = await hyperunmix('run sheared.tif -m 3 -o sheared --format envi');
+    expect(refused.stderr).toMatch(/^error: .*sheared.abundances/);
+    expect(existsSync(at('sheared'))).toBe(false);
+  });
+
   it('marks names that the library matches poorly', async () => {
     const { stderr } = await hyperunmix(
       'run scene.tif -m 3 -o poor --library library.csv --library-select 2',
