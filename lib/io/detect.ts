@@ -50,7 +50,7 @@ function isMat4(head: Buffer): boolean {
 }
 
 function detectText(text: string): Detected {
-  if (/^\s*ENVI\b(?! ASCII)/i.test(text) && /[=\n\r]/.test(text)) return { content: 'envi-header' };
+  if (/^\s*ENVI\b(?!\sASCII)/i.test(text) && /[=\n\r]/.test(text)) return { content: 'envi-header' };
   if (/^\s*NROWS\s+\d/im.test(text) && /^\s*NCOLS\s+\d/im.test(text)) {
     return { content: 'other', refusal: `is an ESRI header, not an ENVI one, ${CONVERT}` };
   }

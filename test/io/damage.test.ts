@@ -4,8 +4,10 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readCube, readSpectra, writeCube } from '../../lib/io';
-import { checkZstdSize, decodePackBits } from '../../lib/io/tiff/bounded';
+import { decodePackBits } from '../../lib/io/tiff/bounded';
+import { codecFor } from '../../lib/io/tiff/codecs';
 import { decodeLzw } from '../../lib/io/tiff/lzw';
+import { Tag, Tags } from '../../lib/io/tiff/tags';
 import { cubeOf, listed, matFile, pixelsOf, place, scratchFolders, small } from './support';
 
 const folder = scratchFolders();
@@ -90,21 +92,14 @@ test.each([decodeLzw, decodePackBits])(
   },
 );
 
-test('a Zstandard frame that would unpack to far more than its block is refused', () => {
-  const repeated = (last) => [2 + last, 0, 0x10, 7];
-  const frame = (blocks) =>
-    Buffer.from([
-      0x28,
-      0xb5,
-      0x2f,
-      0xfd,
-      0,
-      0x58,
-      ...Array(blocks - 1)
-        .fill(repeated(0))
-        .flat(),
-      ...repeated(1),
-    ]);
-  expect(() => checkZstdSize(frame(2), 2 ** 18)).not.toThrow();
-  expect(() => checkZstdSize(frame(999), 2 ** 18)).toThrow(/more than/);
+test('a damaged Zstandard block ends within its bound, or in an error', async () => {
+  const codec = await codecFor('x.tif', new Tags(new Map([[Tag.compression, 50000]]), false));
+  // A frame without a content size, as libtiff writes: 40 sevens, then the bytes 1, 2 and 3.
+  const frame = Buffer.from('28b52ffd005842010007190000010203', 'hex');
+  expect([...(await codec(frame, 43, 20))]).toEqual([...Array(40).fill(7), 1, 2, 3]);
+  const decode = async (position, value) => {
+    const changed = Buffer.from(frame).fill(value, position, position + 1);
+    return (await codec(changed, 43, 43).catch(() => [])).length <= 43;
+  };
+  await fc.assert(fc.asyncProperty(fc.nat(frame.length - 1), fc.nat(255), decode), settings);
 });

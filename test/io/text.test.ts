@@ -59,7 +59,7 @@ test.each([
   ],
   [
     "ENVI's plot file",
-    `ENVI ASCII Plot File [Mon]\nColumn 1: Wavelength\nColumn 2: soil~~1\nColumn 3: grün~~2\n${columns.replace(/.*\n/, '').replaceAll(',', ' ')}`,
+    `ENVI ASCII Plot File [Mon]\nColumn 1: Wavelength\nColumn 2: soil~~1 \nColumn 3: grün~~2\n${columns.replace(/.*\n/, '').replaceAll(',', ' ')}`,
     full,
   ],
   ['numbered spectra', columns.replace('soil,grün', '1,2'), { ...full, names: ['1', '2'] }],

@@ -75,7 +75,10 @@ function depthChange(line: string): number {
 }
 
 export function parseHeader(path: string, text: string): Header {
-  const lines = text.split(/\r\n?|\n/).map((line) => line.trim());
+  const lines = text
+    .replaceAll('\0', '')
+    .split(/\r\n?|\n/)
+    .map((line) => line.trim());
   const fields = new Map<string, string>();
   for (let at = 0; at < lines.length; at++) {
     const equals = lines[at].indexOf('=');

@@ -12,9 +12,11 @@ import { parseTable, type Table } from './table.js';
 
 /** ENVI's plot files and ECOSTRESS name their columns above the table; other files have a heading row. */
 function headingsOf({ heading, preamble, numberColumns, body }: Table, text: string): Headings {
-  const listed = [...text.matchAll(/^Column \d+: *(.*?)(~~\d+)?$/gm)].map(([, name]) => name);
+  const listed = [...text.matchAll(/^Column\s\d+:(.*)/gm)].map(([, name]) =>
+    name.trim().replace(/~~\d+$/, ''),
+  );
   if (listed.length === numberColumns.length) return listed;
-  const name = /^Name: *(.*)/im.exec(text)?.[1];
+  const name = /^Name:(.*)/im.exec(text)?.[1].trim();
   const unit = /^X Units:(.*)/im.exec(text)?.[1];
   if (name && unit && numberColumns.length === 2) return [`Wavelength ${unit}`, name];
   if (!heading) return numberColumns.map(() => (numberColumns.length === 1 ? preamble[0] : undefined));

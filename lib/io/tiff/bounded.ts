@@ -3,7 +3,10 @@ import { MiB } from '../limits.js';
 
 // The geotiff package unpacks whatever a block expands to, so a damaged one could exhaust the heap.
 
-const LARGEST_ZSTD_BLOCK = 128 * 1024;
+const ZSTD_MAGIC = 0xfd2f_b528;
+const ZSTD_CHECKSUM = 0x04;
+const ZSTD_FOUR_BYTE_SIZE = 0x80;
+const ZstdBlock = { repeatedByte: 1, reserved: 3 };
 
 /** Fills as much of `output` as the input holds, and returns that part. */
 export async function decodePackBits(input: Buffer, output: Uint8Array): Promise<Uint8Array> {
@@ -25,22 +28,29 @@ export async function decodePackBits(input: Buffer, output: Uint8Array): Promise
   return output.subarray(0, written);
 }
 
-/** Throws unless the input is one Zstandard frame whose headers promise about `bytes` at most (RFC 8878). */
-export function checkZstdSize(input: Buffer, bytes: number): void {
+/**
+ * The input's first Zstandard frame, with a header that declares `bytes` of content (RFC 8878). libtiff declares none,
+ * and the library's decoder for such frames has no bound and never returns from a damaged one.
+ */
+export function sizedZstdFrame(input: Buffer, bytes: number): ArrayBuffer {
   const descriptor = input.readUInt8(4);
   const singleSegment = (descriptor >> 5) & 1;
-  const sizeBytes = [singleSegment, 2, 4, 8][descriptor >> 6];
-  let at = 5 + (1 - singleSegment) + [0, 1, 2, 4][descriptor & 3];
-  const declared = input.subarray(at, at + sizeBytes).reduceRight((size, byte) => size * 256 + byte, 0);
-  at += sizeBytes;
-  let blocks = 0;
-  for (let last = 0; !last; blocks++) {
-    const header = input.readUIntLE(at, 3);
-    const repeatsOneByte = ((header >> 1) & 3) === 1;
+  const sizeAt = 5 + (1 - singleSegment) + [0, 1, 2, 4][descriptor & 3];
+  const blocksAt = sizeAt + [singleSegment, 2, 4, 8][descriptor >> 6];
+  let end = blocksAt;
+  for (let last = 0; !last; ) {
+    const header = input.readUIntLE(end, 3);
+    const kind = (header >> 1) & 3;
+    if (kind === ZstdBlock.reserved) throw new Error('a Zstandard block is of no known kind');
     last = header & 1;
-    at += 3 + (repeatsOneByte ? 1 : header >> 3);
+    end += 3 + (kind === ZstdBlock.repeatedByte ? 1 : header >> 3);
   }
-  // High levels split their blocks, so the count is only a loose bound.
-  const tooLarge = declared > bytes || blocks * LARGEST_ZSTD_BLOCK > 32 * bytes + 16 * MiB;
-  if (tooLarge || at + 4 < input.length) throw new Error('it holds more than its pixels need');
+  if (descriptor & ZSTD_CHECKSUM) end += 4;
+  if (input.readUInt32LE(0) !== ZSTD_MAGIC || end > input.length)
+    throw new Error('it is not a whole Zstandard frame');
+  const frame = Buffer.alloc(sizeAt + 4 + end - blocksAt);
+  input.copy(frame, 0, 0, sizeAt);
+  frame[4] = (descriptor & 0x3f) | ZSTD_FOUR_BYTE_SIZE;
+  input.copy(frame, frame.writeUInt32LE(bytes, sizeAt), blocksAt, end);
+  return frame.buffer;
 }

@@ -4,12 +4,12 @@ import type { SampleArray } from '../../types.js';
 import { asDamage, damaged, unsupported } from '../faults.js';
 import { allocateBytes, MiB } from '../limits.js';
 import { inSlices } from '../pace.js';
-import { checkZstdSize, decodePackBits } from './bounded.js';
+import { decodePackBits, sizedZstdFrame } from './bounded.js';
 import { bitsAt, decodeLzw } from './lzw.js';
 import type { Tags } from './tags.js';
 
-/** Unpacks a block that holds at most `bytes`. */
-export type Codec = (packed: Buffer, bytes: number) => Promise<Uint8Array>;
+/** Unpacks a block that holds `needed` bytes, or with padding `most`. */
+export type Codec = (packed: Buffer, most: number, needed: number) => Promise<Uint8Array>;
 
 export const UNCOMPRESSED = 1;
 const LZW = 5;
@@ -40,9 +40,12 @@ async function libraryCodec(tags: Tags, compression: number): Promise<Codec> {
     LercParameters: tags.numbers('lercParameters'),
   };
   const decoder = await getDecoder(compression, parameters as unknown as Parameters<typeof getDecoder>[1]);
-  return async (packed, bytes) => {
-    if (compression === ZSTD) checkZstdSize(packed, bytes);
-    return new Uint8Array(await decoder.decodeBlock(packed.buffer));
+  const decode = async (block: ArrayBufferLike) => new Uint8Array(await decoder.decodeBlock(block));
+  if (compression === LERC) return (packed) => decode(packed.buffer);
+  return async (packed, most, needed) => {
+    // A frame of another size than it declares unpacks to nothing.
+    const exact = await decode(sizedZstdFrame(packed, needed));
+    return exact.length > 0 || most === needed ? exact : decode(sizedZstdFrame(packed, most));
   };
 }
 
@@ -67,7 +70,7 @@ export async function unpack(
   needed: number,
   most: number,
 ): Promise<ArrayBuffer> {
-  const bytes = await codec(packed, most).catch((error) => {
+  const bytes = await codec(packed, most, needed).catch((error) => {
     throw asDamage(path, 'a block cannot be unpacked', error);
   });
   if (bytes.length < needed)
