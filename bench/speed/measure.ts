@@ -23,16 +23,22 @@ export interface Pair<Value> {
 }
 
 const leastRuns = 3;
-const patienceMs = 4000;
+
+export interface Effort {
+  /** Runs are added until they have taken this long. */
+  budgetMs?: number;
+  /** No run starts after this long, however few there were. */
+  patienceMs?: number;
+}
 
 export const method =
-  `Each time is the median of at least ${leastRuns} runs after a warm-up. A call so slow that this would take ` +
-  `over ${patienceMs / 1000} s runs fewer times; the number of runs stands in brackets.`;
+  `Each time is the median of the runs counted in brackets: at least ${leastRuns} after a warm-up, but fewer ` +
+  'for calls that take seconds. A call too slow to repeat has no warm-up of its own.';
 
 /** Repeats a call that reports its own time. Keeps the last value. */
 export async function measureTimed<Value>(
   call: () => Promise<Timed<Value>>,
-  budgetMs = 500,
+  { budgetMs = 500, patienceMs = 4000 }: Effort = {},
 ): Promise<Measurement & { value: Value }> {
   const began = performance.now();
   const samplesMs: number[] = [];
@@ -49,8 +55,8 @@ export async function measureTimed<Value>(
 
 export const measure = <Value>(
   call: () => Value | Promise<Value>,
-  budgetMs?: number,
-): Promise<Measurement & { value: Value }> => measureTimed(() => timeOnce(call), budgetMs);
+  effort?: Effort,
+): Promise<Measurement & { value: Value }> => measureTimed(() => timeOnce(call), effort);
 
 export async function onOneAndAll<Value>(action: (threads: number) => Promise<Value>): Promise<Pair<Value>> {
   return { one: await action(1), all: await action(allThreads) };

@@ -90,6 +90,8 @@ export class Contest {
     // It runs as many iterations as we did, so that neither side gains by stopping sooner.
     const maxIterations = Math.min(mostIterations, iterations);
     const ours = await unmix(sample, { endmembers, maxIterations, tolerance: 0, refine: false });
+    // A rival that does all the work gives the headline, so it is worth waiting for a median.
+    const effort = maxIterations === iterations ? { patienceMs: 20_000 } : {};
     let angle = 0;
     const time = (threads: number): Promise<Measurement> =>
       measureTimed(async () => {
@@ -101,7 +103,7 @@ export class Contest {
           ms: (ms + value.loopMs * (iterations / maxIterations - 1)) * this.pixelRatio,
           value: undefined,
         };
-      });
+      }, effort);
     const alone = rival.usesThreads ? undefined : await time(1);
     const times = alone ? { one: alone, all: alone } : atBest(await onOneAndAll(time));
     return {

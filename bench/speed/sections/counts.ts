@@ -7,7 +7,7 @@ import { generate, type Scene } from '../scenes.js';
 
 const side = 96;
 const maxIterations = 20;
-const budgetMs = 60;
+const effort = { budgetMs: 60 };
 
 /** A fixed number of iterations, so that the stop rule does not hide a cliff or make one. */
 const timed: Record<string, (scene: Scene) => Promise<unknown>> = {
@@ -22,7 +22,7 @@ export async function counts(): Promise<Report> {
   for (const endmembers of quick ? [2, 3, 30] : Array.from({ length: 29 }, (_, index) => index + 2)) {
     const scene = await generate(side, side, endmembers);
     const ms: number[] = [];
-    for (const call of Object.values(timed)) ms.push((await measure(() => call(scene), budgetMs)).ms);
+    for (const call of Object.values(timed)) ms.push((await measure(() => call(scene), effort)).ms);
     figures.push({ endmembers, ms });
   }
 

@@ -27,7 +27,7 @@ const sampleArrays: (new (values: Int8Array) => SampleArray)[] = [
 
 /** Small enough whole numbers for every type to hold the same scene. */
 const fullScale = 100;
-const budgetMs = 100;
+const effort = { budgetMs: 100 };
 
 function quantised({ data, width, height, bands }: Cube, interleave: Interleave): Int8Array {
   const [rowStep, pixelStep, bandStep] = {
@@ -63,7 +63,7 @@ export async function layouts(): Promise<Report> {
       requireAgreement(`${Samples.name} in ${interleave}`, relativeDifference(answer, expected), 1e-5);
       figures[Samples.name] ??= {};
       figures[Samples.name][interleave] = await onOneAndAll((threads) =>
-        measure(async () => void (await calls.fcls(converted, threads)), budgetMs),
+        measure(async () => void (await calls.fcls(converted, threads)), effort),
       );
     }
   }
