@@ -50,6 +50,12 @@ struct Cloud {
     return sum;
   }
 
+  TileRow<T> along(Index tile, const Vector& direction) const {
+    TileRow<T> sum = TileRow<T>::Zero();
+    for (int row = 0; row < dimensions(); ++row) sum += T(direction[row]) * rowOf(tiles[tile], row);
+    return sum;
+  }
+
   // Σ weight · z · zᵀ
   Matrix scatter(Index tile, const TileRow<T>& weights) const {
     const Eigen::Map<const Eigen::Matrix<T, kTile, Eigen::Dynamic>> z(tiles[tile], kTile, dimensions());

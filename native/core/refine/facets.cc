@@ -26,6 +26,7 @@ constexpr double kMostCrowd = 30;
 
 // However empty its surroundings, a facet is pressed inwards as if by this many points a standard deviation.
 constexpr double kLeastPressure = 4;
+constexpr double kMostUnevenness = 2;
 // An even density thins away from a facet as (1 − s)^(M − 2). Real mixtures do so less.
 constexpr double kDecayShare = 0.3;
 
@@ -123,7 +124,14 @@ class FacetFitter {
         std::min((totals[kDensity] + kLeastPressure / facet.sigma) / (count_ - 1), totalWeight_);
     // Tilting a facet also changes the noise across it: total, not ordinary, least squares.
     Vector gradient = sums.row(kForce).transpose() - totals[kTilt] / gain * noiseGain_.col(k);
-    gradient.array() += pressure;
+    Vector pressures = Vector::Constant(count_, pressure);
+    if (iteration_ >= kCrowdTrialIterations) {
+      // Towards a rare material's vertex there are no points to press, and few to resist.
+      const double least = kLeastPressure / facet.sigma / (count_ - 1);
+      pressures =
+          pressures.array().min(kMostUnevenness * sums.row(kDensity).transpose().array().max(0) + least);
+    }
+    gradient += pressures;
     Matrix hessian = sums.bottomRows(count_);
     hessian.diagonal().array() += kDamping * pressure;
     gradient[k] = 0;

@@ -52,7 +52,7 @@ inline Vec<T> patchSum(const T* centre, Index stride) {
 
 template <class T>
 void addNeighbours(const DenoiseBlock<T>& block, Index offset, T* total, T* squares) {
-  const T steepness = __builtin_sqrt(block.dimensions / 2.0) / block.tolerance;
+  const T steepness = __builtin_sqrt(block.dimensions / 4.5) / block.tolerance;
   for (Index p = block.begin; p < block.end; p += kLanes<T>) {
     const auto likeness = [&](Comparison comparison) {
       const T* ratios = block.scratch + 2 * comparison * block.area + p;
@@ -103,10 +103,12 @@ inline Vec<T> hazard(Vec<T> u) {
 }
 
 // In standard deviations: a point further out than this pulls no harder, as in Huber's loss.
-constexpr int kTail = 3;
+constexpr int kTail = 8;
 // The layer in which the interior's density is measured: so many standard deviations, and at most half the
 // simplex.
 constexpr int kLayer = 5;
+// Points further out than noise explains must not be appeased by flattening the simplex.
+constexpr int kMostTilt = 9;
 
 template <class T>
 void weighFacet(const FacetModel<T>& model, const T* heights, const T* variance, const T* weight, T* terms) {
@@ -133,7 +135,7 @@ void weighFacet(const FacetModel<T>& model, const T* heights, const T* variance,
     put(kStiffness, curvature * precision * precision * kTail / max(-height * precision, splat<T>(kTail)));
     put(kOnFacet, onFacet);
     put(kDensity, height < layer ? inside * falloff / layer : Vec<T>{});
-    put(kTilt, slope * t * noise * precision * precision);
+    put(kTilt, min(slope * t, splat<T>(kMostTilt)) * noise * precision * precision);
     put(kSpread, sigma);
   }
 }

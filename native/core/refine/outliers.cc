@@ -11,10 +11,11 @@ constexpr double kLeastLeverage = 0.5;   // the share of an axis's variance that
 constexpr double kLeastEcho = 0.25;      // the share of a pixel's oddity that a neighbour must show too
 constexpr double kMostOutliers = 0.1;    // beyond this share they are the scene
 constexpr double kHarmlessMisfit = 0.1;  // as a share of the whole scene's
-constexpr Index kMedianSample = 2048;
+constexpr Index kMedianSample = 1024;
 constexpr Index kGatherBatch = 512;
 
-enum Measure { kMisfit, kRelativeMisfit, kLeverage, kMeasures };
+// An outlier with a smooth spectrum stands out along the spare axes; a rough one in the whole misfit.
+enum Measure { kMisfit, kSpareMisfit, kEnergy, kLeverage, kMeasures };
 
 template <class T>
 Tiles<T> measurePixels(Context& context, const Subspace<T>& subspace, int materials) {
@@ -24,7 +25,8 @@ Tiles<T> measurePixels(Context& context, const Subspace<T>& subspace, int materi
   forEachTile(context, cloud.tiles.count(), [&](Index tile, int) {
     const TileRow<T> misfit = subspace.energyFrom(materials, tile) * cloud.weight(tile);
     rowOf(measures[tile], kMisfit) = misfit;
-    rowOf(measures[tile], kRelativeMisfit) = misfit / (cloud.energy(tile, 0, cloud.dimensions()) + T(1e-20));
+    rowOf(measures[tile], kSpareMisfit) = misfit - cloud.variance(tile) * cloud.weight(tile);
+    rowOf(measures[tile], kEnergy) = cloud.energy(tile, 0, cloud.dimensions()) + T(1e-20);
     auto leverage = rowOf(measures[tile], kLeverage);
     leverage.setZero();
     for (int axis = 0; axis < subspace.axes(); ++axis) {
@@ -35,15 +37,37 @@ Tiles<T> measurePixels(Context& context, const Subspace<T>& subspace, int materi
   return measures;
 }
 
+// Bright pixels misfit more in absolute terms and dark ones in relative terms, so an outlier must do both.
 template <class T>
-double median(const Tiles<T>& measures, Measure measure, const Cloud<T>& cloud, double pixels) {
-  const Index step = 1 + static_cast<Index>(pixels) / kMedianSample;
-  std::vector<double> values;
-  for (Index pixel = 0, seen = 0; pixel < cloud.size(); ++pixel) {
-    if (cloud.weightAt(pixel) > 0 && seen++ % step == 0) values.push_back(measures.at(measure, pixel));
+class Limit {
+ public:
+  Limit(const Tiles<T>& measures, Measure measure, const Subspace<T>& subspace, Index dimensions)
+      : measures_(measures), measure_(measure) {
+    const Index step = 1 + static_cast<Index>(subspace.pixels) / kMedianSample;
+    std::vector<double> absolute, relative;
+    for (Index pixel = 0, skip = 0; pixel < subspace.cloud.size(); ++pixel) {
+      if (subspace.cloud.weightAt(pixel) == 0 || skip-- > 0) continue;
+      skip = step - 1;
+      absolute.push_back(measures.at(measure, pixel));
+      relative.push_back(absolute.back() / measures.at(kEnergy, pixel));
+    }
+    // Noise has a longer tail the fewer dimensions it is summed over.
+    const double factor = kLeastMisfit + 60 / static_cast<double>(dimensions);
+    absolute_ = factor * quantile(std::move(absolute), 0.5);
+    relative_ = factor * quantile(std::move(relative), 0.5);
   }
-  return quantile(std::move(values), 0.5);
-}
+
+  bool isExceededBy(Index pixel) const {
+    const double value = measures_.at(measure_, pixel);
+    return value > absolute_ && value > relative_ * measures_.at(kEnergy, pixel);
+  }
+
+ private:
+  const Tiles<T>& measures_;
+  Measure measure_;
+  double absolute_;
+  double relative_;
+};
 
 // Whether one of the eight neighbours deviates from the mean by at least `least` along `direction`.
 template <class T>
@@ -69,11 +93,8 @@ Outliers findOutliers(Context& context, const Grid& grid, const Subspace<T>& sub
   // In a handful of pixels, each has an axis to itself.
   if (spareBands < 1 || subspace.pixels < 16 * subspace.axes()) return {};
   const Tiles<T> measures = measurePixels(context, subspace, materials);
-  // Noise has a longer tail the fewer bands it is summed over. Bright pixels misfit more in absolute terms
-  // and dark ones in relative terms, so an outlier must do both.
-  const double factor = kLeastMisfit + 60 / static_cast<double>(spareBands);
-  const double mostMisfit = factor * median(measures, kMisfit, cloud, subspace.pixels);
-  const double mostRelative = factor * median(measures, kRelativeMisfit, cloud, subspace.pixels);
+  const Limit<T> misfitLimit(measures, kMisfit, subspace, spareBands);
+  const Limit<T> spareLimit(measures, kSpareMisfit, subspace, subspace.axes() - materials);
 
   Outliers outliers;
   double totalMisfit = 0, theirMisfit = 0;
@@ -82,7 +103,7 @@ Outliers findOutliers(Context& context, const Grid& grid, const Subspace<T>& sub
     const double misfit = measures.at(kMisfit, pixel);
     totalMisfit += misfit;
     const bool ownsAxis = measures.at(kLeverage, pixel) > kLeastLeverage;
-    if (!ownsAxis && !(misfit > mostMisfit && measures.at(kRelativeMisfit, pixel) > mostRelative)) continue;
+    if (!ownsAxis && !misfitLimit.isExceededBy(pixel) && !spareLimit.isExceededBy(pixel)) continue;
 
     const Vector deviation = cloud.at(pixel) - subspace.mean;
     Vector direction = Vector::Zero(deviation.size());
@@ -92,9 +113,9 @@ Outliers findOutliers(Context& context, const Grid& grid, const Subspace<T>& sub
     } else {
       direction.tail(deviation.size() - materials) = deviation.tail(deviation.size() - materials);
     }
-    if (hasEcho(grid, subspace, pixel, direction,
-                kLeastEcho * (ownsAxis ? direction.dot(deviation) : misfit)))
-      continue;
+    const double unseen =
+        !ownsAxis && misfitLimit.isExceededBy(pixel) ? cloud.variance(pixel / kTile)[pixel % kTile] : 0;
+    if (hasEcho(grid, subspace, pixel, direction, kLeastEcho * (direction.dot(deviation) + unseen))) continue;
     outliers.pixels.push_back(pixel);
     outliers.bendAxes |= ownsAxis;
     theirMisfit += misfit;

@@ -9,6 +9,7 @@ namespace {
 
 // Outliers that bend the axes hide behind them, and show once the worst are gone.
 constexpr int kMostScreenings = 4;
+constexpr double kLeastCoherence = 0.1;
 
 template <class T>
 class Refiner {
@@ -18,7 +19,7 @@ class Refiner {
 
   Refinement run(const Matrix& start) {
     survey(moments_);
-    for (int round = 0; round < kMostScreenings && options_.robust && !result_.evidence.linear; ++round) {
+    for (int round = 0; round < kMostScreenings && options_.robust && mayHoldOutliers(); ++round) {
       if (!screenOutliers()) break;
     }
     result_.regime = chooseRegime(result_.evidence, materials_, options_);
@@ -26,13 +27,11 @@ class Refiner {
     const double noise = options_.noise.value_or(std::sqrt(result_.evidence.noiseVariance) * scene_.scale());
 
     const Matrix from = subspace_.basis.transpose() * start;
-    // Facets are as soft as whatever the materials leave unexplained, be it noise or not.
-    const double softness =
-        result_.evidence.linear ? noise / scene_.scale() : std::sqrt(result_.evidence.misfitVariance);
-    SimplexFit fit =
-        regime.geometry == Geometry::kFacets
-            ? fitLinearScene(context_, scene_.grid(), subspace_, regime, softness, from, options_)
-            : fitVariedScene(context_, subspace_, regime, from, options_);
+    const bool varies = result_.evidence.leftover >= Leftover::kSlightVariety;
+    const Blur blur{noise / scene_.scale(), varies ? std::sqrt(result_.evidence.misfitVariance) : 0};
+    SimplexFit fit = regime.geometry == Geometry::kFacets
+                         ? fitLinearScene(context_, scene_.grid(), subspace_, regime, blur, from, options_)
+                         : fitVariedScene(context_, subspace_, regime, from, options_);
 
     result_.endmembers = (subspace_.basis * fit.vertices).cwiseMax(0);
     for (int m = 0; m < materials_; ++m) {
@@ -41,7 +40,8 @@ class Refiner {
     }
     result_.convergence = std::move(fit.convergence);
     result_.outliers = static_cast<Index>(outliers_.size());
-    result_.model = {regime.brightness, noise, options_.smoothing, regime.tvWeight, regime.materials};
+    result_.model = {regime.brightness, noise, options_.smoothing, regime.tvWeight,
+                     std::min(regime.materials, materials_)};
     return std::move(result_);
   }
 
@@ -54,16 +54,21 @@ class Refiner {
     result_.evidence = weighEvidence(context_, subspace_, materials_);
   }
 
+  bool mayHoldOutliers() const { return result_.evidence.misfitRatio > 1; }
+
   // True if the axes have changed.
   bool screenOutliers() {
     const Outliers found = findOutliers(context_, scene_.grid(), subspace_, materials_);
     outliers_.insert(outliers_.end(), found.pixels.begin(), found.pixels.end());
-    if (found.bendAxes) {
+    // Without coherent variety to hide in, even a few outliers decide what the leftover looks like.
+    const bool matter =
+        found.bendAxes || (!found.pixels.empty() && result_.evidence.misfitCoherence < kLeastCoherence);
+    if (matter) {
       survey(momentsWithout(context_, scene_, moments_, outliers_));
     } else {
       leaveOutOutliers();
     }
-    return found.bendAxes;
+    return matter;
   }
 
   void leaveOutOutliers() {
