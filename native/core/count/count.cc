@@ -11,6 +11,8 @@ namespace {
 constexpr double kRounding = 1e-14;
 // With fewer pixels a band than this, the other bands predict its noise too.
 constexpr double kLeastPixelsPerBand = 1.25;
+// As a share of the median band's.
+constexpr double kCopiedBandNoise = 1e-3;
 constexpr Index kMostSignalComponents = 30;
 
 // HySime (Bioucas-Dias and Nascimento 2008). A band's noise is what a regression on the others leaves: with R
@@ -59,12 +61,13 @@ double noiseBeyondSignal(const Components& components, Index pixels) {
          (static_cast<double>(pixels - signal) * (components.bands - signal));
 }
 
-// Noisy bands are scaled down to the median. Quiet ones are not scaled up: a band that was interpolated from
-// its neighbours only seems to have no noise.
+// Noisy bands are scaled down to the median, but quiet ones are not scaled up. A band that the others predict
+// exactly was copied or interpolated from them: its noise would pass for signal, so it is left out.
 Vector prominenceOf(Context& context, const Matrix& correlation, const Vector& noise, Index pixels) {
   const Index bands = noise.size();
+  const double median = quantile({noise.begin(), noise.end()}, 0.5);
   const Vector weights =
-      noise.cwiseMax(quantile({noise.begin(), noise.end()}, 0.5)).cwiseSqrt().cwiseInverse();
+      (noise.array() < kCopiedBandNoise * median).select(0, noise.array().max(median).rsqrt());
   const Matrix levelled = fromColumns(context, bands, bands, [&](Index j) -> Vector {
     return weights[j] * weights.cwiseProduct(correlation.col(j));
   });
