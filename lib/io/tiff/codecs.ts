@@ -43,9 +43,12 @@ async function libraryCodec(tags: Tags, compression: number): Promise<Codec> {
   const decode = async (block: ArrayBufferLike) => new Uint8Array(await decoder.decodeBlock(block));
   if (compression === LERC) return (packed) => decode(packed.buffer);
   return async (packed, most, needed) => {
-    // A frame of another size than it declares unpacks to nothing.
-    const exact = await decode(sizedZstdFrame(packed, needed));
-    return exact.length > 0 || most === needed ? exact : decode(sizedZstdFrame(packed, most));
+    // The library does not throw: a result of any other length than the one declared is its failure.
+    for (const size of new Set([needed, most])) {
+      const bytes = await decode(sizedZstdFrame(packed, size));
+      if (bytes.length === size) return bytes;
+    }
+    throw new Error('its Zstandard data is invalid');
   };
 }
 
