@@ -18,7 +18,7 @@ const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/\b(Choose|Give) the ((?:\w+ ){0,2}(?:variable|layout))\b/g, (verb, name) => `${verb} ${flagOf(name)}`],
   [/\bthe ((?:\w+ ){0,2}(?:variable|layout|pixelOrder)) option\b/g, flagOf],
   [/\bthe method '([\w-]+)'/g, (name) => `--method ${name}`],
-  [/^The option (\w+)/g, flagOf],
+  [/^The option '?(\w+)'?/g, flagOf],
   [/\bmark them as bad\b/g, () => 'leave them out with --bands'],
   [/\bset 'force'/g, () => 'add --force'],
   [/(?<= )(muMax|maxIterations|refineIterations)(?= )/g, flagOf],

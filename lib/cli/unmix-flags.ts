@@ -31,6 +31,7 @@ export const solverFlags = new FlagGroup('Solver (summary.json lists the values 
   ['--mu <penalty>', "stvmlu: ADMM's first penalty", number],
   ['--rho <factor>', 'stvmlu: its growth an iteration', number],
   ['--mu-max <penalty>', 'stvmlu: its limit', number],
+  ['--start <name>', 'the other methods: the first endmembers', ['vca', 'nfindr']],
   ['--delta <weight>', 'the other methods: the pull toward a sum of 1', number],
   ['--beta <weight>', "l12-rnmf: the threshold of a band's outliers", number],
   ['--max-iterations <n>', 'stop after this many', number],

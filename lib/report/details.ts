@@ -12,9 +12,9 @@ function cell(value: unknown): string {
 
 function table(title: string, rows: Row[]): Markup {
   const known = rows.filter(([, value]) => value !== undefined);
-  return html`<div class="card"><h3>${title}</h3><table>
-  ${known.map(([name, value]) => html`<tr><th scope="row">${name}</th><td>${cell(value)}</td></tr>`)}
-</table></div>`;
+  return html`<div class="card"><h3>${title}</h3><dl class="facts">
+  ${known.map(([name, value]) => html`<div><dt>${name}</dt><dd>${cell(value)}</dd></div>`)}
+</dl></div>`;
 }
 
 function dataRows({ scene, residual, noise }: Summary): Row[] {
@@ -36,9 +36,9 @@ export function details(summary: Summary): Markup {
   const times = Object.entries(timings).map(([stage, time]): Row => [stage, duration(time)]);
   return html`<section>
   <h2>Details</h2>
+  ${table('Options', Object.entries(options))}
   <div class="cards">
     ${table('Data', dataRows(summary))}
-    ${table('Options', Object.entries(options))}
     ${refinement && table('Refinement', [['brightness', refinement.brightness], ...Object.entries(refinement.evidence)])}
     ${table('Time', times)}
   </div>

@@ -45,10 +45,10 @@ function encodeScene(channels: Float64Array[], natural = false): Layer[] {
   });
 }
 
-/** A few outliers must not use up the scale. A constant map lies in the middle of it. */
+/** A few outliers must not use up the scale, and an even map should lie in the middle of it. */
 function encodeMagnitude(values: Float64Array): Layer {
-  const [least, high] = quantiles(values, 0, 0.995);
-  return encodeLayer(values, 0, least === high ? 2 * high : high);
+  const [median, high] = quantiles(values, 0.5, 0.995);
+  return encodeLayer(values, 0, Number(Math.max(high, 2 * median).toPrecision(2)));
 }
 
 /** The bands from left to right; a band of −1 is a break in the line. */
@@ -76,7 +76,9 @@ function scaledTo(target: ArrayLike<number>, spectrum: ArrayLike<number>): numbe
     product += target[band] * spectrum[band];
     power += spectrum[band] ** 2;
   }
-  return Array.from(spectrum, (value) => (value * product) / power);
+  return Array.from(spectrum, (value, band) =>
+    Number.isNaN(target[band]) ? Number.NaN : (value * product) / power,
+  );
 }
 
 export function costStages({
@@ -101,14 +103,20 @@ function thinCosts({ costHistory }: CostStage): Payload['convergence'][number] {
   return { iterations, costs: iterations.map((iteration) => costHistory[iteration - 1]) };
 }
 
+function largestFirst({ cover }: Summary): number[] {
+  return [...cover.keys()].sort((a, b) => cover[b] - cover[a]);
+}
+
 /** The materials with the most cover, in their own order. */
-export function shownMaterials({ cover }: Summary): number[] {
-  const largestFirst = [...cover.keys()].sort((a, b) => cover[b] - cover[a]);
-  return largestFirst.slice(0, MOST_SHOWN).sort((a, b) => a - b);
+export function shownMaterials(summary: Summary): number[] {
+  return largestFirst(summary)
+    .slice(0, MOST_SHOWN)
+    .sort((a, b) => a - b);
 }
 
 export function encodePayload({ summary, endmembers, names, matches, preview }: Report): Payload {
   const layers = preview.layers();
+  const ranking = largestFirst(summary);
   const shown = shownMaterials(summary);
   const order = plotOrder(endmembers, shown.length * (matches ? 2 : 1));
   const curve = (values: ArrayLike<number>): string =>
@@ -119,12 +127,12 @@ export function encodePayload({ summary, endmembers, names, matches, preview }: 
     ...layers.abundances.map((layer) => layer.reduce((a, b) => Math.max(a, b || 0), 0)),
   );
 
-  const materials = shown.map((index, position) => {
+  const materials = shown.map((index) => {
     const spectrum = endmembers.data.subarray(index * endmembers.bands, (index + 1) * endmembers.bands);
     const match = matches?.[index];
     return {
       name: shorten(names[index], LONGEST_NAME),
-      color: materialColor(position),
+      color: materialColor(ranking.indexOf(index)),
       abundance: encodeLayer(layers.abundances[index], 0, top),
       spectrum: curve(spectrum),
       match: match && curve(scaledTo(spectrum, match.spectrum)),

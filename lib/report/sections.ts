@@ -19,7 +19,8 @@ ${warnings(report.summary)}
 ${overview(report, payload)}
 <section>
   <h2>Materials</h2>
-  <p class="note">The fraction of each pixel that a material fills, and the material's spectrum.</p>
+  <p class="note">The fraction of each pixel that a material fills, and the material's spectrum.
+    ${report.matches && 'Library spectra are dashed, and scaled to fit.'}</p>
   <div class="cards" style="--columns: ${evenColumns(payload.materials.length)}">${payload.materials.map((material, index) => materialCard(report, payload.grid, material, index))}</div>
 </section>
 <section>
@@ -34,7 +35,7 @@ ${details(report.summary)}`;
 /** The number of cards a row that leaves the fewest places empty. */
 function evenColumns(cards: number): number {
   const empty = (columns: number): number => Math.ceil(cards / columns) * columns - cards;
-  return [4, 5, 3].reduce((best, columns) => (empty(columns) < empty(best) ? columns : best));
+  return [4, 3].reduce((best, columns) => (empty(columns) < empty(best) ? columns : best));
 }
 
 function heading({ title, summary, endmembers }: Report): Markup {
@@ -91,10 +92,10 @@ function overview(
   const averaged = grid.cellWidth * grid.cellHeight > 1;
   return html`<section>
   <h2>Overview</h2>
-  <p class="note">Point at a map to see the fractions there, or at a name to single it out.
+  <p class="note">Point at a map for the fractions there, or at a name to single it out. Click a map to enlarge it.
     ${averaged && `Maps show means of ${grid.cellWidth} × ${grid.cellHeight} pixels; the data files hold every pixel.`}
     ${endmembers.count > materials.length && `This page shows only the ${materials.length} materials with the most cover.`}</p>
-  <div class="cards">
+  <div class="cards" style="--columns: ${grid.width >= 2 * grid.height ? 2 : 4}">
     ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands?.caption}</p>`)}
     ${card('dominant', 'Dominant material', html`<ul id="legend" class="caption">${legend}</ul>`)}
     ${card('residual', 'Residual (RMS)', colorBar(RAMPS.residual, residual, shortNumber))}
@@ -112,7 +113,7 @@ function materialCard({ summary, matches }: Report, grid: Grid, material: Materi
   ${map(index, `Abundance of ${name}`, grid)}
   ${colorBar(RAMPS.abundance, abundance, (value) => `${shortNumber(100 * value)}%`)}
   <div id="spectrum-${index}" data-height="120"></div>
-  ${match && html`<p class="caption match">${shorten(match.name, 120)}, ${degrees(match.angle)} away, scaled to fit</p>`}
+  ${match && html`<p class="caption match">${shorten(match.name, 120)}: ${degrees(match.angle)} away</p>`}
 </article>`;
 }
 

@@ -26,13 +26,15 @@ section { margin-top: 22px; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(250px, 100%), 1fr)); gap: 12px; }
 @media (min-width: 1100px) { .cards[style] { grid-template-columns: repeat(var(--columns), 1fr); } }
 .cards.wide { grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); }
-section > .cards, section > .card { margin-top: 8px; }
+section > .cards, section > .card { margin-top: 12px; }
 .card { min-width: 0; padding: 12px; border: 1px solid var(--line); border-radius: 8px; background: #fff; break-inside: avoid; }
 
 .map { position: relative; width: min(100%, 380px * var(--aspect)); margin: 0 auto; aspect-ratio: var(--aspect); }
 .map { background: repeating-conic-gradient(#e4e7eb 0 25%, #fff 0 50%) 0 0 / 10px 10px; }
 .map canvas { position: absolute; width: 100%; height: 100%; cursor: crosshair; image-rendering: pixelated; }
-.map.fine canvas { image-rendering: auto; }
+.card:not(.enlarged) .map.fine canvas { image-rendering: auto; }
+.enlarged { grid-column: 1 / -1; }
+.enlarged .map { width: min(100%, 80vh * var(--aspect)); }
 .probing .map::after {
   content: ""; position: absolute; left: var(--probe-x); top: var(--probe-y); width: 9px; height: 9px;
   border: 2px solid #fff; border-radius: 50%; box-shadow: 0 0 0 1px #000, inset 0 0 0 1px #000;
@@ -51,12 +53,13 @@ section > .cards, section > .card { margin-top: 8px; }
 .reading { display: flex; justify-content: space-between; gap: 16px; font-variant-numeric: tabular-nums; }
 .reading b { flex: none; font-weight: 600; }
 
-.card > table { width: 100%; border-collapse: collapse; font-size: 13px; }
-.card > table tr { border-top: 1px solid #eef0f3; }
-.card > table th { padding: 3px 12px 3px 0; color: var(--muted); font-weight: 400; text-align: left; vertical-align: top; }
-.card > table td { padding: 3px 0; text-align: right; font-variant-numeric: tabular-nums; overflow-wrap: anywhere; }
+.facts { columns: 230px; column-gap: 32px; margin: 0; font-size: 13px; }
+.facts div { display: flex; justify-content: space-between; gap: 12px; padding: 3px 0; border-top: 1px solid #eef0f3; break-inside: avoid; }
+.facts dt { color: var(--muted); }
+.facts dd { margin: 0; text-align: right; font-variant-numeric: tabular-nums; overflow-wrap: anywhere; }
 .u-legend { font-size: 13px; overflow-wrap: anywhere; }
 .u-legend th { font-weight: 400; }
+.u-legend .u-label { max-width: 240px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .u-legend .u-marker { width: 11px; height: 11px; border-radius: 3px; }
 .u-legend .u-value { min-width: 3.6em; font-weight: 600; text-align: left; }
 

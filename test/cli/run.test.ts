@@ -114,7 +114,10 @@ describe('run', () => {
       '--brightness fixed --tv-weight 0.5 --noise auto --no-robust',
       { brightness: 'fixed', tvWeight: 0.5, robust: false },
     ],
-    ['--method l12-rnmf --beta 2 --delta 9 --max-iterations 5', { beta: 2, delta: 9, maxIterations: 5 }],
+    [
+      '--method l12-rnmf --start nfindr --beta 2 --delta 9 --max-iterations 5',
+      { start: 'nfindr', beta: 2, delta: 9, maxIterations: 5 },
+    ],
     ['--candidates library.csv --no-refine', { candidates: 3, refine: false }],
   ])('passes on %s', async (flags, options) => {
     const { stdout } = await hyperunmix(`run scene.tif -m 3 -o options --force --no-report --json ${flags}`);
@@ -168,7 +171,7 @@ describe('a mistake', () => {
     ['run scene.tif -m 3 --candidate-runs 0', 2, '--candidate-runs'],
     ['run scene.tif -m 3 --variable Y', 2, '--variable does not apply'],
     ['run scene.tif -m 3 --library-select 1', 2, '--library <file>'],
-    ['run scene.tif -m 3 --method mlnmf --alpha 1', 2, '--alpha does not apply'],
+    ['run scene.tif -m 3 --method mlnmf --alpha 1', 2, '--alpha does not belong to --method mlnmf'],
     ['run scene.tif -m 3 --no-refine --no-robust', 2, '--no-robust belongs to the refinement'],
     ['abundances scene.tif', 2, '--spectra'],
     ['abundances scene.tif -s library.csv --spectra-select 3', 2, 'has no spectrum 3'],

@@ -76,8 +76,15 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
   it('singles out the material whose name is pointed at', async () => {
     await open(makeReport(makeResult()));
     await page.hover('#legend li:nth-child(2)');
-    expect(await colorAt('#map-dominant', 0, 0)).toEqual([0xe6, 0x9f, 0x00, 255]);
+    expect(await colorAt('#map-dominant', 0, 0)).toEqual([0x00, 0x9e, 0x73, 255]);
     expect(await colorAt('#map-dominant', 19, 0)).toEqual([232, 235, 239, 255]);
+  });
+
+  it('enlarges a map on a click, and still reads the right pixel', async () => {
+    await open(makeReport(makeResult()));
+    await page.click('#map-0');
+    expect((await page.locator('#map-0').boundingBox()).width).toBeGreaterThan(1000);
+    expect(await pointAt('#map-0', 19, 2)).toMatch(/^Column 19, row 2 Material 1 100%/);
   });
 
   it('keeps names as text', async () => {

@@ -2,12 +2,14 @@ import uPlot from 'uplot';
 
 import { decodeSeries } from './decode.js';
 import { byId } from './dom.js';
-import { type Material, type Payload, shortNumber } from './payload.js';
+import type { Material, Payload } from './payload.js';
 
 const INK = '#1b2430';
 const FONT = '12px system-ui, sans-serif';
 const DASHED = [5, 4];
 const MOST_MARKERS = 16;
+/** Whole numbers, since bands and iterations have no halves. */
+const X_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((power) => [power, 2 * power, 5 * power]);
 
 interface Chart {
   id: string;
@@ -27,13 +29,15 @@ function axis(extra: uPlot.Axis): uPlot.Axis {
     grid: { stroke: '#e9ecf0', width: 1 },
     ticks: { show: false },
     // Seven digits keep close ticks apart without showing binary rounding.
-    values: (_, ticks) => ticks.map((tick) => (tick === 0 ? '0' : tickLabel(Number(tick.toPrecision(7))))),
+    values: (_, ticks) => ticks.map((tick) => numberLabel(tick, 7)),
     ...extra,
   };
 }
 
-function tickLabel(tick: number): string {
-  return Math.abs(tick) < 1e-3 || Math.abs(tick) >= 1e6 ? tick.toExponential() : String(tick);
+function numberLabel(value: number, digits: number): string {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size > 0 && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded);
 }
 
 function draw({ id, x, xLabel, lines, full, fromZero }: Chart): uPlot {
@@ -42,7 +46,7 @@ function draw({ id, x, xLabel, lines, full, fromZero }: Chart): uPlot {
     width: host.clientWidth,
     height: Number(host.dataset.height),
   });
-  const value = (_: uPlot, raw: number | null): string => (raw === null ? '–' : shortNumber(raw));
+  const value = (_: uPlot, raw: number | null): string => (raw === null ? '–' : numberLabel(raw, 5));
   const chart = new uPlot(
     {
       ...size(),
@@ -52,7 +56,7 @@ function draw({ id, x, xLabel, lines, full, fromZero }: Chart): uPlot {
       cursor: { show: full, y: false, focus: { prox: 12 } },
       focus: { alpha: 0.25 },
       axes: [
-        axis({ size: 26, ...(full && { label: xLabel, labelSize: 20 }) }),
+        axis({ size: 26, incrs: X_STEPS, ...(full && { label: xLabel, labelSize: 20 }) }),
         axis({ space: full ? 36 : 24, size: (_, labels) => 14 + 7 * longest(labels ?? []) }),
       ],
       series: [

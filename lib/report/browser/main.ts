@@ -19,3 +19,13 @@ for (const [index, entry] of document.querySelectorAll('#legend li').entries()) 
     entry.addEventListener(event, () => drawDominant(payload, levels));
   }
 }
+
+for (const canvas of document.querySelectorAll<HTMLElement>('.map canvas')) {
+  canvas.addEventListener('click', (event) => {
+    // A finger taps to read a pixel.
+    if (event.pointerType === 'touch') return;
+    const card = canvas.closest('.card');
+    card?.classList.toggle('enlarged');
+    card?.scrollIntoView({ block: 'nearest' });
+  });
+}
