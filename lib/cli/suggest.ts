@@ -23,9 +23,9 @@ async function estimateCount(path: string, flags: Flags): Promise<CountEstimate>
     try {
       const budget = new Budget(cube, { materials: LIKELY_MATERIALS, learns: false }, memory);
       const options = { ...controls, threads };
-      const pixels = await (budget.fitsWhole
-        ? cube.read()
-        : sampleScene(cube, budget, LIKELY_MATERIALS, options));
+      const pixels = budget.fitsWhole
+        ? await cube.read()
+        : (await sampleScene(cube, budget, LIKELY_MATERIALS, options)).cube;
       return await estimateEndmemberCount(pixels, options);
     } finally {
       await cube.close();

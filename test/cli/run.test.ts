@@ -109,6 +109,14 @@ describe('run', () => {
     expect(stderr).toMatch(/^ +3 .*← suggested$.*noise.*suggests -m 3\.\n$/ms);
   });
 
+  it('suggests from a sample when the scene exceeds --memory', async () => {
+    const { cube } = await synthesizeScene({ width: 256, height: 160, bands: 12, endmembers: 3, snr: 40 });
+    await writeCube(at('large.npy'), cube);
+    const { suggested, scene } = JSON.parse((await hyperunmix('run large.npy --memory 1M --json')).stdout);
+    expect(suggested).toBe(3);
+    expect(scene.pixelsUsed).toBeLessThan(256 * 160);
+  });
+
   it.each([
     [
       '--brightness fixed --tv-weight 0.5 --noise auto --no-robust',
