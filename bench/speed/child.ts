@@ -1,7 +1,6 @@
 // Times one call in a process of its own, which can have another vector target and has its own peak of memory.
 import { execFileSync } from 'node:child_process';
-import { existsSync, openSync, readFileSync, readSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, readSync } from 'node:fs';
 import { runtimeInfo } from 'hyperunmix';
 import { timeOnce } from '../support/timing.js';
 import { type CallName, calls } from './calls.js';
@@ -9,8 +8,6 @@ import { type Measurement, measure, quick } from './measure.js';
 import type { Scene } from './scenes.js';
 
 export interface Order {
-  /** Holds the samples. See withCubeOnDisk. */
-  folder: string;
   call: CallName;
   threads: number;
   /** One run only, so that no garbage of an earlier one counts as memory. */
@@ -27,14 +24,18 @@ export interface Outcome extends Measurement {
 
 export function runInChild({ cube, spectra }: Scene, order: Order, env: NodeJS.ProcessEnv = {}): Outcome {
   const { width, height, bands } = cube;
-  const input = JSON.stringify({
+  const message = JSON.stringify({
     ...order,
     shape: { width, height, bands },
     spectra: Array.from(spectra.data),
   });
-  const words = [__filename, ...(quick ? ['--quick'] : [])];
+  const words = [__filename, message, ...(quick ? ['--quick'] : [])];
   return JSON.parse(
-    execFileSync(process.execPath, words, { input, env: { ...process.env, ...env }, encoding: 'utf8' }),
+    execFileSync(process.execPath, words, {
+      input: cube.data,
+      env: { ...process.env, ...env },
+      encoding: 'utf8',
+    }),
   );
 }
 
@@ -44,12 +45,20 @@ function peakBytes(): number {
   return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
 }
 
+/** In place, since a second copy would count as the peak. */
+function fillFromStdin(samples: Float32Array): void {
+  for (let filled = 0; filled < samples.byteLength; ) {
+    const count = readSync(0, samples, filled, samples.byteLength - filled, null);
+    if (count === 0) throw new Error('The samples ended early');
+    filled += count;
+  }
+}
+
 async function obey(): Promise<Outcome> {
-  const { shape, spectra, ...rest } = JSON.parse(readFileSync(0, 'utf8'));
-  const { folder, call, threads, once }: Order = rest;
+  const { shape, spectra, ...rest } = JSON.parse(process.argv[2]);
+  const { call, threads, once }: Order = rest;
   const data = new Float32Array(shape.width * shape.height * shape.bands);
-  if (readSync(openSync(join(folder, 'pixels'), 'r'), data) !== data.byteLength)
-    throw new Error('Short read');
+  fillFromStdin(data);
   const scene = {
     cube: { ...shape, data },
     spectra: { data: Float64Array.from(spectra), count: spectra.length / shape.bands, bands: shape.bands },

@@ -4,17 +4,14 @@ import { runInChild } from '../child.js';
 import { allThreads } from '../measure.js';
 import { formatRatio, type Report } from '../report.js';
 import { large } from '../scenes.js';
-import { withCubeOnDisk } from '../scratch.js';
 
 export async function memory(): Promise<Report> {
   const scene = await large(6);
   const cubeBytes = scene.cube.data.byteLength;
-  const peaks = await withCubeOnDisk(scene.cube, async (folder) =>
-    (['paper', 'default', 'fcls'] as const).map((call) => {
-      const { extraBytes } = runInChild(scene, { folder, call, threads: allThreads, once: true });
-      return { label: labels[call], extraBytes, share: extraBytes / cubeBytes };
-    }),
-  );
+  const peaks = (['paper', 'default', 'fcls'] as const).map((call) => {
+    const { extraBytes } = runInChild(scene, { call, threads: allThreads, once: true });
+    return { label: labels[call], extraBytes, share: extraBytes / cubeBytes };
+  });
   return {
     title: `Peak memory: ${scene.name}`,
     headings: ['Call', 'Beyond the input', 'Of the cube'],

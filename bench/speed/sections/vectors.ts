@@ -4,7 +4,6 @@ import { type Outcome, runInChild } from '../child.js';
 import { onOneAndAll, type Pair, requireAgreement } from '../measure.js';
 import { formatRatio, type Report, threadHeadings, timeCells } from '../report.js';
 import { generate, type Scene, samson } from '../scenes.js';
-import { withCubeOnDisk } from '../scratch.js';
 
 /** The OpenBLAS kernel that a processor with nothing better than this target would get. */
 const blasCores: Record<string, string> =
@@ -16,14 +15,14 @@ interface Entry extends Pair<Outcome> {
   slowdown: number;
 }
 
-async function onEveryTarget(scene: Scene, folder: string, call: CallName): Promise<Entry[]> {
+async function onEveryTarget(scene: Scene, call: CallName): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const target of runtimeInfo().vectorTargets.toReversed()) {
     const env = {
       HYPERUNMIX_VECTOR_TARGET: target,
       ...(target in blasCores && { OPENBLAS_CORETYPE: blasCores[target] }),
     };
-    const times = await onOneAndAll(async (threads) => runInChild(scene, { folder, call, threads }, env));
+    const times = await onOneAndAll(async (threads) => runInChild(scene, { call, threads }, env));
     const best = (entries[0] ?? times).one;
     requireAgreement(`The misfit on ${target}`, Math.abs(times.one.residual / best.residual - 1), 0.01);
     entries.push({ scene: scene.name, call, ...times, slowdown: times.one.ms / best.ms });
@@ -38,9 +37,7 @@ export async function vectors(): Promise<Report> {
     [await generate(256, 256, 6), ['paper', 'fcls']],
   ];
   for (const [scene, names] of plan) {
-    await withCubeOnDisk(scene.cube, async (folder) => {
-      for (const call of names) entries.push(...(await onEveryTarget(scene, folder, call)));
-    });
+    for (const call of names) entries.push(...(await onEveryTarget(scene, call)));
   }
   return {
     title: 'Vector targets',
