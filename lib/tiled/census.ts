@@ -18,11 +18,12 @@ export interface Landmarks {
   spectra: Float64Array;
 }
 
-/** native/core/sampling/landmarks.h describes the two kinds of landmark. */
+/** native/core/tiled/landmarks.h describes the three kinds of landmark. */
 export interface TileSurvey {
   scene: SceneSummary;
   scale: number;
   usedInCells: number[];
+  corners: Landmarks;
   supported: Landmarks;
   lone: Landmarks;
 }

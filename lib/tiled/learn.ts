@@ -10,7 +10,7 @@ import { budgetFor, learns, materialsOf, planTask, type Task } from './task.js';
 import { tileSize } from './windows.js';
 
 /** A result on the sample, and what its samples were divided by. */
-export type Lesson = UnmixResult & { scale: number };
+type Lesson = UnmixResult & { scale: number };
 
 /** Runs the task on a sample of the scene. That settles the endmembers, the scale, the bands and the weights. */
 export async function learnModel(cube: FileCube, task: Task): Promise<SceneModel> {
@@ -30,7 +30,7 @@ export async function learnModel(cube: FileCube, task: Task): Promise<SceneModel
   );
 
   const { width, height, bands } = cube;
-  const solver = solverFor(summary, learns(task));
+  const solver = solverFor(summary);
   const overlap = overlapOf(solver);
   return {
     formatVersion: 1,

@@ -14,6 +14,11 @@ class Reservoir<Merit> {
     readonly capacity: number,
   ) {}
 
+  /** The place after the last. */
+  get end(): number {
+    return this.firstPlace + this.capacity;
+  }
+
   /** `choose` gets the merits of the patches held and offered, and names those to keep: as many as fit. */
   async offer(
     tile: Cube,
@@ -57,9 +62,9 @@ function rankOf(column: number, row: number): number {
   return (0.5 + column * 0.7548776662466927 + row * 0.5698402909980532) % 1;
 }
 
-/** Keeps patches around the landmarks whose spectra are least like each other's. */
+/** Keeps patches around the landmarks that are least like each other, taking `perLayer` different ones in turn. */
 export class LandmarkPatches extends Reservoir<Float64Array> {
-  add(tile: Cube, landmarks: Landmarks, patch: Size, materials: number, controls: JobOptions): Promise<void> {
+  add(tile: Cube, landmarks: Landmarks, patch: Size, perLayer: number, controls: JobOptions): Promise<void> {
     const { bands } = tile;
     const offers = landmarks.pixels.map((pixel, index) => ({
       window: centredOn(pixel, patch, tile),
@@ -73,7 +78,7 @@ export class LandmarkPatches extends Reservoir<Float64Array> {
         spectra,
         bands,
         count: this.capacity,
-        perLayer: 2 * materials + 4,
+        perLayer,
       };
       return run(
         {

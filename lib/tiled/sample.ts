@@ -10,7 +10,7 @@ import { area, gridOf, type Size, tileSize } from './windows.js';
 
 /** Many small patches stand for a real scene better than a few large ones, and still give pixels neighbours. */
 const patchSide = 4;
-const mostLandmarkPatches = 192;
+const mostCornerPatches = 192;
 const glance = { strips: 12, rows: 8 };
 
 /** A small cube that stands for a whole scene. */
@@ -83,12 +83,14 @@ async function sampleWindows(
 ): Promise<Sample | undefined> {
   const patch = patchOf(cube);
   const places = Math.max(Mosaic.placesIn(pixels, patch), 16 * materials, 16);
-  const forSupported = materials && Math.max(Math.min(places >> 4, mostLandmarkPatches), 4 * materials);
-  const forLandmarks = forSupported + (forSupported >> 2);
+  const forCorners = materials && Math.max(Math.min(places >> 4, mostCornerPatches), 4 * materials);
   const mosaic = new Mosaic(patch, places);
-  const supported = new LandmarkPatches(mosaic, 0, forSupported);
-  const lone = new LandmarkPatches(mosaic, forSupported, forLandmarks - forSupported);
-  const even = new EvenPatches(mosaic, forLandmarks, places - forLandmarks);
+  const corners = new LandmarkPatches(mosaic, 0, forCorners);
+  const supported = new LandmarkPatches(mosaic, corners.end, forCorners >> 1);
+  const lone = new LandmarkPatches(mosaic, supported.end, forCorners >> 2);
+  const even = new EvenPatches(mosaic, lone.end, places - lone.end);
+  // A scene's oddities span more dimensions than its materials do.
+  const oddities = 2 * materials + 4;
   let badBands: number[] | undefined;
 
   onProgress?.({ stage: 'sample', fraction: 0 });
@@ -98,14 +100,13 @@ async function sampleWindows(
       const leftOut = new Set(survey.scene.bandsLeftOut);
       badBands = badBands?.filter((band) => leftOut.has(band)) ?? [...leftOut];
       await even.add(tile, windows[index], patch, survey.usedInCells);
-      await supported.add(tile, survey.supported, patch, materials, controls);
-      await lone.add(tile, survey.lone, patch, materials, controls);
+      await corners.add(tile, survey.corners, patch, materials, controls);
+      await supported.add(tile, survey.supported, patch, oddities, controls);
+      await lone.add(tile, survey.lone, patch, oddities, controls);
     }
     onProgress?.({ stage: 'sample', fraction: (index + 1) / windows.length });
   });
-  return (
-    mosaic.cube && { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(forLandmarks) }
-  );
+  return mosaic.cube && { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(lone.end) };
 }
 
 /** The same cube with its landmarks masked. */

@@ -1,6 +1,6 @@
 #include "operation.h"
-#include "sampling/landmarks.h"
-#include "sampling/outermost.h"
+#include "tiled/landmarks.h"
+#include "tiled/outermost.h"
 
 namespace hyperunmix::binding {
 namespace {
@@ -39,6 +39,7 @@ Work prepareSurvey(const Request& request) {
     }
     return Reply()
         .set("usedInCells", usedInCells(scene, cellWidth, cellHeight))
+        .set("corners", withSpectra(context, scene, landmarks.corners))
         .set("supported", withSpectra(context, scene, landmarks.supported))
         .set("lone", withSpectra(context, scene, landmarks.lone));
   });

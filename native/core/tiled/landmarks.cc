@@ -1,11 +1,11 @@
-#include "sampling/landmarks.h"
+#include "tiled/landmarks.h"
 
 #include <algorithm>
 
 #include "base/quantile.h"
 #include "linalg/blas.h"
-#include "sampling/outermost.h"
 #include "scene/reduced.h"
+#include "tiled/outermost.h"
 
 namespace hyperunmix {
 namespace {
@@ -14,7 +14,9 @@ constexpr Index kProbePixels = 384;
 constexpr int kPowerSteps = 3;
 constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a fill value
 constexpr Index kLevelSample = 4096;
-constexpr double kLeastMisfit = 1.5;  // times what nine pixels in ten stay under
+constexpr double kLeastMisfit = 1.5;   // times what nine pixels in ten stay under
+constexpr double kCorruptMisfit = 20;  // likewise; such a pixel is no corner
+constexpr Index kCornerLayers = 3;
 constexpr std::size_t kMostMisfits = 12;
 constexpr Index kLeastSpacing = 3;
 
@@ -51,24 +53,24 @@ class LandmarkSearch {
         reduced_(reduceScene<float>(context, scene, roughAxes(context, scene, materials))) {}
 
   Landmarks run() const {
-    const double limit = kLeastMisfit * usualMisfit();
-    std::vector<Index> explained;
+    const double usual = usualMisfit(), limit = kLeastMisfit * usual;
+    std::vector<Index> sound;
     std::vector<Misfit> shared, lone;
     for (Index pixel = 0; pixel < scene_.pixels(); ++pixel) {
       if (!scene_.isUsed(pixel)) continue;
       const float misfit = misfitAt(pixel);
-      if (misfit <= limit) {
-        explained.push_back(pixel);
-      } else if (const float beside = worstBeside(pixel); beside > std::max(limit, 0.25 * misfit)) {
+      if (misfit <= kCorruptMisfit * usual) sound.push_back(pixel);
+      if (misfit <= limit) continue;
+      if (const float beside = worstBeside(pixel); beside > std::max(limit, 0.25 * misfit)) {
         shared.push_back({std::min(misfit, beside), pixel});
       } else {
         lone.push_back({misfit, pixel});
       }
     }
-    Landmarks landmarks{worstApart(std::move(shared)), worstApart(std::move(lone))};
-    for (const Index corner : outermost(context_, coordinatesOf(explained), reduced_.rank() + 1)) {
-      landmarks.supported.push_back(explained[corner]);
-    }
+    const Index perLayer = reduced_.rank() + 1;
+    Landmarks landmarks{outerLayers(context_, coordinatesOf(sound), kCornerLayers * perLayer, perLayer),
+                        worstApart(std::move(shared)), worstApart(std::move(lone))};
+    for (Index& corner : landmarks.corners) corner = sound[corner];
     return landmarks;
   }
 

@@ -1,4 +1,4 @@
-#include "sampling/outermost.h"
+#include "tiled/outermost.h"
 
 #include <algorithm>
 #include <numeric>
