@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import { callback, check, checkOptions, integer, type Rules, rule } from '../check.js';
-import type { UnmixError } from '../errors.js';
+import { UnmixError } from '../errors.js';
 import { filePath } from '../io/options.js';
 import { runtimeInfo } from '../runtime.js';
 import { attempt, type Station } from './attempt.js';
@@ -19,7 +19,7 @@ const rules: Rules<WorkerOptions> = {
     (value) => Array.isArray(value) && value.length > 0 && value.every(filePath.accepts),
   ),
   concurrency: integer(1, 1024),
-  lease: integer(500, 3_600_000),
+  lease: integer(1000, 3_600_000),
   onJob: callback,
   onError: callback,
 };
@@ -33,6 +33,10 @@ function harmless<Value>(observer: (value: Value) => void): (value: Value) => vo
       process.emitWarning(String(error));
     }
   };
+}
+
+function leaseLost(id: string): UnmixError {
+  return new UnmixError('QUEUE_UNAVAILABLE', `The lease on job ${id} ran out, so it goes back to the queue`);
 }
 
 /** Runs queued scenes and tiles in this process until it is closed. */
@@ -70,7 +74,8 @@ export async function startWorker(given: WorkerOptions): Promise<QueueWorker> {
     lastMessage = undefined;
   });
   worker.on('error', (cause) => {
-    const error = unavailable(cause);
+    const lostJob = cause.message.match(/lock for job ([\w-]+)/)?.[1];
+    const error = lostJob ? leaseLost(lostJob) : unavailable(cause);
     if (error.message !== lastMessage) onError(error);
     lastMessage = error.message;
   });
