@@ -9,15 +9,22 @@ namespace {
 
 // Squared distances are in units of a point's noise variance.
 constexpr double kHarmlessLeak = 0.5;
-constexpr double kFarthestLeak = 2000;  // so that a few stray points cannot decide
+constexpr double kFarthestLeak = 200;  // so that a few stray points cannot decide
 constexpr double kClearGain = 0.5;
 constexpr double kWidening = 1.6;
+constexpr double kMostNegativeShare = 0.05;
 // Nothing is known more exactly than this share of the simplex's size.
 constexpr double kResolution = 3e-4;
 
 constexpr double kLeastPurity = 0.9;
 constexpr int kLeastClusterPoints = 3;
 constexpr double kLeastOvershoot = 3;  // a coordinate
+
+// The largest share of a spectrum's length that lies below zero.
+double negativeShare(const Matrix& spectra) {
+  return (spectra.cwiseMin(0).colwise().norm().array() / (spectra.colwise().norm().array() + 1e-30))
+      .maxCoeff();
+}
 
 template <class T>
 class Enclosure {
@@ -129,19 +136,21 @@ class Enclosure {
 
 template <class T>
 SimplexFit encloseCloud(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& corners,
-                        int maxIterations) {
+                        const Matrix& toSpectra, int maxIterations) {
   const Enclosure<T> enclosure(context, points, noisyCoordinates, corners);
-  SimplexFit best = fitFacets(context, points, noisyCoordinates, corners, maxIterations);
-  enclosure.reachPureClusters(best.vertices);
-  double leak = enclosure.leak(best.vertices);
+  const double mostNegative = negativeShare(toSpectra * corners) + kMostNegativeShare;
+  SimplexFit best;
+  double leak = std::numeric_limits<double>::infinity();
   const auto consider = [&](SimplexFit rival) {
     enclosure.reachPureClusters(rival.vertices);
-    const double rivalLeak = enclosure.leak(rival.vertices);
-    if (!(rivalLeak < kClearGain * leak)) return;
+    const bool physical = negativeShare(toSpectra * rival.vertices) <= mostNegative;
+    const double rivalLeak = physical ? enclosure.leak(rival.vertices) : 4 * kFarthestLeak;
+    if (best.vertices.size() > 0 && !(rivalLeak < kClearGain * leak)) return;
     best = std::move(rival);
     leak = rivalLeak;
   };
 
+  consider(fitFacets(context, points, noisyCoordinates, corners, maxIterations));
   if (leak > kHarmlessLeak) {
     const Matrix wider = (kWidening * corners).colwise() - (kWidening - 1) * corners.rowwise().mean();
     consider(fitFacets(context, points, noisyCoordinates, wider, maxIterations));
@@ -150,7 +159,7 @@ SimplexFit encloseCloud(Context& context, const Cloud<T>& points, int noisyCoord
   return best;
 }
 
-template SimplexFit encloseCloud(Context&, const Cloud<float>&, int, const Matrix&, int);
-template SimplexFit encloseCloud(Context&, const Cloud<double>&, int, const Matrix&, int);
+template SimplexFit encloseCloud(Context&, const Cloud<float>&, int, const Matrix&, const Matrix&, int);
+template SimplexFit encloseCloud(Context&, const Cloud<double>&, int, const Matrix&, const Matrix&, int);
 
 }  // namespace hyperunmix
