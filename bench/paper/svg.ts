@@ -68,20 +68,20 @@ export function linePanel(curves: readonly Curve[], top: number, ticks: readonly
   };
 }
 
-/** A table whose cells darken as their values rise. */
+/** A table whose cells darken as their values rise to twice the least. */
 export function heatPanel(
   values: readonly (readonly number[])[],
   rowLabels: readonly number[],
   columnLabels: readonly number[],
 ): Panel {
-  const [least, most] = [Math.min(...values.flat()), Math.max(...values.flat())];
+  const least = Math.min(...values.flat());
   return (side) => {
     const [width, height] = [side / (columnLabels.length + 1), side / (rowLabels.length + 1)];
     const inCell = (row: number, column: number, words: string | number): string =>
       label(width * (column + 1.5), height * (row + 0.5) + 4, words);
     const cell = (value: number, row: number, column: number): string =>
       `<rect x="${short(width * (column + 1))}" y="${short(height * row)}" width="${short(width - 1)}" height="${short(height - 1)}" ` +
-      `fill="hsl(25,85%,${short(97 - (42 * (value - least)) / (most - least))}%)"/>${inCell(row, column, value.toFixed(3))}`;
+      `fill="hsl(25,85%,${short(97 - 50 * Math.min(1, value / least - 1))}%)"/>${inCell(row, column, value.toFixed(3))}`;
     return [
       ...values.flatMap((line, row) => line.map((value, column) => cell(value, row, column))),
       ...rowLabels.map((words, row) => inCell(row, -1, words)),
