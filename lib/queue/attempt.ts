@@ -65,7 +65,6 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
     const { job, tile } = readJobData(entry.id, entry.data);
     subject = { id: tile?.of ?? subject.id, scene: job.scene, ...(tile && { tile: tile.index }) };
     onJob({ type: 'started', ...subject });
-    await allowPath(job.scene);
     const workspace = await Workspace.of(job.output, subject.id, allowPath);
     const context = { job, entry, flows, workspace, controls, isOwner };
     if (tile) {

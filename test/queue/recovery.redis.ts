@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync,
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { expectSameAsLocal, PASSWORD, SLOW, startCluster, TILED } from './cluster';
+import { runCli } from './fixtures';
 
 /** Short enough to wait for, and long enough that a live worker on a busy machine keeps its job. */
 const SHORT_LEASE = 3000;
@@ -162,4 +163,30 @@ test('a worker and a waiting client outlast a restart of Redis, and a worker can
   worker.child.kill('SIGTERM');
   expect(await worker.exited).toEqual([0, null]);
   expect(worker.output).not.toContain(PASSWORD);
+});
+
+test('a failure of storage is retried', async () => {
+  const { queue, bull, jobFor, startWorker } = await startCluster();
+  const job = await jobFor('slow', SLOW);
+  const worker = await startWorker();
+  const ids = await queue.submit([job]);
+  const workspace = join(job.output, `.hyperunmix-job-${ids[0]}`);
+  await expect.poll(() => readdirSync(workspace).length, patiently).toBeGreaterThan(1);
+  renameSync(job.output, `${job.output}-unmounted`);
+  expect(statuses(await queue.wait(ids))).toEqual(['completed']);
+  expect(worker.output).toMatch(/retrying .*OUTPUT_UNWRITABLE/);
+  expect((await bull.getJob(ids[0])).attemptsMade).toBe(2);
+  await expectSameAsLocal(job);
+});
+
+test('submit --wait gives up on a Redis that stays away', async () => {
+  const { redis, bull, server, jobFor } = await startCluster();
+  const { scene, output } = await jobFor('scene');
+  const submitted = runCli(['submit', scene, '-m', '3', '-o', output, '--redis', redis, '--wait']);
+  await expect.poll(() => bull.count(), patiently).toBe(1);
+  server.child.kill('SIGKILL');
+  expect(await submitted).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^error: Cannot use Redis at .*\n$/),
+  });
 });
