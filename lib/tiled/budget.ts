@@ -5,12 +5,12 @@ const MiB = 2 ** 20;
 
 export const defaultMemory = 512 * MiB;
 
-/** One is being read, one solved and one cropped for the sink, and two more await the garbage collector. */
-const tilesInMemory = 5;
-/** Larger tiles are no faster, and make progress and jobs on a queue coarse. */
-const mostTileBytes = 256 * MiB;
+/** One is being read, one solved and one cropped for the sink, and the rest await the garbage collector. */
+const tilesInMemory = 14;
+/** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */
+const mostTileBytes = 30 * MiB;
 /** Smaller tiles and samples would save less than Node itself varies by, and cost speed or accuracy. */
-const leastTilePixels = 32 * 32;
+const leastTilePixels = 64 * 64;
 const leastSample = { pixels: 2 ** 15, bytes: 32 * MiB };
 const mostSamplePixels = 2 ** 18;
 
@@ -57,8 +57,8 @@ export class Budget {
   /** The sample has the place of the tiles that a survey does not hold, and is solved beside their garbage. */
   get samplePixels(): number {
     const affordable = Math.min(
-      (0.3 * this.memory) / this.pixelBytes,
-      (0.6 * this.memory) / (this.pixelBytes + this.learningBytes),
+      (0.25 * this.memory) / this.pixelBytes,
+      (0.5 * this.memory) / (this.pixelBytes + this.learningBytes),
     );
     const least = Math.min(leastSample.pixels, leastSample.bytes / this.pixelBytes);
     return Math.floor(Math.max(least, Math.min(affordable, mostSamplePixels)));

@@ -38,7 +38,9 @@ export function mergeTiles(model: SceneModel, given: TileTotals[]): StreamedResu
     ...('endmembers' in learnt.options ? {} : convergenceOf(tiles)),
     scene,
     scale: model.calibration.scale,
-    cover: learnt.cover.map((_, material) => sum((tile) => tile.abundanceSums[material]) / scene.pixelsUsed),
+    cover: tiles[0].abundanceSums.map(
+      (_, material) => sum((tile) => tile.abundanceSums[material]) / scene.pixelsUsed,
+    ),
     residual: Math.sqrt(sum((tile) => tile.squaredResidualSum) / scene.pixelsUsed),
     timings: { ...timings, total: Object.values(timings).reduce((a, b) => a + b) },
   };

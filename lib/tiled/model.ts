@@ -43,8 +43,11 @@ export function listTiles(model: SceneModel): Window[] {
 }
 
 export function storeEndmembers(endmembers: Spectra): SceneModel['endmembers'] {
-  // Also turns −0 into 0, as JSON would.
-  return { ...endmembers, data: Array.from(endmembers.data, (value) => value || 0) };
+  // Adding 0 turns −0 into 0, as JSON would.
+  return {
+    ...endmembers,
+    data: Array.from(endmembers.data, (value) => (Number.isFinite(value) ? value + 0 : 0)),
+  };
 }
 
 export function endmembersOf({ endmembers, calibration, scene }: SceneModel): Spectra {

@@ -69,8 +69,9 @@ function patchOf({ width, height }: Size): Size {
   return { width: Math.min(width, patchSide), height: Math.min(height, patchSide) };
 }
 
+/** Half the size of tiles, which leaves room for the sample. */
 function surveyWindows(cube: FileCube, budget: Budget): Window[] {
-  return gridOf(cube, tileSize(cube, budget.tilePixels, 0, patchOf(cube)));
+  return gridOf(cube, tileSize(cube, budget.tilePixels / 2, 0, patchOf(cube)));
 }
 
 /** Undefined if no pixel of the windows is valid. */
@@ -107,24 +108,4 @@ async function sampleWindows(
     onProgress?.({ stage: 'sample', fraction: (index + 1) / windows.length });
   });
   return mosaic.cube && { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(lone.end) };
-}
-
-/** The same cube with its landmarks masked. */
-export function withoutLandmarks({ cube, landmarkColumns }: Sample): Cube {
-  const mask = (cube.mask as Uint8Array).slice();
-  for (let row = 0; row < mask.length; row += cube.width) mask.fill(0, row, row + landmarkColumns);
-  return { ...cube, mask };
-}
-
-/** Whether some material dominates more pixels of the landmarks than of the far larger even part. */
-export function hasRareMaterial({ landmarkColumns }: Sample, abundances: Cube): boolean {
-  const pixels = area(abundances);
-  return Array.from({ length: abundances.bands }).some((_, material) => {
-    let lead = 0;
-    for (let pixel = 0; pixel < pixels; pixel++) {
-      if (abundances.data[material * pixels + pixel] > 0.5)
-        lead += pixel % abundances.width < landmarkColumns ? 1 : -1;
-    }
-    return lead > 0;
-  });
 }

@@ -57,7 +57,7 @@ export function tileSize(image: Size, pixels: number, margin: number, step: Size
     const steps = Math.ceil(image[axis] / step[axis]);
     return Math.min(image[axis], Math.ceil(steps / Math.ceil(steps / most)) * step[axis]);
   };
-  const rows = Math.min(Math.max(leastStripRows, 5 * margin), Math.sqrt(pixels), image.height);
+  const rows = Math.min(Math.max(leastStripRows, 8 * margin), Math.sqrt(pixels), image.height);
   const width = lengthIn(pixels / rows, 'width');
   return { width, height: lengthIn(pixels / Math.min(width + 2 * margin, image.width), 'height') };
 }

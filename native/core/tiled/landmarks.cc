@@ -15,6 +15,7 @@ constexpr int kPowerSteps = 3;
 constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a fill value
 constexpr Index kLevelSample = 4096;
 constexpr double kLeastMisfit = 1.5;   // times what nine pixels in ten stay under
+constexpr double kLoneMisfit = 3;      // likewise; noise alone gives single pixels less
 constexpr double kCorruptMisfit = 20;  // likewise; such a pixel is no corner
 constexpr Index kCornerLayers = 3;
 constexpr std::size_t kMostMisfits = 12;
@@ -63,7 +64,7 @@ class LandmarkSearch {
       if (misfit <= limit) continue;
       if (const float beside = worstBeside(pixel); beside > std::max(limit, 0.25 * misfit)) {
         shared.push_back({std::min(misfit, beside), pixel});
-      } else {
+      } else if (misfit > kLoneMisfit * usual) {
         lone.push_back({misfit, pixel});
       }
     }
