@@ -10,8 +10,8 @@ const tilesInMemory = 14;
 /** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */
 const mostTileBytes = 30 * MiB;
 /** Smaller tiles and samples would save less than Node itself varies by, and cost speed or accuracy. */
-const leastTilePixels = 64 * 64;
-const leastSample = { pixels: 2 ** 15, bytes: 32 * MiB };
+const leastTilePixels = 32 * 32;
+const leastSample = { pixels: 2 ** 16, bytes: 32 * MiB };
 const mostSamplePixels = 2 ** 18;
 
 export type SceneShape = Pick<FileCube, 'width' | 'height' | 'bands' | 'sampleType'>;

@@ -15,11 +15,13 @@ export type Lesson = Pick<UnmixResult, 'endmembers' | 'summary'> & { scale: numb
 export async function learnFrom(sample: Sample, task: Task, controls: JobOptions): Promise<Lesson> {
   const lesson = await solve(sample.cube, task, during(controls, 0, 0.4));
   if (sample.landmarkColumns === 0 || !lesson.summary.refinement) return lesson;
-  const rest = during(controls, 0.4, 1);
-  if (fitsFacets(lesson))
-    return (await withRareVertices(sample, task.options as StvmluOptions, rest)) ?? lesson;
-  // Pure pixels are averaged, and landmarks pull the averages towards the odd ones.
-  return rareMaterials(sample, lesson.abundances).length > 0 ? lesson : solve(commonPart(sample), task, rest);
+  if (fitsFacets(lesson)) {
+    const mended = await withRareVertices(sample, task.options as StvmluOptions, during(controls, 0.4, 0.7));
+    if (mended) return mended;
+  }
+  // The refinement averages over pixels, and landmarks pull the averages towards the odd ones.
+  if (rareMaterials(sample, lesson.abundances).length > 0) return lesson;
+  return solve(commonPart(sample), task, during(controls, 0.7, 1));
 }
 
 /**
