@@ -19,6 +19,8 @@ export interface Sample {
   cube: Cube;
   /** The columns, from the left, that hold unusual patches. The others are spread evenly over the scene. */
   landmarkColumns: number;
+  /** The share of its pixels that have kept their right-hand neighbour. */
+  neighbourShare: number;
 }
 
 /** With `materials` above zero the sample has landmarks. */
@@ -29,7 +31,11 @@ export async function sampleScene(
   controls: JobOptions,
 ): Promise<Sample> {
   if (area(cube) <= budget.samplePixels) {
-    return { cube: await readWindow(cube, undefined, controls.signal), landmarkColumns: 0 };
+    return {
+      cube: await readWindow(cube, undefined, controls.signal),
+      landmarkColumns: 0,
+      neighbourShare: 1,
+    };
   }
   const sample = await sampleWindows(
     cube,
@@ -66,7 +72,8 @@ export async function glanceAtScene(cube: FileCube, budget: Budget, controls: Jo
 }
 
 function patchOf({ width, height }: Size): Size {
-  return { width: Math.min(width, patchSide), height: Math.min(height, patchSide) };
+  const rows = Math.min(height, patchSide);
+  return { width: Math.min(width, Math.floor(patchSide ** 2 / rows)), height: rows };
 }
 
 /** Half the size of tiles, which leaves room for the sample. */
@@ -107,5 +114,10 @@ async function sampleWindows(
     }
     onProgress?.({ stage: 'sample', fraction: (index + 1) / windows.length });
   });
-  return mosaic.cube && { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(lone.end) };
+  if (!mosaic.cube) return undefined;
+  return {
+    cube: { ...mosaic.cube, badBands },
+    landmarkColumns: mosaic.columnOf(lone.end),
+    neighbourShare: patch.width < cube.width ? 1 - 1 / patch.width : 1,
+  };
 }
