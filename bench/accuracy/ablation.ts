@@ -26,16 +26,19 @@ const variants: Record<string, Partial<StvmluOptions>> = {
   '`pureSpread: 0`': { pureSpread: 0 },
   '`smoothing: 0`': { smoothing: 0 },
   '`tvWeight: 0`': { tvWeight: 0 },
+  '`shrinkage: 0`': { shrinkage: 0 },
 };
 
-const generatedGroups = ['blocks, 20 dB', 'shade', '1% outliers'];
+const generatedGroups = ['blocks, 20 dB', 'no structure, 20 dB', 'shade', '1% outliers'];
 
 /** Five small targets on grass (DLR HySU, Cerra et al. 2021). The maps are FCLS with the published spectra. */
 async function loadHysu(): Promise<KnownScene> {
   const cube = await readCube(sharedPath('data', 'hysu/All.tif'));
   const { data, bands } = await readSpectra(sharedPath('data', 'hysu/DLR_HySU_HS_library_ASCII.txt'));
   // The library lists one spectrum twice.
-  const distinct = [0, 1, 2, 3, 4, 6].flatMap((row) => Array.from(data.subarray(row * bands, (row + 1) * bands)));
+  const distinct = [0, 1, 2, 3, 4, 6].flatMap((row) =>
+    Array.from(data.subarray(row * bands, (row + 1) * bands)),
+  );
   const endmembers = { data: Float64Array.from(distinct), count: 6, bands };
   const { abundances } = await estimateAbundances({ ...cube, reflectanceScale: undefined }, endmembers);
   return { cube, endmembers, abundances };
@@ -66,6 +69,9 @@ export async function ablate(library: Spectra): Promise<Ablation> {
 }
 
 export function ablationReport(ablation: Ablation): string {
-  const rows = Object.entries(ablation).map(([variant, scores]) => [variant, ...Object.values(scores).map(formatScore)]);
+  const rows = Object.entries(ablation).map(([variant, scores]) => [
+    variant,
+    ...Object.values(scores).map(formatScore),
+  ]);
   return markdownTable(['options', ...Object.keys(ablation.default)], rows);
 }

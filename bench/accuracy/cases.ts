@@ -1,4 +1,11 @@
-import { evaluate, type Spectra, type StvmluOptions, type SynthesisOptions, synthesizeScene, unmix } from 'hyperunmix';
+import {
+  evaluate,
+  type Spectra,
+  type StvmluOptions,
+  type SynthesisOptions,
+  synthesizeScene,
+  unmix,
+} from 'hyperunmix';
 import { fields, type KnownScene, type Layout, mixScene, scattered, withRareMaterial } from './mixtures.js';
 
 /** A kind of generated scene: the paper's blocks at 30 dB, unless it says otherwise. */
@@ -38,20 +45,27 @@ export const cases: Case[] = [
   { name: 'one too few', miscount: -1 },
 ];
 
-export function generate(kind: Case, endmembers: number, spectra: Spectra): Promise<KnownScene> {
+/** Each `draw` is another scene of the kind. */
+export function generate(kind: Case, endmembers: number, spectra: Spectra, draw = 0): Promise<KnownScene> {
   const { name: _name, miscount: _miscount, layout, ...rest } = kind;
-  const options = { snr: 30, ...rest, spectra, endmembers, seed: 100 * cases.indexOf(kind) + endmembers };
+  const seed = 10_000 * draw + 100 * cases.indexOf(kind) + endmembers;
+  const options = { snr: 30, ...rest, spectra, endmembers, seed };
   return layout ? mixScene(layout, options) : synthesizeScene(options);
 }
 
-export async function scoreOn(scene: KnownScene, options: Partial<StvmluOptions>, miscount = 0): Promise<Score> {
+export async function scoreOn(
+  scene: KnownScene,
+  options: Partial<StvmluOptions>,
+  miscount = 0,
+): Promise<Score> {
   const result = await unmix(scene.cube, { ...options, endmembers: scene.endmembers.count + miscount });
   const { endmembers, abundances, scaling } = scene;
   return (await evaluate(result, { endmembers, abundances }, { scaling })) as Score;
 }
 
 export function meanScore(scores: Score[]): Score {
-  const mean = (name: keyof Score): number => scores.reduce((sum, score) => sum + score[name], 0) / scores.length;
+  const mean = (name: keyof Score): number =>
+    scores.reduce((sum, score) => sum + score[name], 0) / scores.length;
   return { sad: mean('sad'), rmse: mean('rmse') };
 }
 

@@ -11,17 +11,24 @@ export interface Comparison {
 
 /** By a tenth and by 0.005, in either measure. */
 export function isClearlyWorse({ start, refined }: Comparison): boolean {
-  return (['sad', 'rmse'] as const).some((name) => refined[name] > Math.max(1.1 * start[name], start[name] + 0.005));
+  return (['sad', 'rmse'] as const).some(
+    (name) => refined[name] > Math.max(1.1 * start[name], start[name] + 0.005),
+  );
 }
 
 /** The paper's algorithm alone and the default, on every scene of the generated family. */
-export async function compareOnFamily(library: Spectra): Promise<Comparison[]> {
+export async function compareOnFamily(library: Spectra, draw: number): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
   for (const kind of cases) {
     for (const materials of materialCounts) {
-      const scene = await generate(kind, materials, library);
+      const scene = await generate(kind, materials, library, draw);
       const start = await scoreOn(scene, { refine: false }, kind.miscount);
-      comparisons.push({ name: kind.name, materials, start, refined: await scoreOn(scene, {}, kind.miscount) });
+      comparisons.push({
+        name: kind.name,
+        materials,
+        start,
+        refined: await scoreOn(scene, {}, kind.miscount),
+      });
     }
   }
   return comparisons;

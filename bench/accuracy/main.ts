@@ -1,5 +1,5 @@
 // Mean SAD / abundance RMSE of the refinement against its own start, and with each of its parts taken out.
-// Exits with 1 if it ends clearly worse than it began on any generated scene.
+// An integer argument draws another family. Exits with 1 if it ends clearly worse than it began anywhere.
 import { readSpectra } from 'hyperunmix/io';
 import { hasSharedData, sharedPath } from '../support/paths.js';
 import { writeResults } from '../support/results.js';
@@ -9,7 +9,7 @@ import { compareOnFamily, familyReport, isClearlyWorse } from './family.js';
 async function main(): Promise<void> {
   if (!hasSharedData()) throw new Error(`This benchmark needs the public scenes in ${sharedPath('data')}`);
   const library = await readSpectra(sharedPath('data', 'usgs/USGS_1995_Library.mat'));
-  const family = await compareOnFamily(library);
+  const family = await compareOnFamily(library, Number(process.argv[2] ?? 0));
   const ablation = await ablate(library);
   const report = `## Generated scenes\n\n${familyReport(family)}\n\n## Ablation\n\n${ablationReport(ablation)}`;
   console.log(report);

@@ -43,7 +43,11 @@ export const fields =
   (contrast: number): Layout =>
   (count, random) => {
     const waves = 18;
-    const wave = (): number[] => [0.18 * random.normal(), 0.18 * random.normal(), 2 * Math.PI * random.uniform()];
+    const wave = (): number[] => [
+      0.18 * random.normal(),
+      0.18 * random.normal(),
+      2 * Math.PI * random.uniform(),
+    ];
     const materials = Array.from({ length: count }, () => Array.from({ length: waves }, wave));
     const height = (own: number[][], x: number, y: number): number =>
       own.reduce((sum, [u, v, phase]) => sum + Math.cos(u * x + v * y + phase), 0) / Math.sqrt(waves / 2);

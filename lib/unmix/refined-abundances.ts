@@ -7,7 +7,7 @@ import type { ResolvedRefinement } from './refinement.js';
 
 /** All that a refined call's maps depend on, apart from the endmembers and the pixels. Plain JSON. */
 export interface AbundanceModel
-  extends Pick<ResolvedRefinement, 'brightness' | 'noise' | 'smoothing' | 'tvWeight'> {
+  extends Pick<ResolvedRefinement, 'brightness' | 'noise' | 'smoothing' | 'tvWeight' | 'shrinkage'> {
   /** The endmembers after these get no abundance. */
   materials: number;
   precision: Precision;
@@ -19,9 +19,10 @@ export const refinedReach = 23;
 /** From the summary of a call that was refined. */
 export function abundanceModelOf({ options, refinement }: Summary): AbundanceModel | undefined {
   if (!refinement) return undefined;
-  const { brightness, noise, smoothing, tvWeight, precision } = options as unknown as AbundanceModel;
-  const materials = Math.min(refinement.evidence.materials, options.endmembers as number);
-  return { brightness, noise, smoothing, tvWeight, precision, materials };
+  const { brightness, noise, smoothing, tvWeight, shrinkage, precision } =
+    options as unknown as AbundanceModel;
+  const materials = refinement.evidence.materialsMapped;
+  return { brightness, noise, smoothing, tvWeight, shrinkage, precision, materials };
 }
 
 /** The last stage of a refined call on its own, for a window of the scene that `endmembers` came from. */

@@ -14,6 +14,8 @@ export interface RefinementOptions {
   tvWeight?: 'auto' | number;
   /** The weight of L1/2 sparsity while pure pixels are sought. */
   sparsityWeight?: 'auto' | number;
+  /** How strongly noisy abundances are drawn towards equal shares: one over their prior variance. */
+  shrinkage?: 'auto' | number;
   /** How readily neighbours are averaged to remove noise. Default 1; 0 turns it off. */
   smoothing?: number;
   /** How widely pure pixels are averaged, in units of a material's own variety. Default 1; 0 turns it off. */
@@ -46,6 +48,7 @@ export const refinementRules: Rules<RefinementOptions> = {
   noise: autoOr(number(0)),
   tvWeight: autoOr(number(0, 1000)),
   sparsityWeight: autoOr(number(0, 1000)),
+  shrinkage: autoOr(number(0, 1e6)),
   smoothing: number(0, 1000),
   pureSpread: number(0, 1000),
   restarts: integer(0, 100),

@@ -22,6 +22,7 @@ RefineOptions refineOptions(const Request& request) {
   options.noise = numberIfGiven(request, "noise");
   options.tvWeight = numberIfGiven(request, "tvWeight");
   options.sparsityWeight = numberIfGiven(request, "sparsityWeight");
+  options.shrinkage = numberIfGiven(request, "shrinkage");
   options.smoothing = request.number("smoothing");
   options.pureSpread = request.number("pureSpread");
   options.restarts = request.integer("restarts");
@@ -31,8 +32,8 @@ RefineOptions refineOptions(const Request& request) {
 }
 
 AbundanceModel abundanceModel(const Request& request) {
-  return {brightnessOf(request), request.number("noise"), request.number("smoothing"),
-          request.number("tvWeight"), request.integer("materials")};
+  return {brightnessOf(request),      request.number("noise"),     request.number("smoothing"),
+          request.number("tvWeight"), request.number("shrinkage"), request.integer("materials")};
 }
 
 Reply describeRefinement(const Refinement& refinement) {
@@ -43,9 +44,11 @@ Reply describeRefinement(const Refinement& refinement) {
                             .set("geometry", regime.geometry == Geometry::kFacets ? "facets" : "pure-pixels")
                             .set("noise", refinement.model.noise)
                             .set("tvWeight", regime.tvWeight)
-                            .set("sparsityWeight", regime.sparsityWeight);
+                            .set("sparsityWeight", regime.sparsityWeight)
+                            .set("shrinkage", regime.shrinkage);
   const Reply measured = Reply()
                              .set("materials", static_cast<double>(regime.materials))
+                             .set("materialsMapped", static_cast<double>(regime.mapped))
                              .set("outliers", static_cast<double>(refinement.outliers))
                              .set("misfitRatio", evidence.misfitRatio)
                              .set("misfitCoherence", evidence.misfitCoherence)

@@ -17,7 +17,9 @@ struct PlainDenoiser {
   Matrix values;
   Vector present;
 
-  bool has(Index x, Index y) const { return x >= 0 && x < width && y >= 0 && y < height && present[y * width + x] > 0; }
+  bool has(Index x, Index y) const {
+    return x >= 0 && x < width && y >= 0 && y < height && present[y * width + x] > 0;
+  }
   Vector at(Index x, Index y) const { return values.col(y * width + x); }
 
   double likeness(Index x, Index y, Index right, Index down, bool paired) const {
@@ -63,10 +65,12 @@ TEST_CASE("the denoiser matches its definition across blocks, masks and borders"
       plain.present[p] = random.uniform() > 0.1;
       plain.values(0, p) += p % width < 60 ? 1.5 * static_cast<double>(p % width) : 0;
     }
-    const auto result = denoised(harness.context, {width, height}, cloudOf(plain.values, 0, plain.present), 3, 1, 1);
+    const auto result =
+        denoised(harness.context, {width, height}, cloudOf(plain.values, 0, plain.present), 3, 1, 1);
     double worst = 0;
     for (Index p = 0; p < width * height; ++p) {
-      if (plain.present[p] > 0) worst = std::max(worst, (result.at(p) - plain.denoisedAt(p % width, p / width)).norm());
+      if (plain.present[p] > 0)
+        worst = std::max(worst, (result.at(p) - plain.denoisedAt(p % width, p / width)).norm());
     }
     CHECK(worst < 1e-9);
   }

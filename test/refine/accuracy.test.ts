@@ -50,7 +50,10 @@ describe('refinement of generated scenes', () => {
   it('returns true materials when asked for too few, and says how many there are', async () => {
     const { sad, summary } = await solve({}, { endmembers: 3 });
     expect(sad).toBeLessThan(0.01);
-    expect(summary.warnings).toContainEqual({ code: 'HIGH_RESIDUAL', message: expect.stringContaining('4 materials') });
+    expect(summary.warnings).toContainEqual({
+      code: 'HIGH_RESIDUAL',
+      message: expect.stringContaining('4 materials'),
+    });
   });
 
   it('warns of a residual far above the noise', async () => {
@@ -59,7 +62,9 @@ describe('refinement of generated scenes', () => {
 
   it('warns of endmembers that are nearly alike', async () => {
     const { endmembers } = await synthesizeScene({ bands: 100, endmembers: 3 });
-    const data = endmembers.data.map((value, at) => (at < 200 ? value : 0.05 * value + 0.95 * endmembers.data[at - 100]));
+    const data = endmembers.data.map((value, at) =>
+      at < 200 ? value : 0.05 * value + 0.95 * endmembers.data[at - 100],
+    );
     const scene = { spectra: { ...endmembers, data }, bands: undefined, endmembers: 3, snr: 50 };
     expect((await solve(scene)).codes).toContain('SIMILAR_ENDMEMBERS');
   });

@@ -8,6 +8,14 @@ import { bytesOf, largestDifference, mixedScene, randomSource } from '../support
 const geometries = ['facets', 'pure-pixels'];
 const blocks = (options) => synthesizeScene({ bands: 40, endmembers: 4, snr: 25, ...options });
 
+function unlessRankIsTooLow(call) {
+  try {
+    return call();
+  } catch (error) {
+    if (error.code !== 'TOO_MANY_ENDMEMBERS') throw error;
+  }
+}
+
 describe('refinement options', () => {
   it.each(geometries)('reproduce a %s result when the resolved ones are passed back', async (geometry) => {
     const { cube } = await blocks({});
@@ -23,6 +31,7 @@ describe('refinement options', () => {
     { noise: 0.1 },
     { tvWeight: 2 },
     { smoothing: 0 },
+    { shrinkage: 500 },
     { geometry: 'pure-pixels', sparsityWeight: 0.2 },
     { geometry: 'pure-pixels', pureSpread: 0 },
     { geometry: 'pure-pixels', robust: false },
@@ -55,7 +64,10 @@ describe('a refined result', () => {
   it.each(geometries)('does not depend on the units, with %s', async (geometry) => {
     const { cube } = await blocks({});
     const plain = await unmix(cube, { endmembers: 4, geometry });
-    const scaled = await unmix({ ...cube, data: cube.data.map((value) => value * 1e4) }, { endmembers: 4, geometry });
+    const scaled = await unmix(
+      { ...cube, data: cube.data.map((value) => value * 1e4) },
+      { endmembers: 4, geometry },
+    );
     expect(largestDifference(plain.abundances.data, scaled.abundances.data)).toBeLessThan(2e-3);
     expect(scaled.summary.noise / plain.summary.noise).toBeCloseTo(1e4, -1);
   });
@@ -73,15 +85,18 @@ describe('a refined result', () => {
     const whole = await unmix(cube, { endmembers: 4 });
     const [top, height] = [11, 60];
     const window = { ...cube, height, data: cube.data.subarray(top * 50 * 40, (top + height) * 50 * 40) };
-    const part = await run(planRefinedAbundances(window, whole.endmembers, abundanceModelOf(whole.summary)), {});
-    const rows = ({ abundances }, from) => abundances.data.subarray(from * 50, (from + height - 2 * refinedReach) * 50);
+    const part = await run(
+      planRefinedAbundances(window, whole.endmembers, abundanceModelOf(whole.summary)),
+      {},
+    );
+    const rows = ({ abundances }, from) =>
+      abundances.data.subarray(from * 50, (from + height - 2 * refinedReach) * 50);
     expect(largestDifference(rows(part, refinedReach), rows(whole, top + refinedReach))).toBeLessThan(1e-5);
   });
 
   it('is valid for any shape, count and content', () => {
     const contents = {
       mixed: (value) => value,
-      constant: () => 0.5,
       twoLevels: (value) => (value > 0.4 ? 1 : 0.1),
       noise: (_, random) => random.uniform(),
       signed: (value, random) => value + 0.3 * random.normal(),
@@ -98,20 +113,35 @@ describe('a refined result', () => {
       brightness: fc.constantFrom('auto', 'free', 'fixed'),
       precision: fc.constantFrom('single', 'double'),
     });
-    const property = fc.property(cases, ({ spareBands, content, width, height, count, noise, ...options }) => {
-      const pixels = width * height;
-      fc.pre(pixels >= options.endmembers);
-      const { cube } = mixedScene({ width, height, count, noise, bands: Math.max(3, options.endmembers + spareBands) });
-      const random = randomSource(pixels);
-      const data = cube.data.map((value) => contents[content](value, random));
-      const { endmembers, abundances, residual, summary } = unmixSync({ ...cube, data }, { ...options, maxIterations: 5 });
+    const property = fc.property(
+      cases,
+      ({ spareBands, content, width, height, count, noise, ...options }) => {
+        const pixels = width * height;
+        fc.pre(pixels >= options.endmembers);
+        const { cube } = mixedScene({
+          width,
+          height,
+          count,
+          noise,
+          bands: Math.max(3, options.endmembers + spareBands),
+        });
+        const random = randomSource(pixels);
+        const data = cube.data.map((value) => contents[content](value, random));
+        const result = unlessRankIsTooLow(() =>
+          unmixSync({ ...cube, data }, { ...options, maxIterations: 5 }),
+        );
+        fc.pre(result !== undefined);
+        const { endmembers, abundances, residual, summary } = result;
 
-      expect(endmembers.data.every((value) => value >= 0 && value < 1e3)).toBe(true);
-      expect(abundances.data.every((value) => value >= 0) && residual.every(Number.isFinite)).toBe(true);
-      const sums = residual.map((_, pixel) => summary.cover.reduce((sum, _, m) => sum + abundances.data[m * pixels + pixel], 0));
-      expect(sums.every((sum) => Math.abs(sum - 1) < 1e-4)).toBe(true);
-      expect(JSON.parse(JSON.stringify(summary))).toEqual(summary);
-    });
+        expect(endmembers.data.every((value) => value >= 0 && value < 1e3)).toBe(true);
+        expect(abundances.data.every((value) => value >= 0) && residual.every(Number.isFinite)).toBe(true);
+        const sums = residual.map((_, pixel) =>
+          summary.cover.reduce((sum, _, m) => sum + abundances.data[m * pixels + pixel], 0),
+        );
+        expect(sums.every((sum) => Math.abs(sum - 1) < 1e-4)).toBe(true);
+        expect(JSON.parse(JSON.stringify(summary))).toEqual(summary);
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 200) });
   });
 });

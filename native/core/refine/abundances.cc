@@ -27,12 +27,13 @@ double noiseGain(Matrix endmembers, Constraint constraint) {
 // units.
 template <class T>
 void smoothCoefficients(Context& context, const Grid& grid, const Cloud<T>& pixels, const Matrix& endmembers,
-                        Constraint constraint, double noise, double weight, Tiles<T>& coefficients) {
+                        Constraint constraint, double noise, double weight, double ridge,
+                        Tiles<T>& coefficients) {
   using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
   const int count = static_cast<int>(endmembers.cols());
   const Index tiles = coefficients.count();
   const double gain = noiseGain(endmembers, constraint), mu = 2 / gain;
-  ConstrainedLeastSquares<T> solver(context.slots(), endmembers, constraint, mu);
+  ConstrainedLeastSquares<T> solver(context.slots(), endmembers, constraint, mu + ridge);
   TvProx<T> prox(context, grid, count, kTvSteps);
   Tiles<T> proxInput(count, tiles), smooth(count, tiles);
   const auto view = [&](Tiles<T>& values, Index tile) { return Tile(values[tile], kTile, count); };
@@ -60,6 +61,7 @@ MapTotals refineAbundances(Context& context, Scene& scene, const Matrix& endmemb
   const bool fixed = model.brightness == BrightnessModel::kFixed;
   const Constraint constraint = fixed ? Constraint::kSimplex : Constraint::kNonnegative;
   const double noise = model.noise / scene.scale();
+  const double ridge = model.shrinkage * noise * noise;
   const int count = model.materials;
 
   // On the simplex only the differences between endmembers matter, so their span comes first.
@@ -75,13 +77,13 @@ MapTotals refineAbundances(Context& context, Scene& scene, const Matrix& endmemb
   Tiles<T> coefficients(static_cast<int>(endmembers.cols()), scene.tiles());
   {
     const Cloud<T> pixels = denoised(context, scene.grid(), image, dimensions, noise, model.smoothing);
-    ConstrainedLeastSquares<T> solver(context.slots(), mixing, constraint);
+    ConstrainedLeastSquares<T> solver(context.slots(), mixing, constraint, ridge);
     forEachTile(context, scene.tiles(), [&](Index tile, int slot) {
       std::fill_n(coefficients[tile], coefficients.stride(), T{0});
       solver.solve(slot, pixels.tiles[tile], coefficients[tile]);
     });
     if (model.tvWeight * noise > 0 && count > 1) {
-      smoothCoefficients(context, scene.grid(), pixels, mixing, constraint, noise, model.tvWeight,
+      smoothCoefficients(context, scene.grid(), pixels, mixing, constraint, noise, model.tvWeight, ridge,
                          coefficients);
     }
   }

@@ -9,6 +9,8 @@ constexpr double kMostNoiseDecay = 2.5;  // over four axes
 // From one axis to the next, the variance of a real scene falls by less than this, once past the second.
 constexpr double kClearGap = 12;
 constexpr int kMostUnaskedMaterials = 2;
+constexpr double kLeastUnaskedGap = 2.5;
+constexpr double kClearMargin = 3;
 // With fewer bands than this to spare, variances alone cannot tell noise from signal.
 constexpr int kFewSpareBands = 8;
 constexpr int kLeastPixelsAMaterial = 8;
@@ -90,6 +92,8 @@ class Examiner {
     evidence.brightnessRatio = subspace_.variances[count - 1] / threshold;
     evidence.brightnessVaries = evidence.leftover == Leftover::kVariety || centredRank == count ||
                                 (centredRank > 0 && axesReachOrigin(centredRank, evidence.noiseVariance));
+    evidence.weakestIsClear =
+        centredRank == 0 || subspace_.variances[centredRank - 1] > kClearMargin * threshold;
     return evidence;
   }
 
@@ -113,7 +117,10 @@ class Examiner {
     if (isWhiteAfter(explained_) || !hasEnoughPixels()) return 0;
     for (int more = 1; more <= kMostUnaskedMaterials && bands_ - explained_ - more >= kFewSpareBands;
          ++more) {
-      if (isWhiteAfter(explained_ + more) && hasGapAfter(explained_ + more)) return more;
+      const int axes = explained_ + more;
+      const bool incoherent = statistics_.coherence(axes, 2, 0) < kMostNoiseCoherence / 2;
+      if (incoherent && isWhiteAfter(axes) && values_[axes - 1] > kLeastUnaskedGap * values_[axes])
+        return more;
     }
     return 0;
   }
@@ -147,13 +154,18 @@ class Examiner {
   }
 
   // Brightness moves pixels towards the origin, so if it varies the leading axes reach the origin from the
-  // mean. They miss it anyway by their own error, which is σ²·B/(P·λ) squared radians an axis.
+  // mean. They miss it anyway by their own error, which the spiked covariance model gives.
   bool axesReachOrigin(int axes, double noiseVariance) const {
     const Vector& mean = subspace_.mean;
-    const double lever =
-        1 + (mean.head(axes).array().square() / subspace_.variances.head(axes).array()).sum();
-    const double error = noiseVariance * bands_ / subspace_.pixels * lever;
-    return mean.tail(mean.size() - axes).squaredNorm() < 2 * error + rounding_;
+    const double aspect = bands_ / subspace_.pixels;
+    double error = noiseVariance * aspect;
+    for (int axis = 0; axis < axes; ++axis) {
+      const double excess = subspace_.variances[axis] / (noiseVariance + 1e-30) - 1 - aspect;
+      const double spike = (excess + std::sqrt(std::max(excess * excess - 4 * aspect, 0.0))) / 2;
+      error += mean[axis] * mean[axis] * aspect * (1 + spike) / std::max(spike * spike - aspect, aspect);
+    }
+    const double margin = 1 + 3 * std::sqrt(2.0 / bands_);
+    return mean.tail(mean.size() - axes).squaredNorm() < margin * error + rounding_;
   }
 
   const Subspace<T>& subspace_;

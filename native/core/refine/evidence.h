@@ -22,6 +22,7 @@ struct Evidence {
   double signalCoherence = 0;  // and along the explained ones, without their noise
   double brightnessRatio = 0;  // the variance along the axis that only brightness needs, over that of noise
   bool brightnessVaries = true;
+  bool weakestIsClear = false;  // so far above the noise that no further material is likely to hide in it
   // The materials that stand out from the leftover, if brightness is free and if it is fixed.
   int freeRank = 0;
   int fixedRank = 0;

@@ -17,6 +17,7 @@ struct RefineOptions {
   std::optional<double> noise;  // standard deviation, in the input's units
   std::optional<double> tvWeight;
   std::optional<double> sparsityWeight;
+  std::optional<double> shrinkage;
   double smoothing = 1;
   double pureSpread = 1;
   int restarts = 5;
@@ -30,6 +31,7 @@ struct AbundanceModel {
   double noise = 0;  // in the input's units
   double smoothing = 0;
   double tvWeight = 0;
+  double shrinkage = 0;
   int materials = 0;  // the endmembers after these have no support in the scene, and get no abundance
 };
 

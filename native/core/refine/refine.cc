@@ -22,17 +22,10 @@ class Refiner {
     for (int round = 0; round < kMostScreenings && options_.robust && mayHoldOutliers(); ++round) {
       if (!screenOutliers()) break;
     }
-    result_.regime = chooseRegime(result_.evidence, materials_, options_);
-    const Regime& regime = result_.regime;
     const double noise = options_.noise.value_or(std::sqrt(result_.evidence.noiseVariance) * scene_.scale());
+    SimplexFit fit = fitEndmembers(start, noise);
 
-    const Matrix from = subspace_.basis.transpose() * start;
-    const bool varies = result_.evidence.leftover >= Leftover::kSlightVariety;
-    const Blur blur{noise / scene_.scale(), varies ? std::sqrt(result_.evidence.misfitVariance) : 0};
-    SimplexFit fit = regime.geometry == Geometry::kFacets
-                         ? fitLinearScene(context_, scene_.grid(), subspace_, regime, blur, from, options_)
-                         : fitVariedScene(context_, subspace_, regime, from, options_);
-
+    const Regime& regime = result_.regime;
     result_.endmembers = (subspace_.basis * fit.vertices).cwiseMax(0);
     for (int m = 0; m < materials_; ++m) {
       const double length = result_.endmembers.col(m).norm();
@@ -40,12 +33,22 @@ class Refiner {
     }
     result_.convergence = std::move(fit.convergence);
     result_.outliers = static_cast<Index>(outliers_.size());
-    result_.model = {regime.brightness, noise, options_.smoothing, regime.tvWeight,
-                     std::min(regime.materials, materials_)};
+    result_.model = {regime.brightness, noise,        options_.smoothing, regime.tvWeight,
+                     regime.shrinkage,  regime.mapped};
     return std::move(result_);
   }
 
  private:
+  SimplexFit fitEndmembers(const Matrix& start, double noise) {
+    const Regime& regime = result_.regime = chooseRegime(result_.evidence, materials_, options_);
+    const Matrix from = subspace_.basis.transpose() * start;
+    if (regime.geometry == Geometry::kPurePixels)
+      return fitVariedScene(context_, subspace_, regime, from, options_);
+    const bool varies = result_.evidence.leftover >= Leftover::kSlightVariety;
+    const Blur blur{noise / scene_.scale(), varies ? std::sqrt(result_.evidence.misfitVariance) : 0};
+    return fitLinearScene(context_, scene_.grid(), subspace_, regime, blur, from, options_);
+  }
+
   void survey(const Moments& moments) {
     const double pixels = static_cast<double>(scene_.counts().used) - static_cast<double>(outliers_.size());
     subspace_ = {};

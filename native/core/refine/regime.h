@@ -10,8 +10,10 @@ struct Regime {
   BrightnessModel brightness;
   Geometry geometry;
   int materials;  // how many the scene shows: with facets, not always as many as were asked for
+  int mapped;     // how many of the endmembers get abundances
   double tvWeight;
   double sparsityWeight;
+  double shrinkage;
 };
 
 Regime chooseRegime(const Evidence& evidence, int materials, const RefineOptions& options);
