@@ -16,6 +16,7 @@ export const refinementFlags = new FlagGroup('Refinement (by default, derived fr
   ['--noise <sd>', "the noise, in the scene's units", numberOrAuto],
   ['--tv-weight <weight>', 'total variation on the final maps', numberOrAuto],
   ['--sparsity-weight <weight>', 'L1/2 sparsity while pure pixels are sought', numberOrAuto],
+  ['--shrinkage <weight>', 'the pull of noisy abundances toward equal shares', numberOrAuto],
   ['--smoothing <amount>', 'how readily neighbours are averaged; 0 is off', number],
   ['--pure-spread <amount>', 'how widely pure pixels are averaged; 0 is off', number],
   ['--restarts <n>', 'the most further starts to try', number],

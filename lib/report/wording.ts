@@ -1,7 +1,8 @@
 // How the terminal and the report write figures and names.
 
+/** `toLocaleString` would load ICU's data, which slows every command. */
 export function grouped(count: number): string {
-  return count.toLocaleString('en-US');
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 export function counted(count: number, noun: string): string {
