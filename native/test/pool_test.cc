@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "fixture.h"
-#include "parallel/cpu_count.h"
+#include "parallel/cpus.h"
 #include "scene/moments.h"
 
 namespace hyperunmix::test {

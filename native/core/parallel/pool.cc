@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "base/error.h"
-#include "parallel/cpu_count.h"
+#include "parallel/cpus.h"
 #include "parallel/denormals.h"
 
 namespace hyperunmix {
@@ -15,12 +15,24 @@ using namespace std::chrono_literals;
 
 // A small scene's loops are tens of microseconds apart: less than it takes to wake a sleeping thread.
 constexpr auto kSpinTime = 300us;
+constexpr auto kMoveInterval = 5ms;
 // A job gives way to those this many times smaller, which also bounds how deeply they nest...
 constexpr double kMuchSmaller = 4;
 // ...and for this share of its time at most, so that a stream of small jobs cannot starve it.
 constexpr double kMostTimeLent = 0.75;
 
+void relax() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#endif
+}
+
+// Yielding lets the JavaScript thread have the core, but is a system call, so the first microseconds go
+// without.
 bool spinUntil(FunctionRef<bool()> done) {
+  for (int attempt = 0; attempt < 500; ++attempt, relax()) {
+    if (done()) return true;
+  }
   const auto deadline = Clock::now() + kSpinTime;
   while (!done()) {
     if (Clock::now() > deadline) return false;
@@ -33,6 +45,7 @@ bool spinUntil(FunctionRef<bool()> done) {
 void lockEagerly(std::unique_lock<std::mutex>& lock) {
   for (int attempt = 0; attempt < 200; ++attempt) {
     if (lock.try_lock()) return;
+    relax();
   }
   lock.lock();
 }
@@ -108,6 +121,7 @@ bool Pool::withdraw(const Job& job) {
 
 void Pool::run(Loop& loop) {
   OpenLoop open(loop);
+  open.ownerCpu = currentCpu();
   Lock lock(mutex_, std::defer_lock);
   lockEagerly(lock);
   startThreads();
@@ -156,6 +170,7 @@ void Pool::startThreads() {
 
 void Pool::serve(int threadIndex) {
   const FlushDenormals flush;
+  Clock::time_point lastMove;
   Lock lock(mutex_);
   while (!stopping_) {
     if (threadIndex >= limits_.threads) {
@@ -163,7 +178,7 @@ void Pool::serve(int threadIndex) {
     } else if (!waiting_.empty()) {
       unlockAndRun(lock, waiting_.begin(), false);
       lock.lock();
-    } else {
+    } else if (!stepAside(lock, lastMove)) {
       const unsigned seen = postings_;
       const auto posted = [&] { return postings_ != seen; };
       unlockAndHelp(lock);
@@ -192,6 +207,18 @@ void Pool::unlockAndRun(Lock& lock, Queue::iterator position, bool onLentThread)
   job->retire();
 }
 
+// Sharing the owner's core helps nobody. The move comes before joining, so the owner never waits for it.
+bool Pool::stepAside(Lock& lock, Clock::time_point& lastMove) {
+  if (!openLoops_ || openLoops_->ownerCpu != currentCpu() || Clock::now() < lastMove + kMoveInterval)
+    return false;
+  const int cpu = openLoops_->ownerCpu;
+  lock.unlock();
+  leaveCpu(cpu);
+  lastMove = Clock::now();
+  lockEagerly(lock);
+  return true;
+}
+
 void Pool::unlockAndHelp(Lock& lock) {
   OpenLoop* open = openLoops_;
   while (open && open->nextSlot == open->loop.slots()) open = open->next;
@@ -199,6 +226,7 @@ void Pool::unlockAndHelp(Lock& lock) {
   const int slot = open->nextSlot++;
   ++open->helpers;
   lock.unlock();
+
   open->loop.work(slot, [&] { return jobsAreWaiting_.load(); });
   --open->helpers;
 }

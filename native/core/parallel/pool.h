@@ -54,6 +54,7 @@ class Pool {
   struct OpenLoop {
     explicit OpenLoop(Loop& shared) : loop(shared) {}
     Loop& loop;
+    int ownerCpu = -1;
     int nextSlot = 1;
     std::atomic<int> helpers{0};
     OpenLoop* next = nullptr;
@@ -64,6 +65,7 @@ class Pool {
   void startThreads();
   void serve(int threadIndex);
   void unlockAndRun(Lock& lock, Queue::iterator position, bool onLentThread);
+  bool stepAside(Lock& lock, Clock::time_point& lastMove);
   void unlockAndHelp(Lock& lock);
   PoolLoad currentLoad() const;
   void moveWaiting(Queue::iterator position, Queue& destination);

@@ -1,4 +1,4 @@
-#include "parallel/cpu_count.h"
+#include "parallel/cpus.h"
 
 #include <sched.h>
 
@@ -49,6 +49,21 @@ std::optional<double> cpuQuota(const std::string& root) {
   }
   return tightest;
 }
+
+#ifdef __linux__
+int currentCpu() { return sched_getcpu(); }
+
+void leaveCpu(int cpu) {
+  cpu_set_t allowed;
+  if (cpu < 0 || currentCpu() != cpu || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(cpu, &others);
+  if (sched_setaffinity(0, sizeof others, &others) == 0) sched_setaffinity(0, sizeof allowed, &allowed);
+}
+#else
+int currentCpu() { return -1; }
+void leaveCpu(int) {}
+#endif
 
 int availableCpus() {
   const double cores = affinityCount();
