@@ -5,6 +5,7 @@
 #include "scene/reduced.h"
 #include "simd/product_sums.h"
 #include "stopwatch.h"
+#include "stvmlu/span.h"
 #include "stvmlu/updates.h"
 #include "tv/prox.h"
 
@@ -85,12 +86,16 @@ class Rig {
     }
   }
 
-  KernelTiming layerSweep() { return {"layer sweep", {sumOperations(), r_ + 1 + m_, 0}, timeSweep(false)}; }
+  // The second layer's pass, which first projects each tile on the endmembers' span.
+  KernelTiming layerSweep() {
+    const double projection = 4 * r_ * m_ + 2 * r_;
+    return {"layer sweep", {projection + sumOperations(m_), r_ + 2 + m_, m_ + 2}, timeSweep(false)};
+  }
 
   // The misfit, Aᵀz, AᵀAs and about 25 operations an abundance, then the first layer's sums.
   KernelTiming abundanceSweep() {
-    const double update = misfitOperations() + 2 * r_ * m_ + 2 * m_ * m_ + 25 * m_;
-    return {"abundance sweep", {update + sumOperations(), r_ + 1 + 3 * m_, 2 * m_}, timeSweep(true)};
+    const double update = misfitOperations() + 4 * m_ * m_ + 25 * m_;
+    return {"abundance sweep", {update + sumOperations(r_), r_ + 2 + 4 * m_, 2 * m_}, timeSweep(true)};
   }
 
   // A step takes 4 operations for u, and 8 for each of two edges. The input and two duals come in, and as
@@ -103,30 +108,36 @@ class Rig {
   }
 
  private:
-  double misfitOperations() const { return 2 * r_ * m_ + 2 * r_ + 2; }
+  double misfitOperations() const { return 2 * m_ * m_ + 2 * m_ + 2; }
 
   // The weights, S·D, Z·D·Sᵀ and one triangle of S·D·Sᵀ.
-  double sumOperations() const { return misfitOperations() + m_ + 2 * r_ * m_ + m_ * (m_ + 1); }
+  double sumOperations(double rows) const { return misfitOperations() + m_ + 2 * rows * m_ + m_ * (m_ + 1); }
 
   double timeSweep(bool updates) {
     const auto stvmlu = kernels<StvmluKernels<float>>();
-    const RowMatrix<float> matrix = endmembers_.cast<float>();
+    EndmemberSpan<float> span(reduced_, count_);
+    span.moveTo(endmembers_);
+    forEachTile(context_, scene_.tiles(), [&](Index tile, int) { span.project(tile); });
+    const RowMatrix<float> matrix = (span.basis().transpose() * endmembers_).cast<float>();
     const RowMatrix<float> transposed = matrix.transpose();
     const RowMatrix<float> gram = transposed * matrix;
-    const ReducedEndmembers<float> endmembers{reduced_.rank(), count_, matrix.data(), transposed.data(),
-                                              gram.data()};
+    const ReducedEndmembers<float> endmembers{count_, count_, matrix.data(), transposed.data(), gram.data()};
     const Chunks chunks(scene_.tiles());
-    ProductSums<float> dataSums(context_, chunks, reduced_.rank(), count_);
+    const int rows = updates ? reduced_.rank() : count_;
+    ProductSums<float> dataSums(context_, chunks, rows, count_);
     ProductSums<float> abundanceSums(context_, chunks, count_, count_);
     Tiles<float> scratch(stvmluScratchRows(count_), context_.slots());
     return medianSeconds([&] {
       chunks.forEach(context_, [&](const Chunk& chunk) {
         for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
           if (updates) {
-            stvmlu.updateAbundances(endmembers, {0.1f, 0.1f, 0.01f}, reduced_.tiles[tile], smooth_[tile],
+            stvmlu.updateAbundances(endmembers, {0.1f, 0.1f, 0.01f}, span[tile], smooth_[tile],
                                     proxInput_[tile], abundances_[tile], scratch[chunk.slot]);
+          } else {
+            span.project(tile);
           }
-          stvmlu.weigh(endmembers, reduced_.tiles[tile], abundances_[tile], dataSums.laneSums(chunk),
+          stvmlu.weigh(endmembers, span[tile], abundances_[tile],
+                       updates ? reduced_.coordinates(tile) : span[tile], rows, dataSums.laneSums(chunk),
                        abundanceSums.laneSums(chunk), scratch[chunk.slot]);
         }
         dataSums.close(chunk);

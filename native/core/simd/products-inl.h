@@ -12,7 +12,19 @@ namespace {
 constexpr int kBlockVectors = kHas32Registers ? 4 : 2;
 constexpr int kBlockRows = kHas32Registers ? 6 : 5;
 constexpr int kOuterRows = 4;
-constexpr int kOuterColumns = kHas32Registers ? 5 : 3;
+constexpr int kOuterColumns = kHas32Registers ? 6 : 3;
+
+// A kernel that works through tiles in memory reads too unevenly for the processor to fetch ahead of it.
+// Given a distance, it asks for the values that far beyond each one it reads, so memory and arithmetic
+// overlap.
+template <class T>
+inline void fetchAhead(const T* value, Index distance) {
+  __builtin_prefetch(value + distance, 0, 2);
+}
+template <class T>
+inline void fetchAhead(const T*, std::nullptr_t) {}
+
+constexpr int kVectorsPerLine = 64 / kVectorBytes;
 
 // sums ±= matrix · tile, for `rows` rows and kBlockVectors vectors of pixels.
 template <bool subtract, int rows, class T>
@@ -49,9 +61,9 @@ void multiply(const T* matrix, int rows, int depth, const T* tile, T* product) {
   }
 }
 
-template <class T>
-void misfit(const T* matrix, int rows, int depth, const T* coefficients, const T* data, const T* base,
-            T* squared) {
+template <class T, class Distance>
+void misfitAhead(const T* matrix, int rows, int depth, const T* coefficients, const T* data, const T* base,
+                 T* squared, Distance ahead) {
   for (int p = 0; p < kTile; p += kBlockVectors * kLanes<T>) {
     Vec<T> total[kBlockVectors];
     UNROLLED for (int v = 0; v < kBlockVectors; ++v) total[v] =
@@ -61,7 +73,9 @@ void misfit(const T* matrix, int rows, int depth, const T* coefficients, const T
       Vec<T> rest[kRows][kBlockVectors];
       UNROLLED for (int i = 0; i < kRows; ++i) {
         UNROLLED for (int v = 0; v < kBlockVectors; ++v) {
-          rest[i][v] = load(data + (row + i) * kTile + p + v * kLanes<T>);
+          const T* values = data + (row + i) * kTile + p + v * kLanes<T>;
+          rest[i][v] = load(values);
+          if (v % kVectorsPerLine == 0) fetchAhead(values, ahead);
         }
       }
       multiplyBlock<true, kRows>(matrix + row * depth, depth, coefficients + p, rest);
@@ -73,8 +87,14 @@ void misfit(const T* matrix, int rows, int depth, const T* coefficients, const T
   }
 }
 
-template <int rows, int columns, class T>
-inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSums) {
+template <class T>
+void misfit(const T* matrix, int rows, int depth, const T* coefficients, const T* data, const T* base,
+            T* squared) {
+  misfitAhead(matrix, rows, depth, coefficients, data, base, squared, nullptr);
+}
+
+template <int rows, int columns, class T, class Distance>
+inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSums, Distance ahead) {
   Vec<T> sums[rows][columns];
   UNROLLED for (int i = 0; i < rows; ++i) {
     UNROLLED for (int j = 0; j < columns; ++j) sums[i][j] = load(laneSums + (i * stride + j) * kLanes<T>);
@@ -84,6 +104,7 @@ inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSu
     UNROLLED for (int j = 0; j < columns; ++j) factors[j] = load(right + j * kTile + p);
     UNROLLED for (int i = 0; i < rows; ++i) {
       const Vec<T> value = load(left + i * kTile + p);
+      if (p % (kVectorsPerLine * kLanes<T>) == 0) fetchAhead(left + i * kTile + p, ahead);
       UNROLLED for (int j = 0; j < columns; ++j) sums[i][j] += value * factors[j];
     }
   }
@@ -92,15 +113,21 @@ inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSu
   }
 }
 
-template <class T>
-void accumulate(const T* left, int leftRows, const T* right, int rightRows, T* laneSums) {
+template <class T, class Distance>
+void accumulateAhead(const T* left, int leftRows, const T* right, int rightRows, T* laneSums,
+                     Distance ahead) {
   inBlocks<kOuterRows>(0, leftRows, [&](int i, auto rows) {
     constexpr int kRows = rows();
     inBlocks<kOuterColumns>(0, rightRows, [&](int j, auto columns) {
       accumulateBlock<kRows, columns()>(left + i * kTile, right + j * kTile, rightRows,
-                                        laneSums + (i * rightRows + j) * kLanes<T>);
+                                        laneSums + (i * rightRows + j) * kLanes<T>, ahead);
     });
   });
+}
+
+template <class T>
+void accumulate(const T* left, int leftRows, const T* right, int rightRows, T* laneSums) {
+  accumulateAhead(left, leftRows, right, rightRows, laneSums, nullptr);
 }
 
 template <class T>

@@ -156,12 +156,21 @@ inline void inVectors(int count, const Visit& visit) {
   for (int start = 0; start < count; start += kLanes<T>) visit(min(start, count - kLanes<T>));
 }
 
-// Calls visit(start, size) on blocks that cover [start, end), with sizes up to `most` known at compile time.
 template <int most, class Visit>
-inline void inBlocks(int start, int end, const Visit& visit) {
-  for (; start + most <= end; start += most) visit(start, std::integral_constant<int, most>{});
-  if constexpr (most > 1) {
-    if (start < end) inBlocks<most - 1>(start, end, visit);
+[[gnu::always_inline]] inline void visitWithSize(int start, int size, const Visit& visit) {
+  if (size == most) return visit(start, std::integral_constant<int, most>{});
+  if constexpr (most > 1) visitWithSize<most - 1>(start, size, visit);
+}
+
+// Calls visit(start, size) on blocks that cover [start, end), with sizes up to `most` known at compile time.
+// The last two share what is left, because a very thin block has too little arithmetic for its loads.
+template <int most, class Visit>
+[[gnu::always_inline]] inline void inBlocks(int start, int end, const Visit& visit) {
+  while (start < end) {
+    const int left = end - start;
+    const int size = left <= most ? left : min(most, (left + 1) / 2);
+    visitWithSize<most>(start, size, visit);
+    start += size;
   }
 }
 

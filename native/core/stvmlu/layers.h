@@ -16,6 +16,9 @@ class Layers {
   int count() const { return static_cast<int>(weights_.size()); }
   const Matrix& endmembers() const { return products_.back(); }
 
+  // Φ·W₁. While W₁ stands still, the endmembers stay in its span.
+  const Matrix& firstProduct() const { return products_[weights_.empty() ? 0 : 1]; }
+
   // W₁⋯W_L
   Matrix combined() const;
 

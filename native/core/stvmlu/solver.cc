@@ -7,6 +7,7 @@
 #include "linalg/blas.h"
 #include "simd/product_sums.h"
 #include "stvmlu/layers.h"
+#include "stvmlu/span.h"
 #include "stvmlu/updates.h"
 #include "tv/prox.h"
 
@@ -32,10 +33,12 @@ class Solver {
         count_(options.endmembers),
         chunks_(scene.tiles.count()),
         layers_(blas::transposeTimes(scene.basis, candidates.spectra), candidates.start, options.layers),
+        span_(scene, count_),
         abundances_(count_, scene.tiles.count()),
         proxInput_(count_, scene.tiles.count()),
         scratch_(stvmluScratchRows(count_), context.slots()),
-        dataSums_(context, chunks_, scene.rank(), count_),
+        sceneSums_(context, chunks_, scene.rank(), count_),
+        spanSums_(context, chunks_, count_, count_),
         abundanceSums_(context, chunks_, count_, count_),
         chunkStats_(chunks_.count()),
         mu_(options.mu),
@@ -80,7 +83,7 @@ class Solver {
   // S from NNLS, L = S and Δ = 0.
   void start() {
     ConstrainedLeastSquares<T> nnls(context_.slots(), layers_.endmembers(), Constraint::kNonnegative);
-    sweep([&](Index tile, int slot, Stats&) {
+    sweep(0, [&](Index tile, int slot, Stats&) {
       nnls.solve(slot, scene_.coordinates(tile), abundances_[tile]);
       view(abundances_[tile]).colwise() += T(kStartFloor) * Eigen::Array<T, kTile, 1>::Map(scene_.used(tile));
       view(smooth()[tile]) = view(proxInput_[tile]) = view(abundances_[tile]);
@@ -89,17 +92,21 @@ class Solver {
 
   // Eq. 11. The first layer's sums were taken by the sweep that last changed S.
   void updateLayers() {
-    for (int layer = 0; layer < layers_.count(); ++layer) {
-      if (layer > 0) sweep([](Index, int, Stats&) {});
-      layers_.update(layer, dataSums_.total(), abundanceSums_.total());
+    if (layers_.count() == 0) return;
+    layers_.update(0, sceneSums_.total(), abundanceSums_.total());
+    spanIsStale_ = true;
+    for (int layer = 1; layer < layers_.count(); ++layer) {
+      sweep(layer, [](Index, int, Stats&) {});
+      liftedSums_.noalias() = span_.basis() * spanSums_.total();
+      layers_.update(layer, liftedSums_, abundanceSums_.total());
     }
   }
 
   // Eq. 13, and with it the multiplier's update from the iteration before.
   void updateAbundances() {
     const AdmmStep<T> step{static_cast<T>(mu_), static_cast<T>(previousMu_), static_cast<T>(options_.lambda)};
-    sweep([&](Index tile, int slot, Stats& stats) {
-      const auto change = kernels_.updateAbundances(endmembers_, step, scene_.tiles[tile], smooth()[tile],
+    sweep(0, [&](Index tile, int slot, Stats& stats) {
+      const auto change = kernels_.updateAbundances(endmembers_, step, span_[tile], smooth()[tile],
                                                     proxInput_[tile], abundances_[tile], scratch_[slot]);
       stats.rootSum += change.rootSum;
       stats.largestChange = std::max<double>(stats.largestChange, change.largest);
@@ -140,30 +147,36 @@ class Solver {
   }
 
   // One pass over the pixels: changes each tile, and while it is in the cache takes the sums that eq. 11
-  // needs.
+  // needs for the layer to be updated next.
   template <class Change>
-  void sweep(const Change& change) {
+  void sweep(int nextLayer, const Change& change) {
+    const bool projects = std::exchange(spanIsStale_, false);
+    if (projects) span_.moveTo(layers_.firstProduct());
     publishEndmembers();
+    const bool isFirst = nextLayer == 0;
+    ProductSums<T>& dataSums = isFirst ? sceneSums_ : spanSums_;
     chunks_.forEach(context_, [&](const Chunk& chunk) {
       Stats stats;
       for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
+        if (projects) span_.project(tile);
         change(tile, chunk.slot, stats);
         stats.loss +=
-            kernels_.weigh(endmembers_, scene_.tiles[tile], abundances_[tile], dataSums_.laneSums(chunk),
-                           abundanceSums_.laneSums(chunk), scratch_[chunk.slot]);
+            kernels_.weigh(endmembers_, span_[tile], abundances_[tile],
+                           isFirst ? scene_.coordinates(tile) : span_[tile], isFirst ? scene_.rank() : count_,
+                           dataSums.laneSums(chunk), abundanceSums_.laneSums(chunk), scratch_[chunk.slot]);
       }
-      dataSums_.close(chunk);
+      dataSums.close(chunk);
       abundanceSums_.close(chunk);
       chunkStats_[chunk.index] = stats;
     });
   }
 
   void publishEndmembers() {
-    const Matrix& endmembers = layers_.endmembers();
-    matrix_ = endmembers.cast<T>();
+    inSpan_.noalias() = span_.basis().transpose() * layers_.endmembers();
+    matrix_ = inSpan_.cast<T>();
     transposed_ = matrix_.transpose();
-    gram_ = endmembers.transpose().lazyProduct(endmembers).cast<T>();
-    endmembers_ = {scene_.rank(), count_, matrix_.data(), transposed_.data(), gram_.data()};
+    gram_ = inSpan_.transpose().lazyProduct(inSpan_).template cast<T>();
+    endmembers_ = {count_, count_, matrix_.data(), transposed_.data(), gram_.data()};
   }
 
   Context& context_;
@@ -175,6 +188,9 @@ class Solver {
   const StvmluKernels<T> kernels_ = kernels<StvmluKernels<T>>();
 
   Layers layers_;
+  EndmemberSpan<T> span_;
+  bool spanIsStale_ = true;
+  Matrix inSpan_;
   RowMatrix<T> matrix_, transposed_, gram_;
   ReducedEndmembers<T> endmembers_{};
   Tiles<T> abundances_;  // S
@@ -183,8 +199,10 @@ class Solver {
   std::optional<TvProx<T>> prox_;
 
   Tiles<T> scratch_;
-  ProductSums<T> dataSums_;
-  ProductSums<T> abundanceSums_;
+  ProductSums<T> sceneSums_;  // X·D·Sᵀ in the scene's coordinates
+  ProductSums<T> spanSums_;   // and in the span's
+  RowMatrix<double> liftedSums_;
+  ProductSums<T> abundanceSums_;  // S·D·Sᵀ
   std::vector<Stats> chunkStats_;
   double mu_;
   double previousMu_;

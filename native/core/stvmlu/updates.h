@@ -34,12 +34,15 @@ struct AbundanceChange {
 
 constexpr int stvmluScratchRows(int count) { return 2 * count + 1; }
 
-// The per-pixel work of an iteration, on one tile of a ReducedScene.
+// The per-pixel work of an iteration. `reduced` is a tile in the layout of a ReducedScene.
 template <class T>
 struct StvmluKernels {
-  // With D = 1/‖x − As‖, adds Z·D·Sᵀ and S·D·Sᵀ to their lane sums. Returns Σ‖x − As‖.
-  T (*weigh)(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* dataSums,
-             T* abundanceSums, T* scratch);
+  // Reduces a tile further, to the span of the orthonormal `basis` (whose Gram matrix is not read).
+  void (*project)(const ReducedEndmembers<T>& basis, const T* reduced, T* projected);
+
+  // With D = 1/‖x − As‖, adds data·D·Sᵀ and S·D·Sᵀ to their lane sums. Returns Σ‖x − As‖.
+  T (*weigh)(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, const T* data,
+             int dataRows, T* dataSums, T* abundanceSums, T* scratch);
 
   // Eq. 13. The multiplier Δ is never stored: `proxInput` is S + Δ/μ and `smooth` is L, so after the
   // multiplier's update Δ = previousMu·(proxInput − smooth). Leaves the next S + Δ/μ in `proxInput`, which

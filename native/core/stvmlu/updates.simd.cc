@@ -5,11 +5,29 @@
 namespace hyperunmix {
 namespace {
 
+// From one tile of a reduced scene to the next.
+constexpr Index tileStride(int rank) { return (rank + 2) * kTile; }
+
+template <class T>
+void project(const ReducedEndmembers<T>& basis, const T* reduced, T* projected) {
+  const T* remainder = reduced + basis.rank * kTile;
+  T* newRemainder = projected + basis.count * kTile;
+  multiply(basis.transposed, basis.count, basis.rank, reduced, projected);
+  misfitAhead(basis.matrix, basis.rank, basis.count, projected, reduced, remainder, newRemainder,
+              tileStride(basis.rank));
+  for (int p = 0; p < kTile; p += kLanes<T>) {
+    store(newRemainder + kTile + p, load(remainder + kTile + p));
+    fetchAhead(remainder + p, tileStride(basis.rank));
+    fetchAhead(remainder + kTile + p, tileStride(basis.rank));
+  }
+}
+
 // Writes 1/‖x − As‖ for each pixel, and returns Σ‖x − As‖.
 template <class T>
 T robustWeights(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* weights) {
   const T* remainder = reduced + endmembers.rank * kTile;
-  misfit(endmembers.matrix, endmembers.rank, endmembers.count, abundances, reduced, remainder, weights);
+  misfitAhead(endmembers.matrix, endmembers.rank, endmembers.count, abundances, reduced, remainder, weights,
+              tileStride(endmembers.rank));
   Vec<T> total{};
   for (int p = 0; p < kTile; p += kLanes<T>) {
     const Vec<T> norm = sqrt(load(weights + p));
@@ -20,8 +38,8 @@ T robustWeights(const ReducedEndmembers<T>& endmembers, const T* reduced, const 
 }
 
 template <class T>
-T weigh(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* dataSums,
-        T* abundanceSums, T* scratch) {
+T weigh(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, const T* data,
+        int dataRows, T* dataSums, T* abundanceSums, T* scratch) {
   const int count = endmembers.count;
   T* weights = scratch;
   T* weighted = scratch + kTile;
@@ -30,8 +48,8 @@ T weigh(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abund
     for (int p = 0; p < kTile; p += kLanes<T>)
       store(weighted + row + p, load(abundances + row + p) * load(weights + p));
   }
-  accumulate(reduced, endmembers.rank, weighted, count, dataSums);
-  accumulate(abundances, count, weighted, count, abundanceSums);
+  accumulateAhead(data, dataRows, weighted, count, dataSums, tileStride(dataRows));
+  accumulateAhead(abundances, count, weighted, count, abundanceSums, Index{count} * kTile);
   return loss;
 }
 
@@ -55,6 +73,8 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
   Vec<T> largest{}, rootSum{};
   for (int row = 0; row < count * kTile; row += kTile) {
     for (int p = 0, i = row; p < kTile; p += kLanes<T>, i += kLanes<T>) {
+      fetchAhead(smooth + i, count * kTile);
+      fetchAhead(proxInput + i, count * kTile);
       const Vec<T> s = load(abundances + i);
       const Vec<T> weight = load(weights + p);
       const Vec<T> multiplier = previousMu * (load(proxInput + i) - load(smooth + i));
@@ -78,6 +98,6 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(StvmluKernels, weigh<T>, updateAbundances<T>)
+HYPERUNMIX_PUBLISH(StvmluKernels, project<T>, weigh<T>, updateAbundances<T>)
 
 }  // namespace hyperunmix

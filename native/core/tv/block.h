@@ -44,8 +44,9 @@ constexpr Index tvScratchSize(Index blockWidth, int steps) {
 
 template <class T>
 struct TvKernels {
-  // Writes the block's output and duals, and returns the output's variation over its edges right and down.
-  double (*advance)(const TvMap<T>& map, const TvBlock& block, T* scratch);
+  // Writes the block's output and duals, and at rowSums[y] each row's variation over its edges right and
+  // down.
+  void (*advance)(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch);
 };
 
 }  // namespace hyperunmix

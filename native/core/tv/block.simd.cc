@@ -27,9 +27,10 @@ inline void copy(const T* from, int count, T* to) {
 template <class T>
 class Wavefront {
  public:
-  Wavefront(const TvMap<T>& map, const TvBlock& block, T* scratch)
+  Wavefront(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch)
       : map_(map),
         block_(block),
+        rowSums_(rowSums),
         left_(max<Index>(0, block.left - tvColumnMargin(map.steps))),
         top_(max<Index>(0, block.top - tvRowMargin(map.steps))),
         bottom_(min(map.height, block.bottom + tvRowMargin(map.steps))),
@@ -53,7 +54,7 @@ class Wavefront {
 
   // The sweep runs from an empty row above the block to one below, so its first and last rows are not
   // special.
-  double run() {
+  void run() {
     loadRow(top_ - 1, rows_);
     for (Index front = top_; front <= block_.bottom + map_.steps; front += kTvRowsAtOnce) {
       T* first = rows_ + (front - top_ + 1) % liveRows_ * rowSize_;
@@ -69,7 +70,6 @@ class Wavefront {
         }
       }
     }
-    return variation_;
   }
 
  private:
@@ -241,11 +241,12 @@ class Wavefront {
       store(right + x, rightward.lead * toUnit);
       store(down + x, downward.lead * toUnit);
     });
-    variation_ += sumLanes(weighted) * toUnit;
+    rowSums_[y] = sumLanes(weighted) * toUnit;
   }
 
   const TvMap<T> map_;
   const TvBlock block_;
+  double* const rowSums_;
   // The block with its margins.
   const Index left_, top_, bottom_;
   const int width_;
@@ -259,12 +260,11 @@ class Wavefront {
   T* const allRight_;
   T* const allDown_;
   T* const line_;
-  double variation_ = 0;
 };
 
 template <class T>
-double advance(const TvMap<T>& map, const TvBlock& block, T* scratch) {
-  return Wavefront<T>(map, block, scratch).run();
+void advance(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch) {
+  Wavefront<T>(map, block, rowSums, scratch).run();
 }
 
 }  // namespace

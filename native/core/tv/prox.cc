@@ -1,6 +1,7 @@
 #include "tv/prox.h"
 
 #include <numeric>
+#include <utility>
 
 namespace hyperunmix {
 namespace {
@@ -35,26 +36,27 @@ TvProx<T>::TvProx(const Context& context, const Grid& grid, int maps, int steps,
     : grid_(lyingDown(grid)),
       maps_(maps),
       pitch_(roundUp(grid_.width, kTvAlignment)),
+      blockWidth_(roundUp(divideUp(grid_.width, divideUp(grid_.width, kBlockWidth)), kTvAlignment)),
       kernels_(kernels<TvKernels<T>>(target)),
       momentum_(momentumSchedule<T>(steps)),
       duals_(dualsOfMap(maps)),
       nextDuals_(dualsOfMap(maps)),
-      scratch_(static_cast<int>(tileCount(tvScratchSize(std::min(grid_.width, kBlockWidth), steps))),
-               context.slots()) {
-  cutIntoBlocks();
-  blockSums_.resize(blocks_.size() * maps);
+      scratch_(static_cast<int>(tileCount(tvScratchSize(blockWidth_, steps))), context.slots()) {
+  cutIntoBlocks(context.slots());
+  rowSums_.resize(divideUp(grid_.width, blockWidth_) * maps * grid_.height);
 }
 
+// A band of rows for each thread, where it pays: those are also the pixels it has in its cache from other
+// loops.
 template <class T>
-void TvProx<T>::cutIntoBlocks() {
-  const Index width = roundUp(divideUp(grid_.width, divideUp(grid_.width, kBlockWidth)), kTvAlignment);
-  // An odd number of maps splits unevenly between threads unless each is cut in two.
-  const Index leastBands = maps_ % 2 == 1 && maps_ < 8 && grid_.height >= 64 ? 2 : 1;
-  const Index height = divideUp(grid_.height, std::max(leastBands, divideUp(grid_.height, kBlockHeight)));
+void TvProx<T>::cutIntoBlocks(int threads) {
+  const Index margin = tvRowMargin(static_cast<int>(momentum_.size()));
+  const Index leastBands = std::clamp<Index>(grid_.height / (3 * margin), 1, threads);
+  const Index height = divideUp(grid_.height, roundUp(divideUp(grid_.height, kBlockHeight), leastBands));
   for (Index top = 0; top < grid_.height; top += height) {
-    for (Index left = 0; left < grid_.width; left += width) {
+    for (Index left = 0; left < grid_.width; left += blockWidth_) {
       blocks_.push_back(
-          {left, std::min(left + width, grid_.width), top, std::min(top + height, grid_.height)});
+          {left, std::min(left + blockWidth_, grid_.width), top, std::min(top + height, grid_.height)});
     }
   }
 }
@@ -62,7 +64,7 @@ void TvProx<T>::cutIntoBlocks() {
 template <class T>
 double TvProx<T>::apply(Context& context, const Tiles<T>& input, double weight, Tiles<T>& output) {
   static_assert(static_cast<int>(PixelState::kUsed) == 0);
-  context.forEach(static_cast<Index>(blockSums_.size()), [&](Index task, int slot) {
+  context.forEach(tasks(), [&](Index task, int slot) {
     const int map = static_cast<int>(task % maps_);
     const TvMap<T> problem{grid_.width,
                            grid_.height,
@@ -76,19 +78,20 @@ double TvProx<T>::apply(Context& context, const Tiles<T>& input, double weight, 
                            static_cast<T>(std::clamp(weight, 1e-30, 1e30)),
                            static_cast<int>(momentum_.size()),
                            momentum_.data()};
-    blockSums_[task] = kernels_.advance(problem, blocks_[task / maps_], scratch_[slot]);
+    const TvBlock& block = blocks_[task / maps_];
+    kernels_.advance(problem, block, &rowSums_[rowSumsOf(map, block)], scratch_[slot]);
   });
   std::swap(duals_, nextDuals_);
   warm_ = true;
-  return std::accumulate(blockSums_.begin(), blockSums_.end(), 0.0);
+  return std::accumulate(rowSums_.begin(), rowSums_.end(), 0.0);
 }
 
 // With u = v − div(dual), primal minus dual cost is weight·Σ (|∇u| − dual·∇u) over the edges.
 template <class T>
 double TvProx<T>::dualityGap(Context& context, const Tiles<T>& output, double weight) const {
   const auto isUsed = [&](Index pixel) { return !grid_.states || grid_.states[pixel] == PixelState::kUsed; };
-  std::vector<double> gaps(blockSums_.size());
-  context.forEach(static_cast<Index>(gaps.size()), [&](Index task, int) {
+  std::vector<double> gaps(rowSums_.size());
+  context.forEach(tasks(), [&](Index task, int) {
     const int map = static_cast<int>(task % maps_);
     const TvBlock& block = blocks_[task / maps_];
     double gap = 0;
@@ -103,8 +106,8 @@ double TvProx<T>::dualityGap(Context& context, const Tiles<T>& output, double we
         if (x + 1 < grid_.width) addEdge(pixel, pixel + 1, right[x]);
         if (y + 1 < grid_.height) addEdge(pixel, pixel + grid_.width, right[pitch_ + x]);
       }
+      gaps[rowSumsOf(map, block) + y] = std::exchange(gap, 0.0);
     }
-    gaps[task] = gap;
   });
   return weight * std::accumulate(gaps.begin(), gaps.end(), 0.0);
 }

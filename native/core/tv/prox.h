@@ -26,16 +26,22 @@ class TvProx {
   void forgetDuals() { warm_ = false; }
 
  private:
-  void cutIntoBlocks();
+  void cutIntoBlocks(int threads);
+  Index tasks() const { return static_cast<Index>(blocks_.size()) * maps_; }
+  Index rowSumsOf(int map, const TvBlock& block) const {
+    return (block.left / blockWidth_ * maps_ + map) * grid_.height;
+  }
   Index dualsOfMap(int map) const { return 2 * map * grid_.height * pitch_; }
 
   Grid grid_;
   int maps_;
   Index pitch_;
+  Index blockWidth_;
   TvKernels<T> kernels_;
   std::vector<T> momentum_;
   std::vector<TvBlock> blocks_;
-  std::vector<double> blockSums_;
+  // Sums are kept by row, so they do not depend on how the rows are dealt out to threads.
+  std::vector<double> rowSums_;
   Buffer<T> duals_;
   Buffer<T> nextDuals_;
   Tiles<T> scratch_;
