@@ -3,7 +3,39 @@
 #include <algorithm>
 #include <cstring>
 
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#endif
+
 namespace hyperunmix {
+namespace {
+
+// Ordinary stores must first take each line back from the core that last read it, which is over twice as
+// slow.
+void copyPastCache(char* to, const char* from, Index bytes) {
+#if defined(__x86_64__)
+  constexpr Index kLine = 64;
+  const Index head = std::min<Index>(bytes, -reinterpret_cast<std::uintptr_t>(to) % kLine);
+  const Index end = bytes - (bytes - head) % kLine;
+  std::memcpy(to, from, head);
+  for (Index i = head; i < end; i += sizeof(__m128i)) {
+    _mm_stream_si128(reinterpret_cast<__m128i*>(to + i),
+                     _mm_loadu_si128(reinterpret_cast<const __m128i*>(from + i)));
+  }
+  std::memcpy(to + end, from + end, bytes - end);
+#else
+  std::memcpy(to, from, bytes);
+#endif
+}
+
+// Stores that pass the cache are not ordered by locks.
+void publishCopies() {
+#if defined(__x86_64__)
+  _mm_sfence();
+#endif
+}
+
+}  // namespace
 
 Index CubeShape::sampleBytes() const {
   return withSampleType(type, [](auto sample) { return Index{sizeof sample}; });
@@ -28,9 +60,16 @@ PixelRun CubeView::runAt(Index pixel, Index end) const {
 
 CubeView CubeView::copyBlock(Index firstPixel, Index count, void* storage) const {
   const Index end = firstPixel + count;
+  // A whole cube is read again and again, so it is better off in the cache.
+  const auto copyBytes = [&](Index offset, const void* from, Index bytes) {
+    char* to = static_cast<char*>(storage) + offset;
+    if (count < shape.pixels()) return copyPastCache(to, static_cast<const char*>(from), bytes);
+    std::memcpy(to, from, bytes);
+  };
   CubeView copy{storage, {count, 1, shape.bands, shape.type, Interleave::kBip}, firstPixel};
   if (shape.interleave == Interleave::kBip) {
-    std::memcpy(storage, runAt(firstPixel, end).data, count * shape.pixelBytes());
+    copyBytes(0, runAt(firstPixel, end).data, count * shape.pixelBytes());
+    publishCopies();
     return copy;
   }
   copy.shape.interleave = Interleave::kBsq;
@@ -38,11 +77,12 @@ CubeView CubeView::copyBlock(Index firstPixel, Index count, void* storage) const
   for (Index done = 0; done < count;) {
     const PixelRun run = runAt(firstPixel + done, end);
     for (int band = 0; band < shape.bands; ++band) {
-      std::memcpy(static_cast<char*>(storage) + (band * count + done) * bytes,
-                  static_cast<const char*>(run.data) + band * run.bandStride * bytes, run.count * bytes);
+      copyBytes((band * count + done) * bytes,
+                static_cast<const char*>(run.data) + band * run.bandStride * bytes, run.count * bytes);
     }
     done += run.count;
   }
+  publishCopies();
   return copy;
 }
 

@@ -9,7 +9,7 @@ namespace hyperunmix {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-// Blocks of about 4 MiB in float32 stay in the last-level cache between being handed over and being read.
+// About 4 MiB in float32: copied in well under a millisecond, yet long beside the wait between blocks.
 constexpr Index kBlockSamples = 1 << 20;
 // A pixel 10⁸ times brighter than the scene is an undeclared fill value, and its square would swamp every
 // sum.
