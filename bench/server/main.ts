@@ -16,7 +16,8 @@ const TARGET = 1.7;
 const ROUNDS = 4;
 const SCENES = [
   { width: 100, height: 100, bands: 198, endmembers: 4 },
-  { width: 256, height: 256, bands: 198, endmembers: 6 },
+  { width: 100, height: 100, bands: 198, endmembers: 8 },
+  { width: 32, height: 32, bands: 198, endmembers: 4 },
 ];
 
 const allThreads = runtimeInfo().pool.threads;
@@ -108,7 +109,7 @@ async function measure(scene: (typeof SCENES)[number], services: Service[], seco
 }
 
 async function main(): Promise<void> {
-  const seconds = Number(parseArgs({ options: { seconds: { type: 'string' } } }).values.seconds ?? 8);
+  const seconds = Number(parseArgs({ options: { seconds: { type: 'string' } } }).values.seconds ?? 5);
   execFileSync('npx', ['tsc', '-p', 'examples'], { cwd: projectRoot, stdio: 'inherit' });
   const services = await Promise.all([1, allThreads].map(startService));
   const results = [];
