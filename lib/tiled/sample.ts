@@ -72,8 +72,7 @@ export async function glanceAtScene(cube: FileCube, budget: Budget, controls: Jo
 }
 
 function patchOf({ width, height }: Size): Size {
-  const rows = Math.min(height, patchSide);
-  return { width: Math.min(width, Math.floor(patchSide ** 2 / rows)), height: rows };
+  return { width: Math.min(width, patchSide), height: Math.min(height, patchSide) };
 }
 
 /** Half the size of tiles, which leaves room for the sample. */
