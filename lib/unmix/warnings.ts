@@ -40,19 +40,15 @@ function angleBetween(left: Float64Array, right: Float64Array): number {
 }
 
 function unusedEndmembers({ cover, refinement }: Answer): Warning | undefined {
-  const unused = cover.flatMap((share, row) => (share < leastCover ? [row + 1] : []));
-  if (unused.length === 0) return undefined;
-  const subject =
-    unused.length > 1 ? `Endmembers ${unused.join(', ')} each cover` : `Endmember ${unused[0]} covers`;
   const found = refinement?.evidence.materials ?? cover.length;
-  const cause =
+  const unused = cover.flatMap((share, row) => (share < leastCover || row >= found ? [row + 1] : []));
+  if (unused.length === 0) return undefined;
+  const subject = unused.length > 1 ? `Endmembers ${unused.join(', ')} are` : `Endmember ${unused[0]} is`;
+  const message =
     found < cover.length
-      ? `Only ${found} of the ${cover.length} materials can be told apart above the noise.`
-      : 'That is either a rare material or one too many.';
-  return {
-    code: 'UNUSED_ENDMEMBER',
-    message: `${subject} under ${100 * leastCover}% of the scene. ${cause}`,
-  };
+      ? `${subject} barely used or barely supported: only ${found} of the ${cover.length} materials can be told apart above the noise.`
+      : `${subject} used in under ${100 * leastCover}% of the scene. That is either a rare material or one too many.`;
+  return { code: 'UNUSED_ENDMEMBER', message };
 }
 
 function highResidual({ residual, noise, scale, cover, refinement }: Answer): Warning | undefined {
