@@ -77,7 +77,8 @@ TEST_CASE("pool: concurrent OpenBLAS work gives the same bytes while the pool is
     Scene scene(context, source, {});
     return measureMoments<float>(context, scene).covariance;
   };
-  const Matrix expected = covariance(Harness(1).context);
+  Harness alone(1);
+const Matrix expected = covariance(alone.context);
   Pool pool({4});
   std::vector<Matrix> results(48);
   std::vector<std::shared_ptr<FunctionJob>> jobs;

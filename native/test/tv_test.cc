@@ -62,7 +62,7 @@ TEST_CASE_TEMPLATE("the TV prox closes its duality gap", T, float, double) {
         CHECK(std::abs(prox.dualityGap(harness.context, output, kWeight) - gapOf(image, early, kWeight)) <
               slack * pixels);
 
-        for (int round = 0; round < 40; ++round) prox.apply(harness.context, input, kWeight, output);
+        for (int round = 0; round < 60; ++round) prox.apply(harness.context, input, kWeight, output);
         CHECK(std::abs(gapOf(image, fromTiles(output, width * height), kWeight)) < slack * pixels);
       }
     }

@@ -81,15 +81,25 @@ class Admission {
 
 }  // namespace
 
-void addGram(const float* tile, int rows, float keep, float* gram) {
+template <class T>
+void addGram(const T* tile, int rows, int firstColumn, int columns, T keep, T* gram) {
+  const auto pick = [](auto single, auto twice) {
+    return std::get<std::is_same_v<T, double>>(std::pair(single, twice));
+  };
+  const T* panel = tile + firstColumn * kTile;
+  T* diagonal = gram + Index{firstColumn} * (rows + 1);
+  const int below = rows - firstColumn - columns;
   const Admission admission;
-  cblas_ssyrk(CblasColMajor, CblasLower, CblasTrans, rows, kTile, 1, tile, kTile, keep, gram, rows);
+  pick(cblas_ssyrk, cblas_dsyrk)(CblasColMajor, CblasLower, CblasTrans, columns, kTile, 1, panel, kTile, keep,
+                                 diagonal, rows);
+  if (below == 0) return;
+  pick(cblas_sgemm, cblas_dgemm)(CblasColMajor, CblasTrans, CblasNoTrans, below, columns, kTile, 1,
+                                 panel + columns * kTile, kTile, panel, kTile, keep, diagonal + columns,
+                                 rows);
 }
 
-void addGram(const double* tile, int rows, double keep, double* gram) {
-  const Admission admission;
-  cblas_dsyrk(CblasColMajor, CblasLower, CblasTrans, rows, kTile, 1, tile, kTile, keep, gram, rows);
-}
+template void addGram(const float*, int, int, int, float, float*);
+template void addGram(const double*, int, int, int, double, double*);
 
 Matrix transposeTimes(const Matrix& left, const Matrix& right) {
   Matrix product(left.cols(), right.cols());

@@ -31,6 +31,10 @@ void Context::forEach(Index count, Task task) {
 void Context::checkpoint() {
   pool_.lendThread(job_);
   job_.poll();
+  throwIfCancelled();
+}
+
+void Context::throwIfCancelled() const {
   if (job_.cancelled()) throw Cancelled();
 }
 

@@ -26,6 +26,9 @@ class Context {
   // Throws Cancelled if the job was. Every loop starts with one; long serial work should call it too.
   void checkpoint();
 
+  // The one call that tasks may make, if they cannot be kept short.
+  void throwIfCancelled() const;
+
   // Starts a timed stage, which takes the progress from where the last one ended up to `until`.
   void beginStage(const char* name, double until);
   void reportProgress(double fractionOfStage);

@@ -5,8 +5,11 @@
 namespace hyperunmix {
 namespace {
 
+// With thousands of bands one tile takes too long to wait for, so it is done this many columns at a time.
+constexpr int kPanel = 320;
+
 // Each part keeps a Gram matrix of its own, so there are fewer when those are large.
-int partsFor(int bands) { return bands <= 320 ? 4 : 2; }
+int partsFor(int bands) { return bands < kPanel ? 4 : 2; }
 
 template <class Square>
 void allocate(Square& matrix, int size) {
@@ -24,6 +27,10 @@ Moments momentsOf(Context& context, const Matrix& sums, const Vector& shift) {
   const Vector offset = share * sums.row(bands).head(bands);
   Moments moments{shift + offset, {}};
   allocate(moments.covariance, bands);
+  for (int j = 0; j < bands; ++j) {
+    context.checkpoint();
+    moments.covariance.col(j).setZero();  // mapped in by degrees, not all by the first strip
+  }
   for (int strip = 0; strip < bands; strip += kStrip) {
     context.checkpoint();
     for (int i = strip; i < bands; ++i) {
@@ -56,25 +63,28 @@ Moments measureMoments(Context& context, Scene& scene) {
         for (int band = 0; band < bands; ++band) samples.col(band) -= shift[band] * samples.col(bands);
         Gram& run = runSums[tile.slot];
         allocate(run, rows);
-        blas::addGram(tile.samples, rows, tile.startsRun ? 0 : 1, run.data());
-        if (!tile.endsRun) return;
         Matrix& part = partSums[tile.part];
-        if (part.size() == 0) {
-          allocate(part, rows);
-          part.setZero();
+        const bool isNew = part.size() == 0;
+        if (tile.endsRun) allocate(part, rows);
+        for (int first = 0; first < rows; first += kPanel) {
+          context.throwIfCancelled();
+          const int columns = std::min(kPanel, rows - first);
+          blas::addGram<T>(tile.samples, rows, first, columns, tile.startsRun ? 0 : 1, run.data());
+          for (int j = first; tile.endsRun && j < first + columns; ++j) {
+            auto total = part.col(j).tail(rows - j);
+            if (isNew) total.setZero();
+            total += run.col(j).tail(rows - j).template cast<double>();
+          }
         }
-        for (int j = 0; j < rows; ++j)
-          part.col(j).tail(rows - j) += run.col(j).tail(rows - j).template cast<double>();
       },
       parts);
 
   Matrix sums;
   for (Matrix& part : partSums) {
-    context.checkpoint();
-    if (sums.size() == 0) {
-      sums.swap(part);
-    } else if (part.size() > 0) {
-      sums.triangularView<Eigen::Lower>() += part;
+    if (sums.size() == 0) sums.swap(part);
+    for (Index j = 0; j < part.cols(); ++j) {
+      context.checkpoint();
+      sums.col(j).tail(rows - j) += part.col(j).tail(rows - j);
     }
   }
   return momentsOf(context, sums, shift.template cast<double>());
