@@ -12,6 +12,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_DEBUG "-O0")  # for sanitizers: keeps Eigen's assertions, and compiles in half the time
 
 include(native/dependencies.cmake)
 
@@ -21,12 +22,22 @@ target_include_directories(settings SYSTEM INTERFACE ${EIGEN_INCLUDE_DIR} ${OPEN
 target_compile_definitions(settings INTERFACE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 target_compile_options(settings INTERFACE -Wall -Wextra -fno-math-errno $<$<BOOL:${HYPERUNMIX_WERROR}>:-Werror>)
 if(HYPERUNMIX_SANITIZE)
-  target_compile_options(settings INTERFACE -fsanitize=${HYPERUNMIX_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  target_compile_options(settings INTERFACE -fsanitize=${HYPERUNMIX_SANITIZE} -fno-sanitize-recover=all -g1)
   target_link_options(settings INTERFACE -fsanitize=${HYPERUNMIX_SANITIZE})
 endif()
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS native/core/*.cc)
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS native/core/*.simd.cc)
+set(core_folders native/core)
+set(test_files native/test/*.cc)
+if(HYPERUNMIX_SANITIZE STREQUAL "thread")
+  # The pool and what its tests run on it, which is a third of the compile time.
+  set(core_folders native/core/base native/core/linalg native/core/parallel native/core/scene native/core/simd)
+  set(test_files native/test/main.cc native/test/pool_test.cc native/test/scene_test.cc)
+endif()
+list(TRANSFORM core_folders APPEND /*.cc OUTPUT_VARIABLE core_files)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_files})
+set(kernel_sources ${core_sources})
+list(FILTER kernel_sources INCLUDE REGEX "\\.simd\\.cc$")
 list(REMOVE_ITEM core_sources ${kernel_sources})
 add_library(core OBJECT ${core_sources})
 target_link_libraries(core PRIVATE settings)
@@ -51,7 +62,7 @@ add_library(core_library STATIC ${core_objects})
 target_link_libraries(core_library PUBLIC settings ${OPENBLAS_LIBRARY} Threads::Threads)
 
 if(HYPERUNMIX_TESTS)
-  file(GLOB test_sources CONFIGURE_DEPENDS native/test/*.cc)
+  file(GLOB test_sources CONFIGURE_DEPENDS ${test_files})
   add_executable(core_tests ${test_sources})
   target_include_directories(core_tests SYSTEM PRIVATE ${DOCTEST_INCLUDE_DIR})
   target_link_libraries(core_tests PRIVATE core_library)

@@ -15,5 +15,6 @@ export {
 export * from './tools/index.js';
 export type * from './types.js';
 export type { BaselineOptions } from './unmix/baselines.js';
+export type { RefinementOptions } from './unmix/refinement.js';
 export type { StvmluOptions } from './unmix/stvmlu.js';
 export { type UnmixOptions, unmixSync } from './unmix/unmix.js';

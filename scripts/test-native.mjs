@@ -5,7 +5,7 @@ import { execute, requireToolchain, root, warningsAreErrors } from './steps.mjs'
 const [sanitizers = '', ...testArguments] = process.argv.slice(2);
 const folder = join(root, '.out', `tests-${sanitizers.replaceAll(',', '-') || 'plain'}`);
 const settings = {
-  CMAKE_BUILD_TYPE: 'Release',
+  CMAKE_BUILD_TYPE: sanitizers ? 'Debug' : 'Release',
   HYPERUNMIX_TESTS: 'ON',
   HYPERUNMIX_SANITIZE: sanitizers,
   HYPERUNMIX_WERROR: warningsAreErrors,
