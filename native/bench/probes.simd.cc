@@ -14,7 +14,7 @@ template <class T, class Visit>
   const Index length = count / streams;
   for (Index i = 0; i < length; i += kUnroll * kLanes<T>) {
     for (Index at = i; at < count; at += length) {
-      UNROLLED for (int v = 0; v < kUnroll; ++v) visit(at + v * kLanes<T>, v);
+      UNROLLED_FOR (int v = 0; v < kUnroll; ++v) visit(at + v * kLanes<T>, v);
     }
   }
 }
@@ -35,12 +35,12 @@ template <class T>
 double multiplyAdd(Index rounds, T* sink) {
   const Vec<T> factor = splat(T(0.5) + *sink * T(1e-9));
   Vec<T> chains[kChains];
-  UNROLLED for (int chain = 0; chain < kChains; ++chain) chains[chain] = splat(T(chain));
+  UNROLLED_FOR (int chain = 0; chain < kChains; ++chain) chains[chain] = splat(T(chain));
   for (Index round = 0; round < rounds; ++round) {
-    UNROLLED for (int chain = 0; chain < kChains; ++chain) chains[chain] = chains[chain] * factor + factor;
+    UNROLLED_FOR (int chain = 0; chain < kChains; ++chain) chains[chain] = chains[chain] * factor + factor;
   }
   Vec<T> total{};
-  UNROLLED for (int chain = 0; chain < kChains; ++chain) total += chains[chain];
+  UNROLLED_FOR (int chain = 0; chain < kChains; ++chain) total += chains[chain];
   *sink = sumLanes(total);
   return 2.0 * kChains * kLanes<T> * static_cast<double>(rounds);
 }

@@ -18,7 +18,7 @@ constexpr int kBoldRounds = 10;
 // A gradient this small beside b is rounding.
 constexpr double kGradientTolerance = 1e-13;
 
-#define EACH_VECTOR UNROLLED for (int v = 0; v < kWidth; ++v)
+#define FOR_EACH_VECTOR(v) UNROLLED_FOR (int v = 0; v < kWidth; ++v)
 
 class Group {
  public:
@@ -58,9 +58,9 @@ class Group {
   // Frees the variables that the guess has positive, and returns whether it has any negative.
   bool start() {
     V least{};
-    EACH_VECTOR tolerance_[v] = V{};
+    FOR_EACH_VECTOR (v) tolerance_[v] = V{};
     for (int i = 0; i < size_; ++i) {
-      EACH_VECTOR {
+      FOR_EACH_VECTOR (v) {
         const V guess = load(solution(i, v));
         free_[i][v] = guess > 0 ? splat(1.0) : V{};
         least = min(least, guess);
@@ -74,18 +74,19 @@ class Group {
   template <bool sumToOne>
   void factor() {
     Row excess, curvature;
-    EACH_VECTOR excess[v] = splat(-1.0), curvature[v] = V{};
+    FOR_EACH_VECTOR (v) excess[v] = splat(-1.0), curvature[v] = V{};
     for (int i = 0; i < size_; ++i) {
       const double* gram = problem_.gram + i * size_;
       Row* const row = lowerRow(i);
       Row pivot, b, ones;
-      EACH_VECTOR pivot[v] = splat(gram[i]), b[v] = linear(i, v), ones[v] = splat(1.0);
+      FOR_EACH_VECTOR (v) pivot[v] = splat(gram[i]), b[v] = linear(i, v), ones[v] = splat(1.0);
       for (int j = 0; j < i; ++j) {
         const Row* earlier = lowerRow(j);
         Row entry;
-        EACH_VECTOR entry[v] = splat(gram[j]);
-        for (int k = 0; k < j; ++k) EACH_VECTOR entry[v] -= scaled_[k][v] * earlier[k][v];
-        EACH_VECTOR {
+        FOR_EACH_VECTOR (v) entry[v] = splat(gram[j]);
+        for (int k = 0; k < j; ++k)
+          FOR_EACH_VECTOR (v) entry[v] -= scaled_[k][v] * earlier[k][v];
+        FOR_EACH_VECTOR (v) {
           const V multiplier = entry[v] * inversePivot_[j][v];
           scaled_[j][v] = entry[v];
           row[j][v] = multiplier;
@@ -94,7 +95,7 @@ class Group {
           if (sumToOne) ones[v] -= multiplier * reducedOnes_[j][v];
         }
       }
-      EACH_VECTOR {
+      FOR_EACH_VECTOR (v) {
         const V inverse = free_[i][v] / pivot[v];
         inversePivot_[i][v] = inverse;
         reducedLinear_[i][v] = b[v];
@@ -104,32 +105,33 @@ class Group {
       }
     }
     // The multiplier that brings the sum to one.
-    EACH_VECTOR multiplier_[v] = sumToOne ? excess[v] / max(curvature[v], splat(1e-100)) : V{};
+    FOR_EACH_VECTOR (v) multiplier_[v] = sumToOne ? excess[v] / max(curvature[v], splat(1e-100)) : V{};
   }
 
   void substituteBack() {
     for (int i = size_ - 1; i >= 0; --i) {
       Row value;
-      EACH_VECTOR value[v] =
-          (reducedLinear_[i][v] - multiplier_[v] * reducedOnes_[i][v]) * inversePivot_[i][v];
+      FOR_EACH_VECTOR (v)
+        value[v] = (reducedLinear_[i][v] - multiplier_[v] * reducedOnes_[i][v]) * inversePivot_[i][v];
       for (int k = size_ - 1; k > i; --k) {
         const Row& entry = lowerRow(k)[i];
-        EACH_VECTOR value[v] -= entry[v] * load(solution(k, v));
+        FOR_EACH_VECTOR (v) value[v] -= entry[v] * load(solution(k, v));
       }
-      EACH_VECTOR store(solution(i, v), value[v]);
+      FOR_EACH_VECTOR (v) store(solution(i, v), value[v]);
     }
   }
 
   // An offender is free and negative, or held at zero although the cost falls as it rises.
   bool flipOffenders(bool all) {
     Row offenders;
-    EACH_VECTOR offenders[v] = V{};
+    FOR_EACH_VECTOR (v) offenders[v] = V{};
     for (int i = size_ - 1; i >= 0; --i) {
       const double* gram = problem_.gram + i * size_;
       Row gradient;
-      EACH_VECTOR gradient[v] = multiplier_[v] - linear(i, v) + tolerance_[v];
-      for (int j = 0; j < size_; ++j) EACH_VECTOR gradient[v] += gram[j] * load(solution(j, v));
-      EACH_VECTOR {
+      FOR_EACH_VECTOR (v) gradient[v] = multiplier_[v] - linear(i, v) + tolerance_[v];
+      for (int j = 0; j < size_; ++j)
+        FOR_EACH_VECTOR (v) gradient[v] += gram[j] * load(solution(j, v));
+      FOR_EACH_VECTOR (v) {
         const V free = free_[i][v];
         const V slack = free > 0 ? load(solution(i, v)) : gradient[v];
         const V allowed = all ? slack : (offenders[v] > 0 ? V{} : slack);
@@ -138,7 +140,7 @@ class Group {
       }
     }
     V any{};
-    EACH_VECTOR any += offenders_[v] = offenders[v];
+    FOR_EACH_VECTOR (v) any += offenders_[v] = offenders[v];
     return maxLane(any) > 0;
   }
 

@@ -56,15 +56,15 @@ void rowMisfits(const T* matrix, int rows, int count, const T* abundances, const
     constexpr int kRows = size;
     for (int p = 0; p < kTile; p += kBlockVectors * kLanes<T>) {
       Vec<T> rest[kRows][kBlockVectors];
-      UNROLLED for (int i = 0; i < kRows; ++i) {
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
         const T* samples = data + (row + i) * kTile + p;
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) rest[i][v] = load(samples + v * kLanes<T>);
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) rest[i][v] = load(samples + v * kLanes<T>);
       }
       multiplyBlock<true, kRows>(matrix + row * count, count, abundances + p, rest);
-      UNROLLED for (int i = 0; i < kRows; ++i) {
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
         T* sum = laneSums + (row + i) * kLanes<T>;
         Vec<T> total = load(sum);
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) total += rest[i][v] * rest[i][v];
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) total += rest[i][v] * rest[i][v];
         store(sum, total);
       }
     }

@@ -9,7 +9,7 @@ namespace {
 template <int n, int cutoff, class T>
 inline Vec<T> decayed(Vec<T> x) {
   Vec<T> power = x < T{cutoff} ? 1 - x * T(1.0 / (1 << n)) : Vec<T>{};
-  UNROLLED for (int i = 0; i < n; ++i) power *= power;
+  UNROLLED_FOR (int i = 0; i < n; ++i) power *= power;
   return power;
 }
 

@@ -39,7 +39,7 @@ struct SwapBlocks {
 
 template <int distance, class V, int lanes>
 [[gnu::always_inline]] inline void transpose(V (&rows)[lanes]) {
-  UNROLLED for (int i = 0; i < lanes; ++i) {
+  UNROLLED_FOR (int i = 0; i < lanes; ++i) {
     if (i & distance) continue;
     const V a = rows[i];
     const V b = rows[i | distance];
@@ -57,13 +57,13 @@ void decodeByPixel(const Sample* samples, int count, const Decoding& decoding, C
     const Sample* group = samples + Index{pixel} * bands;
     inVectors<T>(bands, [&](int band) {
       Vec<T> square[kLanes<T>];
-      UNROLLED for (int i = 0; i < kLanes<T>; ++i) {
+      UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
         square[i] = convert.vector(group + i * bands + band);
         // The next group, in the order it lies in memory.
         __builtin_prefetch(group + kLanes<T> * (bands + band + i));
       }
       transpose<kLanes<T> / 2>(square);
-      UNROLLED for (int i = 0; i < kLanes<T>; ++i) {
+      UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
         if (const int row = rowOfBand[band + i]; row >= 0) store(tile + row * kTile + pixel, square[i]);
       }
     });
@@ -100,7 +100,7 @@ void decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
   }
   for (int band = 0; band < decoding.bands; ++band) {
     const int row = decoding.rowOfBand[band];
-    _Pragma("GCC unroll 1") for (int pixel = 0; pixel < count && row >= 0; ++pixel) {
+    ROLLED_FOR (int pixel = 0; pixel < count && row >= 0; ++pixel) {
       tile[row * kTile + pixel] = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
     }
   }
@@ -119,19 +119,19 @@ void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
   constexpr int kWidth = 4;
   for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
     Vec<T> squares[kWidth], low[kWidth], high[kWidth];
-    UNROLLED for (int v = 0; v < kWidth; ++v) {
+    UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
       squares[v] = Vec<T>{};
       low[v] = high[v] = load(tile + p + v * kLanes<T>);
     }
     for (int row = 0; row < rows; ++row) {
-      UNROLLED for (int v = 0; v < kWidth; ++v) {
+      UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
         const Vec<T> value = load(tile + row * kTile + p + v * kLanes<T>);
         squares[v] += value * value;
         low[v] = min(low[v], value);
         high[v] = max(high[v], value);
       }
     }
-    UNROLLED for (int v = 0; v < kWidth; ++v) {
+    UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
       store(energy + p + v * kLanes<T>, squares[v]);
       store(least + p + v * kLanes<T>, low[v]);
       store(greatest + p + v * kLanes<T>, high[v]);

@@ -32,10 +32,10 @@ template <bool subtract, int rows, class T>
                                                  Vec<T> (&sums)[rows][kBlockVectors]) {
   for (int k = 0; k < depth; ++k, tile += kTile) {
     Vec<T> pixels[kBlockVectors];
-    UNROLLED for (int v = 0; v < kBlockVectors; ++v) pixels[v] = load(tile + v * kLanes<T>);
-    UNROLLED for (int i = 0; i < rows; ++i) {
+    UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) pixels[v] = load(tile + v * kLanes<T>);
+    UNROLLED_FOR (int i = 0; i < rows; ++i) {
       const Vec<T> factor = splat(matrix[i * depth + k]);
-      UNROLLED for (int v = 0; v < kBlockVectors; ++v) {
+      UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) {
         sums[i][v] = subtract ? sums[i][v] - factor * pixels[v] : sums[i][v] + factor * pixels[v];
       }
     }
@@ -48,12 +48,12 @@ void multiply(const T* matrix, int rows, int depth, const T* tile, T* product) {
     inBlocks<kBlockRows>(0, rows, [&](int row, auto size) {
       constexpr int kRows = size;
       Vec<T> sums[kRows][kBlockVectors];
-      UNROLLED for (int i = 0; i < kRows; ++i) {
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) sums[i][v] = Vec<T>{};
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) sums[i][v] = Vec<T>{};
       }
       multiplyBlock<false, kRows>(matrix + row * depth, depth, tile + p, sums);
-      UNROLLED for (int i = 0; i < kRows; ++i) {
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) {
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) {
           store(product + (row + i) * kTile + p + v * kLanes<T>, sums[i][v]);
         }
       }
@@ -66,24 +66,24 @@ void misfitAhead(const T* matrix, int rows, int depth, const T* coefficients, co
                  T* squared, Distance ahead) {
   for (int p = 0; p < kTile; p += kBlockVectors * kLanes<T>) {
     Vec<T> total[kBlockVectors];
-    UNROLLED for (int v = 0; v < kBlockVectors; ++v) total[v] =
-        base ? load(base + p + v * kLanes<T>) : Vec<T>{};
+    UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v)
+      total[v] = base ? load(base + p + v * kLanes<T>) : Vec<T>{};
     inBlocks<kBlockRows - 1>(0, rows, [&](int row, auto size) __attribute__((always_inline)) {
       constexpr int kRows = size;
       Vec<T> rest[kRows][kBlockVectors];
-      UNROLLED for (int i = 0; i < kRows; ++i) {
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) {
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) {
           const T* values = data + (row + i) * kTile + p + v * kLanes<T>;
           rest[i][v] = load(values);
           if (v % kVectorsPerLine == 0) fetchAhead(values, ahead);
         }
       }
       multiplyBlock<true, kRows>(matrix + row * depth, depth, coefficients + p, rest);
-      UNROLLED for (int i = 0; i < kRows; ++i) {
-        UNROLLED for (int v = 0; v < kBlockVectors; ++v) total[v] += rest[i][v] * rest[i][v];
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) total[v] += rest[i][v] * rest[i][v];
       }
     });
-    UNROLLED for (int v = 0; v < kBlockVectors; ++v) store(squared + p + v * kLanes<T>, total[v]);
+    UNROLLED_FOR (int v = 0; v < kBlockVectors; ++v) store(squared + p + v * kLanes<T>, total[v]);
   }
 }
 
@@ -96,20 +96,20 @@ void misfit(const T* matrix, int rows, int depth, const T* coefficients, const T
 template <int rows, int columns, class T, class Distance>
 inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSums, Distance ahead) {
   Vec<T> sums[rows][columns];
-  UNROLLED for (int i = 0; i < rows; ++i) {
-    UNROLLED for (int j = 0; j < columns; ++j) sums[i][j] = load(laneSums + (i * stride + j) * kLanes<T>);
+  UNROLLED_FOR (int i = 0; i < rows; ++i) {
+    UNROLLED_FOR (int j = 0; j < columns; ++j) sums[i][j] = load(laneSums + (i * stride + j) * kLanes<T>);
   }
-  _Pragma("GCC unroll 1") for (int p = 0; p < kTile; p += kLanes<T>) {
+  ROLLED_FOR (int p = 0; p < kTile; p += kLanes<T>) {
     Vec<T> factors[columns];
-    UNROLLED for (int j = 0; j < columns; ++j) factors[j] = load(right + j * kTile + p);
-    UNROLLED for (int i = 0; i < rows; ++i) {
+    UNROLLED_FOR (int j = 0; j < columns; ++j) factors[j] = load(right + j * kTile + p);
+    UNROLLED_FOR (int i = 0; i < rows; ++i) {
       const Vec<T> value = load(left + i * kTile + p);
       if (p % (kVectorsPerLine * kLanes<T>) == 0) fetchAhead(left + i * kTile + p, ahead);
-      UNROLLED for (int j = 0; j < columns; ++j) sums[i][j] += value * factors[j];
+      UNROLLED_FOR (int j = 0; j < columns; ++j) sums[i][j] += value * factors[j];
     }
   }
-  UNROLLED for (int i = 0; i < rows; ++i) {
-    UNROLLED for (int j = 0; j < columns; ++j) store(laneSums + (i * stride + j) * kLanes<T>, sums[i][j]);
+  UNROLLED_FOR (int i = 0; i < rows; ++i) {
+    UNROLLED_FOR (int j = 0; j < columns; ++j) store(laneSums + (i * stride + j) * kLanes<T>, sums[i][j]);
   }
 }
 

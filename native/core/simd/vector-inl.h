@@ -26,7 +26,9 @@
   }
 
 // For loops over arrays of vectors that must live in registers.
-#define UNROLLED _Pragma("GCC unroll 16")
+#define UNROLLED_FOR _Pragma("GCC unroll 16") for
+// For loops that unrolling would only bloat, or push out of the registers.
+#define ROLLED_FOR _Pragma("GCC unroll 1") for
 
 namespace hyperunmix {
 namespace {

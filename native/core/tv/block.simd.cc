@@ -19,7 +19,7 @@ constexpr Index kCachedPixels = 1 << 15;
 template <class T>
 inline void copy(const T* from, int count, T* to) {
   if (count >= kLanes<T>) return inVectors<T>(count, [&](int i) { store(to + i, load(from + i)); });
-  UNROLLED for (int i = 0; i < kLanes<T> - 1; ++i) {
+  UNROLLED_FOR (int i = 0; i < kLanes<T> - 1; ++i) {
     if (i < count) to[i] = from[i];
   }
 }
