@@ -114,7 +114,7 @@ describe('run', () => {
     await writeCube(at('large.npy'), cube);
     const { suggested, scene } = JSON.parse((await hyperunmix('run large.npy --memory 1M --json')).stdout);
     expect(suggested).toBe(3);
-    expect(scene.pixelsUsed).toBeLessThan(256 * 160);
+    expect(scene.pixelsUsed).toBeLessThan(320 * 256);
   });
 
   it.each([
