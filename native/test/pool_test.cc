@@ -78,7 +78,7 @@ TEST_CASE("pool: concurrent OpenBLAS work gives the same bytes while the pool is
     return measureMoments<float>(context, scene).covariance;
   };
   Harness alone(1);
-const Matrix expected = covariance(alone.context);
+  const Matrix expected = covariance(alone.context);
   Pool pool({4});
   std::vector<Matrix> results(48);
   std::vector<std::shared_ptr<FunctionJob>> jobs;

@@ -15,7 +15,11 @@ function noiseCube(side, bands, buffer = new ArrayBuffer(side * side * bands * 4
 
 const quick = { endmembers: 3, refine: false };
 const endless = { ...quick, tolerance: 0, maxIterations: 1e6 };
-const outcome = (promise) => promise.then(() => 'done', (error) => error.code ?? error.message);
+const outcome = (promise) =>
+  promise.then(
+    () => 'done',
+    (error) => error.code ?? error.message,
+  );
 const inWorker = (task) => new Worker(__filename, { workerData: task });
 
 async function poolDrains() {
@@ -24,7 +28,8 @@ async function poolDrains() {
 }
 
 const workerTasks = {
-  checksum: async () => (await unmix(noiseCube(40, 16), quick)).abundances.data.reduce((a, b, i) => a + b * i),
+  checksum: async () =>
+    (await unmix(noiseCube(40, 16), quick)).abundances.data.reduce((a, b, i) => a + b * i),
   endless() {
     for (let i = 0; i < 4; i++) unmix(noiseCube(i === 0 ? 300 : 30, 64), { ...endless, onProgress() {} });
   },
@@ -40,7 +45,8 @@ const scenarios = {
     for (const stage of ['calibrate', 'survey', 'subspace']) {
       const cube = noiseCube(400, 64);
       const onProgress = (progress) => {
-        if (progress.stage === stage && cube.data.length > 0) structuredClone(cube.data, { transfer: [cube.data.buffer] });
+        if (progress.stage === stage && cube.data.length > 0)
+          structuredClone(cube.data, { transfer: [cube.data.buffer] });
       };
       outcomes.push(await outcome(unmix(cube, { ...quick, onProgress })));
     }
@@ -57,7 +63,11 @@ const scenarios = {
     return outcomes;
   },
 
-  workers: () => Promise.all([workerTasks.checksum(), ...[1, 2, 3].map(async () => (await once(inWorker('checksum'), 'message'))[0])]),
+  workers: () =>
+    Promise.all([
+      workerTasks.checksum(),
+      ...[1, 2, 3].map(async () => (await once(inWorker('checksum'), 'message'))[0]),
+    ]),
 
   async terminate() {
     for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync'].entries()) {
@@ -72,7 +82,10 @@ const scenarios = {
   async exit() {
     await once(inWorker('endless'), 'message');
     configurePool({ threads: 8 });
-    unmix(noiseCube(300, 200), { ...endless, onProgress: ({ fraction }) => fraction > 0.03 && process.exit(7) });
+    unmix(noiseCube(300, 200), {
+      ...endless,
+      onProgress: ({ fraction }) => fraction > 0.03 && process.exit(7),
+    });
     return new Promise(() => {});
   },
 
@@ -110,7 +123,8 @@ const scenarios = {
       () => unmix(cube, { ...endless, onProgress: () => JSON.parse('stop') }),
     ];
     const residentAfter = async (jobs) => {
-      for (let done = 0; done < jobs; done += kinds.length) await Promise.all(kinds.map((kind) => outcome(kind())));
+      for (let done = 0; done < jobs; done += kinds.length)
+        await Promise.all(kinds.map((kind) => outcome(kind())));
       global.gc();
       await sleep(50);
       global.gc();

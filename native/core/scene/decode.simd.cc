@@ -100,7 +100,8 @@ void decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
   }
   for (int band = 0; band < decoding.bands; ++band) {
     const int row = decoding.rowOfBand[band];
-    ROLLED_FOR (int pixel = 0; pixel < count && row >= 0; ++pixel) {
+    if (row < 0) continue;
+    ROLLED_FOR (int pixel = 0; pixel < count; ++pixel) {
       tile[row * kTile + pixel] = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
     }
   }
