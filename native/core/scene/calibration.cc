@@ -51,6 +51,10 @@ class Calibrator {
 
   // The bands in use that hold no valid sample, or −1 if the pixel holds no data at all.
   int countInvalid(const double* spectrum) const {
+    const bool isPlain =
+        (spectrum[bands_.front()] > 0 || spectrum[bands_.back()] > 0) &&
+        std::all_of(bands_.begin(), bands_.end(), [&](int band) { return isValid(spectrum[band]); });
+    if (isPlain) return 0;
     int invalid = 0;
     double least = kFillMagnitude;
     double greatest = -kFillMagnitude;
@@ -75,6 +79,7 @@ class Calibrator {
         usable.push_back(i);
       }
     }
+    if (spectra.size() == static_cast<Index>(bands_.size() * usable.size())) return spectra;
     return spectra(bands_, usable);
   }
 
@@ -131,7 +136,9 @@ class Calibrator {
     // A bright pixel's RMS is about half its peak. The quantile ignores glints and hot pixels.
     const double bright = quantile(levels, 0.95);
     const double scale = bright > 0 ? 2 * bright : 1;
-    return {bands_, scale, (sample / scale).cwiseMax(-2).cwiseMin(2).rowwise().mean()};
+    Vector sum = Vector::Zero(sample.rows());
+    for (const auto& spectrum : sample.colwise()) sum += spectrum.cwiseMax(-2 * scale).cwiseMin(2 * scale);
+    return {bands_, scale, sum / (scale * static_cast<double>(sample.cols()))};
   }
 
   Context& context_;

@@ -8,7 +8,7 @@ namespace {
 
 // Margins are computed twice, so blocks are as large as the cache and a fair split among threads allow.
 constexpr Index kBlockWidth = 1024;
-constexpr Index kBlockHeight = 256;
+constexpr Index kBlockHeight = 512;
 
 // A single column is a single row, which fills the vectors.
 Grid lyingDown(Grid grid) {
