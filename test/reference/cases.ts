@@ -57,5 +57,5 @@ export const cases = [
   makeCase('a wide image', { ...fewBands, width: 1061, height: 7 }),
   makeCase('a tall image', { ...fewBands, width: 13, height: 531 }),
   makeCase('a wide image with a mask', { ...fewBands, ...rough, width: 1030, height: 11 }),
-  makeCase('a tall image with a mask', { ...fewBands, ...rough, width: 18, height: 263, endmembers: 2 }),
+  makeCase('a tall image with a mask', { ...fewBands, ...rough, width: 18, height: 523, endmembers: 2 }),
 ];
