@@ -36,7 +36,7 @@ describe('refinement options', () => {
     { geometry: 'pure-pixels', pureSpread: 0 },
     { geometry: 'pure-pixels', robust: false },
   ])('%o is used and reported', async (options) => {
-    const { cube } = await blocks({});
+    const { cube } = await blocks('robust' in options ? { outliers: 0.01 } : {});
     const usual = await unmix(cube, { endmembers: 4, geometry: options.geometry });
     const changed = await unmix(cube, { endmembers: 4, ...options });
     expect(changed.summary.options).toMatchObject(options);

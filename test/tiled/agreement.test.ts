@@ -119,8 +119,8 @@ describe('estimateAbundances', () => {
 describeShared('real scenes, each pixel repeated 4 × 4', () => {
   test.each([
     ['samson/samson_1.mat', 3, 0.01],
-    // The aim is 0.01 here too, and is missed narrowly: see docs/large-scenes.md.
-    ['jasper/jasperRidge2_R198.mat', 4, 0.015],
+    // Each patch repeats one pixel, so the sample holds only 2,940. It misses 0.01: see docs/large-scenes.md.
+    ['jasper/jasperRidge2_R198.mat', 4, 0.012],
   ])(
     '%s agrees with the whole scene',
     async (path, endmembers, mostRmse) => {

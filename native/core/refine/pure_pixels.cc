@@ -6,7 +6,8 @@
 namespace hyperunmix {
 namespace {
 
-constexpr int kRounds = 4;
+constexpr int kMostRounds = 16;
+constexpr double kSettledAngle = 2e-4;
 constexpr double kDominant = 0.8;  // as a share of the material's largest fraction in any pixel
 constexpr double kMajority = 0.6;
 
@@ -104,8 +105,11 @@ void moveToMeans(Context& context, const Directions<T>& pixels, double spread, M
 
 template <class T>
 Matrix averagePurePixels(Context& context, const Directions<T>& pixels, Matrix endmembers, double spread) {
-  for (int round = 0; round < kRounds && spread > 0; ++round)
+  for (int round = 0; round < kMostRounds && spread > 0; ++round) {
+    const Matrix before = endmembers;
     moveToMeans(context, pixels, spread, endmembers);
+    if ((endmembers - before).colwise().norm().maxCoeff() < kSettledAngle) break;
+  }
 
   const Membership<T> membership(context, pixels, endmembers);
   const auto length = [&](Index tile) -> TileRow<T> {
