@@ -11,18 +11,8 @@ import { planTask, type Task } from './task.js';
 /** What a sample taught, and what its samples were divided by. */
 export type Lesson = Pick<UnmixResult, 'endmembers' | 'summary'> & { scale: number };
 
-export async function learnFrom(sample: Sample, task: Task, controls: JobOptions): Promise<Lesson> {
-  const lesson = await learnEndmembers(sample, task, controls);
-  const { tvWeight = 'auto' } = task.options as StvmluOptions;
-  if (!lesson.summary.refinement || tvWeight !== 'auto') return lesson;
-  // The derived weight is in proportion to the likeness of neighbours, to which a patch's edge adds nothing.
-  const { options } = lesson.summary;
-  options.tvWeight = (options.tvWeight as number) / sample.neighbourShare;
-  return lesson;
-}
-
 /** The unrefined methods rest on the most extreme pixels, so they take the sample as it is. */
-async function learnEndmembers(sample: Sample, task: Task, controls: JobOptions): Promise<Lesson> {
+export async function learnFrom(sample: Sample, task: Task, controls: JobOptions): Promise<Lesson> {
   const lesson = await solve(sample.cube, task, during(controls, 0, 0.4));
   if (sample.landmarkColumns === 0 || !lesson.summary.refinement) return lesson;
   if (fitsFacets(lesson)) {

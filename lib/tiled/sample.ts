@@ -19,8 +19,6 @@ export interface Sample {
   cube: Cube;
   /** The columns, from the left, that hold unusual patches. The others are spread evenly over the scene. */
   landmarkColumns: number;
-  /** The share of its pixels that have kept their right-hand neighbour. */
-  neighbourShare: number;
 }
 
 /** With `materials` above zero the sample has landmarks. */
@@ -31,11 +29,7 @@ export async function sampleScene(
   controls: JobOptions,
 ): Promise<Sample> {
   if (area(cube) <= budget.samplePixels) {
-    return {
-      cube: await readWindow(cube, undefined, controls.signal),
-      landmarkColumns: 0,
-      neighbourShare: 1,
-    };
+    return { cube: await readWindow(cube, undefined, controls.signal), landmarkColumns: 0 };
   }
   const sample = await sampleWindows(
     cube,
@@ -114,9 +108,5 @@ async function sampleWindows(
     onProgress?.({ stage: 'sample', fraction: (index + 1) / windows.length });
   });
   if (!mosaic.cube) return undefined;
-  return {
-    cube: { ...mosaic.cube, badBands },
-    landmarkColumns: mosaic.columnOf(lone.end),
-    neighbourShare: patch.width < cube.width ? 1 - 1 / patch.width : 1,
-  };
+  return { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(lone.end) };
 }

@@ -106,7 +106,7 @@ TEST_CASE("facets give the vertices of a noisy simplex whose corners are empty")
   }
   const auto cloud = cloudOf(points, kNoise * kNoise, Vector::Ones(6000));
   const Matrix corners = pointsAt(cloud, largestSimplex(harness.context, cloud, Matrix::Ones(3, 3)));
-  const SimplexFit fit = encloseCloud(harness.context, cloud, 2, corners, Matrix::Identity(3, 3), 100);
+  const SimplexFit fit = encloseCloud(harness.context, cloud, 2, corners, Matrix::Identity(3, 3), {100, 0});
 
   CHECK(fit.convergence.stopReason == StopReason::kConverged);
   for (const auto& vertex : truth.colwise()) {

@@ -34,6 +34,20 @@ describe('refinement of generated scenes', () => {
     expect(rmse).toBeLessThan(0.03);
   });
 
+  it('takes no noisy tail of a large shaded scene for pure pixels', async () => {
+    const layout = { width: 400, height: 400, purity: 1, block: 16, blur: 9 };
+    const { sad, rmse } = await solve({ ...layout, bands: 50, endmembers: 5, shade: 0.4, seed: 0 });
+    expect(sad).toBeLessThan(0.002);
+    expect(rmse).toBeLessThan(0.01);
+  });
+
+  it('sees that neighbours are alike through the gaps of a mask', async () => {
+    const { scene, summary } = await solve({});
+    const mask = Uint8Array.from({ length: scene.cube.width * scene.cube.height }, (_, at) => at % 3);
+    const masked = await unmix({ ...scene.cube, mask }, { endmembers: 4 });
+    expect(masked.summary.options.tvWeight).toBeCloseTo(summary.options.tvWeight, 1);
+  });
+
   it('leaves outliers out', async () => {
     const { sad, scene, summary } = await solve({ outliers: 0.01 });
     expect(summary.refinement.evidence.outliers).toBe(scene.outliers.length);

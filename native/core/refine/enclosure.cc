@@ -26,6 +26,8 @@ double negativeShare(const Matrix& spectra) {
       .maxCoeff();
 }
 
+// Dividing by a free brightness stretches a point's noise along its ray, and only there. So distances are
+// then taken across rays: to the cone, not to the simplex.
 template <class T>
 class Enclosure {
  public:
@@ -34,7 +36,8 @@ class Enclosure {
         points_(points),
         count_(points.dimensions()),
         noisy_(noisyCoordinates),
-        noiseReach_(noisy_ + 2 * std::sqrt(2.0 * noisy_)),
+        isCone_(noisy_ == count_),
+        noiseReach_(count_ - 1 + 2 * std::sqrt(2.0 * (count_ - 1))),
         leastVariance_(kResolution * kResolution *
                            (corners.colwise() - corners.rowwise().mean()).squaredNorm() / count_ +
                        1e-20) {}
@@ -43,7 +46,8 @@ class Enclosure {
   double leak(const Matrix& vertices) const {
     if (!vertices.allFinite()) return kFarthestLeak;
     const RowMatrix<T> narrow = vertices.cast<T>();
-    ConstrainedLeastSquares<T> solver(context_.slots(), vertices, Constraint::kSimplex);
+    ConstrainedLeastSquares<T> solver(context_.slots(), vertices,
+                                      isCone_ ? Constraint::kNonnegative : Constraint::kSimplex);
     Tiles<T> scratch(count_, context_.slots());
     Vector sums(points_.tiles.count());
     forEachTile(context_, points_.tiles.count(), [&](Index tile, int slot) {
@@ -64,14 +68,15 @@ class Enclosure {
     if (!inverse.allFinite()) return;
     const Matrix gram = fitted.transpose() * fitted;
     context_.forEach(count_, [&](Index k, int) {
-      const Index purest = surestHighest(inverse.row(k));
+      const Index purest = surestHighest(inverse.row(k) - inverse.colwise().sum());
       const double variance = varianceOf(purest / kTile)[purest % kTile];
       Cluster cluster = clusterAround(points_.at(purest), variance);
       cluster = clusterAround(cluster.centre, variance / cluster.size);
       ActiveSet activeSet(count_);
-      const Vector& nearest = activeSet.solve(gram, fitted.transpose() * cluster.centre, true);
-      const double overshoot = (cluster.centre - fitted * nearest).squaredNorm() / (variance * noisy_);
-      if (cluster.size >= kLeastClusterPoints && nearest[k] > kLeastPurity && overshoot > kLeastOvershoot) {
+      const Vector& nearest = activeSet.solve(gram, fitted.transpose() * cluster.centre, !isCone_);
+      const double overshoot = (cluster.centre - fitted * nearest).squaredNorm() / (variance * (count_ - 1));
+      if (cluster.size >= kLeastClusterPoints && nearest[k] > kLeastPurity * nearest.sum() &&
+          overshoot > kLeastOvershoot) {
         vertices.col(k) = cluster.centre;
       }
     });
@@ -80,7 +85,7 @@ class Enclosure {
  private:
   struct Cluster {
     Vector centre;
-    double size;
+    int size;
   };
 
   TileRow<T> varianceOf(Index tile) const { return points_.variance(tile) + T(leastVariance_); }
@@ -104,11 +109,14 @@ class Enclosure {
   // The points that noise alone could have moved from `centre`.
   Cluster clusterAround(const Vector& centre, double centreVariance) const {
     Vector sum = Vector::Zero(count_);
-    double total = 0, size = 0;
+    const Vector ray = centre.normalized();
+    double total = 0;
+    int size = 0;
     for (Index tile = 0; tile < points_.tiles.count(); ++tile) {
       TileRow<T> distance = TileRow<T>::Zero();
+      const TileRow<T> length = isCone_ ? points_.along(tile, ray) : TileRow<T>::Constant(T(centre.norm()));
       for (int row = 0; row < noisy_; ++row)
-        distance += (rowOf(points_.tiles[tile], row) - T(centre[row])).square();
+        distance += (rowOf(points_.tiles[tile], row) - length * T(ray[row])).square();
       const TileRow<T> variance = varianceOf(tile);
       distance -= (variance + T(centreVariance)) * T(noiseReach_);
       for (int p = 0; p < kTile; ++p) {
@@ -117,7 +125,7 @@ class Enclosure {
         for (int row = 0; row < count_; ++row)
           sum[row] += weight / variance[p] * rowOf(points_.tiles[tile], row)[p];
         total += weight / variance[p];
-        size += weight;
+        size += weight > 0;
       }
     }
     return total > 0 ? Cluster{sum / total, size} : Cluster{centre, 1};
@@ -128,6 +136,7 @@ class Enclosure {
   const ProductKernels<T> products_ = kernels<ProductKernels<T>>();
   const int count_;
   const int noisy_;
+  const bool isCone_;
   const double noiseReach_;  // χ²'s mean and two standard deviations
   const double leastVariance_;
 };
@@ -136,7 +145,7 @@ class Enclosure {
 
 template <class T>
 SimplexFit encloseCloud(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& corners,
-                        const Matrix& toSpectra, int maxIterations) {
+                        const Matrix& toSpectra, const FacetOptions& options) {
   const Enclosure<T> enclosure(context, points, noisyCoordinates, corners);
   const double mostNegative = negativeShare(toSpectra * corners) + kMostNegativeShare;
   SimplexFit best;
@@ -150,16 +159,18 @@ SimplexFit encloseCloud(Context& context, const Cloud<T>& points, int noisyCoord
     leak = rivalLeak;
   };
 
-  consider(fitFacets(context, points, noisyCoordinates, corners, maxIterations));
+  consider(fitFacets(context, points, noisyCoordinates, corners, options));
   if (leak > kHarmlessLeak) {
     const Matrix wider = (kWidening * corners).colwise() - (kWidening - 1) * corners.rowwise().mean();
-    consider(fitFacets(context, points, noisyCoordinates, wider, maxIterations));
+    consider(fitFacets(context, points, noisyCoordinates, wider, options));
   }
   if (leak > kHarmlessLeak) consider({corners, best.convergence});
   return best;
 }
 
-template SimplexFit encloseCloud(Context&, const Cloud<float>&, int, const Matrix&, const Matrix&, int);
-template SimplexFit encloseCloud(Context&, const Cloud<double>&, int, const Matrix&, const Matrix&, int);
+template SimplexFit encloseCloud(Context&, const Cloud<float>&, int, const Matrix&, const Matrix&,
+                                 const FacetOptions&);
+template SimplexFit encloseCloud(Context&, const Cloud<double>&, int, const Matrix&, const Matrix&,
+                                 const FacetOptions&);
 
 }  // namespace hyperunmix

@@ -9,6 +9,6 @@ namespace hyperunmix {
 // the corners themselves. A vertex that has stopped short of a cluster of pure pixels is moved onto it.
 template <class T>
 SimplexFit encloseCloud(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& corners,
-                        const Matrix& toSpectra, int maxIterations);
+                        const Matrix& toSpectra, const FacetOptions& options);
 
 }  // namespace hyperunmix

@@ -15,7 +15,8 @@ constexpr double kClearMargin = 3;
 constexpr int kFewSpareBands = 8;
 constexpr int kLeastPixelsAMaterial = 8;
 
-// Means over the pixels, of each coordinate's squared deviation and its product with the next pixel's.
+// Means over the pixels, of each coordinate's squared deviation and its product with the next pixel's, where
+// that is in use.
 struct AxisStatistics {
   Vector variance;  // the last entry is the remainder's
   Vector covariance;
@@ -34,6 +35,7 @@ AxisStatistics measureAxes(Context& context, const Subspace<T>& subspace) {
   const Cloud<T>& cloud = subspace.cloud;
   const int rows = cloud.dimensions();
   Matrix squares(rows + 1, cloud.tiles.count()), products(rows, cloud.tiles.count());
+  Vector pairs(cloud.tiles.count());
   forEachTile(context, cloud.tiles.count(), [&](Index tile, int) {
     for (int row = 0; row < rows; ++row) {
       const TileRow<T> deviation = subspace.deviation(tile, row) * cloud.weight(tile);
@@ -41,9 +43,10 @@ AxisStatistics measureAxes(Context& context, const Subspace<T>& subspace) {
       products(row, tile) = (deviation.head(kTile - 1) * deviation.tail(kTile - 1)).sum();
     }
     squares(rows, tile) = (cloud.variance(tile) * cloud.weight(tile)).sum();
+    pairs[tile] = (cloud.weight(tile).head(kTile - 1) * cloud.weight(tile).tail(kTile - 1)).sum();
   });
-  const double pixels = cloud.totalWeight();
-  return {squares.rowwise().sum() / pixels, products.rowwise().sum() / pixels};
+  return {squares.rowwise().sum() / cloud.totalWeight(),
+          products.rowwise().sum() / std::max(pairs.sum(), 1.0)};
 }
 
 // The largest eigenvalue that unit white noise gives: Marchenko and Pastur's edge, plus four of Tracy and

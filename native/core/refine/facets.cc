@@ -17,7 +17,7 @@ constexpr double kDamping = 10;
 constexpr double kTolerance = 0.05;  // of a facet's step, in standard deviations of the noise
 
 // The crowd is held at its first guess while the facets travel. Later a faint one is dropped, because any
-// even edge passes for a faint crowd a little further in.
+// even edge passes for a faint crowd a little further in; but a patchy scene has real crowds.
 constexpr int kTravelIterations = 4;
 constexpr int kCrowdTrialIterations = 10;
 constexpr double kFaintCrowd = 0.5;  // like the next two, in standard deviations
@@ -27,17 +27,21 @@ constexpr double kMostCrowd = 30;
 // However empty its surroundings, a facet is pressed inwards as if by this many points a standard deviation.
 constexpr double kLeastPressure = 4;
 constexpr double kMostUnevenness = 2;
-// An even density thins away from a facet as (1 − s)^(M − 2). Real mixtures do so less.
-constexpr double kDecayShare = 0.3;
+// An even density thins away from a facet as (1 − s)^(M − 2). The mixtures between patches do so far less.
+constexpr double kEvenDecay = 0.9;
+constexpr double kPatchyDecay = 0.2;
 
 template <class T>
 class FacetFitter {
  public:
-  FacetFitter(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start)
+  FacetFitter(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
+              double patchiness)
       : context_(context),
         points_(points),
         count_(points.dimensions()),
         noisyCoordinates_(noisyCoordinates),
+        faintCrowd_(kFaintCrowd * (1 - patchiness)),
+        decay_((count_ - 2) * (kEvenDecay + patchiness * (kPatchyDecay - kEvenDecay))),
         totalWeight_(points.totalWeight()),
         vertices_(start),
         heights_(count_, points.tiles.count()),
@@ -109,14 +113,13 @@ class FacetFitter {
     Facet& facet = facets_[k];
     const double gain = noiseGain_(k, k), blurVariance = blur() * blur();
     if (iteration_ < kTravelIterations) facet.crowd = std::sqrt(gain * meanVariance_ + blurVariance);
-    const RowMatrix<double> sums =
-        sumTerms(k, {T(gain), T(blurVariance), T(facet.crowd), T(kDecayShare * (count_ - 2))}, slot);
+    const RowMatrix<double> sums = sumTerms(k, {T(gain), T(blurVariance), T(facet.crowd), T(decay_)}, slot);
     const Vector totals = sums.rowwise().sum();  // the heights of a point add up to 1
 
     facet.sigma = totals[kSpread] / totalWeight_;
     const double density = totals[kDensity] + 1 / facet.sigma;
     double crowd = std::clamp((totals[kOnFacet] + 1) / density / facet.sigma, kLeastCrowd, kMostCrowd);
-    if (iteration_ >= kCrowdTrialIterations) crowd /= 1 + std::pow(kFaintCrowd / crowd, 2);
+    if (iteration_ >= kCrowdTrialIterations) crowd /= 1 + std::pow(faintCrowd_ / crowd, 2);
     facet.crowd = crowd * facet.sigma;
 
     // The volume's share of the gradient, at most what a simplex full of evenly spread points would give.
@@ -171,6 +174,8 @@ class FacetFitter {
   const RefineKernels<T> kernels_ = kernels<RefineKernels<T>>();
   const int count_;
   const int noisyCoordinates_;
+  const double faintCrowd_;
+  const double decay_;
   const double totalWeight_;
   double meanVariance_ = 0;
   int iteration_ = 0;
@@ -186,11 +191,12 @@ class FacetFitter {
 
 template <class T>
 SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
-                     int maxIterations) {
-  return FacetFitter<T>(context, points, noisyCoordinates, start).run(maxIterations);
+                     const FacetOptions& options) {
+  return FacetFitter<T>(context, points, noisyCoordinates, start, options.patchiness)
+      .run(options.maxIterations);
 }
 
-template SimplexFit fitFacets(Context&, const Cloud<float>&, int, const Matrix&, int);
-template SimplexFit fitFacets(Context&, const Cloud<double>&, int, const Matrix&, int);
+template SimplexFit fitFacets(Context&, const Cloud<float>&, int, const Matrix&, const FacetOptions&);
+template SimplexFit fitFacets(Context&, const Cloud<double>&, int, const Matrix&, const FacetOptions&);
 
 }  // namespace hyperunmix

@@ -10,6 +10,12 @@ struct SimplexFit {
   Convergence convergence;
 };
 
+struct FacetOptions {
+  int maxIterations;
+  // From 0 where neighbours are unrelated to 1 where materials lie in patches, and so are absent elsewhere.
+  double patchiness;
+};
+
 // The simplex whose facets best explain where a noisy cloud ends. No point need lie near a vertex.
 //
 // Near a facet the points are a crowd that lies on it (pixels without that material) plus an even interior,
@@ -21,6 +27,6 @@ struct SimplexFit {
 // coordinates. The first `noisyCoordinates` carry the cloud's variances. The history is of the log volume.
 template <class T>
 SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
-                     int maxIterations);
+                     const FacetOptions& options);
 
 }  // namespace hyperunmix

@@ -131,8 +131,8 @@ SimplexFit fitLinearScene(Context& context, const Grid& grid, const Subspace<T>&
     vertices.array().rowwise() /= (gauge.transpose() * vertices).array().max(kLeastBrightness);
   }
 
-  SimplexFit fit =
-      encloseCloud(context, points, noisy, vertices, subspace.basis * frame.outOf, options.maxIterations);
+  SimplexFit fit = encloseCloud(context, points, noisy, vertices, subspace.basis * frame.outOf,
+                                {options.maxIterations, regime.patchiness});
   if (count > start.cols()) fit.vertices = mostNeeded(fit.vertices, points, noisy, start.cols());
   fit.vertices = withSpares(frame.outOf * fit.vertices, start);
   return fit;

@@ -19,6 +19,7 @@ Regime chooseRegime(const Evidence& evidence, int materials, const RefineOptions
   const int rank = regime.brightness == BrightnessModel::kFree ? evidence.freeRank : evidence.fixedRank;
   regime.materials = facets ? rank : materials;
   regime.mapped = evidence.weakestIsClear ? std::min(regime.materials, materials) : materials;
+  regime.patchiness = evidence.signalCoherence;
   regime.tvWeight = options.tvWeight.value_or(kTvWeight * evidence.signalCoherence);
   regime.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kSparsityWeight);
   // Where neighbours say nothing, what is left to fight noise with is that mixtures are seldom extreme.

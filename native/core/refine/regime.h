@@ -11,6 +11,7 @@ struct Regime {
   Geometry geometry;
   int materials;  // how many the scene shows: with facets, not always as many as were asked for
   int mapped;     // how many of the endmembers get abundances
+  double patchiness;
   double tvWeight;
   double sparsityWeight;
   double shrinkage;
