@@ -5,6 +5,18 @@
 namespace hyperunmix {
 namespace {
 
+// A vector of samples as T. Integers double in width a step at a time, or GCC converts them lane by lane.
+template <class T, class Samples>
+inline Vec<T> widened(Samples samples) {
+  using Sample = std::decay_t<decltype(samples[0])>;
+  if constexpr (sizeof(Sample) >= 4) {
+    return __builtin_convertvector(samples, Vec<T>);
+  } else {
+    using Wider = std::conditional_t<sizeof(Sample) == 1, std::int16_t, std::int32_t>;
+    return widened<T>(__builtin_convertvector(samples, typename VectorOf<Wider, kLanes<T>>::Type));
+  }
+}
+
 template <class Sample, class T, bool hasNoData>
 struct Converter {
   // Wide enough that comparing with no-data is exact and that a double is scaled before it is narrowed.
@@ -19,8 +31,12 @@ struct Converter {
   }
 
   Vec<T> vector(const Sample* stored) const {
-    if constexpr (std::is_same_v<Sample, T> && !hasNoData) {
-      return load(stored) * factor;
+    if constexpr (std::is_same_v<Exact, T>) {
+      typename VectorOf<Sample, kLanes<T>>::Type samples;
+      std::memcpy(&samples, stored, sizeof samples);
+      const Vec<T> values = widened<T>(samples);
+      if constexpr (hasNoData) return values == noData ? splat(T(__builtin_nan(""))) : values * factor;
+      return values * factor;
     } else {
       T values[kLanes<T>];
 #pragma omp simd
