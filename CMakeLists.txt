@@ -31,7 +31,7 @@ set(test_files native/test/*.cc)
 if(HYPERUNMIX_SANITIZE STREQUAL "thread")
   # The pool and what its tests run on it, which is a third of the compile time.
   set(core_folders native/core/base native/core/linalg native/core/parallel native/core/scene native/core/simd)
-  set(test_files native/test/main.cc native/test/pool_test.cc native/test/scene_test.cc)
+  set(test_files native/test/main.cc native/test/buffer_test.cc native/test/pool_test.cc native/test/scene_test.cc)
 endif()
 list(TRANSFORM core_folders APPEND /*.cc OUTPUT_VARIABLE core_files)
 

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
 #include <memory>
 
 namespace hyperunmix {
@@ -11,6 +10,7 @@ using Index = std::ptrdiff_t;
 
 // Aligned for any vector target. Throws std::bad_alloc.
 void* allocateAligned(std::size_t bytes);
+void freeAligned(void* memory, std::size_t bytes) noexcept;
 
 // Faulting in fresh memory 4 KiB at a time costs more than the arithmetic that fills it.
 void preferHugePages(void* start, std::size_t bytes);
@@ -20,14 +20,16 @@ template <class T>
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(Index size) : data_(static_cast<T*>(allocateAligned(size * sizeof(T)))) {}
+  explicit Buffer(Index size)
+      : data_(static_cast<T*>(allocateAligned(size * sizeof(T))), Free{size * sizeof(T)}) {}
 
   T* data() { return data_.get(); }
   const T* data() const { return data_.get(); }
 
  private:
   struct Free {
-    void operator()(T* data) const { std::free(data); }
+    std::size_t bytes;
+    void operator()(T* data) const { freeAligned(data, bytes); }
   };
   std::unique_ptr<T, Free> data_;
 };
