@@ -46,12 +46,22 @@ export async function copyWindow(from: Cube, window: Window, to: Cube, at: Point
   const [source, target] = [stridesOf(from), stridesOf(to)];
   const count = { x: window.width, y: window.height, band: from.bands };
   const [outer, middle, inner] = slowestFirst[to.interleave ?? 'bip'];
-  const [length, step] = [count[inner], source[inner]];
+  const step = source[inner];
+  const isSeamless = (strides: Record<Axis, number>): boolean =>
+    strides[middle] === count[inner] * strides[inner];
+  // Runs that follow each other on both sides are copied as one, such as the pixels of a 'bip' row.
+  const joined =
+    isSeamless(source) && isSeamless(target)
+      ? Math.min(count[middle], Math.ceil(samplesPerTurn / count[inner]))
+      : 1;
+  const firstRead = window.x * source.x + window.y * source.y;
+  const firstWrite = at.x * target.x + at.y * target.y;
   const [input, output] = [from.data, to.data];
   for (let i = 0; i < count[outer]; i++) {
-    let read = window.x * source.x + window.y * source.y + i * source[outer];
-    let write = at.x * target.x + at.y * target.y + i * target[outer];
-    for (let j = 0; j < count[middle]; j++, read += source[middle], write += target[middle]) {
+    for (let j = 0; j < count[middle]; j += joined) {
+      const read = firstRead + i * source[outer] + j * source[middle];
+      const write = firstWrite + i * target[outer] + j * target[middle];
+      const length = Math.min(joined, count[middle] - j) * count[inner];
       if (step === 1 && length >= shortestBulkCopy) output.set(input.subarray(read, read + length), write);
       else for (let k = 0; k < length; k++) output[write + k] = input[read + k * step];
       copied += length;
