@@ -1,3 +1,4 @@
+import { constants } from 'node:buffer';
 import { oneOf } from './check.js';
 import { UnmixError } from './errors.js';
 import type {
@@ -31,9 +32,13 @@ export interface SolveReply {
 /** The arrays that the core fills. Nobody else may see them until it has. */
 export type MapArrays = Record<keyof Maps, FloatArray>;
 
+/** Not zeroed, which can hold the event loop for 100 ms. Every value must be written before a user sees it. */
 export function allocate(precision: Precision, length: number): FloatArray {
+  const Values = precision === 'double' ? Float64Array : Float32Array;
+  const bytes = length * Values.BYTES_PER_ELEMENT;
   try {
-    return precision === 'double' ? new Float64Array(length) : new Float32Array(length);
+    if (bytes > constants.MAX_LENGTH) return new Values(length);
+    return new Values(Buffer.allocUnsafeSlow(bytes).buffer, 0, length);
   } catch (cause) {
     throw new UnmixError('OUT_OF_MEMORY', `There is not enough memory for a result of ${length} values`, {
       cause,

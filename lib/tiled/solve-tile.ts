@@ -84,7 +84,7 @@ export async function solvePixels(
   return { window, pixels, maps, endmembers, totals: { ...totals, milliseconds: performance.now() - began } };
 }
 
-/** Zeroed maps for a scene or a part of it. */
+/** Maps for a scene or a part of it, which the caller must fill. */
 export function blankMaps(model: SceneModel, part: Parameters<typeof shapeMaps>[0]): Maps {
   const { count, names } = model.endmembers;
   return shapeMaps(part, allocateMaps(part, count, model.summary.options.precision as Precision), names);
