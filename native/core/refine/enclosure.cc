@@ -68,6 +68,7 @@ class Enclosure {
     if (!inverse.allFinite()) return;
     const Matrix gram = fitted.transpose() * fitted;
     context_.forEach(count_, [&](Index k, int) {
+      // Heights add up to 1, so near a vertex the noise of its own is that of all the others.
       const Index purest = surestHighest(inverse.row(k) - inverse.colwise().sum());
       const double variance = varianceOf(purest / kTile)[purest % kTile];
       Cluster cluster = clusterAround(points_.at(purest), variance);
