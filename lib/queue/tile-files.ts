@@ -4,7 +4,7 @@ import { UnmixError } from '../errors.js';
 import { damaged, messageOf } from '../io/faults.js';
 import { describeFile } from '../io/index.js';
 import { StagedFile } from '../io/write/staged.js';
-import { blankMaps } from '../tiled/solve-tile.js';
+import { unfilledMaps } from '../tiled/solve-tile.js';
 import type { SceneModel } from '../tiled/steps.js';
 import type { Maps, Window } from '../types.js';
 import type { Attempt } from './attempt.js';
@@ -68,7 +68,7 @@ export async function loadMaps(
   window: Window,
 ): Promise<Maps> {
   const stored = await load(attempt, tileFile(index));
-  const maps = blankMaps(model, { ...model.scene, width: window.width, height: window.height });
+  const maps = unfilledMaps(model, { ...model.scene, width: window.width, height: window.height });
   let position = 0;
   for (const part of bytesOf(maps)) {
     part.set(stored.subarray(position, position + part.length));

@@ -7,7 +7,7 @@ import { mergeTiles, type StreamedResult } from './merge.js';
 import { listTiles, type SceneModel } from './model.js';
 import { controlsOf, during } from './progress.js';
 import { checkFileCube, forEachWindow, readWindow } from './read.js';
-import { blankMaps, solvePixels, surroundings, type Tile, type TileTotals } from './solve-tile.js';
+import { solvePixels, surroundings, type Tile, type TileTotals, unfilledMaps } from './solve-tile.js';
 import { fitsInMemory, learns, planTask, type Task } from './task.js';
 import { wholeOf } from './windows.js';
 
@@ -30,7 +30,7 @@ export async function solveScene(
     ...task,
     options: { ...task.options, ...during(controls, 0, learntAt) },
   } as Task);
-  const maps = onTile ? undefined : blankMaps(model, cube);
+  const maps = onTile ? undefined : unfilledMaps(model, cube);
   const sink = onTile ?? ((tile: Tile) => pasteMaps(tile.maps, tile.window, maps as Maps));
   const totals = await solveTiles(cube, model, sink, during(controls, learntAt, 1, 'tiles'));
   const result = mergeTiles(model, totals);

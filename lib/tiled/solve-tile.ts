@@ -85,13 +85,13 @@ export async function solvePixels(
 }
 
 /** Maps for a scene or a part of it, which the caller must fill. */
-export function blankMaps(model: SceneModel, part: Parameters<typeof shapeMaps>[0]): Maps {
+export function unfilledMaps(model: SceneModel, part: Parameters<typeof shapeMaps>[0]): Maps {
   const { count, names } = model.endmembers;
   return shapeMaps(part, allocateMaps(part, count, model.summary.options.precision as Precision), names);
 }
 
 function voidMaps(model: SceneModel, pixels: Cube): Maps {
-  const maps = blankMaps(model, pixels);
+  const maps = unfilledMaps(model, pixels);
   for (const map of [maps.abundances.data, maps.brightness, maps.residual]) map.fill(Number.NaN);
   return maps;
 }
