@@ -15,7 +15,7 @@ TEST_CASE("buffers that are reused belong to one owner at a time") {
   std::atomic<int> spoilt{0};
   const auto churn = [&](char mark) {
     for (int round = 0; round < 6; ++round) {
-      // More than are kept as spares.
+      // Between the two threads, more than are kept as spares.
       std::vector<Buffer<char>> held;
       for (char index = 0; index < 40; ++index) {
         const Index size = kSize + index % 3;

@@ -27,16 +27,17 @@ describe('refinement options', () => {
   });
 
   it.each([
-    { brightness: 'free' },
-    { noise: 0.1 },
-    { tvWeight: 2 },
-    { smoothing: 0 },
-    { shrinkage: 500 },
-    { geometry: 'pure-pixels', sparsityWeight: 0.2 },
-    { geometry: 'pure-pixels', pureSpread: 0 },
-    { geometry: 'pure-pixels', robust: false },
-  ])('%o is used and reported', async (options) => {
-    const { cube } = await blocks('robust' in options ? { outliers: 0.01 } : {});
+    [{ brightness: 'free' }, {}],
+    [{ noise: 0.1 }, {}],
+    [{ tvWeight: 2 }, {}],
+    [{ smoothing: 0 }, {}],
+    [{ shrinkage: 500 }, {}],
+    [{ geometry: 'pure-pixels', sparsityWeight: 0.2 }, {}],
+    [{ geometry: 'pure-pixels', pureSpread: 0 }, {}],
+    // Without outliers, the averaging ends in nearly the same place either way.
+    [{ geometry: 'pure-pixels', robust: false }, { outliers: 0.01 }],
+  ])('%o is used and reported', async (options, scene) => {
+    const { cube } = await blocks(scene);
     const usual = await unmix(cube, { endmembers: 4, geometry: options.geometry });
     const changed = await unmix(cube, { endmembers: 4, ...options });
     expect(changed.summary.options).toMatchObject(options);
