@@ -1,17 +1,34 @@
 import { inspect } from 'node:util';
 import { UnmixError, type UnmixErrorCode } from './errors.js';
 
-/** What a value must be, in words for the error and as a test. */
-export interface Rule {
+/** How a value is written after a flag. */
+export interface Spelling<Value> {
+  /** Stands for the value in the help, such as `n`. */
+  placeholder: string;
+  /** Completes "Expected …" for text that does not parse. */
   expected: string;
-  accepts(value: unknown): boolean;
+  choices?: readonly string[];
+  /** Undefined for wrong text. `earlier` is what the same flag gave before, for one that may be repeated. */
+  parse(text: string, earlier?: Value): Value | undefined;
+}
+
+/** What a value must be, in words for the error and as a test. */
+export interface Rule<Value = unknown> {
+  expected: string;
+  accepts(value: unknown): value is Value;
+  /** Without it there is no flag for the value, unless it is a boolean. */
+  spelling?: Spelling<Value>;
 }
 
 /** One rule for each key, so that an option cannot be added without its check. */
 export type Rules<Options> = { [Name in keyof Options]-?: Rule };
 
-export function rule(expected: string, accepts: (value: unknown) => boolean): Rule {
-  return { expected, accepts };
+export function rule<Value = unknown>(
+  expected: string,
+  accepts: (value: unknown) => boolean,
+  spelling?: Spelling<Value>,
+): Rule<Value> {
+  return { expected, accepts: accepts as Rule<Value>['accepts'], spelling };
 }
 
 function range(least: number, most: number): string {
@@ -22,32 +39,59 @@ function isFiniteNumber(value: unknown): value is number {
   return Number.isFinite(value);
 }
 
-export function integer(least: number, most = Infinity): Rule {
+const numeral: Spelling<number> = {
+  placeholder: 'n',
+  expected: 'a number',
+  parse: (typed) => (typed.trim() === '' || Number.isNaN(Number(typed)) ? undefined : Number(typed)),
+};
+
+export function integer(least: number, most = Infinity): Rule<number> {
   const { accepts } = number(least, most);
-  return rule(`an integer ${range(least, most)}`, (value) => Number.isSafeInteger(value) && accepts(value));
+  const isInRange = (value: unknown): boolean => Number.isSafeInteger(value) && accepts(value);
+  return rule(`an integer ${range(least, most)}`, isInRange, numeral);
 }
 
-export function number(least: number, most = Infinity): Rule {
-  return rule(
-    `a number ${range(least, most)}`,
-    (value) => isFiniteNumber(value) && value >= least && value <= most,
+export function number(least: number, most = Infinity): Rule<number> {
+  const isInRange = (value: unknown): boolean => isFiniteNumber(value) && value >= least && value <= most;
+  return rule(`a number ${range(least, most)}`, isInRange, numeral);
+}
+
+export function oneOf<const Choice extends string>(...choices: readonly Choice[]): Rule<Choice> {
+  const expected = `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`;
+  const isChoice = (value: unknown): value is Choice => choices.includes(value as Choice);
+  const parse = (typed: string): Choice | undefined => (isChoice(typed) ? typed : undefined);
+  return rule(expected, isChoice, { placeholder: 'name', expected, choices, parse });
+}
+
+export function autoOr<Value>({ expected, accepts, spelling }: Rule<Value>): Rule<Value | 'auto'> {
+  return rule<Value | 'auto'>(
+    `'auto' or ${expected}`,
+    (value) => value === 'auto' || accepts(value),
+    spelling && { ...spelling, parse: (typed) => (typed === 'auto' ? typed : spelling.parse(typed)) },
   );
 }
 
-export function oneOf(...choices: readonly string[]): Rule {
-  const quoted = choices.map((choice) => `'${choice}'`);
-  return rule(`one of ${quoted.join(', ')}`, (value) => choices.includes(value as string));
+export function listOf<Item>({ expected, accepts }: Rule<Item>, length?: number): Rule<Item[]> {
+  return rule(
+    `a list of ${length === undefined ? '' : `${length} `}values, each ${expected}`,
+    (value) => Array.isArray(value) && value.length === (length ?? value.length) && [...value].every(accepts),
+  );
 }
 
-export const positive = rule('a number above 0', (value) => isFiniteNumber(value) && value > 0);
-export const boolean = rule('true or false', (value) => typeof value === 'boolean');
-export const text = rule('a string', (value) => typeof value === 'string');
+export const finite = rule('a finite number', isFiniteNumber, numeral);
+export const positive = rule('a number above 0', (value) => isFiniteNumber(value) && value > 0, numeral);
+export const boolean = rule<boolean>('true or false', (value) => typeof value === 'boolean');
+export const text = rule<string>('a string', (value) => typeof value === 'string', {
+  placeholder: 'text',
+  expected: 'text',
+  parse: (typed) => typed,
+});
 export const callback = rule('a function', (value) => typeof value === 'function');
-export const object = rule(
+export const object = rule<object>(
   'an object',
   (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
 );
-export const abortSignal = rule('an AbortSignal', (value) => value instanceof AbortSignal);
+export const abortSignal = rule<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal);
 
 /** The one wording of every argument error. */
 export function invalid(code: UnmixErrorCode, name: string, expected: string, received: unknown): UnmixError {

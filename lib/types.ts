@@ -1,4 +1,5 @@
 import type { Georeference } from './georeference.js';
+import type { BandPositions } from './spectral-axis.js';
 
 export type FloatArray = Float32Array | Float64Array;
 export type SampleArray =
@@ -8,12 +9,10 @@ export type Interleave = 'bip' | 'bil' | 'bsq';
 export type Precision = 'single' | 'double';
 
 /** What is known of a cube apart from its samples. */
-export interface CubeDescription {
+export interface CubeDescription extends BandPositions {
   width: number;
   height: number;
   bands: number;
-  /** Nanometres, one a band. */
-  wavelengths?: ArrayLike<number>;
   /** A pixel that holds this value in a band in use is left out. */
   noData?: number;
   /** Bands to leave out, counted from 0. */
@@ -22,6 +21,8 @@ export interface CubeDescription {
   /** The stored value that means a reflectance of 1, such as 10000, where the file declares it. */
   reflectanceScale?: number;
   georeference?: Georeference;
+  /** Doubts about how the file was read. They join the warnings of any result. */
+  warnings?: Warning[];
 }
 
 /** A hyperspectral image in memory. Pixels are row-major. */
@@ -44,21 +45,25 @@ export interface Window {
 /** A cube that stays in its file and is read a window at a time. */
 export interface FileCube extends CubeDescription {
   sampleType: SampleType;
+  /** The pixels that the file compresses together. Windows cut along this grid read fastest. */
+  blockSize?: { width: number; height: number };
   /** The pixels of `window` (all by default), in whichever interleave is cheapest. */
   read(window?: Window): Promise<Cube>;
   close(): Promise<void>;
 }
 
 /** A spectrum a row. */
-export interface Spectra {
+export interface Spectra extends BandPositions {
   data: FloatArray;
   count: number;
   bands: number;
   names?: string[];
-  /** Nanometres, one a band. */
-  wavelengths?: ArrayLike<number>;
+  /** The class of each spectrum, such as `'vegetation'`. */
+  classes?: string[];
   /** The stored value that means a reflectance of 1, where it is known. */
   reflectanceScale?: number;
+  /** Doubts about how the file was read. They join the warnings of any result. */
+  warnings?: Warning[];
 }
 
 export interface Progress {

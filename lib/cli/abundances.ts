@@ -4,7 +4,6 @@ import { runAndShow } from './closing.js';
 import { requireFlag } from './failure.js';
 import {
   addFlags,
-  commonJob,
   example,
   FlagGroup,
   type Flags,
@@ -12,12 +11,12 @@ import {
   memoryFlags,
   outputFlags,
   precisionFlag,
-  readFlags,
-  SCENE_ARGUMENT,
   spectraFile,
   spectraFlags,
 } from './flags.js';
 import { number } from './parse.js';
+import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
+import { commonJob } from './scene-job.js';
 
 const knownSpectraFlags = spectraFlags(
   'spectra',

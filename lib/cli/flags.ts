@@ -1,5 +1,7 @@
-import { type Command, Option } from 'commander';
-import type { SceneJob, SpectraFile } from '../output/job.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { boolean } from '../check.js';
+import type { OptionDeclaration, OptionTable } from '../options.js';
+import type { SpectraFile } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import * as parse from './parse.js';
 
@@ -10,12 +12,40 @@ export type Flags = Record<string, any>;
 type Reader = readonly string[] | ((text: string, earlier: never) => unknown);
 type Definition = [flags: string, description: string, reader?: Reader];
 
+export function kebabCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+/** An option's flag, if it has one. */
+function definitionOf(name: string, declared: OptionDeclaration): Definition[] {
+  const { accepts, spelling, help, short, placeholder = spelling?.placeholder } = declared;
+  const start = short ? `-${short}, --` : '--';
+  if (accepts === boolean.accepts) {
+    return declared.default
+      ? [[`${start}no-${kebabCase(name)}`, `do not ${help}`]]
+      : [[start + kebabCase(name), help]];
+  }
+  if (!spelling) return [];
+  const read = (text: string, earlier: unknown): unknown => {
+    const value = spelling.parse(text, earlier);
+    if (value === undefined) throw new InvalidArgumentError(`Expected ${spelling.expected}.`);
+    return value;
+  };
+  const description = declared.default === undefined ? help : `${help} (default ${declared.default})`;
+  return [[`${start}${kebabCase(name)} <${placeholder}>`, description, spelling.choices ?? read]];
+}
+
 /** Flags that stand under one heading of the help, and whose values go to one place. */
 export class FlagGroup {
   constructor(
     private readonly heading: string,
     private readonly definitions: Definition[],
   ) {}
+
+  static of(heading: string, options: OptionTable): FlagGroup {
+    const definitions = Object.entries(options).flatMap(([name, declared]) => definitionOf(name, declared));
+    return new FlagGroup(heading, definitions);
+  }
 
   addTo(command: Command): Command {
     for (const [flags, description, reader] of this.definitions) {
@@ -45,18 +75,6 @@ export function example(...commandLines: string[]): string {
   const heading = commandLines.length > 1 ? 'Examples:' : 'Example:';
   return ['', heading, ...commandLines.map((line) => `  hyperunmix ${line}`)].join('\n');
 }
-
-export const SCENE_ARGUMENT = 'an ENVI, GeoTIFF, MAT, NPY, NPZ, HDF5 or NetCDF-4 file';
-
-export const readFlags = new FlagGroup('Reading the scene:', [
-  ['--variable <name>', 'the array to read from a MAT, NPZ or HDF5 file'],
-  ['--layout <axes>', "that array's axes, such as height,width,bands or bands,pixels"],
-  ['--size <WxH>', "the image's size, for a matrix of pixels that does not tell it", parse.size],
-  ['--pixel-order <order>', 'how such a matrix lists the pixels', ['row-major', 'column-major']],
-  ['--bands <list>', 'the bands to keep, from 0, such as 0-99,110-200', parse.bands],
-  ['--exclude-wavelengths <nm>', 'ranges to leave out, such as 1340-1450,1800-1960', parse.wavelengthRanges],
-  ['--window <x,y,w,h>', 'the pixels to keep: column, row, width, height', parse.window],
-]);
 
 export const formatFlag = (fallback: string): Definition => [
   '--format <name>',
@@ -97,9 +115,4 @@ export function spectraFile(role: string, flags: Flags): SpectraFile | undefined
   const [variable, layout, select] = ['Variable', 'Layout', 'Select'].map((detail) => flags[role + detail]);
   if (variable ?? layout ?? select) requireFlag(flags[role], `--${role} <file>`);
   return flags[role] === undefined ? undefined : { path: flags[role], variable, layout, select };
-}
-
-/** What `run` and `abundances` describe alike. */
-export function commonJob(scene: string, flags: Flags): Pick<SceneJob, 'scene' | 'output' | 'read'> {
-  return { scene, output: flags.output, read: readFlags.pick(flags), ...outputFlags.pick(flags) };
 }

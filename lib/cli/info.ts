@@ -4,17 +4,9 @@ import type { FileDescription, Georeference } from '../io/index.js';
 import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
 import type { SceneSummary } from '../types.js';
 import { showWarnings } from './closing.js';
-import {
-  addFlags,
-  example,
-  FlagGroup,
-  type Flags,
-  localFlags,
-  memoryFlags,
-  readFlags,
-  SCENE_ARGUMENT,
-} from './flags.js';
+import { addFlags, example, FlagGroup, type Flags, localFlags, memoryFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
+import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
 import { print, printJson, table } from './terminal.js';
 
 type Fact = [label: string, value: string | number | undefined];

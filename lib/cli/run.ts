@@ -4,17 +4,16 @@ import { runAndShow } from './closing.js';
 import { requireFlag } from './failure.js';
 import {
   addFlags,
-  commonJob,
   example,
   type Flags,
   localFlags,
   memoryFlags,
   outputFlags,
-  readFlags,
-  SCENE_ARGUMENT,
   spectraFile,
   spectraFlags,
 } from './flags.js';
+import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
+import { commonJob } from './scene-job.js';
 import { suggestCount } from './suggest.js';
 import { mainFlags, refinementFlags, solverFlags } from './unmix-flags.js';
 

@@ -1,8 +1,9 @@
 import { shortNumber } from '../report/browser/payload.js';
 import type { CountEstimate } from '../tools/count.js';
 import { wrongUsage } from './failure.js';
-import { type Flags, readFlags } from './flags.js';
+import type { Flags } from './flags.js';
 import { withProgress } from './interrupt.js';
+import { readFlags } from './read-flags.js';
 import { printJson, table, tell, wrap } from './terminal.js';
 
 /** Decides the size of a large scene's sample, and how many of its rare materials that keeps. */

@@ -1,10 +1,10 @@
 import { invalid } from '../check.js';
+import { inSlices } from '../event-loop.js';
 import type { SampleArray, Spectra } from '../types.js';
 import { layoutWords } from './arrays/layout.js';
 import { allocateSamples } from './bytes/samples.js';
 import { ambiguous, withoutUndefined } from './faults.js';
 import { checkLimit } from './limits.js';
-import { inSlices } from './pace.js';
 
 /** Whether each row or each column of a matrix is a spectrum. */
 export type Orientation = 'rows' | 'columns';

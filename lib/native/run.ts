@@ -1,9 +1,9 @@
 import { abortSignal, callback, integer, type Rules } from '../check.js';
 import type { NativeCube } from '../cube.js';
 import { abortError, throwIfAborted, UnmixError } from '../errors.js';
+import { runSoon } from '../event-loop.js';
 import type { JobOptions } from '../types.js';
 import { addon, type Failure, type JobHandle } from './addon.js';
-import { takeTurn } from './turns.js';
 
 export const mostThreads = 1024;
 
@@ -55,7 +55,7 @@ export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOption
       if (event[0] === 'progress') {
         attempt(() => onProgress?.({ stage: event[1], fraction: event[2] }));
       } else if (event[0] === 'pixels') {
-        takeTurn(() => attempt(() => addon().serve(handle, (plan.request.cube as NativeCube).data)));
+        runSoon(() => attempt(() => addon().serve(handle, (plan.request.cube as NativeCube).data)));
       } else {
         signal?.removeEventListener('abort', abort);
         attempt(() => resolve(finish(plan, event[1], began)));

@@ -9,7 +9,7 @@ import { waitFor } from './wait.js';
 /** How long a call outlasts a break in the connection. */
 const PATIENCE_MILLISECONDS = 15_000;
 
-const listOf = (items: string, accepts: Rule['accepts'] = () => true): Rule =>
+const listOf = (items: string, accepts: (item: unknown) => boolean = () => true): Rule =>
   rule(`a list of ${items}`, (value) => Array.isArray(value) && value.every(accepts));
 
 function refuseSharedOutputs(jobs: JobData[]): void {

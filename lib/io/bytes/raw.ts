@@ -1,6 +1,6 @@
+import { inPairs } from '../../event-loop.js';
 import type { SampleArray } from '../../types.js';
 import { MiB } from '../limits.js';
-import { inPairs } from '../pace.js';
 import { allocateFor, bytesOf, decode, type Encoding, product } from './samples.js';
 import type { ByteSource } from './source.js';
 

@@ -1,6 +1,6 @@
+import { inSlices } from '../../event-loop.js';
 import type { SampleArray, SampleType } from '../../types.js';
 import { allocateBytes, checkLimit } from '../limits.js';
-import { inSlices } from '../pace.js';
 
 /** What files hold. Those that JavaScript has no plain array for are read as floats. */
 export type StoredType = SampleType | 'int64' | 'uint64' | 'float16';

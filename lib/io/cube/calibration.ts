@@ -1,7 +1,7 @@
+import { inSlices } from '../../event-loop.js';
 import type { SampleArray, SampleType } from '../../types.js';
 import { allocateSamples, bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import { inSlices } from '../pace.js';
 import type { Raster } from './raster.js';
 
 /** Gains and offsets that change the shape of a spectrum, and so have to be applied. One a band. */

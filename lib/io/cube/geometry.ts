@@ -1,6 +1,6 @@
+import { inSlices } from '../../event-loop.js';
 import type { Interleave, SampleArray, Window } from '../../types.js';
 import { product } from '../bytes/samples.js';
-import { inSlices } from '../pace.js';
 
 export type Axis = 'height' | 'width' | 'bands';
 export type Extent = Record<Axis, number>;

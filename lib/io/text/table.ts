@@ -1,5 +1,5 @@
+import { inSlices } from '../../event-loop.js';
 import { ambiguous, damaged, quoted, unsupported } from '../faults.js';
-import { inSlices } from '../pace.js';
 import { type DecimalMark, isMissing, isNumber, numberIn } from './numbers.js';
 import { delimiterOf, type Row, rowsOf } from './rows.js';
 

@@ -1,9 +1,9 @@
 import { promisify } from 'node:util';
 import { inflate, inflateSync } from 'node:zlib';
+import { inSlices } from '../../event-loop.js';
 import type { SampleArray } from '../../types.js';
 import { asDamage, damaged, unsupported } from '../faults.js';
 import { allocateBytes, MiB } from '../limits.js';
-import { inSlices } from '../pace.js';
 import { decodePackBits, sizedZstdFrame } from './bounded.js';
 import { bitsAt, decodeLzw } from './lzw.js';
 import type { Tags } from './tags.js';

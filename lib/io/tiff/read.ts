@@ -1,3 +1,4 @@
+import { inPairs } from '../../event-loop.js';
 import type { GeoTransform } from '../../georeference.js';
 import { allocateSamples, readAs } from '../bytes/samples.js';
 import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
@@ -17,7 +18,6 @@ import { type Header, parseNumber } from '../envi/header.js';
 import { inBothCases, withoutExtension } from '../envi/locate.js';
 import { metadataOf } from '../envi/read.js';
 import { withoutUndefined } from '../faults.js';
-import { inPairs } from '../pace.js';
 import { codecFor } from './codecs.js';
 import { readGdalMetadata } from './gdal-metadata.js';
 import { fromCentres, readGeoreference } from './geokeys.js';

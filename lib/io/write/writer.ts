@@ -1,4 +1,5 @@
 import { throwIfAborted, UnmixError } from '../../errors.js';
+import { inPairs } from '../../event-loop.js';
 import type { Cube, SampleArray, Warning, Window } from '../../types.js';
 import { runsOf } from '../bytes/raw.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
@@ -14,7 +15,6 @@ import {
   volume,
 } from '../cube/geometry.js';
 import { checkWindow } from '../options.js';
-import { inPairs } from '../pace.js';
 import { checkSamples } from './checks.js';
 import type { OutputDescription, Plan } from './plan.js';
 import { StagedFile } from './staged.js';

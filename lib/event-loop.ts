@@ -1,4 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
+// Keeps long work on the JavaScript thread from holding up timers and sockets.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const SAMPLES_A_TURN = 2 ** 19;
 /** Shared between calls, because many small ones in a row stall the loop just as one large one does. */
@@ -17,7 +18,7 @@ export async function inSlices(
     samplesSinceTurn += (to - from) * samples;
     if (samplesSinceTurn < SAMPLES_A_TURN) continue;
     samplesSinceTurn = 0;
-    await setImmediate();
+    await nextTurn();
   }
 }
 
@@ -33,4 +34,24 @@ export async function inPairs<Item>(
   for (const outcome of await Promise.allSettled([lane(), lane()])) {
     if (outcome.status === 'rejected') throw outcome.reason;
   }
+}
+
+const sliceMilliseconds = 4;
+const waiting: (() => void)[] = [];
+
+/**
+ * Runs a short task soon, a few milliseconds' worth for each turn of the event loop. Node delivers a busy
+ * job's events back to back, so doing the work inside them would keep timers and sockets waiting.
+ */
+export function runSoon(task: () => void): void {
+  if (waiting.push(task) === 1) setImmediate(runSlice);
+}
+
+function runSlice(): void {
+  const deadline = performance.now() + sliceMilliseconds;
+  do {
+    waiting[0]();
+    waiting.shift();
+  } while (waiting.length > 0 && performance.now() < deadline);
+  if (waiting.length > 0) setImmediate(runSlice);
 }

@@ -1,0 +1,51 @@
+// An option is declared once. Its type, check, default, flag, queue form and reference entry follow from that.
+import type { Rule } from './check.js';
+
+interface Details<Value> {
+  default?: Value;
+  /** The letter of a short flag. */
+  short?: string;
+  /** Stands for the value in the help, in place of the rule's word. */
+  placeholder?: string;
+  /** A string in the value names a file, which the queue makes absolute and confines to a worker's roots. */
+  namesFile?: boolean;
+}
+
+export interface OptionDeclaration<Value = unknown> extends Rule<Value>, Details<Value> {
+  /** One line, in lower case. For a boolean that is on by default it starts with a verb, to follow "do not". */
+  help: string;
+}
+
+export type OptionTable = Record<string, OptionDeclaration>;
+
+type ValueOf<Declared> = Declared extends { accepts(value: unknown): value is infer Value } ? Value : never;
+
+/** An object with a value for every rule of a table. */
+export type ValuesOf<Table> = { -readonly [Name in keyof Table]: ValueOf<Table[Name]> };
+
+/** What a caller may pass. */
+export type OptionsOf<Table> = Partial<ValuesOf<Table>>;
+
+type Defaulted<Table> = {
+  [Name in keyof Table as Table[Name] extends { default: unknown } ? Name : never]: Table[Name];
+};
+
+/** The same once the defaults are in. */
+export type Resolved<Table> = OptionsOf<Table> & ValuesOf<Defaulted<Table>>;
+
+export function option<Value, const Given extends Details<NoInfer<Value>> = Record<never, never>>(
+  rule: Rule<Value>,
+  help: string,
+  details?: Given,
+): OptionDeclaration<Value> & Given {
+  return { ...rule, help, ...(details as Given) };
+}
+
+/** The options of one table out of checked ones, with its defaults for those that are not given. */
+export function resolve<Table extends OptionTable>(table: Table, given: object): Resolved<Table> {
+  const entries = Object.entries(table).map(([name, declared]) => [
+    name,
+    Reflect.get(given, name) ?? declared.default,
+  ]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
