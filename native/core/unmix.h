@@ -8,17 +8,22 @@
 namespace hyperunmix {
 
 struct Unmixing {
-  Matrix endmembers;        // in the scene's internal form
-  Convergence convergence;  // of STVMLU
-  MapTotals totals;
+  Matrix endmembers;  // in the scene's internal form
+  Convergence convergence;
+  std::optional<MapTotals> totals;
   double noise = 0;  // standard deviation, in the input's units
   Candidates candidates;
   std::optional<Refinement> refinement;
 };
 
-// From a cube to its endmembers and maps: STVMLU, then the refinement if there are options for it.
+// The paper's algorithm, which finds the endmembers and their maps together.
 template <class T>
-Unmixing unmix(Context& context, Scene& scene, const StvmluOptions& options,
-               const std::optional<RefineOptions>& refineOptions, const Maps<T>& maps);
+Unmixing unmixAsPublished(Context& context, Scene& scene, const StvmluOptions& options,
+                          const std::optional<Maps<T>>& maps);
+
+// The default's endmembers: STVMLU's candidates and start, then the refinement in place of its iterations.
+template <class T>
+Unmixing fitEndmembers(Context& context, Scene& scene, const StvmluOptions& options,
+                       const RefineOptions& refineOptions);
 
 }  // namespace hyperunmix

@@ -1,4 +1,5 @@
 #include "operation.h"
+#include "refine/abundances.h"
 #include "refinement.h"
 #include "unmix.h"
 
@@ -22,22 +23,33 @@ StvmluOptions stvmluOptions(const Request& request) {
   return options;
 }
 
+Reply describeUnmixing(const Scene& scene, const Unmixing& result) {
+  Reply reply;
+  if (result.refinement) reply.set("refinement", describeRefinement(*result.refinement));
+  if (result.totals) reply.describe(*result.totals);
+  return reply.set("endmembers", scene.toExternal(result.endmembers))
+      .set("noise", result.noise)
+      .set("candidates", scene.toExternal(result.candidates.spectra))
+      .setList("start", result.candidates.start)
+      .describe(result.convergence);
+}
+
 Work prepare(const Request& request) {
   const StvmluOptions options = stvmluOptions(request);
   std::optional<RefineOptions> refinement;
   if (request.has("refinement")) refinement = refineOptions(request.child("refinement"));
   return request.withPrecision([&](auto precision) {
-    const auto maps = request.maps<decltype(precision)>(options.endmembers);
+    using T = decltype(precision);
+    std::optional<Maps<T>> maps;
+    if (request.has("maps")) maps = request.maps<T>(options.endmembers);
     return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
-      const Unmixing result = unmix(context, scene, options, refinement, maps);
-      Reply reply;
-      if (result.refinement) reply.set("refinement", describeRefinement(*result.refinement));
-      return reply.set("endmembers", scene.toExternal(result.endmembers))
-          .set("noise", result.noise)
-          .set("candidates", scene.toExternal(result.candidates.spectra))
-          .setList("start", result.candidates.start)
-          .describe(result.convergence)
-          .describe(result.totals);
+      if (!refinement) return describeUnmixing(scene, unmixAsPublished(context, scene, options, maps));
+      Unmixing result = fitEndmembers<T>(context, scene, options, *refinement);
+      if (maps) {
+        context.beginStage("maps", 1);
+        result.totals = refineAbundances(context, scene, result.endmembers, result.refinement->model, *maps);
+      }
+      return describeUnmixing(scene, result);
     });
   });
 }
