@@ -19,6 +19,8 @@ const FORMAT_NAMES = {
   npz: 'NPZ',
   mat: 'MAT',
   hdf5: 'HDF5 or NetCDF-4',
+  vrt: 'GDAL VRT',
+  text: 'text, a pixel a row',
 };
 
 const infoFlags = new FlagGroup('Options:', [
@@ -64,6 +66,7 @@ function fileFacts(file: FileDescription): Fact[] {
   return [
     ['Files', file.files.join(', ')],
     ['Format', FORMAT_NAMES[file.format]],
+    ['Sensor', file.sensor],
     ['Variable', file.variable],
     ['Layout', file.layout],
     ['Size', dimensions(file)],

@@ -1,15 +1,12 @@
 import { check, checkOptions } from '../check.js';
 import { UnmixError } from '../errors.js';
 import type { Cube, CubeDescription, FileCube, Interleave, SampleType, Warning } from '../types.js';
-import { cubeIn } from './arrays/cube.js';
 import { OpenFiles } from './bytes/source.js';
 import type { FileFormat, Raster } from './cube/raster.js';
 import { Selection } from './cube/selection.js';
-import { isLibrary, openEnvi } from './envi/read.js';
-import { unsupported, withoutUndefined } from './faults.js';
-import { openInput, refuseOptions } from './input.js';
+import { withoutUndefined } from './faults.js';
+import { rasterAt } from './formats.js';
 import { filePath, type ReadOptions, readRules } from './options.js';
-import { openTiff } from './tiff/read.js';
 
 /** The cube that `readCube` would give with the same options, and where it comes from. Plain JSON. */
 export interface FileDescription extends CubeDescription {
@@ -24,18 +21,10 @@ export interface FileDescription extends CubeDescription {
   variable?: string;
   /** How the axes of an array were understood. */
   layout?: string;
+  /** The sensor whose product this was recognised as, such as 'EMIT'. */
+  sensor?: string;
   /** What the file says that could not be used. */
   warnings: Warning[];
-}
-
-async function openRaster(files: OpenFiles, path: string, options: ReadOptions): Promise<Raster> {
-  const input = await openInput(files, path);
-  if (input.kind === 'arrays') return cubeIn(input.container, options);
-  if (input.kind === 'text') throw unsupported(path, 'is a text file, which can hold spectra but not a cube');
-  refuseOptions(path, { variable: options.variable, layout: options.layout, pixelOrder: options.pixelOrder });
-  if (input.kind === 'tiff') return openTiff(files, input.source, input.header);
-  if (isLibrary(input.header)) throw unsupported(path, 'is a spectral library, not a cube');
-  return openEnvi(files, input.header, input.data);
 }
 
 async function select(
@@ -46,7 +35,7 @@ async function select(
   const options = checkOptions(given, readRules);
   const files = new OpenFiles(options);
   try {
-    const raster = await openRaster(files, path, options);
+    const raster = await rasterAt(files, path, options);
     return { files, raster, selection: new Selection(raster, options) };
   } catch (error) {
     await files.close();
@@ -59,8 +48,8 @@ export async function describeFile(path: string, options: ReadOptions = {}): Pro
   const { files, raster, selection } = await select(path, options);
   await files.close();
   const { description, sampleType, interleave, warnings } = selection;
-  const { format, variable, layout } = raster;
-  const origin = { files: raster.files, headerOnly: raster.missingData !== undefined, variable, layout };
+  const { format, variable, layout, sensor } = raster;
+  const origin = { files: raster.files, headerOnly: raster.missingData !== undefined, variable, layout, sensor };
   return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
 }
 
@@ -75,6 +64,7 @@ export async function openCube(path: string, options: ReadOptions = {}): Promise
   return {
     ...selection.description,
     sampleType: selection.sampleType,
+    ...(selection.blockSize && { blockSize: selection.blockSize }),
     async read(window) {
       if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
       return selection.read(window);

@@ -2,6 +2,7 @@ import { inSlices } from '../../event-loop.js';
 import type { SampleArray, SampleType } from '../../types.js';
 import { allocateSamples, bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
+import { type Gaps, noDataOf } from './no-data.js';
 import type { Raster } from './raster.js';
 
 /** Gains and offsets that change the shape of a spectrum, and so have to be applied. One a band. */
@@ -17,15 +18,8 @@ export interface Values {
   sampleType: SampleType;
   noData?: number;
   reflectanceScale?: number;
+  gaps?: Gaps;
   calibration?: Calibration;
-}
-
-const FLOAT32_MAX = 3.4028234663852886e38;
-
-/** Headers give no-data as text, which equals a float32 sample only once it is rounded as the sample was. */
-function roundedNoData(noData: number | undefined, type: SampleType): number | undefined {
-  if (noData === undefined || !Number.isFinite(noData)) return undefined;
-  return type === 'float32' ? Math.fround(Math.max(-FLOAT32_MAX, Math.min(noData, FLOAT32_MAX))) : noData;
 }
 
 function perBand({ files, size }: Raster, name: string, values: number[]): number[] {
@@ -40,7 +34,7 @@ function perBand({ files, size }: Raster, name: string, values: number[]): numbe
 
 export function valuesOf(raster: Raster): Values {
   const { metadata, sampleType } = raster;
-  const noData = roundedNoData(metadata.noData, sampleType);
+  const { noData, gaps } = noDataOf(metadata, sampleType);
   const gains = perBand(raster, 'gains', metadata.gains ?? [1]);
   const offsets = perBand(raster, 'offsets', metadata.offsets ?? [0]);
   const scale = metadata.reflectanceScale;
@@ -48,11 +42,11 @@ export function valuesOf(raster: Raster): Values {
   if (gains.every((gain) => gain === gains[0] && gain > 0) && offsets.every((offset) => offset === 0)) {
     // Seven digits undo the rounding of a gain such as 0.0001 that was stored as a float32.
     const implied = gains[0] === 1 ? undefined : Number((1 / gains[0]).toPrecision(7));
-    return { sampleType, noData, reflectanceScale: declared ?? implied };
+    return { sampleType, noData, gaps, reflectanceScale: declared ?? implied };
   }
   const floatType = bytesOf(sampleType) <= 2 || sampleType === 'float32' ? 'float32' : 'float64';
   const calibration = { gains, offsets, noData, sampleType: floatType } as const;
-  return { sampleType: floatType, reflectanceScale: declared, calibration };
+  return { sampleType: floatType, reflectanceScale: declared, gaps, calibration };
 }
 
 /** `bands` are the file's bands that `stored` holds, and the band changes every `bandStride` samples. */

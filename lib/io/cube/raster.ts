@@ -1,4 +1,4 @@
-import type { CubeDescription, SampleType, Warning } from '../../types.js';
+import type { CubeDescription, SampleType, Warning, Window } from '../../types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { type Box, denseView, type Extent, inOrder, type Order, type View } from './geometry.js';
 
@@ -6,10 +6,15 @@ import { type Box, denseView, type Extent, inOrder, type Order, type View } from
 export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5';
 
 /** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
-export interface Metadata extends Omit<CubeDescription, keyof Extent | 'badBands' | 'wavelengths'> {
+export interface Metadata
+  extends Omit<CubeDescription, keyof Extent | 'badBands' | 'wavelengths' | 'warnings'> {
   wavelengths?: number[];
   /** One a band; 0 marks a bad one. */
   goodBands?: number[];
+  /** Stored values that mean the same as `noData`. */
+  fillValues?: number[];
+  /** Stored values outside it are no-data. The ends are valid, and may be infinite. */
+  validRange?: [least: number, most: number];
   /** value = stored × gain + offset; one a band, or one for all. */
   gains?: number[];
   offsets?: number[];
@@ -25,6 +30,8 @@ export interface Raster {
   metadata: Metadata;
   variable?: string;
   layout?: string;
+  /** The sensor whose conventions were applied, such as 'EMIT'. */
+  sensor?: string;
   warnings?: Warning[];
   /** Set where only the header was found; it is what reading the samples fails with. */
   missingData?: Error;
@@ -32,7 +39,10 @@ export interface Raster {
   chunk?: Partial<Extent>;
   /** Whether `read` takes a box of any size in bounded extra memory, and returns it dense and in `order`. */
   streams: boolean;
+  /** The samples are the caller's, who may change them. */
   read(box: Box): Promise<View>;
+  /** One a pixel of the window, row by row; 0 leaves it out. */
+  readMask?(window: Window): Promise<Uint8Array>;
 }
 
 export function rawReader(array: Omit<RawArray, 'shape'>, size: Extent, order: Order): Raster['read'] {

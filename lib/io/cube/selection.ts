@@ -18,6 +18,7 @@ import {
   type View,
   volume,
 } from './geometry.js';
+import { markGaps } from './no-data.js';
 import type { Raster } from './raster.js';
 
 /** Neighbouring bands of the file, from `first`, that land from `at` in the cube. */
@@ -56,6 +57,7 @@ export class Selection {
   readonly sampleType: SampleType;
   readonly interleave: Interleave;
   readonly warnings: Warning[];
+  readonly blockSize?: { width: number; height: number };
   private readonly path: string;
   private readonly area: Window;
   private readonly bands: number[];
@@ -82,29 +84,37 @@ export class Selection {
     this.sampleType = this.values.sampleType;
     this.interleave = nearestInterleave(raster.order);
     const wavelengths = this.ofBands('wavelengths', metadata.wavelengths);
+    const axisValues = this.ofBands('band positions', metadata.spectralAxis?.values);
+    const { width = 1, height = 1 } = raster.chunk ?? {};
+    if (width * height > 1) this.blockSize = { width, height };
     this.description = withoutUndefined({
       width: this.area.width,
       height: this.area.height,
       bands: this.bands.length,
       wavelengths,
+      spectralAxis: metadata.spectralAxis && axisValues && { ...metadata.spectralAxis, values: axisValues },
       badBands: this.badBands(wavelengths, options.excludeWavelengths ?? []),
       bandNames: this.ofBands('band names', metadata.bandNames),
       noData: this.values.noData,
       reflectanceScale: this.values.reflectanceScale,
       georeference: shifted(metadata.georeference, this.area),
+      warnings: this.warnings.length > 0 ? this.warnings : undefined,
     });
   }
 
   async read(part?: Window): Promise<Cube> {
     const window = checkWindow(part, this.area);
-    const stored = await this.readStored({ ...window, x: this.area.x + window.x, y: this.area.y + window.y });
-    const { calibration } = this.values;
+    const inFile = { ...window, x: this.area.x + window.x, y: this.area.y + window.y };
+    const stored = await this.readStored(inFile);
+    const { calibration, gaps } = this.values;
+    if (gaps) await markGaps(stored.data, gaps);
     return withoutUndefined({
       ...this.description,
       width: window.width,
       height: window.height,
       georeference: shifted(this.description.georeference, window),
       interleave: this.interleave,
+      mask: await this.raster.readMask?.(inFile),
       data: calibration
         ? await calibrate(this.path, stored.data, this.bands, stored.strides.bands, calibration)
         : stored.data,

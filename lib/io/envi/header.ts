@@ -1,6 +1,7 @@
 import type { StoredType } from '../bytes/samples.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
 import { damaged, quoted } from '../faults.js';
+import type { Head } from '../format.js';
 import { checkLimit } from '../limits.js';
 import { decodeText } from '../text/decode.js';
 
@@ -100,6 +101,12 @@ export function parseHeader(path: string, text: string): Header {
     fields.set(key, value);
   }
   return new Header(path, fields);
+}
+
+export function isEnviHeader({ bytes }: Head): boolean {
+  // Not the head's own text, because some writers pad a header with zeros.
+  const text = decodeText(bytes);
+  return /^\s*ENVI\b(?!\sASCII)/i.test(text) && /[=\n\r]/.test(text);
 }
 
 export async function readHeader(source: ByteSource): Promise<Header> {

@@ -1,9 +1,10 @@
 import { basename, extname } from 'node:path';
 import { UnmixError } from '../../errors.js';
 import { type ByteSource, existingFiles, type OpenFiles } from '../bytes/source.js';
-import { detect } from '../detect.js';
 import { ambiguous, unsupported } from '../faults.js';
-import { type Header, readHeader } from './header.js';
+import { type Head, readHead } from '../format.js';
+import { refusalOf } from '../refusals.js';
+import { type Header, isEnviHeader, readHeader } from './header.js';
 
 export const rawExtensions = [
   '.img',
@@ -39,6 +40,10 @@ export function namesTried(paths: string[]): string {
   return `tried ${names.join(', ')}`;
 }
 
+export function notAHeader(path: string, head: Head): UnmixError {
+  return unsupported(path, refusalOf(head) ?? 'is not an ENVI header: it does not start with "ENVI"');
+}
+
 /** The ENVI header beside a data file, if there is one. Unless `optional`, a header of another kind is an error. */
 export async function headerBeside(
   files: OpenFiles,
@@ -47,10 +52,10 @@ export async function headerBeside(
 ): Promise<Header | undefined> {
   const source = await files.openFirst(headerNames(dataPath));
   if (!source) return undefined;
-  const { content, refusal } = await detect(source);
-  if (content === 'envi-header') return readHeader(source);
+  const head = await readHead(source);
+  if (isEnviHeader(head)) return readHeader(source);
   if (optional) return undefined;
-  throw unsupported(source.path, refusal ?? 'is not an ENVI header: it does not start with "ENVI"');
+  throw notAHeader(source.path, head);
 }
 
 export function describesTiff(header: Header): boolean {

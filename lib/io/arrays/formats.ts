@@ -1,0 +1,40 @@
+import type { ByteSource, OpenFiles } from '../bytes/source.js';
+import { type Format, type Head, startsWith } from '../format.js';
+import { openHdf5 } from '../hdf5/read.js';
+import { openMat5 } from '../mat/read.js';
+import { openNpy, openNpz } from '../npy/read.js';
+import type { Container } from './container.js';
+import { cubeIn } from './cube.js';
+import { spectraIn } from './spectra.js';
+
+function ofArrays(
+  what: string,
+  recognises: Format['recognises'],
+  open: (files: OpenFiles, source: ByteSource) => Promise<Container>,
+): Format {
+  return {
+    what,
+    recognises,
+    cube: async (files, source, options) => cubeIn(await open(files, source), options),
+    spectra: async (files, source, options) => spectraIn(await open(files, source), options),
+  };
+}
+
+function isMatVersion(version: string): Format['recognises'] {
+  return ({ letters }) => [`\0${version}IM`, `${version}\0MI`].includes(letters.slice(124, 128));
+}
+
+function isHdf5({ letters }: Head): boolean {
+  const userBlocks = [0, 512, 1024, 2048, 4096];
+  return userBlocks.some((size) => letters.startsWith('\x89HDF\r\n\x1a\n', size));
+}
+
+export const npy = ofArrays('an NPY file', startsWith('\x93NUMPY'), (_, source) => openNpy(source));
+export const npz = ofArrays('an NPZ file', startsWith('PK\x03\x04', 'PK\x05\x06'), (_, source) =>
+  openNpz(source),
+);
+export const mat5 = ofArrays('a MAT file', isMatVersion('\x01'), (_, source) => openMat5(source));
+export const mat73 = ofArrays('a MAT file', isMatVersion('\x02'), (files, source) =>
+  openHdf5(files, source, true),
+);
+export const hdf5 = ofArrays('an HDF5 file', isHdf5, (files, source) => openHdf5(files, source, false));
