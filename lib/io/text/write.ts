@@ -1,3 +1,4 @@
+import { shownAxis } from '../../spectral-axis.js';
 import type { Spectra } from '../../types.js';
 import { OWN_HEADINGS, protectName } from './headings.js';
 
@@ -9,13 +10,17 @@ function nameCell(name: string): string {
 }
 
 /** A band a row and a spectrum a column, with every digit that a value needs to read back the same. */
-export function* csvLines({ data, count, bands, names, wavelengths }: Spectra): Generator<string> {
+export function* csvLines(spectra: Spectra): Generator<string> {
+  const { data, count, bands, names } = spectra;
+  const axis = shownAxis(spectra);
+  const corner =
+    axis?.quantity === 'wavelength' ? OWN_HEADINGS.wavelength : (axis?.label ?? OWN_HEADINGS.band);
   const headings = Array.from({ length: count }, (_, i) => nameCell(names?.[i] ?? `Spectrum ${i + 1}`));
-  let piece = `${wavelengths ? OWN_HEADINGS.wavelength : OWN_HEADINGS.band},${headings.join(',')}\n`;
+  let piece = `${corner},${headings.join(',')}\n`;
   const rowsAPiece = Math.ceil(CELLS_A_PIECE / count);
   for (let band = 0; band < bands; band++) {
     const values = headings.map((_, spectrum) => data[spectrum * bands + band]);
-    piece += `${wavelengths?.[band] ?? band + 1},${values.join(',')}\n`;
+    piece += `${axis?.values[band] ?? band + 1},${values.join(',')}\n`;
     if ((band + 1) % rowsAPiece > 0 && band + 1 < bands) continue;
     yield piece;
     piece = '';
