@@ -1,27 +1,30 @@
-import { abortSignal, callback, check, integer, oneOf, type Rules, rule, text } from '../check.js';
+import { abortSignal, callback, check, integer, oneOf, type Rules, text } from '../check.js';
 import { UnmixError } from '../errors.js';
+import { type OptionsOf, option } from '../options.js';
 import type { Window } from '../types.js';
 import type { Access } from './bytes/source.js';
+import { bandList, imageSize, wavelengthRanges, window } from './rules.js';
 
-export interface ReadOptions extends Access {
-  /** Which array of a MAT, NPZ or HDF5 file to read. */
-  variable?: string;
-  /**
-   * The array's axes, in the order that NumPy or MATLAB shows them: `height`, `width` and `bands` in any order,
-   * or `'bands,pixels'`, `'pixels,bands'` or `'height,width'` for a matrix.
-   */
-  layout?: string;
-  /** The image's size, for an array whose file does not tell it. Ignored where the file does. */
-  size?: { width: number; height: number };
-  /** How a matrix lists the pixels of an image. Default `'column-major'` in MAT files, else `'row-major'`. */
-  pixelOrder?: 'row-major' | 'column-major';
-  /** The bands to keep, counted from 0, in the order wanted. */
-  bands?: number[];
-  /** Ranges in nanometres, ends included, whose bands join `badBands`. */
-  excludeWavelengths?: [from: number, to: number][];
-  /** The pixels to keep. The georeference moves with it. */
-  window?: Window;
-}
+export { filePath } from './rules.js';
+
+export const readOptions = {
+  variable: option(text, 'the array to read from a MAT, NPZ or HDF5 file', { placeholder: 'name' }),
+  layout: option(text, 'the stored axes, such as height,width,bands or bands,pixels', {
+    placeholder: 'axes',
+  }),
+  size: option(imageSize, "the image's size, for a matrix of pixels that does not tell it"),
+  pixelOrder: option(oneOf('row-major', 'column-major'), 'how such a matrix lists the pixels', {
+    placeholder: 'order',
+  }),
+  bands: option(bandList, 'the bands to keep, from 0, such as 0-99,110-200'),
+  excludeWavelengths: option(wavelengthRanges, 'ranges to leave out, such as 1340-1450,1800-1960'),
+  window: option(window, 'the pixels to keep: column, row, width, height'),
+};
+
+export interface ReadOptions extends OptionsOf<typeof readOptions>, Access {}
+
+export const accessRules: Rules<Access> = { signal: abortSignal, allowPath: callback };
+export const readRules: Rules<ReadOptions> = { ...readOptions, ...accessRules };
 
 export interface ReadSpectraOptions extends Access {
   /** Which array of a MAT, NPZ or HDF5 file to read. */
@@ -32,47 +35,12 @@ export interface ReadSpectraOptions extends Access {
   expectedBands?: number;
 }
 
-export const filePath = rule(
-  'a file path',
-  (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
-);
-
-function hasIntegers(value: unknown, least: number, ...keys: string[]): boolean {
-  return keys.every((key) => integer(least).accepts((value as Record<string, unknown> | null)?.[key]));
-}
-
-function isRange(value: unknown): boolean {
-  const isPair = Array.isArray(value) && value.length === 2;
-  return isPair && value.every((end) => typeof end === 'number') && value[0] <= value[1];
-}
-
-const window = rule(
-  '{ x, y, width, height } in whole pixels',
-  (value) => hasIntegers(value, 0, 'x', 'y') && hasIntegers(value, 1, 'width', 'height'),
-);
-
-const arrayRules = { variable: text, layout: text, signal: abortSignal, allowPath: callback };
-
-export const readRules: Rules<ReadOptions> = {
-  ...arrayRules,
-  size: rule('{ width, height } in whole pixels', (value) => hasIntegers(value, 1, 'width', 'height')),
-  pixelOrder: oneOf('row-major', 'column-major'),
-  bands: rule(
-    'a list of different band numbers, counted from 0',
-    (value) =>
-      Array.isArray(value) &&
-      value.length > 0 &&
-      new Set(value).size === value.length &&
-      Array.from(value).every(integer(0).accepts),
-  ),
-  excludeWavelengths: rule(
-    'a list of [from, to] ranges in nanometres',
-    (value) => Array.isArray(value) && value.every(isRange),
-  ),
-  window,
+export const readSpectraRules: Rules<ReadSpectraOptions> = {
+  variable: text,
+  layout: text,
+  expectedBands: integer(1),
+  ...accessRules,
 };
-
-export const readSpectraRules: Rules<ReadSpectraOptions> = { ...arrayRules, expectedBands: integer(1) };
 
 /** A copy of the window, or the whole image without one. */
 export function checkWindow(given: Window | undefined, image: { width: number; height: number }): Window {

@@ -7,6 +7,8 @@ export interface ByteSource {
   path: string;
   size: number;
   signal?: AbortSignal;
+  /** Where the bytes lie as they are in an open file, for the addon to read. */
+  file?: { handle: FileHandle; start: number };
   /** Fills the whole of `target`, or fails. */
   read(target: Uint8Array, position: number): Promise<void>;
 }
@@ -44,7 +46,8 @@ export function readUpTo(source: ByteSource, position: number, length: number): 
 
 export function sliceOf(source: ByteSource, start: number, size: number): ByteSource {
   requireBytes(source, start, size);
-  return { ...source, size, read: (target, position) => source.read(target, start + position) };
+  const file = source.file && { ...source.file, start: source.file.start + start };
+  return { ...source, size, file, read: (target, position) => source.read(target, start + position) };
 }
 
 function unreadable(path: string, cause: unknown): UnmixError {
@@ -86,7 +89,7 @@ export class OpenFiles {
         throwIfAborted(signal);
         await fill(handle, path, target, position);
       };
-      return { path, size: status.size, signal, read };
+      return { path, size: status.size, signal, read, file: { handle, start: 0 } };
     } catch (error) {
       throw unreadable(path, error);
     }

@@ -35,6 +35,8 @@ export interface Raster {
   warnings?: Warning[];
   /** Set where only the header was found; it is what reading the samples fails with. */
   missingData?: Error;
+  /** The file's bands, from 0, that were taken for a mask and so are not among `size.bands`. */
+  alphaBands?: number[];
   /** The size of what the file compresses as one. */
   chunk?: Partial<Extent>;
   /** Whether `read` takes a box of any size in bounded extra memory, and returns it dense and in `order`. */
