@@ -47,6 +47,23 @@ SampleType sampleTypeOf(napi_typedarray_type type) {
 
 }  // namespace
 
+std::vector<double> Request::numbers(const char* name) const {
+  if (!has(name)) return {};
+  if (object_.Get(name).IsTypedArray()) {
+    const Matrix values = spectra(name, 1);
+    return {values.data(), values.data() + values.size()};
+  }
+  const auto list = object_.Get(name).As<Napi::Array>();
+  std::vector<double> values(list.Length());
+  for (std::uint32_t i = 0; i < values.size(); ++i) values[i] = list.Get(i).As<Napi::Number>();
+  return values;
+}
+
+std::vector<int> Request::integers(const char* name) const {
+  const std::vector<double> values = numbers(name);
+  return {values.begin(), values.end()};
+}
+
 Matrix Request::spectra(const char* name, Index bands) const {
   if (!has(name)) return {};
   const auto length = static_cast<Index>(array(name).ElementLength());
@@ -76,9 +93,13 @@ SceneOptions Request::sceneOptions() const {
   SceneOptions options;
   options.noData = cube.numberOr("noData", options.noData);
   options.scale = cube.numberOr("scale", 0);
-  const auto badBands = cube.object_.Get("badBands").As<Napi::Array>();
-  for (std::uint32_t i = 0; i < badBands.Length(); ++i)
-    options.badBands.push_back(badBands.Get(i).As<Napi::Number>());
+  options.badBands = cube.integers("badBands");
+  options.bandWeights = cube.numbers("bandWeights");
+  if (cube.has("hapke")) {
+    const Request hapke = cube.child("hapke");
+    options.hapke = Hapke::viewedAt(hapke.number("incidence"), hapke.number("emission"),
+                                    hapke.numberOr("reflectanceScale", 1));
+  }
   if (cube.has("mask")) {
     const Index pixels = cubeShape().pixels();
     const auto* mask = static_cast<const std::uint8_t*>(cube.checkedData("mask", napi_uint8_array, pixels));

@@ -25,6 +25,10 @@ class Request {
   std::string text(const char* name) const { return object_.Get(name).As<Napi::String>(); }
   Napi::TypedArray array(const char* name) const { return object_.Get(name).As<Napi::TypedArray>(); }
 
+  // From an array of numbers or a Float64Array. Empty if the field is absent.
+  std::vector<double> numbers(const char* name) const;
+  std::vector<int> integers(const char* name) const;
+
   // From a Float64Array of spectra, one after another. Empty if the field is absent.
   Matrix spectra(const char* name, Index bands) const;
 
@@ -42,6 +46,13 @@ class Request {
     const Index pixels = cubeShape().pixels();
     return {maps.output<T>("abundances", materials * pixels), maps.output<T>("brightness", pixels),
             maps.output<T>("residual", pixels)};
+  }
+
+  // A further array of "maps", of `planes` maps one after another. Null if it was not asked for.
+  template <class T>
+  T* extraMaps(const char* name, Index planes) const {
+    const Request maps = child("maps");
+    return maps.has(name) ? maps.output<T>(name, planes * cubeShape().pixels()) : nullptr;
   }
 
   // These two are from the child "cube".

@@ -39,6 +39,44 @@ TEST_CASE_TEMPLATE("every target decodes runs of any length and order", Sample, 
   }
 }
 
+TEST_CASE("albedo inverts Hapke's reflectance factor") {
+  const double sun = std::cos(M_PI / 6), view = std::cos(M_PI / 18);
+  const Hapke hapke = Hapke::viewedAt(30, 10, 100);
+  for (const double w : {0.0, 1e-6, 0.3, 0.9, 0.999}) {
+    const auto h = [&](double x) { return (1 + 2 * x) / (1 + 2 * x * std::sqrt(1 - w)); };
+    const double reflectance = 100 * w * h(sun) * h(view) / (4 * (sun + view));
+    CHECK(hapke.albedoOf(reflectance) == doctest::Approx(100 * w).epsilon(1e-12));
+    CHECK(hapke.reflectanceOf(100 * w) == doctest::Approx(reflectance).epsilon(1e-12));
+  }
+  CHECK(hapke.reflectanceOf(hapke.albedoOf(-2)) == doctest::Approx(-2));
+  CHECK(hapke.albedoOf(500) == 100);
+}
+
+TEST_CASE("a pass weights and converts pixels as toInternal does, and toExternal undoes it") {
+  Harness harness;
+  Random random(3);
+  Matrix stored = 400 + 150 * normalMatrix(5, 200, random).array();
+  stored.col(7).setConstant(-1);
+  MemorySource source({stored.data(), {20, 10, 5, SampleType::kFloat64, Interleave::kBip}});
+  SceneOptions options;
+  options.bandWeights = {2, 0, 2, 0.5, 4};
+  options.hapke = Hapke::viewedAt(30, 0, 1000);
+  Scene scene(harness.context, source, options);
+  Matrix internal = scene.toInternal(stored);
+  CHECK(internal(2, 0) * scene.scale() == doctest::Approx(options.hapke->albedoOf(stored(3, 0)) / 4));
+  const std::vector<int> bands{0, 2, 3, 4};
+  CHECK(scene.toExternal(internal)(bands, Eigen::all).isApprox(stored(bands, Eigen::all), 1e-10));
+
+  internal.col(7).setZero();
+  const auto reduced = reduceScene<double>(harness.context, scene, Matrix::Identity(4, 4));
+  CHECK(fromTiles(reduced.tiles, 200).topRows(4).isApprox(internal, 1e-12));
+  CHECK(scene.counts().empty == 1);
+
+  CHECK_THROWS_WITH(scene.toInternal(100 * stored), doctest::Contains("values of the spectra"));
+  options.hapke = Hapke::viewedAt(30, 0, 1);
+  CHECK_THROWS_WITH(Scene(harness.context, source, options), doctest::Contains("values of the cube"));
+}
+
 TEST_CASE("moments, leading axes and the reduced form agree with dense algebra") {
   Harness harness;
   Random random(2);

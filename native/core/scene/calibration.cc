@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/quantile.h"
+#include "scene/reflectance.h"
 
 namespace hyperunmix {
 namespace {
@@ -15,8 +16,8 @@ constexpr Index kCensusSamples = 1 << 19;
 constexpr double kFillMagnitude = 3e38;
 
 // Evenly spread, with a jitter so that the step cannot fall in with the image's width.
-std::vector<Index> spreadOver(Index count) {
-  const Index picks = std::min(count, kProbePixels);
+std::vector<Index> spreadOver(Index count, Index most = kProbePixels) {
+  const Index picks = std::min(count, most);
   std::vector<Index> chosen(picks);
   Random random(0);
   for (Index i = 0; i < picks; ++i) {
@@ -26,27 +27,57 @@ std::vector<Index> spreadOver(Index count) {
   return chosen;
 }
 
+std::vector<int> goodBands(int count, const SceneOptions& options) {
+  std::vector<bool> bad(count);
+  for (const int band : options.badBands) bad.at(band) = true;
+  std::vector<int> bands;
+  for (int band = 0; band < count; ++band) {
+    if (!bad[band] && (options.bandWeights.empty() || options.bandWeights.at(band) > 0))
+      bands.push_back(band);
+  }
+  if (bands.empty()) throw Error("NO_VALID_DATA", "Every band is marked bad");
+  return bands;
+}
+
 class Calibrator {
  public:
-  Calibrator(Context& context, PixelSource& source, const SceneOptions& options)
-      : context_(context), source_(source), options_(options) {
-    std::vector<bool> bad(source.shape().bands);
-    for (const int band : options.badBands) bad.at(band) = true;
-    for (int band = 0; band < source.shape().bands; ++band) {
-      if (!bad[band]) bands_.push_back(band);
-    }
-    if (bands_.empty()) throw Error("NO_VALID_DATA", "Every band is marked bad");
-  }
+  Calibrator(Context& context, PixelSource& source, const SceneOptions& options, std::vector<int> bands)
+      : context_(context), source_(source), options_(options), bands_(std::move(bands)) {}
 
   Calibration run() {
-    if (options_.scale > 0) return {bands_, options_.scale, Vector::Zero(bands_.size())};
+    if (options_.scale > 0) {
+      if (options_.hapke) checkUnits(probe(kProbePixels));
+      return {bands_, weights(), options_.scale, Vector::Zero(bands_.size())};
+    }
     // One usable pixel proves that no band is dead.
     Matrix sample = usableAmong(spreadOver(source_.shape().pixels()));
     if (sample.cols() < std::min(kEnoughPixels, source_.shape().pixels())) sample = sampleAfterCensus();
-    return summarise(sample);
+    if (options_.hapke) checkUnits(sample);
+    return summarise(weighted(std::move(sample), weights(), options_.hapke));
+  }
+
+  Matrix probe(Index count) {
+    const std::vector<PixelState>& states = options_.pixels;
+    std::vector<Index> picks = spreadOver(std::count(states.begin(), states.end(), PixelState::kUsed), count);
+    auto next = picks.begin();
+    for (Index pixel = 0, rank = 0; next != picks.end(); ++pixel) {
+      if (states[pixel] == PixelState::kUsed && rank++ == *next) *next++ = pixel;
+    }
+    return picks.empty() ? Matrix(bands_.size(), 0) : usableAmong(picks);
   }
 
  private:
+  void checkUnits(const Matrix& sample) const {
+    requireReflectance(sample, options_.hapke->unit, "INVALID_CUBE", "the cube");
+  }
+
+  Vector weights() const {
+    if (options_.bandWeights.empty()) return Vector::Ones(bands_.size());
+    std::vector<double> inUse;
+    for (const int band : bands_) inUse.push_back(options_.bandWeights[band]);
+    return Vector::Map(inUse.data(), inUse.size()) / quantile(inUse, 0.5);
+  }
+
   bool isValid(double value) const { return std::abs(value) < kFillMagnitude && value != options_.noData; }
 
   // The bands in use that hold no valid sample, or −1 if the pixel holds no data at all.
@@ -138,7 +169,7 @@ class Calibrator {
     const double scale = bright > 0 ? 2 * bright : 1;
     Vector sum = Vector::Zero(sample.rows());
     for (const auto& spectrum : sample.colwise()) sum += spectrum.cwiseMax(-2 * scale).cwiseMin(2 * scale);
-    return {bands_, scale, sum / (scale * static_cast<double>(sample.cols()))};
+    return {bands_, weights(), scale, sum / (scale * static_cast<double>(sample.cols()))};
   }
 
   Context& context_;
@@ -150,7 +181,18 @@ class Calibrator {
 }  // namespace
 
 Calibration calibrate(Context& context, PixelSource& source, const SceneOptions& options) {
-  return Calibrator(context, source, options).run();
+  return Calibrator(context, source, options, goodBands(source.shape().bands, options)).run();
+}
+
+Matrix probePixels(Context& context, PixelSource& source, const SceneOptions& options,
+                   const std::vector<int>& bands, Index count) {
+  return Calibrator(context, source, options, bands).probe(count);
+}
+
+Matrix weighted(Matrix spectra, const Vector& weights, const std::optional<Hapke>& hapke) {
+  if (hapke) spectra = spectra.unaryExpr([&](double reflectance) { return hapke->albedoOf(reflectance); });
+  if (!weights.isOnes(0)) spectra.array().colwise() *= weights.array();
+  return spectra;
 }
 
 }  // namespace hyperunmix

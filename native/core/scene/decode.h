@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scene/cube_view.h"
+#include "scene/hapke.h"
 #include "simd/target.h"
 
 namespace hyperunmix {
@@ -21,6 +22,12 @@ struct DecodeKernels {
 
   // For each pixel, the sum of squares (NaN if any sample is) and the least and greatest sample.
   void (*measure)(const T* tile, int rows, T* energy, T* least, T* greatest);
+
+  // Hapke::albedoOf, in place.
+  void (*toAlbedo)(const Hapke& hapke, int rows, T* tile);
+
+  // Multiplies each row by its weight.
+  void (*weigh)(const double* weights, int rows, T* tile);
 };
 
 }  // namespace hyperunmix

@@ -156,8 +156,28 @@ void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
   }
 }
 
+template <class T>
+void toAlbedo(const Hapke& hapke, int rows, T* tile) {
+  const T sum = T(hapke.sum), product = T(hapke.product), perWhite = T(1 / hapke.white), unit = T(hapke.unit);
+  for (T* values = tile; values < tile + rows * kTile; values += kLanes<T>) {
+    const Vec<T> relative = min(load(values) * perWhite, splat(T{1}));
+    const Vec<T> r = max(relative, Vec<T>{});
+    const Vec<T> gamma = (1 - r) / (sum * r + sqrt(sum * sum * r * r + (1 + product * r) * (1 - r)));
+    store(values, unit * relative * (1 + gamma * (2 * sum + product * gamma)));
+  }
+}
+
+template <class T>
+void weigh(const double* weights, int rows, T* tile) {
+  for (int row = 0; row < rows; ++row, tile += kTile) {
+    const T weight = T(weights[row]);
+    if (weight == 1) continue;
+    for (int p = 0; p < kTile; p += kLanes<T>) store(tile + p, weight * load(tile + p));
+  }
+}
+
 }  // namespace
 
-HYPERUNMIX_PUBLISH(DecodeKernels, decode<T>, measure<T>)
+HYPERUNMIX_PUBLISH(DecodeKernels, decode<T>, measure<T>, toAlbedo<T>, weigh<T>)
 
 }  // namespace hyperunmix

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "scene/decode.h"
+#include "scene/reflectance.h"
 
 namespace hyperunmix {
 namespace {
@@ -52,6 +53,7 @@ void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit,
       for (Index tile = begin; tile < end; ++tile) {
         decodeTile(block, tile, samples);
         screenTile(tile, samples);
+        transformTile(samples);
         visit({tile, samples, samples + bands() * kTile, slot, static_cast<int>(part), tile == begin,
                tile + 1 == end});
       }
@@ -101,6 +103,17 @@ void Scene::screenTile(Index tile, T* samples) {
   }
 }
 
+// After screening, which must see the stored values. Zero stays zero.
+template <class T>
+void Scene::transformTile(T* samples) const {
+  const auto kernel = kernels<DecodeKernels<T>>();
+  if (const auto& hapke = options_.hapke) {
+    kernel.toAlbedo({hapke->sum, hapke->product, hapke->white / scale(), hapke->unit / scale()}, bands(),
+                    samples);
+  }
+  if (!options_.bandWeights.empty()) kernel.weigh(calibration_.weights.data(), bands(), samples);
+}
+
 void Scene::countPixels() {
   const auto count = [&](PixelState state) {
     return std::count(options_.pixels.begin(), options_.pixels.end(), state);
@@ -126,18 +139,42 @@ Matrix Scene::storedAt(Context& context, const std::vector<Index>& pixels) {
 }
 
 Matrix Scene::spectraAt(Context& context, const std::vector<Index>& pixels) {
-  const Matrix spectra = toInternal(storedAt(context, pixels));
+  const Matrix spectra = rescaled(storedAt(context, pixels)(calibration_.bands, Eigen::all));
   if (!spectra.allFinite()) throw Error("INVALID_CUBE", "The cube's samples changed while it was being read");
   return spectra;
 }
 
+Matrix Scene::spreadSpectra(Context& context, Index most) {
+  Matrix stored = probePixels(context, source_, options_, calibration_.bands, most);
+  if (!scanned_ && 2 * stored.cols() < std::min(most, pixels())) {
+    scan<float>(context, [](const SceneTile<float>&) {});
+    stored = probePixels(context, source_, options_, calibration_.bands, most);
+  }
+  return rescaled(std::move(stored));
+}
+
+Matrix Scene::rescaled(Matrix inBandsInUse) const {
+  Matrix spectra = weighted(std::move(inBandsInUse), calibration_.weights, options_.hapke);
+  spectra /= scale();
+  return spectra;
+}
+
 Matrix Scene::toInternal(const Matrix& spectra) const {
-  return spectra(calibration_.bands, Eigen::all) / scale();
+  Matrix inUse = spectra(calibration_.bands, Eigen::all);
+  if (options_.hapke) {
+    const Matrix declared = (inUse.array() == options_.noData).select(kNaN, inUse);
+    requireReflectance(declared, options_.hapke->unit, "INVALID_SPECTRA", "the spectra");
+  }
+  return rescaled(std::move(inUse));
 }
 
 Matrix Scene::toExternal(const Matrix& spectra) const {
   Matrix external = Matrix::Constant(shape().bands, spectra.cols(), kNaN);
-  external(calibration_.bands, Eigen::all) = spectra * scale();
+  Matrix inUse = (spectra * scale()).array().colwise() / calibration_.weights.array();
+  if (const auto& hapke = options_.hapke) {
+    inUse = inUse.unaryExpr([&](double albedo) { return hapke->reflectanceOf(albedo); });
+  }
+  external(calibration_.bands, Eigen::all) = inUse;
   return external;
 }
 

@@ -33,7 +33,9 @@ struct SceneTile {
   bool endsRun;
 };
 
-// A cube as the solvers see it: bad bands gone, values rescaled, and each pixel either used or zero.
+// A cube as the solvers see it: bad bands gone, reflectance turned into albedo if asked, bands weighted,
+// values rescaled, and each pixel either used or zero. A misfit times scale() is in the input's units, as in
+// a band of ordinary weight; under Hapke's model it is one of albedo, times the reflectance scale.
 class Scene {
  public:
   static constexpr int kDefaultParts = 12;
@@ -59,10 +61,13 @@ class Scene {
 
   // The rescaled spectra of some pixels in use, a column each.
   Matrix spectraAt(Context& context, const std::vector<Index>& pixels);
-  // The same exactly as stored, with NaN in the bands left out.
+  // The same of up to `most` pixels spread evenly. It needs no pass over the cube unless most are unusable.
+  Matrix spreadSpectra(Context& context, Index most);
+  // Pixels exactly as stored, with NaN in the bands left out.
   Matrix storedAt(Context& context, const std::vector<Index>& pixels);
 
   // Between columns in the cube's own bands and units (NaN in bands left out) and the solvers' form.
+  // Under Hapke's model, spectra that are not reflectance throw INVALID_SPECTRA.
   Matrix toInternal(const Matrix& spectra) const;
   Matrix toExternal(const Matrix& spectra) const;
 
@@ -71,7 +76,10 @@ class Scene {
   void decodeTile(const CubeView& block, Index tile, T* samples);
   template <class T>
   void screenTile(Index tile, T* samples);
+  template <class T>
+  void transformTile(T* samples) const;
   void countPixels();
+  Matrix rescaled(Matrix inBandsInUse) const;
 
   PixelSource& source_;
   SceneOptions options_;
