@@ -1,6 +1,6 @@
 import { checkOptions, type Rules } from '../check.js';
-import { checkCube } from '../cube.js';
-import { jobRules, run } from '../native/run.js';
+import { checkCube, type NativeCube } from '../cube.js';
+import { jobRules, type Plan, run } from '../native/run.js';
 import type { Cube, JobOptions, SceneSummary } from '../types.js';
 import { mostEndmembers, searchRules } from '../unmix/common.js';
 
@@ -26,7 +26,7 @@ export interface CountEstimate {
   scene: SceneSummary;
 }
 
-interface CountReply {
+export interface CountReply {
   knee: number;
   rule: 'noise-floor' | 'halving' | 'largest-gap';
   aboveNoise: number;
@@ -46,10 +46,15 @@ export async function estimateEndmemberCount(
   input: Cube,
   options: CountOptions = {},
 ): Promise<CountEstimate> {
-  const cube = checkCube(input);
-  const { maxEndmembers = mostEndmembers } = checkOptions(options, rules);
+  return run(planCount(checkCube(input), checkOptions(options, rules)), options);
+}
+
+export function planCount(
+  cube: NativeCube,
+  { maxEndmembers = mostEndmembers }: CountOptions = {},
+): Plan<CountReply, CountEstimate> {
   const size = 2 * cube.data.length + 30 * Math.min(cube.bands, 256) * cube.bands ** 2;
-  return run({ request: { operation: 'count', cube, maxEndmembers }, size, finish: shape }, options);
+  return { request: { operation: 'count', cube, maxEndmembers }, size, finish: shape };
 }
 
 function shape(reply: CountReply): CountEstimate {
