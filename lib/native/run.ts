@@ -1,9 +1,10 @@
-import { abortSignal, callback, integer, type Rules } from '../check.js';
-import type { NativeCube } from '../cube.js';
-import { abortError, throwIfAborted, UnmixError } from '../errors.js';
-import { runSoon } from '../event-loop.js';
-import type { JobOptions } from '../types.js';
-import { addon, type Failure, type JobHandle } from './addon.js';
+import {abortSignal, callback, integer, type Rules} from '../check.js';
+import type {NativeCube} from '../cube.js';
+import {abortError, throwIfAborted, UnmixError} from '../errors.js';
+import {runSoon} from '../event-loop.js';
+import type {JobOptions} from '../types.js';
+
+import {addon, type Failure, type JobHandle} from './addon.js';
 
 export const mostThreads = 1024;
 
@@ -16,13 +17,15 @@ export const jobRules: Rules<JobOptions> = {
 /** One call into the core: what to ask for, and how to shape the answer. */
 export interface Plan<Reply, Result> {
   /** `operation` names a file of native/binding/operations, which reads the other fields. */
-  request: { operation: string; cube?: NativeCube; [field: string]: unknown };
+  request: {operation: string; cube?: NativeCube; [field: string]: unknown};
   /** Roughly the nanoseconds it takes on one thread. Much smaller jobs may pass larger ones. */
   size: number;
+  /** True for a later step of a call. The pool never refuses it, and runs it ahead of new calls. */
+  admitted?: boolean;
   finish(reply: Timed<Reply>): Result;
 }
 
-type Timed<Reply> = Reply & { timings: Record<string, number> };
+type Timed<Reply> = Reply&{timings: Record<string, number>};
 
 /** The threads that a call with these options may use. */
 export function threadsFor(options: JobOptions): number {
@@ -31,7 +34,7 @@ export function threadsFor(options: JobOptions): number {
 
 /** Runs on the pool. The event loop stays free, apart from copying the cube out a block at a time. */
 export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOptions): Promise<Result> {
-  const { signal, onProgress } = options;
+  const {signal, onProgress} = options;
   return new Promise((resolve, reject) => {
     throwIfAborted(signal);
     const began = performance.now();
@@ -53,7 +56,7 @@ export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOption
 
     const started = addon().start(requestOf(plan, options), (...event) => {
       if (event[0] === 'progress') {
-        attempt(() => onProgress?.({ stage: event[1], fraction: event[2] }));
+        attempt(() => onProgress?.({stage: event[1], fraction: event[2]}));
       } else if (event[0] === 'pixels') {
         runSoon(() => attempt(() => addon().serve(handle, (plan.request.cube as NativeCube).data)));
       } else {
@@ -62,26 +65,27 @@ export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOption
       }
     });
     const handle: JobHandle = unlessFailed(started).handle;
-    signal?.addEventListener('abort', abort, { once: true });
+    signal?.addEventListener('abort', abort, {once: true});
   });
 }
 
 /** Runs on this thread, with the help of any free threads of the pool. */
 export function runSync<Reply, Result>(plan: Plan<Reply, Result>, options: JobOptions): Result {
-  const { signal, onProgress } = options;
+  const {signal, onProgress} = options;
   throwIfAborted(signal);
   const began = performance.now();
   const reply = addon().runSync(requestOf(plan, options), (stage, fraction) => {
-    onProgress?.({ stage, fraction });
+    onProgress?.({stage, fraction});
     throwIfAborted(signal);
   });
   return finish(plan, reply, began);
 }
 
-function requestOf({ request, size }: Plan<never, unknown>, options: JobOptions): object {
+function requestOf({request, size, admitted}: Plan<never, unknown>, options: JobOptions): object {
   return {
     ...request,
     size,
+    admitted,
     bytes: bytesIn(request),
     threads: options.threads ?? mostThreads,
     reportsProgress: options.onProgress !== undefined,
@@ -95,12 +99,12 @@ function bytesIn(value: unknown): number {
 }
 
 function finish<Reply, Result>(plan: Plan<Reply, Result>, answer: object, began: number): Result {
-  const reply = unlessFailed(answer as Timed<Reply> | Failure);
+  const reply = unlessFailed(answer as Timed<Reply>| Failure);
   reply.timings.total = performance.now() - began;
   return plan.finish(reply);
 }
 
-function unlessFailed<Answer extends object>(answer: Answer | Failure): Answer {
+function unlessFailed<Answer extends object>(answer: Answer|Failure): Answer {
   if ('error' in answer) throw new UnmixError(answer.error.code, answer.error.message);
   return answer;
 }

@@ -154,7 +154,11 @@ Napi::Value start(const Napi::CallbackInfo& info) {
       throw Error("INTERNAL", "Could not open a channel to the job");
     }
     job->connect(call.release()->channel = channel);
-    Pool::shared().submit(job);
+    if (Request(request).flag("admitted")) {
+      Pool::shared().resume(job);
+    } else {
+      Pool::shared().submit(job);
+    }
     auto started = Napi::Object::New(env);
     started.Set("handle", handle);
     return started;

@@ -1,4 +1,4 @@
-#include "tiled/fixed_endmembers.h"
+#include "fixed_endmembers.h"
 
 #include "operation.h"
 

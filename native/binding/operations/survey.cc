@@ -1,6 +1,6 @@
 #include "operation.h"
-#include "tiled/landmarks.h"
-#include "tiled/outermost.h"
+#include "sample/landmarks.h"
+#include "sample/outermost.h"
 
 namespace hyperunmix::binding {
 namespace {
@@ -52,6 +52,12 @@ Work prepareOuterLayers(const Request& request) {
   };
 }
 
+// What is known of a cube before the first pass: its scale and its bands.
+Work prepareCalibration(const Request& request) {
+  return onScene(request.sceneOptions(), [](Context&, Scene&) { return Reply(); });
+}
+
+const Operation calibration("calibrate", prepareCalibration);
 const Operation survey("survey", prepareSurvey);
 const Operation layers("outer-layers", prepareOuterLayers);
 

@@ -91,7 +91,6 @@ PoolLoad Pool::currentLoad() const {
 void Pool::submit(std::shared_ptr<Job> job) {
   const Lock lock(mutex_);
   startThreads();
-  if (threads_.empty() || stopping_) throw Error("OUT_OF_MEMORY", "Could not start a thread for the job");
   const PoolLoad now = currentLoad();
   if (static_cast<int>(waiting_.size()) >= freeThreads()) {
     if (now.waitingJobs >= limits_.maxWaitingJobs) {
@@ -104,7 +103,18 @@ void Pool::submit(std::shared_ptr<Job> job) {
                   " bytes; try again later, or raise maxWaitingBytes with configurePool()");
     }
   }
-  waiting_.push_back(std::move(job));
+  enqueue(waiting_.end(), std::move(job));
+}
+
+void Pool::resume(std::shared_ptr<Job> job) {
+  const Lock lock(mutex_);
+  startThreads();
+  enqueue(waiting_.begin(), std::move(job));
+}
+
+void Pool::enqueue(Queue::iterator position, std::shared_ptr<Job> job) {
+  if (threads_.empty() || stopping_) throw Error("OUT_OF_MEMORY", "Could not start a thread for the job");
+  waiting_.insert(position, std::move(job));
   jobsAreWaiting_ = true;
   ++postings_;
   workPosted_.notify_all();

@@ -41,6 +41,9 @@ class Pool {
   // Throws POOL_FULL if the job would have to wait and there is no room.
   void submit(std::shared_ptr<Job> job);
 
+  // For a later step of a call that has been admitted: it is never refused, and goes ahead of new calls.
+  void resume(std::shared_ptr<Job> job);
+
   // Takes a job out of the queue. False if it has started.
   bool withdraw(const Job& job);
 
@@ -62,6 +65,7 @@ class Pool {
   using Lock = std::unique_lock<std::mutex>;
   using Queue = std::list<std::shared_ptr<Job>>;
 
+  void enqueue(Queue::iterator position, std::shared_ptr<Job> job);
   void startThreads();
   void serve(int threadIndex);
   void unlockAndRun(Lock& lock, Queue::iterator position, bool onLentThread);

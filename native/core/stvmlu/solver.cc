@@ -41,8 +41,7 @@ class Solver {
         spanSums_(context, chunks_, count_, count_),
         abundanceSums_(context, chunks_, count_, count_),
         chunkStats_(chunks_.count()),
-        mu_(options.mu),
-        previousMu_(options.mu) {
+        mu_(options.mu) {
     if (options.alpha == 0) return;
     prox_.emplace(context, grid, count_);
     smooth_ = Tiles<T>(count_, scene.tiles.count());
@@ -53,11 +52,12 @@ class Solver {
     convergence.costHistory.reserve(std::min(options_.maxIterations, 4096));
     start();
     while (convergence.iterations < options_.maxIterations) {
-      updateLayers();
-      updateAbundances();
-      const double variation = updateSmooth();
-      advancePenalty();
-      convergence.costHistory.push_back(cost(variation));
+      updateLayers();      // W₁ … W_L in turn, by eq. 11
+      updateAbundances();  // S, by eq. 13
+      updateSmooth();      // L ← argmin μ/2·‖L − (S + Δ/μ)‖² + α·TV(L), eq. 15
+      updateMultiplier();  // Δ ← Δ + μ·(S − L)
+      updatePenalty();     // μ ← min(ρ·μ, μ_max)
+      convergence.costHistory.push_back(cost());
       context_.reportProgress(1 - std::exp(-2 * ++convergence.iterations / kTypicalIterations));
       if (hasConverged()) {
         convergence.stopReason = StopReason::kConverged;
@@ -90,7 +90,7 @@ class Solver {
     });
   }
 
-  // Eq. 11. The first layer's sums were taken by the sweep that last changed S.
+  // The first layer's sums were taken by the sweep that last changed S.
   void updateLayers() {
     if (layers_.count() == 0) return;
     layers_.update(0, sceneSums_.total(), abundanceSums_.total());
@@ -102,9 +102,10 @@ class Solver {
     }
   }
 
-  // Eq. 13, and with it the multiplier's update from the iteration before.
+  // Leaves S + Δ/μ in proxInput_.
   void updateAbundances() {
-    const AdmmStep<T> step{static_cast<T>(mu_), static_cast<T>(previousMu_), static_cast<T>(options_.lambda)};
+    const AdmmStep<T> step{static_cast<T>(mu_), static_cast<T>(multiplierFactor_),
+                           static_cast<T>(options_.lambda)};
     sweep(0, [&](Index tile, int slot, Stats& stats) {
       const auto change = kernels_.updateAbundances(endmembers_, step, span_[tile], smooth()[tile],
                                                     proxInput_[tile], abundances_[tile], scratch_[slot]);
@@ -113,16 +114,18 @@ class Solver {
     });
   }
 
-  // Eq. 15. Returns TV(L).
-  double updateSmooth() {
-    return prox_ ? prox_->apply(context_, proxInput_, options_.alpha / mu_, smooth_) : 0;
+  void updateSmooth() {
+    if (prox_) variation_ = prox_->apply(context_, proxInput_, options_.alpha / mu_, smooth_);
   }
 
-  void advancePenalty() { previousMu_ = std::exchange(mu_, std::min(options_.rho * mu_, options_.muMax)); }
+  // Δ + μ·(S − L) is μ·((S + Δ/μ) − L), and both terms are stored, so the step needs no pass over the pixels.
+  void updateMultiplier() { multiplierFactor_ = mu_; }
+
+  void updatePenalty() { mu_ = std::min(options_.rho * mu_, options_.muMax); }
 
   // Eq. 8 without its leading ½, which is the cost that the updates belong to.
-  double cost(double variation) const {
-    double total = options_.alpha * variation;
+  double cost() const {
+    double total = options_.alpha * variation_;
     for (const Stats& stats : chunkStats_) total += stats.loss + options_.lambda * stats.rootSum;
     if (!std::isfinite(total)) {
       throw Error("NUMERICAL_FAILURE",
@@ -205,7 +208,8 @@ class Solver {
   ProductSums<T> abundanceSums_;  // S·D·Sᵀ
   std::vector<Stats> chunkStats_;
   double mu_;
-  double previousMu_;
+  double multiplierFactor_ = 0;  // Δ = multiplierFactor_·(proxInput_ − L)
+  double variation_ = 0;         // TV(L)
   int calmIterations_ = 0;
 };
 

@@ -22,7 +22,7 @@ struct ReducedEndmembers {
 template <class T>
 struct AdmmStep {
   T mu;
-  T previousMu;
+  T multiplierFactor;
   T lambda;
 };
 
@@ -44,9 +44,8 @@ struct StvmluKernels {
   T (*weigh)(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, const T* data,
              int dataRows, T* dataSums, T* abundanceSums, T* scratch);
 
-  // Eq. 13. The multiplier Δ is never stored: `proxInput` is S + Δ/μ and `smooth` is L, so after the
-  // multiplier's update Δ = previousMu·(proxInput − smooth). Leaves the next S + Δ/μ in `proxInput`, which
-  // may be `smooth`.
+  // Eq. 13, with L in `smooth` and Δ = multiplierFactor·(proxInput − smooth). Leaves the next S + Δ/μ in
+  // `proxInput`, which may be `smooth`.
   AbundanceChange<T> (*updateAbundances)(const ReducedEndmembers<T>& endmembers, const AdmmStep<T>& step,
                                          const T* reduced, const T* smooth, T* proxInput, T* abundances,
                                          T* scratch);

@@ -66,7 +66,7 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
   multiply(endmembers.transposed, count, endmembers.rank, reduced, observed);
   multiply(endmembers.gram, count, count, abundances, modelled);
 
-  const auto [mu, previousMu, lambda] = step;
+  const auto [mu, multiplierFactor, lambda] = step;
   const T inverseMu = 1 / mu;
   const T halfLambda = max(lambda / 2, T(1e-30));  // so that a pixel left out is not 0/0
   const Vec<T> zero{};
@@ -77,7 +77,7 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
       fetchAhead(proxInput + i, count * kTile);
       const Vec<T> s = load(abundances + i);
       const Vec<T> weight = load(weights + p);
-      const Vec<T> multiplier = previousMu * (load(proxInput + i) - load(smooth + i));
+      const Vec<T> multiplier = multiplierFactor * (load(proxInput + i) - load(smooth + i));
       // Either term may be negative, and then belongs below the line: the fixed points stay the same.
       const Vec<T> fit = load(observed + i) * weight;
       const Vec<T> pull = mu * load(smooth + i) - multiplier;

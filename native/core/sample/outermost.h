@@ -9,7 +9,7 @@ namespace hyperunmix {
 
 // Up to `count` columns that are corners of the columns' hull, by successive projection: each is the farthest
 // from the flat through those before it. There are fewer if that flat comes to hold every column.
-std::vector<Index> outermost(Context& context, Matrix points, Index count);
+std::vector<Index> outermost(RowMatrix<float> points, Index count);
 
 // Exactly `count` columns, or all: the outermost `perLayer`, then those of the rest, and so on. Whatever is
 // unlike the others comes early, however few columns show it.

@@ -1,11 +1,11 @@
-#include "tiled/landmarks.h"
+#include "sample/landmarks.h"
 
 #include <algorithm>
 
 #include "base/quantile.h"
 #include "linalg/blas.h"
+#include "sample/outermost.h"
 #include "scene/reduced.h"
-#include "tiled/outermost.h"
 
 namespace hyperunmix {
 namespace {
@@ -18,6 +18,7 @@ constexpr double kLeastMisfit = 1.5;   // times what nine pixels in ten stay und
 constexpr double kLoneMisfit = 3;      // likewise; noise alone gives single pixels less
 constexpr double kCorruptMisfit = 20;  // likewise; such a pixel is no corner
 constexpr Index kCornerLayers = 3;
+constexpr Index kPartPixels = 2048;
 constexpr std::size_t kMostMisfits = 12;
 constexpr Index kLeastSpacing = 3;
 
@@ -55,12 +56,9 @@ class LandmarkSearch {
 
   Landmarks run() const {
     const double usual = usualMisfit(), limit = kLeastMisfit * usual;
-    std::vector<Index> sound;
     std::vector<Misfit> shared, lone;
     for (Index pixel = 0; pixel < scene_.pixels(); ++pixel) {
-      if (!scene_.isUsed(pixel)) continue;
       const float misfit = misfitAt(pixel);
-      if (misfit <= kCorruptMisfit * usual) sound.push_back(pixel);
       if (misfit <= limit) continue;
       if (const float beside = worstBeside(pixel); beside > std::max(limit, 0.25 * misfit)) {
         shared.push_back({std::min(misfit, beside), pixel});
@@ -68,11 +66,7 @@ class LandmarkSearch {
         lone.push_back({misfit, pixel});
       }
     }
-    const Index perLayer = reduced_.rank() + 1;
-    Landmarks landmarks{outerLayers(context_, coordinatesOf(sound), kCornerLayers * perLayer, perLayer),
-                        worstApart(std::move(shared)), worstApart(std::move(lone))};
-    for (Index& corner : landmarks.corners) corner = sound[corner];
-    return landmarks;
+    return {corners(kCorruptMisfit * usual), worstApart(std::move(shared)), worstApart(std::move(lone))};
   }
 
  private:
@@ -80,6 +74,27 @@ class LandmarkSearch {
 
   // Zero in a pixel left out.
   float misfitAt(Index pixel) const { return reduced_.tiles.at(reduced_.rank(), pixel); }
+
+  // The corners of the whole are among those of its parts, each of which fits the cache.
+  std::vector<Index> corners(double mostMisfit) const {
+    const Index perLayer = reduced_.rank() + 1;
+    std::vector<std::vector<Index>> ofParts(divideUp(scene_.pixels(), kPartPixels));
+    context_.forEach(static_cast<Index>(ofParts.size()), [&](Index part, int) {
+      std::vector<Index> sound;
+      for (Index pixel = part * kPartPixels; pixel < std::min(scene_.pixels(), (part + 1) * kPartPixels);
+           ++pixel) {
+        if (scene_.isUsed(pixel) && misfitAt(pixel) <= mostMisfit) sound.push_back(pixel);
+      }
+      for (const Index corner : outermost(coordinatesOf(sound), perLayer))
+        ofParts[part].push_back(sound[corner]);
+    });
+    std::vector<Index> candidates;
+    for (const auto& found : ofParts) candidates.insert(candidates.end(), found.begin(), found.end());
+    std::vector<Index> chosen =
+        outerLayers(context_, coordinatesOf(candidates).cast<double>(), kCornerLayers * perLayer, perLayer);
+    for (Index& corner : chosen) corner = candidates[corner];
+    return chosen;
+  }
 
   double usualMisfit() const {
     const Index step = divideUp(scene_.counts().used, kLevelSample);
@@ -116,8 +131,8 @@ class LandmarkSearch {
     return chosen;
   }
 
-  Matrix coordinatesOf(const std::vector<Index>& pixels) const {
-    Matrix points(reduced_.rank(), pixels.size());
+  RowMatrix<float> coordinatesOf(const std::vector<Index>& pixels) const {
+    RowMatrix<float> points(reduced_.rank(), pixels.size());
     for (Index i = 0; i < points.cols(); ++i) {
       for (int row = 0; row < points.rows(); ++row) points(row, i) = reduced_.tiles.at(row, pixels[i]);
     }
