@@ -1,4 +1,5 @@
 import { UnmixError } from '../errors.js';
+import type { Warning } from '../types.js';
 
 export function damaged(path: string, reason: string, cause?: unknown): UnmixError {
   return new UnmixError('DAMAGED_FILE', `${path} is damaged: ${reason}`, { cause });
@@ -14,6 +15,11 @@ export function ambiguous(path: string, predicate: string): UnmixError {
 
 export function wrongOption(path: string, predicate: string): UnmixError {
   return new UnmixError('INVALID_OPTION', `${path} ${predicate}`);
+}
+
+/** For what a file says that cannot be used. */
+export function ignored(message: string): Warning {
+  return { code: 'METADATA_IGNORED', message };
 }
 
 export function messageOf(error: unknown): string {

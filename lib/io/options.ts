@@ -1,4 +1,4 @@
-import { abortSignal, callback, check, integer, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, callback, check, integer, oneOf, type Rules, text } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { type OptionsOf, option } from '../options.js';
 import type { Window } from '../types.js';
@@ -8,7 +8,9 @@ import { bandList, imageSize, wavelengthRanges, window } from './rules.js';
 export { filePath } from './rules.js';
 
 export const readOptions = {
-  variable: option(text, 'the array to read from a MAT, NPZ or HDF5 file', { placeholder: 'name' }),
+  variable: option(text, 'the array to read; several, as in red,nir or Rrs_*, are stacked', {
+    placeholder: 'name',
+  }),
   layout: option(text, 'the stored axes, such as height,width,bands or bands,pixels', {
     placeholder: 'axes',
   }),
@@ -16,6 +18,7 @@ export const readOptions = {
   pixelOrder: option(oneOf('row-major', 'column-major'), 'how such a matrix lists the pixels', {
     placeholder: 'order',
   }),
+  orthorectify: option(boolean, "put an EMIT swath on its map grid, by the product's own lookup table"),
   bands: option(bandList, 'the bands to keep, from 0, such as 0-99,110-200'),
   excludeWavelengths: option(wavelengthRanges, 'ranges to leave out, such as 1340-1450,1800-1960'),
   window: option(window, 'the pixels to keep: column, row, width, height'),

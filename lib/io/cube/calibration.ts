@@ -1,68 +1,87 @@
-import { inSlices } from '../../event-loop.js';
-import type { SampleArray, SampleType } from '../../types.js';
+import type { SampleType } from '../../types.js';
 import { allocateSamples, bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import { type Gaps, noDataOf } from './no-data.js';
+import { type Box, denseView, inLines, type View, volume } from './geometry.js';
+import { markGaps, noDataOf } from './no-data.js';
 import type { Raster } from './raster.js';
 
-/** Gains and offsets that change the shape of a spectrum, and so have to be applied. One a band. */
-export interface Calibration {
-  gains: number[];
-  offsets: number[];
-  noData?: number;
-  sampleType: 'float32' | 'float64';
+export type FloatType = 'float32' | 'float64';
+
+/** The narrowest floats that hold every value of these types. */
+export function floatTypeFor(...types: SampleType[]): FloatType {
+  return types.every((type) => bytesOf(type) <= 2 || type === 'float32') ? 'float32' : 'float64';
 }
 
-/** What the samples handed to the caller are and mean. */
-export interface Values {
-  sampleType: SampleType;
-  noData?: number;
-  reflectanceScale?: number;
-  gaps?: Gaps;
-  calibration?: Calibration;
-}
-
-function perBand({ files, size }: Raster, name: string, values: number[]): number[] {
-  if ((values.length !== 1 && values.length !== size.bands) || !values.every(Number.isFinite)) {
-    throw damaged(
-      files[0],
-      `its ${values.length} ${name} are not one number for each of ${size.bands} bands`,
-    );
-  }
-  return values.length === 1 ? Array(size.bands).fill(values[0]) : values;
-}
-
-export function valuesOf(raster: Raster): Values {
-  const { metadata, sampleType } = raster;
-  const { noData, gaps } = noDataOf(metadata, sampleType);
-  const gains = perBand(raster, 'gains', metadata.gains ?? [1]);
-  const offsets = perBand(raster, 'offsets', metadata.offsets ?? [0]);
-  const scale = metadata.reflectanceScale;
-  const declared = scale !== undefined && scale > 0 && scale < Infinity ? scale : undefined;
-  if (gains.every((gain) => gain === gains[0] && gain > 0) && offsets.every((offset) => offset === 0)) {
-    // Seven digits undo the rounding of a gain such as 0.0001 that was stored as a float32.
-    const implied = gains[0] === 1 ? undefined : Number((1 / gains[0]).toPrecision(7));
-    return { sampleType, noData, gaps, reflectanceScale: declared ?? implied };
-  }
-  const floatType = bytesOf(sampleType) <= 2 || sampleType === 'float32' ? 'float32' : 'float64';
-  const calibration = { gains, offsets, noData, sampleType: floatType } as const;
-  return { sampleType: floatType, reflectanceScale: declared, gaps, calibration };
-}
-
-/** `bands` are the file's bands that `stored` holds, and the band changes every `bandStride` samples. */
-export async function calibrate(
-  path: string,
-  stored: SampleArray,
-  bands: number[],
-  bandStride: number,
-  { gains, offsets, noData, sampleType }: Calibration,
-): Promise<SampleArray> {
-  const values = allocateSamples(path, sampleType, stored.length);
-  await inSlices(stored.length, 2, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const band = bands[Math.floor(i / bandStride) % bands.length];
-      values[i] = stored[i] === noData ? Number.NaN : stored[i] * gains[band] + offsets[band];
+/** The file's gains and offsets, one a band. */
+export function calibrationOf({ files, size, metadata }: Raster): { gains: number[]; offsets: number[] } {
+  const perBand = (name: string, values: number[]): number[] => {
+    if ((values.length !== 1 && values.length !== size.bands) || !values.every(Number.isFinite)) {
+      throw damaged(
+        files[0],
+        `its ${values.length} ${name} are not one number for each of ${size.bands} bands`,
+      );
     }
-  });
-  return values;
+    return values.length === 1 ? Array(size.bands).fill(values[0]) : values;
+  };
+  return {
+    gains: perBand('gains', metadata.gains ?? [1]),
+    offsets: perBand('offsets', metadata.offsets ?? [0]),
+  };
+}
+
+export function declaredScale({ metadata: { reflectanceScale: scale } }: Raster): number | undefined {
+  return scale !== undefined && scale > 0 && scale < Infinity ? scale : undefined;
+}
+
+/** The same image with one value for all its missing samples. */
+function withOneNoData(raster: Raster): Raster {
+  const { noData, gaps } = noDataOf(raster.metadata, raster.sampleType);
+  const metadata = { ...raster.metadata, noData, fillValues: undefined, validRange: undefined };
+  if (!gaps) return { ...raster, metadata };
+  const read = async (box: Box): Promise<View> => {
+    const view = await raster.read(box);
+    await markGaps(view.data, gaps);
+    return view;
+  };
+  return { ...raster, metadata, read };
+}
+
+/** The same image as floats, with its gains and offsets applied and NaN for no-data. */
+export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.sampleType)): Raster {
+  const { order, files } = raster;
+  const stored = withOneNoData(raster);
+  const { noData = Number.NaN } = stored.metadata;
+  const calibration = calibrationOf(raster);
+  const [gains, offsets] = [Float64Array.from(calibration.gains), Float64Array.from(calibration.offsets)];
+  const read = async (box: Box): Promise<View> => {
+    const from = await stored.read(box);
+    const inPlace = raster.streams && raster.sampleType === sampleType;
+    const to = inPlace
+      ? from
+      : denseView(allocateSamples(files[0], sampleType, volume(box.size)), box.size, order);
+    const bands = { data: gains, offset: box.start.bands, strides: { height: 0, width: 0, bands: 1 } };
+    const [source, target, length] = [from.data, to.data, box.size[order[2]]];
+    const [step, bandStep] = [from.strides[order[2]], bands.strides[order[2]]];
+    await inLines(box.size, order, [from, to, bands], (starts) => {
+      for (let k = 0; k < length; k++) {
+        const value = source[starts[0] + k * step];
+        const band = starts[2] + k * bandStep;
+        target[starts[1] + k] = value === noData ? Number.NaN : value * gains[band] + offsets[band];
+      }
+    });
+    return to;
+  };
+  const metadata = { ...stored.metadata, noData: undefined, gains: undefined, offsets: undefined };
+  return { ...raster, sampleType, metadata, read };
+}
+
+/** The values that a caller gets. One gain for all bands leaves the shape of spectra alone, so it is only noted. */
+export function withFinalValues(raster: Raster): Raster {
+  const { gains, offsets } = calibrationOf(raster);
+  const keepsShape =
+    gains.every((gain) => gain === gains[0] && gain > 0) && offsets.every((offset) => offset === 0);
+  // Seven digits undo the rounding of a gain such as 0.0001 that was stored as a float32.
+  const implied = keepsShape && gains[0] !== 1 ? Number((1 / gains[0]).toPrecision(7)) : undefined;
+  const final = keepsShape ? withOneNoData(raster) : calibrated(raster);
+  return { ...final, metadata: { ...final.metadata, reflectanceScale: declaredScale(raster) ?? implied } };
 }

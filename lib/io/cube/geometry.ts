@@ -48,6 +48,10 @@ export function boxOf({ x, y, width, height }: Window, bands: number, firstBand 
   return { start: { height: y, width: x, bands: firstBand }, size: { height, width, bands } };
 }
 
+export function wholeOf(size: Extent): Box {
+  return { start: extent(() => 0), size };
+}
+
 export function overlap(a: Box, b: Box): Box | undefined {
   const start = extent((axis) => Math.max(a.start[axis], b.start[axis]));
   const end = extent((axis) => Math.min(a.start[axis] + a.size[axis], b.start[axis] + b.size[axis]));
@@ -93,6 +97,27 @@ export function* piecesOf(box: Box, order: Order, chunk?: Partial<Extent>): Gene
   for (const piece of cellsOf(box, cell, order)) yield overlap(piece, box) as Box;
 }
 
+/** Calls `work` for each line along the last axis of `order`, with the line's first index in each view. */
+export function inLines(
+  size: Extent,
+  order: Order,
+  views: View[],
+  work: (starts: number[]) => void,
+): Promise<void> {
+  const [outers, middles, length] = inOrder(size, order);
+  const strides = views.map((view) => inOrder(view.strides, order));
+  const starts = views.map(() => 0);
+  return inSlices(outers * middles, length, (firstLine, endLine) => {
+    for (let line = firstLine; line < endLine; line++) {
+      const i = Math.floor(line / middles);
+      const j = line - i * middles;
+      for (let v = 0; v < views.length; v++)
+        starts[v] = views[v].offset + i * strides[v][0] + j * strides[v][1];
+      work(starts);
+    }
+  });
+}
+
 /** Copying by width rather than by type keeps the loop below to the four array kinds that V8 inlines. */
 function asBits({ buffer, byteOffset, length, BYTES_PER_ELEMENT }: SampleArray): SampleArray {
   const Bits = { 1: Uint8Array, 2: Uint16Array, 4: Int32Array }[BYTES_PER_ELEMENT] ?? Float64Array;
@@ -103,20 +128,16 @@ function asBits({ buffer, byteOffset, length, BYTES_PER_ELEMENT }: SampleArray):
 export function copySamples(from: View, to: View, size: Extent): Promise<void> {
   const cost = (axis: Axis) => (size[axis] > 1 ? to.strides[axis] : Number.MAX_VALUE);
   const [inner, ...others] = axes.toSorted((a, b) => cost(a) - cost(b));
-  const [middle, outer] = others.sort((a, b) => from.strides[a] - from.strides[b]);
+  const [middle, outer] = others.sort((a, b) => Math.abs(from.strides[a]) - Math.abs(from.strides[b]));
   const [source, target] = [asBits(from.data), asBits(to.data)];
-  const [length, middles] = [size[inner], size[middle]];
-  const [fromOuter, fromMiddle, fromStep] = inOrder(from.strides, [outer, middle, inner]);
-  const [toOuter, toMiddle, toStep] = inOrder(to.strides, [outer, middle, inner]);
-  const wholeLines = fromStep === 1 && toStep === 1 && length >= 48;
-  return inSlices(size[outer] * middles, length, (firstLine, endLine) => {
-    for (let line = firstLine; line < endLine; line++) {
-      const i = Math.floor(line / middles);
-      const j = line - i * middles;
-      const read = from.offset + i * fromOuter + j * fromMiddle;
-      const write = to.offset + i * toOuter + j * toMiddle;
-      if (wholeLines) target.set(source.subarray(read, read + length), write);
-      else for (let k = 0; k < length; k++) target[write + k * toStep] = source[read + k * fromStep];
-    }
+  const [fromStep, toStep] = [from.strides[inner], to.strides[inner]];
+  const areGapless = fromStep === 1 && toStep === 1;
+  const linesJoin = areGapless && [from, to].every(({ strides }) => strides[middle] === size[inner]);
+  const lines = linesJoin ? { ...size, [inner]: size[inner] * size[middle], [middle]: 1 } : size;
+  const length = lines[inner];
+  return inLines(lines, [outer, middle, inner], [from, to], (starts) => {
+    const [read, write] = [starts[0], starts[1]];
+    if (areGapless && length >= 48) target.set(source.subarray(read, read + length), write);
+    else for (let k = 0; k < length; k++) target[write + k * toStep] = source[read + k * fromStep];
   });
 }

@@ -15,12 +15,12 @@ export interface Gaps {
 const FLOAT32_MAX = 3.4028234663852886e38;
 
 /** Headers give values as text, which equals a float32 sample only once it is rounded as the sample was. */
-function asStored(value: number, type: SampleType): number {
+export function asStored(value: number, type: SampleType): number {
   if (type !== 'float32' || !Number.isFinite(value)) return value;
   return Math.fround(Math.max(-FLOAT32_MAX, Math.min(value, FLOAT32_MAX)));
 }
 
-function extremesOf(type: SampleType): [least: number, most: number] {
+export function extremesOf(type: SampleType): [least: number, most: number] {
   const count = 2 ** (8 * bytesOf(type));
   if (kindOf(type) === 'float') return [-Infinity, Infinity];
   return kindOf(type) === 'uint' ? [0, count - 1] : [-count / 2, count / 2 - 1];

@@ -37,6 +37,8 @@ export interface Raster {
   missingData?: Error;
   /** The file's bands, from 0, that were taken for a mask and so are not among `size.bands`. */
   alphaBands?: number[];
+  /** How many reads of other rasters one read of this one may take, if more than one. */
+  reads?: number;
   /** The size of what the file compresses as one. */
   chunk?: Partial<Extent>;
   /** Whether `read` takes a box of any size in bounded extra memory, and returns it dense and in `order`. */
@@ -45,6 +47,19 @@ export interface Raster {
   read(box: Box): Promise<View>;
   /** One a pixel of the window, row by row; 0 leaves it out. */
   readMask?(window: Window): Promise<Uint8Array>;
+}
+
+/** The raster with more metadata, which takes the place of its own, and more files and warnings. */
+export function amended(
+  raster: Raster,
+  { metadata = {}, files = [], warnings = [] }: Partial<Raster>,
+): Raster {
+  return {
+    ...raster,
+    metadata: { ...raster.metadata, ...metadata },
+    files: [...new Set([...raster.files, ...files])],
+    warnings: [...(raster.warnings ?? []), ...warnings],
+  };
 }
 
 export function rawReader(array: Omit<RawArray, 'shape'>, size: Extent, order: Order): Raster['read'] {

@@ -21,7 +21,7 @@ export function envi(describing?: Header): Format {
       const header = describing ?? (await readHeader(source));
       const image = !describing && (await tiffOf(files, header));
       if (image) return tiff.cube(files, image, options);
-      refuseOptions(source.path, options, 'variable', 'layout', 'pixelOrder');
+      refuseOptions(source.path, options, 'variable', 'layout', 'pixelOrder', 'orthorectify');
       if (isLibrary(header)) throw unsupported(source.path, 'is a spectral library, not a cube');
       return openEnvi(files, header, describing && source);
     },

@@ -1,0 +1,103 @@
+// Reads chosen bands of one or more rasters into one dense array.
+import { inPairs } from '../../event-loop.js';
+import { allocateSamples } from '../bytes/samples.js';
+import {
+  type Box,
+  copySamples,
+  denseView,
+  movedTo,
+  type Order,
+  overlap,
+  piecesOf,
+  type View,
+  volume,
+} from './geometry.js';
+import type { Raster } from './raster.js';
+
+export interface BandSource {
+  raster: Raster;
+  band: number;
+}
+
+/** Neighbouring bands of a raster, from `first` up or down, that land from `at` in the result. */
+interface Run {
+  first: number;
+  count: number;
+  step: number;
+  at: number;
+}
+
+function runsByRaster(sources: BandSource[]): Map<Raster, Run[]> {
+  const found = new Map<Raster, Run[]>();
+  sources.forEach(({ raster, band }, at) => {
+    const runs = found.get(raster) ?? [];
+    found.set(raster, runs);
+    const run = runs[runs.length - 1];
+    const step = sources[at - 1]?.raster === raster ? band - sources[at - 1].band : 0;
+    if (Math.abs(step) === 1 && (run.count === 1 || run.step === step))
+      Object.assign(run, { step, count: run.count + 1 });
+    else runs.push({ first: band, count: 1, step: 1, at });
+  });
+  return found;
+}
+
+/** The pixels of `box`, in the bands from the lowest to the highest of the runs. */
+function spanOf({ start, size }: Box, runs: Run[]): Box {
+  const ends = runs.flatMap(({ first, count, step }) => [first, first + (count - 1) * step]);
+  const lowest = ends.reduce((a, b) => Math.min(a, b));
+  const highest = ends.reduce((a, b) => Math.max(a, b));
+  return { start: { ...start, bands: lowest }, size: { ...size, bands: highest - lowest + 1 } };
+}
+
+function* readsFor(
+  box: Box,
+  wanted: Map<Raster, Run[]>,
+): Generator<{ raster: Raster; piece: Box; runs: Run[] }> {
+  for (const [raster, all] of wanted) {
+    const storesBandsApart = raster.order[0] === 'bands' && (raster.chunk?.bands ?? 1) === 1;
+    for (const runs of storesBandsApart ? all.map((run) => [run]) : [all]) {
+      for (const piece of piecesOf(spanOf(box, runs), raster.order, raster.chunk))
+        yield { raster, piece, runs };
+    }
+  }
+}
+
+/** `sources` has the origin of each band, all of one sample type. The result is dense and in `order`. */
+export async function gather(sources: BandSource[], box: Box, order: Order): Promise<View> {
+  const wanted = runsByRaster(sources.slice(box.start.bands, box.start.bands + box.size.bands));
+  const [[first, firstRuns]] = wanted;
+  const isOneRun = wanted.size === 1 && firstRuns.length === 1 && firstRuns[0].step === 1;
+  if (isOneRun && first.streams && first.order.join() === order.join())
+    return first.read(spanOf(box, firstRuns));
+
+  const cube = denseView(
+    allocateSamples(first.files[0], first.sampleType, volume(box.size)),
+    box.size,
+    order,
+  );
+  await inPairs(readsFor(box, wanted), async ({ raster, piece, runs }) => {
+    let samples: View | undefined;
+    for (const run of runs) {
+      const part = overlap(piece, spanOf(box, [run]));
+      if (!part) continue;
+      samples ??= await raster.read(piece);
+      const band = part.start.bands + (run.step > 0 ? 0 : part.size.bands - 1);
+      const from = movedTo(samples, piece.start, { ...part.start, bands: band });
+      const to = movedTo(
+        cube,
+        { ...box.start, bands: 0 },
+        { ...part.start, bands: run.at + Math.abs(band - run.first) },
+      );
+      await copySamples(
+        { ...from, strides: { ...from.strides, bands: from.strides.bands * run.step } },
+        to,
+        part.size,
+      );
+    }
+  });
+  return cube;
+}
+
+export function bandsOf(raster: Raster, bands?: number[]): BandSource[] {
+  return (bands ?? [...Array(raster.size.bands).keys()]).map((band) => ({ raster, band }));
+}

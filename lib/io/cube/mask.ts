@@ -1,0 +1,37 @@
+import { inSlices } from '../../event-loop.js';
+import type { Window } from '../../types.js';
+import { bandsOf, gather } from './gather.js';
+import { boxOf, orders } from './geometry.js';
+import { noDataOf } from './no-data.js';
+import type { Raster } from './raster.js';
+
+export type MaskReader = Raster['readMask'];
+
+/** Keeps the pixels that every mask keeps. */
+export function jointMask(...readers: MaskReader[]): MaskReader {
+  const [first, ...others] = new Set(readers.filter((reader) => reader !== undefined));
+  if (others.length === 0) return first;
+  return async (window) => {
+    const mask = await first(window);
+    for (const reader of others) {
+      const other = await reader(window);
+      await inSlices(mask.length, 1, (from, to) => {
+        for (let i = from; i < to; i++) if (other[i] === 0) mask[i] = 0;
+      });
+    }
+    return mask;
+  };
+}
+
+/** Leaves out the pixels where a band is zero or has no data. */
+export function maskInBand(raster: Raster, band: number): MaskReader {
+  const { noData } = noDataOf(raster.metadata, raster.sampleType);
+  return async (window: Window) => {
+    const { data } = await gather(bandsOf(raster, [band]), boxOf(window, 1), orders.bsq);
+    const mask = new Uint8Array(window.width * window.height);
+    await inSlices(mask.length, 1, (from, to) => {
+      for (let i = from; i < to; i++) mask[i] = data[i] && data[i] !== noData ? 1 : 0;
+    });
+    return mask;
+  };
+}
