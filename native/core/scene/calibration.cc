@@ -58,12 +58,14 @@ class Calibrator {
 
   Matrix probe(Index count) {
     const std::vector<PixelState>& states = options_.pixels;
-    std::vector<Index> picks = spreadOver(std::count(states.begin(), states.end(), PixelState::kUsed), count);
-    auto next = picks.begin();
-    for (Index pixel = 0, rank = 0; next != picks.end(); ++pixel) {
-      if (states[pixel] == PixelState::kUsed && rank++ == *next) *next++ = pixel;
+    const Index unmasked = std::count(states.begin(), states.end(), PixelState::kUsed);
+    const std::vector<Index> pairs = spreadOver(divideUp(unmasked, 2), count / 2);
+    std::vector<Index> picks;
+    for (Index pixel = 0, rank = 0; pixel < source_.shape().pixels() && picks.size() < 2 * pairs.size();
+         ++pixel) {
+      if (states[pixel] == PixelState::kUsed && rank++ / 2 == pairs[picks.size() / 2]) picks.push_back(pixel);
     }
-    return picks.empty() ? Matrix(bands_.size(), 0) : usableAmong(picks);
+    return picks.empty() ? Matrix(bands_.size(), 0) : usableAmong(picks, 2);
   }
 
  private:
@@ -101,14 +103,18 @@ class Calibrator {
     return empty || least > greatest ? -1 : invalid;
   }
 
-  Matrix usableAmong(const std::vector<Index>& pixels) {
+  // Each `run` of pixels is kept or dropped as a whole.
+  Matrix usableAmong(const std::vector<Index>& pixels, Index run = 1) {
     Matrix spectra(source_.shape().bands, pixels.size());
     source_.gather(context_, pixels.data(), spectra.cols(), spectra.data());
     std::vector<Index> usable;
-    for (Index i = 0; i < spectra.cols(); ++i) {
-      if (options_.pixels[pixels[i]] == PixelState::kUsed && countInvalid(spectra.col(i).data()) == 0) {
-        usable.push_back(i);
+    for (Index first = 0; first < spectra.cols(); first += run) {
+      const Index end = std::min(first + run, spectra.cols());
+      bool keep = true;
+      for (Index i = first; keep && i < end; ++i) {
+        keep = options_.pixels[pixels[i]] == PixelState::kUsed && countInvalid(spectra.col(i).data()) == 0;
       }
+      for (Index i = first; keep && i < end; ++i) usable.push_back(i);
     }
     if (spectra.size() == static_cast<Index>(bands_.size() * usable.size())) return spectra;
     return spectra(bands_, usable);

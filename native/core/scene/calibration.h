@@ -38,7 +38,7 @@ struct Calibration {
 // `options` has a state for every pixel and its no-data rounded to the sample type.
 Calibration calibrate(Context& context, PixelSource& source, const SceneOptions& options);
 
-// The usable ones among `count` unmasked pixels spread evenly over the cube: as stored, in the given bands.
+// Up to `count` usable pixels, spread evenly in pairs of neighbours: as stored, in the given bands.
 Matrix probePixels(Context& context, PixelSource& source, const SceneOptions& options,
                    const std::vector<int>& bands, Index count);
 

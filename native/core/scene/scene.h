@@ -61,7 +61,7 @@ class Scene {
 
   // The rescaled spectra of some pixels in use, a column each.
   Matrix spectraAt(Context& context, const std::vector<Index>& pixels);
-  // The same of up to `most` pixels spread evenly. It needs no pass over the cube unless most are unusable.
+  // The same of up to `most`, spread evenly in pairs of neighbours. No pass is made unless most are unusable.
   Matrix spreadSpectra(Context& context, Index most);
   // Pixels exactly as stored, with NaN in the bands left out.
   Matrix storedAt(Context& context, const std::vector<Index>& pixels);

@@ -1,0 +1,91 @@
+#include "noise/band_noise.h"
+
+#include "count/dense.h"
+#include "linalg/blas.h"
+#include "noise/median.h"
+
+namespace hyperunmix {
+namespace {
+
+// Bands are regressed within groups. Fewer than this cannot span a scene's materials; more gain little.
+constexpr Index kSmallestGroup = 16;
+constexpr Index kLargestGroup = 64;
+constexpr Index kPixelsPerRegressor = 4;
+// Resampling shares noise between adjacent bands, so a group takes every third, where there are enough. A
+// longer stride would leave a narrow peak with no band to predict it.
+constexpr Index kLongestStride = 3;
+constexpr Index kBandsPerStride = 40;
+constexpr double kRidge = 1e-13;
+
+std::vector<std::vector<Index>> groupsOf(const std::vector<Index>& bands, Index largest) {
+  const auto count = static_cast<Index>(bands.size());
+  const Index stride = std::clamp<Index>(count / kBandsPerStride, 1, kLongestStride);
+  const Index stretches = divideUp(count, stride * largest);
+  std::vector<std::vector<Index>> groups(stretches * stride);
+  for (Index i = 0; i < count; ++i) groups[i * stretches / count * stride + i % stride].push_back(bands[i]);
+  return groups;
+}
+
+// Values beyond four deviations are clipped: a spike or a rare material does not make a band noisy.
+double clippedMeanSquare(const Eigen::ArrayXd& squares) {
+  double mean = squares.mean();
+  for (int pass = 0; pass < 3; ++pass) mean = squares.min(16 * mean).mean();
+  return mean;
+}
+
+// With C the covariance, what the other bands leave of band j is (C⁻¹x)ⱼ / (C⁻¹)ⱼⱼ. A pixel a row.
+Matrix regressionResiduals(Context& context, const Matrix& standardised) {
+  const Matrix covariance = blas::transposeTimes(standardised, standardised) / standardised.rows();
+  Matrix inverse = symmetricInverse(context, covariance, kRidge);
+  inverse.array().rowwise() /= inverse.diagonal().transpose().eval().array();
+  return blas::transposeTimes(standardised.transpose(), inverse);
+}
+
+// A feature that no other band shows is left by the regression too, but unlike noise is shared by
+// neighbouring pixels. Such a band gets the median noise. In a resampled image all bands share some, hence
+// the comparison.
+void spareSmoothResiduals(const std::vector<Index>& bands, const Vector& roughness, Vector& noise) {
+  const double usualRoughness = median(roughness(bands));
+  const double usualNoise = median(noise(bands));
+  for (const Index band : bands) {
+    if (roughness[band] < usualRoughness / 2) noise[band] = std::min(noise[band], usualNoise);
+  }
+}
+
+}  // namespace
+
+BandNoise measureBandNoise(Context& context, const Matrix& spectra) {
+  const Index pixels = spectra.cols();
+  const Index largest = std::min(kLargestGroup, pixels / kPixelsPerRegressor);
+  if (largest < kSmallestGroup) return {};
+  Matrix centred = (spectra.colwise() - spectra.col(0)).transpose();
+  BandNoise result{Vector::Zero(spectra.rows()), Vector(spectra.rows())};
+  std::vector<Index> varying;
+  for (Index band = 0; band < spectra.rows(); ++band) {
+    auto values = centred.col(band);
+    values.array() -= values.mean();
+    result.variation[band] = values.norm() / std::sqrt(pixels);
+    if (result.variation[band] == 0) continue;
+    values *= 1 / result.variation[band];
+    varying.push_back(band);
+  }
+  if (static_cast<Index>(varying.size()) < kSmallestGroup) return {};
+
+  Vector roughness(spectra.rows());
+  for (const std::vector<Index>& group : groupsOf(varying, largest)) {
+    const Matrix residuals = regressionResiduals(context, centred(Eigen::all, group));
+    // The regression fits away as many pixels' worth of noise as it has coefficients.
+    const double unbias = static_cast<double>(pixels) / static_cast<double>(pixels - residuals.cols());
+    for (Index j = 0; j < residuals.cols(); ++j) {
+      const auto pairs = Eigen::Array2Xd::Map(residuals.col(j).data(), 2, pixels / 2);
+      const double variance = clippedMeanSquare(residuals.col(j).array().square());
+      const double steps = clippedMeanSquare((pairs.row(0) - pairs.row(1)).square().transpose());
+      result.noise[group[j]] = result.variation[group[j]] * std::sqrt(variance * unbias);
+      roughness[group[j]] = variance > 0 ? steps / variance : 0;
+    }
+  }
+  spareSmoothResiduals(varying, roughness, result.noise);
+  return result;
+}
+
+}  // namespace hyperunmix

@@ -1,0 +1,41 @@
+#include "noise/weights.h"
+
+#include "noise/median.h"
+
+namespace hyperunmix {
+namespace {
+
+// Noise is harmless up to twice the median band's, and up to a share of the scene's variation: real materials
+// depart from their endmembers by as much, so weighting below that only favours some errors over others.
+constexpr double kHarmlessOverMedian = 2;
+constexpr double kHarmlessShareOfVariation = 0.12;
+// A band with this many times the harmless noise is useless, if it also has more noise than signal.
+constexpr double kUselessNoise = 3;
+// Less, as a share of the variation, is rounding.
+constexpr double kLeastNoise = 1e-4;
+
+}  // namespace
+
+Vector weightsFor(const BandNoise& bands) {
+  const Index count = bands.noise.size();
+  std::vector<Index> varying;
+  for (Index band = 0; band < count; ++band) {
+    if (bands.variation[band] > 0) varying.push_back(band);
+  }
+  const double usualNoise = median(bands.noise(varying));
+  const double usualVariation = median(bands.variation(varying));
+  const double harmless =
+      std::max(kHarmlessOverMedian * usualNoise, kHarmlessShareOfVariation * usualVariation);
+
+  return Vector::NullaryExpr(count, [&](Index band) {
+    const double noise = bands.noise[band];
+    // Where the other bands have noise, one without any is a dead detector or a fill.
+    if (bands.variation[band] == 0) return usualNoise > kLeastNoise * usualVariation ? 0.0 : 1.0;
+    if (noise <= harmless) return 1.0;
+    if (noise > kUselessNoise * harmless && noise > M_SQRT1_2 * bands.variation[band]) return 0.0;
+    // Falls from 1 without a step, until the band is as quiet as the median.
+    return std::max(std::pow(harmless / noise, 2), usualNoise / noise);
+  });
+}
+
+}  // namespace hyperunmix

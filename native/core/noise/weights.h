@@ -1,0 +1,10 @@
+#pragma once
+
+#include "noise/band_noise.h"
+
+namespace hyperunmix {
+
+// What to multiply each band by: exactly 1 unless its noise stands out, and 0 if it is useless.
+Vector weightsFor(const BandNoise& bands);
+
+}  // namespace hyperunmix
