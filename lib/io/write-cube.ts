@@ -1,7 +1,9 @@
 import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
 import { checkCube } from '../cube.js';
+import type { Georeference } from '../georeference.js';
 import type { Cube, SampleType } from '../types.js';
 import { sampleTypeOf } from './bytes/samples.js';
+import { type Converted, withGeoKeys, withWkt } from './crs/convert.js';
 import { checkSize } from './cube/selection.js';
 import { rawExtensions } from './envi/locate.js';
 import { planEnvi } from './envi/write.js';
@@ -36,8 +38,17 @@ const rules: Rules<WriteOptions> = {
   signal: abortSignal,
 };
 
-function planFor(path: string, description: OutputDescription, options: WriteOptions): Plan {
-  switch (options.format ?? formatOf(path, extensions)) {
+async function positionFor(
+  path: string,
+  format: CubeFormat,
+  given?: Georeference,
+): Promise<Partial<Converted>> {
+  if (!given?.transform || format === 'npy') return {};
+  return format === 'geotiff' ? withGeoKeys(path, given) : withWkt(path, given, format === 'envi');
+}
+
+function planFor(path: string, format: CubeFormat, description: OutputDescription, variable?: string): Plan {
+  switch (format) {
     case 'envi':
       return planEnvi(path, description);
     case 'geotiff':
@@ -45,7 +56,7 @@ function planFor(path: string, description: OutputDescription, options: WriteOpt
     case 'npy':
       return planNpy(path, description);
     case 'mat':
-      return planMat(path, description, options.variable);
+      return planMat(path, description, variable);
   }
 }
 
@@ -59,7 +70,15 @@ export async function createCubeWriter(
   const checked = checkOptions(options, rules);
   checkOutput(description);
   checkSize(path, description, description.sampleType);
-  return startWriting(planFor(path, description, checked), { ...description }, checked);
+  const described = { ...description };
+  const format = checked.format ?? formatOf(path, extensions);
+  const { georeference = described.georeference, warnings } = await positionFor(
+    path,
+    format,
+    described.georeference,
+  );
+  const plan = planFor(path, format, { ...described, georeference }, checked.variable);
+  return startWriting({ ...plan, warnings }, described, checked);
 }
 
 /** Writes a cube whole or not at all, and returns the paths written. */

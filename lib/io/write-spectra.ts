@@ -73,7 +73,7 @@ function planFor(
     'file type': 'ENVI Spectral Library',
     'data ignore value': undefined,
     'spectra names': listField(names),
-    ...wavelengthFields(wavelengths),
+    ...wavelengthFields(spectra),
   });
 }
 

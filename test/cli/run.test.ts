@@ -84,9 +84,9 @@ describe('run', () => {
 
   it('says what a format cannot hold', async () => {
     const { cube } = await made;
-    await writeCube(at('swiss.tif'), { ...cube, georeference: { ...georeference, epsg: 2056 } });
-    const lossy = await hyperunmix('run swiss.tif -m 3 -o swiss --format envi');
-    expect(lossy.stderr).toMatch(/^warning: swiss.abundances\.\w+ .*EPSG:2056/m);
+    await writeCube(at('greenland.tif'), { ...cube, georeference: { ...georeference, epsg: 2218 } });
+    const lossy = await hyperunmix('run greenland.tif -m 3 -o greenland --format envi');
+    expect(lossy.stderr).toMatch(/^warning: greenland.abundances\.\w+ .*EPSG:2218/m);
 
     await writeCube(at('sheared.tif'), { ...cube, georeference: { transform: [0, 2, 1, 0, 0, -2] } });
     const refused = await hyperunmix('run sheared.tif -m 3 -o sheared --format envi');

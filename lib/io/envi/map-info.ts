@@ -1,23 +1,29 @@
 import type { Georeference, GeoTransform } from '../../georeference.js';
 import type { Warning } from '../../types.js';
-import { epsgOfNamed, epsgOfWkt, namedOfEpsg, wktOfNamed } from '../crs.js';
+import { epsgOfNamed, fieldsOf, inUnitsOf, namedInMapInfo, namedInWkt, unitsOf } from '../crs/envi.js';
+import { notOnGrid } from '../crs/warnings.js';
+import { child, codeOf, horizontalOf, nameOf } from '../crs/wkt.js';
+import { unitSizeOf } from '../crs/wkt1.js';
 import { unsupported, withoutUndefined } from '../faults.js';
 import { type Header, parseNumber } from './header.js';
 
 const DEGREE = Math.PI / 180;
 const ROTATION = /^rotation\b[\s=]*/i;
 
-/** The projection's name, a reference pixel, its map position, the pixel size, then zone, datum, units and rotation. */
-function fieldsOf(mapInfo: string): string[] {
-  return mapInfo.split(',').map((field) => field.trim());
+/** A transform counts degrees where the header counts minutes or seconds. */
+function partsOfDegree(mapInfo: string): number {
+  const units = unitsOf(mapInfo);
+  return units === 'seconds' ? 3600 : units === 'minutes' ? 60 : 1;
 }
 
 /** GDAL's reading of the fields, since that decides where QGIS draws the image. */
-function transformOf(fields: string[]): GeoTransform | undefined {
+function transformOf(mapInfo: string): GeoTransform | undefined {
+  const fields = fieldsOf(mapInfo);
   const rotation = parseNumber(fields.find((field) => ROTATION.test(field))?.replace(ROTATION, '') ?? '0');
   const numbers = fields.slice(1, 7).map(parseNumber);
   if (numbers.length < 6 || ![...numbers, rotation].every(Number.isFinite)) return undefined;
-  const [column, row, easting, northing, xSize, ySize] = numbers;
+  const [column, row, ...measures] = numbers;
+  const [easting, northing, xSize, ySize] = measures.map((value) => value / partsOfDegree(mapInfo));
   const [x, y] = [easting - (column - 1) * xSize, northing + (row - 1) * ySize];
   if (rotation === 0) return [x, xSize, 0, y, 0, -ySize];
   if (Math.abs(rotation) === 180) return [x, xSize, 0, y, 0, ySize];
@@ -25,44 +31,75 @@ function transformOf(fields: string[]): GeoTransform | undefined {
   return [x, cos * xSize, sin * xSize, y, sin * ySize, -cos * ySize];
 }
 
-function epsgOf([projection, ...rest]: string[]): number | undefined {
-  const details = rest.slice(6).filter((field) => !/^(units|rotation)\b/i.test(field));
-  if (/^geographic/i.test(projection)) return epsgOfNamed({ datum: details[0] ?? 'WGS-84' });
-  const inMetres = rest.every((field) => !/^units\b/i.test(field) || /\bmet(er|re)/i.test(field));
-  if (!/^utm/i.test(projection) || !inMetres) return undefined;
-  // GDAL too takes UTM without a datum for NAD27.
-  const [zone, hemisphere, datum = 'North America 1927'] = details;
-  return epsgOfNamed({ datum, zone: Number(zone), south: /^south$|^s$/i.test(hemisphere) });
+/** The WKT has the last word on the system, and `units` on its unit. */
+function epsgOf(mapInfo: string, wkt?: string, listed?: number): number | undefined {
+  const system = horizontalOf(wkt);
+  if (system && inUnitsOf(mapInfo, system) !== system) return undefined;
+  const usualUnits = /^(met(er|re)s?|degrees?|minutes|seconds)$/.test(unitsOf(mapInfo) ?? 'meters');
+  const named = system ? namedInWkt(system) : usualUnits ? namedInMapInfo(mapInfo) : undefined;
+  return codeOf(system) ?? (named && epsgOfNamed(named)) ?? listed;
+}
+
+/** The words of a header that place an image, which some sensors keep in other containers. */
+export interface MapWords {
+  mapInfo: string;
+  projectionInfo?: string;
+  wkt?: string;
+  epsg?: number;
+}
+
+export function georeferenceOfMapInfo({
+  mapInfo,
+  projectionInfo,
+  wkt,
+  epsg,
+}: MapWords): Georeference | undefined {
+  const transform = transformOf(mapInfo);
+  const envi = withoutUndefined({ mapInfo, projectionInfo });
+  return transform && withoutUndefined({ transform, epsg: epsgOf(mapInfo, wkt, epsg), wkt, envi });
 }
 
 export function readGeoreference(header: Header): Georeference | undefined {
-  const mapInfo = header.text('map info');
-  const wkt = header.text('coordinate system string')?.replaceAll('\n', '');
-  const fields = fieldsOf(mapInfo ?? '');
-  const transform = transformOf(fields);
-  if (!mapInfo || !transform) return undefined;
-  return withoutUndefined({
-    transform,
-    epsg: epsgOfWkt(wkt) ?? epsgOf(fields) ?? header.numbers('epsg code')?.find(Number.isInteger),
-    wkt,
-    envi: withoutUndefined({ mapInfo, projectionInfo: header.text('projection info') }),
+  return georeferenceOfMapInfo({
+    mapInfo: header.text('map info') ?? '',
+    projectionInfo: header.text('projection info'),
+    wkt: header.text('coordinate system string')?.replaceAll('\n', ''),
+    epsg: header.numbers('epsg code')?.find((code) => Number.isInteger(code) && code > 0),
   });
 }
 
-function systemFields({ envi, epsg }: Georeference): string[] {
+export function positionWarnings(path: string, header: Header): Warning[] {
+  const mapInfo = header.text('map info');
+  if (mapInfo && transformOf(mapInfo)) return [];
+  if (header.text('geo points') ?? header.text('rpc info')) return [notOnGrid(path)];
+  const message = `${header.path} has a "map info" that lacks numbers, so the maps are not placed`;
+  return mapInfo ? [{ code: 'METADATA_IGNORED', message }] : [];
+}
+
+/** The fields of `map info` that are no part of the transform. */
+function systemFields({ envi, wkt }: Georeference): string[] {
   if (envi) {
     const [projection, ...rest] = fieldsOf(envi.mapInfo);
-    return [projection, ...rest.slice(6).filter((field) => !ROTATION.test(field))];
+    const details = rest.slice(6).filter((field) => !ROTATION.test(field));
+    return [
+      projection,
+      ...details.map((field) => field.replace(/^units\W*(minutes|seconds)/i, 'units=Degrees')),
+    ];
   }
-  const system = namedOfEpsg(epsg);
-  if (!system) return ['Arbitrary'];
-  if (system.zone === undefined) return ['Geographic Lat/Lon', system.datum, 'units=Degrees'];
-  return ['UTM', String(system.zone), system.south ? 'South' : 'North', system.datum, 'units=Meters'];
+  const system = horizontalOf(wkt);
+  const named = system && namedInWkt(system);
+  if (named?.zone)
+    return ['UTM', `${named.zone}`, named.south ? 'South' : 'North', named.datum.name, 'units=Meters'];
+  if (named) return ['Geographic Lat/Lon', named.datum.name, 'units=Degrees'];
+  if (system?.key !== 'PROJCS') return [system?.key === 'GEOGCS' ? 'Geographic Lat/Lon' : 'Arbitrary'];
+  // Other units go unsaid: GDAL would take "Feet" for international feet, whatever the WKT says.
+  const projection = nameOf(child(system, 'PROJECTION')).replace(/[_,=]/g, ' ');
+  return unitSizeOf(system) === 1 ? [projection, 'units=Meters'] : [projection];
 }
 
 function matches(mapInfo: string, t: GeoTransform): boolean {
   const tolerance = 1e-9 * Math.hypot(t[1], t[2], t[4], t[5]);
-  return transformOf(fieldsOf(mapInfo))?.every((value, i) => Math.abs(value - t[i]) <= tolerance) ?? false;
+  return transformOf(mapInfo)?.every((value, i) => Math.abs(value - t[i]) <= tolerance) ?? false;
 }
 
 function mapInfoOf(path: string, georeference: Georeference, t: GeoTransform): string {
@@ -81,27 +118,19 @@ function mapInfoOf(path: string, georeference: Georeference, t: GeoTransform): s
   );
 }
 
-/** The header fields that place an image on the ground. */
+/** The header fields that place an image on the ground, once `withWkt` has spelled out its system. */
 export function georeferenceFields(
   path: string,
   georeference: Georeference = {},
 ): Record<string, string | undefined> {
   const { transform, envi, wkt, epsg } = georeference;
   if (!transform) return {};
-  const system = namedOfEpsg(epsg);
+  const mapInfo = mapInfoOf(path, georeference, transform);
   return {
-    'map info': mapInfoOf(path, georeference, transform),
+    'map info': mapInfo,
     'projection info': envi?.projectionInfo,
-    'coordinate system string': wkt ?? (system && wktOfNamed(system)),
-    // Not a field of ENVI's own: it keeps a code that there are no words for.
-    'epsg code': epsg === undefined || system ? undefined : String(epsg),
+    'coordinate system string': wkt,
+    // Not a field of ENVI's own: it keeps a code that the other fields do not give away.
+    'epsg code': epsgOf(mapInfo, wkt) === epsg ? undefined : epsg?.toString(),
   };
-}
-
-/** A header needs a coordinate system spelled out, and turning any code into words takes a database. */
-export function georeferenceWarnings(path: string, { wkt, epsg, geoKeys }: Georeference = {}): Warning[] {
-  if (wkt || namedOfEpsg(epsg) || (epsg === undefined && !geoKeys)) return [];
-  const system = epsg === undefined ? "the source's coordinate system" : `EPSG:${epsg}`;
-  const message = `${path} keeps the map coordinates but cannot spell out ${system}. Assign it in your GIS, or write GeoTIFF`;
-  return [{ code: 'COORDINATE_SYSTEM_NOT_WRITTEN', message }];
 }

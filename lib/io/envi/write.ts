@@ -1,10 +1,12 @@
 import { extname } from 'node:path';
+import type { BandPositions } from '../../spectral-axis.js';
 import { orders } from '../cube/geometry.js';
 import { unsupported } from '../faults.js';
+import { storedAxis } from '../wavelengths.js';
 import { codeOf, goodBandFlags, noDataText, type OutputDescription, type Plan } from '../write/plan.js';
 import { dataTypes } from './header.js';
 import { withoutExtension } from './locate.js';
-import { georeferenceFields, georeferenceWarnings } from './map-info.js';
+import { georeferenceFields } from './map-info.js';
 
 type Fields = Record<string, string | number | undefined>;
 
@@ -25,8 +27,9 @@ export function listField(items: ArrayLike<string | number> | undefined): string
   return items && `{\n ${Array.from(items, item).join(',\n ')}}`;
 }
 
-export function wavelengthFields(wavelengths: ArrayLike<number> | undefined): Fields {
-  return { 'wavelength units': wavelengths && 'Nanometers', wavelength: listField(wavelengths) };
+export function wavelengthFields(positions: BandPositions): Fields {
+  const axis = storedAxis(positions);
+  return { 'wavelength units': axis?.units, wavelength: listField(axis?.values) };
 }
 
 /** `path` may name the header or the data file. `more` adds fields or replaces them. */
@@ -50,7 +53,7 @@ export function planEnvi(path: string, description: OutputDescription, more: Fie
     'data ignore value': noDataText(description),
     'reflectance scale factor': description.reflectanceScale,
     'band names': listField(description.bandNames),
-    ...wavelengthFields(description.wavelengths),
+    ...wavelengthFields(description),
     bbl: listField(goodBandFlags(description)),
     ...more,
   };
@@ -64,7 +67,6 @@ export function planEnvi(path: string, description: OutputDescription, more: Fie
         ? stem
         : `${stem}.img`,
     order: orders[interleave],
-    warnings: georeferenceWarnings(path, description.georeference),
     header: { path: namesHeader ? path : `${stem}.hdr`, text: `ENVI\n${lines.join('')}` },
   };
 }

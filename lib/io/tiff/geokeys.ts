@@ -1,24 +1,19 @@
 import type { Georeference, GeoTransform } from '../../georeference.js';
-import { epsgOfWkt } from '../crs.js';
+import type { Warning } from '../../types.js';
+import { WKT_PREFIX } from '../crs/convert.js';
+import { isNamedCode } from '../crs/envi.js';
+import { systemOfCode } from '../crs/epsg.js';
+import { type GeoKeys, Key, statedCode, systemOfKeys, USER_DEFINED } from '../crs/geotiff.js';
+import { notOnGrid } from '../crs/warnings.js';
+import { epsgOfWkt } from '../crs/wkt.js';
+import { agree, datumOf } from '../crs/wkt1.js';
 import { withoutUndefined } from '../faults.js';
 import { Tag, type Tags } from './tags.js';
 
-type GeoKeys = NonNullable<Georeference['geoKeys']>;
-
-const Key = {
-  model: 1024,
-  raster: 1025,
-  citation: 1026,
-  geographic: 2048,
-  projected: 3072,
-  projectedCitation: 3073,
-};
-const Model = { projected: 1, geographic: 2 };
 const PIXEL_IS_AREA = 1;
 const PIXEL_IS_POINT = 2;
-const USER_DEFINED = 32767;
-/** How ArcGIS and GDAL keep WKT in a GeoTIFF. */
-const WKT_PREFIX = 'ESRI PE String = ';
+/** Metres and degrees, which GDAL writes beside every code. */
+const USUAL_UNITS: GeoKeys = { [Key.linearUnit]: 9001, [Key.angularUnit]: 9102 };
 
 function readKeys(tags: Tags): GeoKeys {
   const directory = tags.numbers('geoKeys') ?? [];
@@ -47,43 +42,54 @@ function readTransform(tags: Tags): GeoTransform | undefined {
   return matrix && [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]];
 }
 
-export function readGeoreference(tags: Tags, worldTransform?: GeoTransform): Georeference | undefined {
-  const keys = readKeys(tags);
-  const own = readTransform(tags);
-  const transform = own && keys[Key.raster] === PIXEL_IS_POINT ? fromCentres(own) : (own ?? worldTransform);
-  if (!transform?.every(Number.isFinite)) return undefined;
-  const isProjected =
-    keys[Key.model] !== Model.geographic && (keys[Key.model] === Model.projected || Key.projected in keys);
-  const code = keys[isProjected ? Key.projected : Key.geographic];
+/** The keys that define the horizontal system, as opposed to naming it. */
+function definingKeys(keys: GeoKeys): number[] {
+  return Object.keys(keys)
+    .map(Number)
+    .filter((key) => key >= Key.geographic && key < Key.firstVertical && typeof keys[key] !== 'string');
+}
+
+/** `epsg` is given only where no other key overrides a part of what the code stands for. */
+async function systemIn(keys: GeoKeys): Promise<Georeference> {
   const wkt = Object.values(keys)
     .map(String)
     .find((value) => value.startsWith(WKT_PREFIX))
     ?.slice(WKT_PREFIX.length);
-  const epsg = typeof code === 'number' && code > 0 && code < USER_DEFINED ? code : epsgOfWkt(wkt);
-  const hasSystem = Object.keys(keys).some((key) => Number(key) >= Key.geographic);
-  return withoutUndefined({
-    transform,
-    epsg,
-    wkt,
-    geoKeys: epsg === undefined && hasSystem ? keys : undefined,
-  });
+  const epsg = statedCode(keys);
+  const defining = definingKeys(keys);
+  if (epsg === undefined || epsg > USER_DEFINED)
+    return { epsg: epsgOfWkt(wkt), wkt, geoKeys: wkt || defining.length > 0 ? keys : undefined };
+  const isAlone = defining.every((key) => keys[key] === epsg || keys[key] === USUAL_UNITS[key]);
+  if (isAlone && isNamedCode(epsg)) return { epsg, wkt };
+  const coded = await systemOfCode(epsg);
+  if (!coded) return { epsg, wkt, geoKeys: keys };
+  const system = await systemOfKeys(keys);
+  const holds = system && agree(system, coded) && datumOf(system).name === datumOf(coded).name;
+  return holds ? { epsg, wkt } : { geoKeys: keys };
+}
+
+function transformIn(tags: Tags, keys: GeoKeys, worldTransform?: GeoTransform): GeoTransform | undefined {
+  const own = readTransform(tags);
+  const transform = own && keys[Key.raster] === PIXEL_IS_POINT ? fromCentres(own) : (own ?? worldTransform);
+  return transform?.every(Number.isFinite) ? transform : undefined;
+}
+
+export async function readPosition(
+  path: string,
+  tags: Tags,
+  worldTransform?: GeoTransform,
+): Promise<{ georeference?: Georeference; warnings: Warning[] }> {
+  const keys = readKeys(tags);
+  const transform = transformIn(tags, keys, worldTransform);
+  if (transform)
+    return { georeference: withoutUndefined({ transform, ...(await systemIn(keys)) }), warnings: [] };
+  const hasControlPoints = (tags.numbers('tiePoints')?.length ?? 0) > 6;
+  return { warnings: hasControlPoints ? [notOnGrid(path)] : [] };
 }
 
 /** Moves a transform's origin from the centre of the first pixel to its corner. */
 export function fromCentres(t: GeoTransform): GeoTransform {
   return [t[0] - (t[1] + t[2]) / 2, t[1], t[2], t[3] - (t[4] + t[5]) / 2, t[4], t[5]];
-}
-
-function keysFor({ epsg, wkt, geoKeys }: Georeference): GeoKeys {
-  if (epsg !== undefined && epsg < USER_DEFINED) {
-    // Without the WKT, the code's range tells: EPSG keeps 4000 to 4999 for geographic systems.
-    const isGeographic = wkt ? /^GEO/i.test(wkt) : epsg >= 4000 && epsg < 5000;
-    return isGeographic
-      ? { [Key.model]: Model.geographic, [Key.geographic]: epsg }
-      : { [Key.model]: Model.projected, [Key.projected]: epsg };
-  }
-  if (geoKeys) return geoKeys;
-  return wkt ? { [Key.model]: USER_DEFINED, [Key.projectedCitation]: WKT_PREFIX + wkt } : {};
 }
 
 export interface GeoTags {
@@ -92,7 +98,7 @@ export interface GeoTags {
   text?: string;
 }
 
-/** The tags that place an image on the ground. */
+/** The tags that place an image on the ground, once `withGeoKeys` has spelled out its system. */
 export function geoTags(georeference: Georeference = {}): GeoTags {
   const t = georeference.transform;
   if (!t) return { doubles: {} };
@@ -100,7 +106,7 @@ export function geoTags(georeference: Georeference = {}): GeoTags {
     t[2] === 0 && t[4] === 0 && t[1] > 0 && t[5] < 0
       ? { pixelScale: [t[1], -t[5], 0], tiePoints: [0, 0, 0, t[0], t[3], 0] }
       : { transformation: [t[1], t[2], 0, t[0], t[4], t[5], 0, t[3], 0, 0, 0, 0, 0, 0, 0, 1] };
-  const system = keysFor(georeference);
+  const system = georeference.geoKeys ?? {};
   if (Object.keys(system).length === 0) return { doubles };
   // Whole-number properties come in rising order, as the directory needs them.
   const keys = Object.entries({ ...system, [Key.raster]: PIXEL_IS_AREA } as GeoKeys);
@@ -118,4 +124,13 @@ export function geoTags(georeference: Georeference = {}): GeoTags {
     }
   }
   return { doubles: { ...doubles, geoDoubles }, directory, text };
+}
+
+/** Does not see keys that override a code's parts, as `readPosition` does. */
+export function readGeoreference(tags: Tags, worldTransform?: GeoTransform): Georeference | undefined {
+  const keys = readKeys(tags);
+  const transform = transformIn(tags, keys, worldTransform);
+  const epsg = statedCode(keys);
+  const geoKeys = !epsg && Object.keys(keys).length > 2 ? keys : undefined;
+  return transform && withoutUndefined({ transform, epsg, geoKeys });
 }
