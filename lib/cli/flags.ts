@@ -35,6 +35,13 @@ function definitionOf(name: string, declared: OptionDeclaration): Definition[] {
   return [[`${start}${kebabCase(name)} <${placeholder}>`, description, spelling.choices ?? read]];
 }
 
+function optionOf(flags: string, description?: string): Option {
+  const option = new Option(flags, description);
+  // --no-data takes a value and negates nothing.
+  if (option.required) option.negate = false;
+  return option;
+}
+
 /** Flags that stand under one heading of the help, and whose values go to one place. */
 export class FlagGroup {
   constructor(
@@ -49,7 +56,7 @@ export class FlagGroup {
 
   addTo(command: Command): Command {
     for (const [flags, description, reader] of this.definitions) {
-      const option = new Option(flags, description).helpGroup(this.heading);
+      const option = optionOf(flags, description).helpGroup(this.heading);
       if (typeof reader === 'function') option.argParser(reader as (text: string) => unknown);
       else if (reader) option.choices(reader);
       command.addOption(option);
@@ -59,7 +66,7 @@ export class FlagGroup {
 
   /** Only what the user gave, so that every default lives in the API alone. */
   pick(flags: Flags): Flags {
-    const options = this.definitions.map(([text]) => new Option(text));
+    const options = this.definitions.map(([text]) => optionOf(text));
     const given = options.filter((option) => flags[option.attributeName()] !== (option.negate || undefined));
     return Object.fromEntries(given.map((option) => [option.attributeName(), flags[option.attributeName()]]));
   }

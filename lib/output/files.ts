@@ -15,7 +15,8 @@ export const ENDMEMBERS_FILE = 'endmembers.csv';
 
 export function formatFollowing(input: FileFormat): CubeFormat {
   if (input === 'npz') return 'npy';
-  return input === 'hdf5' ? 'envi' : input;
+  if (input === 'vrt') return 'geotiff';
+  return input === 'hdf5' || input === 'text' ? 'envi' : input;
 }
 
 export function cubeFiles(name: string, format: CubeFormat): string[] {
