@@ -16,6 +16,8 @@ constexpr Index kPixelsPerRegressor = 4;
 constexpr Index kLongestStride = 3;
 constexpr Index kBandsPerStride = 40;
 constexpr double kRidge = 1e-13;
+// Four deviations, squared.
+constexpr double kClip = 16;
 
 std::vector<std::vector<Index>> groupsOf(const std::vector<Index>& bands, Index largest) {
   const auto count = static_cast<Index>(bands.size());
@@ -26,10 +28,10 @@ std::vector<std::vector<Index>> groupsOf(const std::vector<Index>& bands, Index 
   return groups;
 }
 
-// Values beyond four deviations are clipped: a spike or a rare material does not make a band noisy.
+// A spike or a rare material does not make a band noisy.
 double clippedMeanSquare(const Eigen::ArrayXd& squares) {
   double mean = squares.mean();
-  for (int pass = 0; pass < 3; ++pass) mean = squares.min(16 * mean).mean();
+  for (int pass = 0; pass < 3; ++pass) mean = squares.min(kClip * mean).mean();
   return mean;
 }
 
@@ -39,6 +41,21 @@ Matrix regressionResiduals(Context& context, const Matrix& standardised) {
   Matrix inverse = symmetricInverse(context, covariance, kRidge);
   inverse.array().rowwise() /= inverse.diagonal().transpose().eval().array();
   return blas::transposeTimes(standardised.transpose(), inverse);
+}
+
+// Least squares spreads a spike over every pixel's residual, so any are mended and the regression repeated.
+Matrix residualsWithoutSpikes(Context& context, Matrix standardised) {
+  Matrix residuals = regressionResiduals(context, standardised);
+  bool mended = false;
+  for (Index j = 0; j < residuals.cols(); ++j) {
+    const Eigen::ArrayXd squares = residuals.col(j).array().square();
+    const double variance = clippedMeanSquare(squares);
+    if (squares.mean() <= 2 * variance) continue;
+    standardised.col(j) -= (squares > kClip * variance).select(residuals.col(j), 0).matrix();
+    mended = true;
+  }
+  if (mended) residuals = regressionResiduals(context, standardised);
+  return residuals;
 }
 
 // A feature that no other band shows is left by the regression too, but unlike noise is shared by
@@ -73,7 +90,7 @@ BandNoise measureBandNoise(Context& context, const Matrix& spectra) {
 
   Vector roughness(spectra.rows());
   for (const std::vector<Index>& group : groupsOf(varying, largest)) {
-    const Matrix residuals = regressionResiduals(context, centred(Eigen::all, group));
+    const Matrix residuals = residualsWithoutSpikes(context, centred(Eigen::all, group));
     // The regression fits away as many pixels' worth of noise as it has coefficients.
     const double unbias = static_cast<double>(pixels) / static_cast<double>(pixels - residuals.cols());
     for (Index j = 0; j < residuals.cols(); ++j) {
