@@ -61,12 +61,12 @@ function planFor(
   image: OutputDescription,
   variable = 'endmembers',
 ): Plan {
-  const { count, bands, names, wavelengths } = spectra;
+  const { count, bands, names } = spectra;
   if (format === 'npy') return planNpy(path, image, [count, bands]);
   // MATLAB's custom is a spectrum a column, and its columns are contiguous.
   if (format === 'mat')
     return {
-      ...planMat(path, image, variable, { shape: [bands, count], names, wavelengths }),
+      ...planMat(path, image, variable, { ...spectra, shape: [bands, count] }),
       order: orders.bip,
     };
   return planEnvi(path, image, {

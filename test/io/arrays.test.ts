@@ -1,10 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { zipSync } from 'fflate';
-import * as h5 from 'h5wasm/node';
 import { describe, expect, test } from 'vitest';
-import { describeFile, openCube, readCube, readSpectra } from '../../lib/io';
+import { describeFile, openCube, readCube, readSpectra, writeCube } from '../../lib/io';
+import { hdf5File } from './hdf5-file';
 import {
   bytesOf,
+  cubeOf,
   expectCube,
   expectFailure,
   listed,
@@ -94,6 +95,51 @@ describe('NumPy', () => {
     expect(cube.wavelengths).toEqual([400, 500, 600, 700]);
   });
 
+  test.each([
+    [[60, 32, 32], true],
+    [[60, 32, 40], true],
+    [[32, 32, 32], true],
+    [[32, 32, 60], false],
+    [[60, 32], true],
+    [[5000, 32], false],
+  ])('the axes of %j are a guess: %s', async (shape, isGuess) => {
+    const path = file(npyFile('|u1', shape, Buffer.alloc(shape.reduce((a, b) => a * b))));
+    const { warnings, layout } = await describeFile(path);
+    const warning = { code: 'LAYOUT_GUESSED', message: expect.stringMatching(/--layout.*'bands,/) };
+    expect(warnings).toEqual(isGuess ? [warning] : []);
+    expect((await describeFile(path, { layout })).warnings).toEqual([]);
+  });
+
+  test('a band a member, in the order of their numbers', async () => {
+    const band = (b) =>
+      doubles(
+        [2, 3],
+        listed({ ...small, bands: 1 }, 'byx', (y, x) => place(y, x, b)),
+      );
+    const members = {
+      'B11.npy': band(3),
+      'B8A.npy': band(2),
+      'B02.npy': band(0),
+      'B08.npy': band(1),
+      'SCL.npy': band(9),
+    };
+    const path = file(zipSync(members));
+    const cube = await readCube(path);
+    expectCube(cube);
+    expect(cube.bandNames).toEqual(['B02', 'B08', 'B8A', 'B11']);
+    expectCube(await readCube(path, { variable: 'B11, B0*' }), { ...small, bands: 3 }, (y, x, b) =>
+      place(y, x, [3, 0, 1][b]),
+    );
+  });
+
+  test('a series of cubes is refused as that, and no matrix beside it is taken for it', async () => {
+    const members = {
+      'series.npy': doubles([2, 2, 3, 4], counting(48)),
+      'height.npy': doubles([3, 2], counting(6)),
+    };
+    await expectFailure(readCube(file(zipSync(members))), 'UNSUPPORTED_FORMAT', /"series" .* more axes/);
+  });
+
   test('pickles, complex numbers, workbooks and false sizes are refused', async () => {
     await expectFailure(
       readCube(file(npyFile('|O', [2, 3, 4], Buffer.alloc(9)))),
@@ -154,6 +200,17 @@ describe('MAT version 5', () => {
     expect(await readSpectra(path)).toEqual({ count: 4, bands: 5, data: Float64Array.from(counting(20)) });
   });
 
+  test('numbered matrices are not taken for bands', async () => {
+    const path = file(matFile({ Y1: [[4, 6], counting(24)], Y2: [[4, 6], counting(24)] }));
+    await expectFailure(readCube(path), 'AMBIGUOUS_FILE', /"Y1" .* "Y2"/);
+  });
+
+  test('an axis that is no wavelength is written and read back', async () => {
+    const spectralAxis = { quantity: 'raman-shift', unit: 'cm-1', values: [1600, 1200, 800, 400] };
+    const [path] = await writeCube(folder()('map.mat'), { ...cubeOf(), spectralAxis });
+    expect((await readCube(path)).spectralAxis).toEqual(spectralAxis);
+  });
+
   test('a large library needs the band count or the layout', async () => {
     const path = file(matFile({ D: [[40, 50], counting(2000)] }));
     await expectFailure(readSpectra(path), 'AMBIGUOUS_FILE', /40 spectra of 50 bands/);
@@ -162,23 +219,11 @@ describe('MAT version 5', () => {
   });
 });
 
-describe('HDF5', async () => {
-  await h5.ready;
-
-  function hdf5(fill) {
-    const path = folder()('scene');
-    const root = new h5.File(path, 'w');
-    fill(root, (name, shape, numbers, more = {}) =>
-      root.create_dataset({ name, shape, data: Float32Array.from(numbers), ...more }),
-    );
-    root.close();
-    return path;
-  }
+describe('HDF5', () => {
+  const hdf5 = (objects) => hdf5File(folder()('scene'), objects);
 
   test('MAT version 7.3, with its reversed axes, gives the cube that version 5 does', async () => {
-    const path = hdf5((_, add) =>
-      add('cube', [4, 3, 2], values('bxy'), { chunks: [2, 2, 2], compression: 'gzip' }),
-    );
+    const path = await hdf5({ cube: { shape: [4, 3, 2], data: values('bxy'), chunks: [2, 2, 2] } });
     writeFileSync(
       path,
       Buffer.concat([
@@ -190,15 +235,15 @@ describe('HDF5', async () => {
   });
 
   test('axis labels, wavelengths, good bands, fill value and scale', async () => {
-    const path = hdf5((root, add) => {
-      const cube = add('reflectance', [3, 4, 2], values('xby'));
-      for (const [axis, label] of ['crosstrack', 'bands', 'downtrack'].entries())
-        cube.set_dimension_label(axis, label);
-      cube.create_attribute('_FillValue', Float32Array.of(-9999));
-      cube.create_attribute('scale_factor', Float32Array.of(0.0001));
-      root.create_group('sensor_band_parameters');
-      add('sensor_band_parameters/wavelengths', [4], [400, 500, 600, 700]);
-      add('sensor_band_parameters/good_wavelengths', [4], [1, 1, 0, 1]);
+    const path = await hdf5({
+      reflectance: {
+        shape: [3, 4, 2],
+        data: values('xby'),
+        dimensions: ['crosstrack', 'bands', 'downtrack'],
+        attributes: { _FillValue: Float32Array.of(-9999), scale_factor: Float32Array.of(0.0001) },
+      },
+      'sensor_band_parameters/wavelengths': { data: [400, 500, 600, 700] },
+      'sensor_band_parameters/good_wavelengths': { data: [1, 1, 0, 1] },
     });
     const cube = await readCube(path);
     expectCube(cube);
@@ -212,16 +257,16 @@ describe('HDF5', async () => {
 
   test('an unlabelled stack of square images is not guessed at', async () => {
     await expectFailure(
-      readCube(hdf5((_, add) => add('a', [2, 3, 3], counting(18)))),
+      readCube(await hdf5({ a: { shape: [2, 3, 3], data: counting(18) } })),
       'AMBIGUOUS_FILE',
       /'bands,height,width'/,
     );
   });
 
   test('a link to another file is not followed', async () => {
-    const other = hdf5((_, add) => add('cube', [2, 3, 4], values('yxb')));
+    const other = await hdf5({ cube: { shape: [2, 3, 4], data: values('yxb') } });
     await expectFailure(
-      readCube(hdf5((root) => root.create_external_link(other, '/cube', 'cube'))),
+      readCube(await hdf5({ cube: { link: other } })),
       'UNSUPPORTED_FORMAT',
       /link to another file/,
     );
@@ -229,9 +274,7 @@ describe('HDF5', async () => {
 
   test('a file cut short, or with a damaged chunk, is reported', async () => {
     const bytes = readFileSync(
-      hdf5((_, add) =>
-        add('cube', [20, 30, 40], counting(24000), { chunks: [20, 30, 40], compression: 'gzip' }),
-      ),
+      await hdf5({ cube: { shape: [20, 30, 40], data: counting(24000), chunks: [20, 30, 40] } }),
     );
     await expectFailure(readCube(file(bytes.subarray(0, bytes.length - 100))), 'DAMAGED_FILE', /truncated/);
     await expectFailure(
@@ -241,12 +284,13 @@ describe('HDF5', async () => {
     );
   });
 
-  test('an abort stops a read that is under way', async () => {
+  test('an abort stops a read that is under way, and the library as it starts', async () => {
+    const path = await hdf5({ cube: { shape: [2, 3, 4], data: values('yxb'), chunks: [2, 2, 2] } });
+    await expect(openCube(path, { signal: AbortSignal.timeout(20) })).rejects.toMatchObject({
+      name: 'AbortError',
+    });
     const controller = new AbortController();
-    const cube = await openCube(
-      hdf5((_, add) => add('cube', [2, 3, 4], values('yxb'))),
-      { signal: controller.signal },
-    );
+    const cube = await openCube(path, { signal: controller.signal });
     const reading = cube.read();
     controller.abort();
     await expect(reading).rejects.toMatchObject({ name: 'AbortError' });

@@ -4,8 +4,7 @@ import { bytesOf, product, readAs } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
 import type { FileFormat } from '../cube/raster.js';
 import { listed, quoted, unsupported, wrongOption } from '../faults.js';
-
-export type Attributes = Record<string, string | number[] | undefined>;
+import type { Attributes } from './attributes.js';
 
 /** A real numeric array in a file. Axes are in the order that NumPy or MATLAB shows them. */
 export interface Variable {
@@ -14,11 +13,14 @@ export interface Variable {
   /** Whether the first axis varies fastest, in the file and in what `read` returns. */
   columnMajor: boolean;
   sampleType: SampleType;
-  /** By lower-case name. */
   attributes?: Attributes;
+  /** The names of the attributes that are stored as floats. */
+  floatAttributes?: string[];
   /** The name of each axis, which is also that of the variable with its coordinates, if any. */
   dimensions?: (string | undefined)[];
   chunk?: number[];
+  /** What the samples that were never written read as, where the file chooses that. */
+  fill?: number;
   /** Whether `read` takes any amount in bounded extra memory. */
   streams: boolean;
   read(start: number[], count: number[]): Promise<SampleArray>;
@@ -35,13 +37,14 @@ export interface Container {
   format: FileFormat;
   variables: Variable[];
   texts: TextVariable[];
-  /** Everything else, with what it is: "sparse", "complex"… */
-  skipped: { name: string; kind: string }[];
-  attributes?: Attributes;
+  /** Everything else, with what it is: "sparse", "complex"… `elsewhere` if it lies in another file. */
+  skipped: { name: string; kind: string; elsewhere?: boolean }[];
+  /** Of every group and array, by its name. The file's own are under ''. */
+  attributes: Map<string, Attributes>;
 }
 
 export function emptyContainer(path: string, format: FileFormat): Container {
-  return { path, format, variables: [], texts: [], skipped: [] };
+  return { path, format, variables: [], texts: [], skipped: [], attributes: new Map() };
 }
 
 /** Turns a list by axis from the order shown to the order stored, or back. */
@@ -77,6 +80,20 @@ export async function readNumbers(variable: Variable | undefined): Promise<numbe
 /** The name without its group or struct. */
 export function leafName(name: string): string {
   return name.replace(/^.*[/.]/s, '');
+}
+
+/** The groups around a variable, the nearest first and the file's root, '', last. */
+export function groupsOf(name: string): string[] {
+  const steps = name.split('/');
+  return steps.map((_, up) => steps.slice(0, -1 - up).join('/'));
+}
+
+export function findVariable({ variables }: Container, name: string): Variable | undefined {
+  return variables.find((variable) => variable.name === name);
+}
+
+export async function readTexts({ texts }: Container, name?: string): Promise<string[] | undefined> {
+  return texts.find((text) => text.name === name)?.read();
 }
 
 export function lengthOf({ shape }: Variable): number {
@@ -127,8 +144,7 @@ export function inventory({ variables, texts, skipped }: Container): string {
 export function variableNamed(container: Container, given: string): Variable {
   const name = given.replace(/^\/+/, '');
   const byLeaf = container.variables.filter((variable) => leafName(variable.name) === name);
-  const found =
-    container.variables.find((variable) => variable.name === name) ?? (byLeaf.length === 1 && byLeaf[0]);
+  const found = findVariable(container, name) ?? (byLeaf.length === 1 && byLeaf[0]);
   if (found) return found;
   const other = container.skipped.find((variable) => variable.name === name);
   if (other)

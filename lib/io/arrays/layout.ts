@@ -1,8 +1,9 @@
 import { invalid } from '../../check.js';
-import type { Interleave } from '../../types.js';
-import { type Axis, orders } from '../cube/geometry.js';
-import { ambiguous, wrongOption } from '../faults.js';
-import { type Container, leafName, narrowed, shown, type Variable } from './container.js';
+import type { Interleave, Warning } from '../../types.js';
+import { type Axis, type Order, orders } from '../cube/geometry.js';
+import { ambiguous, quoted, wrongOption } from '../faults.js';
+import { type Container, narrowed, shown, type Variable } from './container.js';
+import { dimensionName, namedAxis } from './dimensions.js';
 
 /** What an axis of an array stands for. One that is `'single'` has length 1 and stands for nothing. */
 export type Role = Axis | 'pixels' | 'single';
@@ -11,6 +12,13 @@ export type Role = Axis | 'pixels' | 'single';
 export interface Hints {
   size?: { width: number; height: number };
   bandCounts: number[];
+  /** How its sensor's products are laid out. */
+  usual?: Order;
+}
+
+export interface Layout {
+  roles: Role[];
+  warnings: Warning[];
 }
 
 /** The solver takes no more bands than this, so a longer axis counts pixels. */
@@ -22,18 +30,6 @@ const matrixLayouts: Role[][] = [
   ['bands', 'pixels'],
 ];
 
-const axisNames: [RegExp, Axis][] = [
-  [/band|wave|wvl|^wl$|lambda|spectral|channel/i, 'bands'],
-  [
-    /^(y|.*_y|ydim.*|lat(itude)?|northing|(number_of_)?(rows?|lines?|scans?)|height|down_?track|along_?track)$/i,
-    'height',
-  ],
-  [
-    /^(x|.*_x|xdim.*|lon(gitude)?|easting|col(umn)?s?|samples?|width|a?cross_?track|pixels_per_line)$/i,
-    'width',
-  ],
-];
-
 export function layoutWords(layout: string): string[] {
   return layout
     .toLowerCase()
@@ -41,7 +37,7 @@ export function layoutWords(layout: string): string[] {
     .filter(Boolean);
 }
 
-function parseLayout(layout: string): Role[] {
+export function parseLayout(layout: string): Role[] {
   const words = layoutWords(layout);
   if (Object.hasOwn(orders, words.join())) return [...orders[words[0] as Interleave]];
   if (['bands,height,width', 'bands,pixels', 'height,width'].includes(words.toSorted().join()))
@@ -75,63 +71,92 @@ export function lengthAlong({ shape }: Variable, roles: Role[], role: Role): num
   return shape[roles.indexOf(role)] ?? 1;
 }
 
-/** NetCDF names its axes; the bands are what is left once rows and columns are known, and the other way round. */
-function namedLayout(variable: Variable): Role[] | undefined {
-  const named = axesKept(variable, 3)?.map((axis) => {
-    const name = leafName(variable.dimensions?.[axis] ?? '');
-    return axisNames.find(([pattern]) => pattern.test(name))?.[1];
-  });
-  const missing = orders.bip.filter((axis) => !named?.includes(axis));
-  const unnamed = named?.filter((axis) => !axis).length;
+export function layoutOf(roles: Role[]): string {
+  return roles.filter((role) => role !== 'single').join();
+}
+
+/** The bands are what is left once rows and columns are known, and the other way round. */
+function namedLayout(container: Container, variable: Variable): Role[] | undefined {
+  const kept = axesKept(variable, 3) ?? axesKept(variable, 2) ?? [];
+  const named = kept.map((axis) => namedAxis(container, variable, axis));
+  const missing = orders.bip.filter((axis) => !named.includes(axis));
+  if (named.length === 2) {
+    if (missing.join() === 'bands') return named as Role[];
+    return missing.includes('bands') || named[0] === named[1]
+      ? undefined
+      : named.map((axis) => (axis === 'bands' ? axis : 'pixels'));
+  }
+  const unnamed = named.filter((axis) => !axis).length;
   if (missing.length !== unnamed || (unnamed > 1 && missing.includes('bands'))) return undefined;
-  return named?.map((axis) => axis ?? (missing.shift() as Axis));
+  return named.map((axis) => axis ?? (missing.shift() as Axis));
+}
+
+function choicesOf(layouts: Role[][]): string {
+  return layouts.map((roles) => `'${layoutOf(roles)}'`).join(' or ');
 }
 
 function askForLayout({ path }: Container, variable: Variable, choices: Role[][]): Error {
-  const layouts = choices.map((roles) => `'${roles.filter((role) => role !== 'single')}'`).join(' or ');
   return ambiguous(
     path,
-    `does not say which axis of ${shown(variable)} holds the bands. Give the layout: ${layouts}`,
+    `does not say which axis of ${shown(variable)} holds the bands. Give the layout: ${choicesOf(choices)}`,
   );
 }
 
-function guessRoles(container: Container, variable: Variable, { size, bandCounts }: Hints): Role[] {
+/** The first of the layouts that fit, with a warning if there are others. */
+function firstOf({ path }: Container, variable: Variable, [roles, ...others]: Role[][]): Layout {
+  const message =
+    `${path} does not say which axis of ${shown(variable)} holds the bands, so it is read as '${layoutOf(roles)}'. ` +
+    `Give the layout (--layout) to confirm that, or to choose ${choicesOf(others)}`;
+  return { roles, warnings: others.length > 0 ? [{ code: 'LAYOUT_GUESSED', message }] : [] };
+}
+
+function guessCube(container: Container, variable: Variable, { size, bandCounts, usual }: Hints): Layout {
   const along = (roles: Role[], role: Role) => lengthAlong(variable, roles, role);
-  const all = (isCube(variable) ? cubeLayouts : matrixLayouts).flatMap((layout) => {
-    const roles = spread(variable, layout);
-    return roles ? [roles] : [];
-  });
-  if (all.length === 0)
-    throw wrongOption(container.path, `holds ${shown(variable)}, which is neither a cube nor a matrix`);
+  const all = cubeLayouts.map((layout) => spread(variable, layout) as Role[]);
   const fitsBands = (roles: Role[]) => bandCounts.includes(along(roles, 'bands'));
-  const [rows, columns] = variable.shape.slice(-2);
-  if (isCube(variable)) {
-    const fitsSize = (roles: Role[]) =>
-      along(roles, 'height') === size?.height && along(roles, 'width') === size.width;
-    const fitting = narrowed(all, fitsSize, fitsBands);
-    // HDF5 has no convention, and a square at the end is as likely the image as a side and the bands.
-    const unsure =
-      container.format === 'hdf5' && fitting.length === all.length && !fitsBands(all[0]) && rows === columns;
-    if (unsure) throw askForLayout(container, variable, all);
-    return fitting[0];
-  }
   const fitting = narrowed(
     all,
-    (roles) => size !== undefined && along(roles, 'pixels') === size.width * size.height,
+    (roles) => along(roles, 'height') === size?.height && along(roles, 'width') === size.width,
     fitsBands,
-    (roles) => along(roles, 'bands') <= MOST_BANDS,
-    (roles) =>
-      roles.indexOf('pixels') < roles.indexOf('bands') && container.format !== 'mat' && rows > columns,
+    (roles) => layoutOf(roles) === usual?.join(),
   );
-  if (fitting.length > 1) throw askForLayout(container, variable, fitting);
-  return fitting[0];
+  const [first, second, third] = orders.bip.map((axis) => along(all[0], axis));
+  // HDF5 has no convention, and a square at the end is as likely the image as a side and the bands.
+  if (container.format === 'hdf5' && fitting.length === all.length && !fitsBands(all[0]) && second === third)
+    throw askForLayout(container, variable, all);
+  // Bands last is beyond fair doubt after a square image, and in MATLAB unless the square comes last.
+  const isPlain = second !== third && (first === second || container.format === 'mat');
+  return firstOf(container, variable, isPlain && fitting[0] === all[0] ? [all[0]] : fitting);
+}
+
+function guessMatrix(container: Container, variable: Variable, { size, bandCounts }: Hints): Layout {
+  if (!axesKept(variable, 2))
+    throw wrongOption(container.path, `holds ${shown(variable)}, which is neither a cube nor a matrix`);
+  const along = (roles: Role[], role: Role) => lengthAlong(variable, roles, role);
+  const fitting = narrowed(
+    matrixLayouts.map((layout) => spread(variable, layout) as Role[]),
+    (roles) => size !== undefined && along(roles, 'pixels') === size.width * size.height,
+    (roles) => bandCounts.includes(along(roles, 'bands')),
+    (roles) => along(roles, 'bands') <= MOST_BANDS,
+  );
+  const [rows, columns] = variable.shape;
+  if (fitting.length > 1 && (container.format === 'mat' || rows <= columns))
+    throw askForLayout(container, variable, fitting);
+  return firstOf(container, variable, fitting);
+}
+
+function timeWarnings({ path }: Container, variable: Variable, roles: Role[]): Warning[] {
+  const name = dimensionName(variable, roles.indexOf('bands'));
+  if (!/^(t|time|dates?)$/i.test(name) || lengthAlong(variable, roles, 'bands') === 1) return [];
+  const message = `${path} has no axis of bands in ${shown(variable)}, so ${quoted(name)} is taken for it. Give the layout (--layout) to confirm that`;
+  return [{ code: 'LAYOUT_GUESSED', message }];
 }
 
 /** The role of each axis: as given, as named in the file, as the hints allow, or by convention. */
-export function rolesOf(container: Container, variable: Variable, hints: Hints, given?: string): Role[] {
-  const layout = given === undefined ? namedLayout(variable) : parseLayout(given);
-  if (!layout) return guessRoles(container, variable, hints);
+export function findLayout(container: Container, variable: Variable, hints: Hints, given?: string): Layout {
+  const layout = given === undefined ? namedLayout(container, variable) : parseLayout(given);
+  if (!layout) return (isCube(variable) ? guessCube : guessMatrix)(container, variable, hints);
   const roles = spread(variable, layout);
-  if (roles) return roles;
+  if (roles) return { roles, warnings: given === undefined ? timeWarnings(container, variable, roles) : [] };
   throw wrongOption(container.path, `holds ${shown(variable)}, which the layout '${layout}' does not fit`);
 }

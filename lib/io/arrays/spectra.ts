@@ -3,7 +3,8 @@ import { ambiguous, listed, unsupported } from '../faults.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
 import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra, orientationOf, parseOrientation } from '../spectra-matrix.js';
-import { toNanometres } from '../wavelengths.js';
+import { positionsIn } from '../wavelengths.js';
+import { BAND_POSITIONS, bandCountsIn, GOOD_BANDS, positionsFor } from './bands.js';
 import {
   type Container,
   inventory,
@@ -18,7 +19,6 @@ import {
   type Variable,
   variableNamed,
 } from './container.js';
-import { bandCountsIn, GOOD_BANDS, WAVELENGTHS, wavelengthsFor } from './metadata.js';
 
 const NAMES = /^((spectra|material|endmember|class)?_?names?|cood|labels?|materials|classes)$/i;
 const USUAL_VARIABLES = /^(M|E|endmembers?|spectra|library|datalib)$/i;
@@ -26,7 +26,8 @@ const USUAL_VARIABLES = /^(M|E|endmembers?|spectra|library|datalib)$/i;
 const USGS = { variable: 'datalib', leadingColumns: 3 };
 
 function chooseVariable(container: Container, expectedBands?: number): Variable {
-  const describes = (name: string) => [NAMES, WAVELENGTHS, GOOD_BANDS].some((pattern) => pattern.test(name));
+  const describes = (name: string) =>
+    [NAMES, BAND_POSITIONS, GOOD_BANDS].some((pattern) => pattern.test(name));
   const hasBands = (bandCounts: (number | undefined)[]) => (variable: Variable) =>
     variable.shape.some((length) => bandCounts.includes(length));
   const candidates = narrowed(
@@ -84,9 +85,9 @@ export async function spectraIn(container: Container, options: ReadSpectraOption
     count: all - skipped,
     bands,
     names: (await namesIn(container, all))?.slice(skipped),
-    wavelengths: isUsgs
-      ? toNanometres(Array.from({ length: bands }, (_, band) => data[band * bandStride]))
-      : await wavelengthsFor(container, variable, bands),
+    ...(isUsgs
+      ? positionsIn(Array.from({ length: bands }, (_, band) => data[band * bandStride]))
+      : await positionsFor(container, variable, bands)),
     reflectanceScale: await scalarNamed(container, /^reflectanceScale$/),
   };
   return gatherSpectra(

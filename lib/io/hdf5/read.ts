@@ -1,17 +1,12 @@
 import { type Container, emptyContainer, readWhole, stored, type Variable } from '../arrays/container.js';
-import { bytesOf, decode, product, readAs, type StoredType, storedType } from '../bytes/samples.js';
+import { readAs, type StoredType, storedType } from '../bytes/samples.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
-import { quoted, unsupported } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
-import type { Entry } from './serve.js';
+import { type Dataset, samplesOf } from './samples.js';
 import { Hdf5Thread } from './thread.js';
 
 const TypeClass = { integer: 0, float: 1, string: 3, reference: 7, enum: 8 };
-/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset come with the library. */
-const BUILT_IN_FILTERS = [1, 2, 3, 4, 5, 6];
-
-type Dataset = Entry & Required<Pick<Entry, 'metadata'>>;
 
 function typeOf({ metadata: { type, size, signed } }: Dataset): StoredType | undefined {
   if (type === TypeClass.float) return storedType('float', size);
@@ -21,63 +16,49 @@ function typeOf({ metadata: { type, size, signed } }: Dataset): StoredType | und
 }
 
 /** MATLAB writes its column-major arrays with their axes reversed. */
-function variableOf(
+async function variableOf(
   thread: Hdf5Thread,
-  { path, format }: Container,
   name: string,
   dataset: Dataset,
   type: StoredType,
-): Variable {
-  const { metadata, attributes, dimensions, filters } = dataset;
-  const columnMajor = format === 'mat';
-  const read = async (start: number[], count: number[]) => {
-    const filter = filters?.find(({ id }) => !BUILT_IN_FILTERS.includes(id));
-    if (filter) {
-      const advice = 'which is not supported. Save it with gzip compression';
-      throw unsupported(
-        path,
-        `is compressed with the filter ${quoted(filter.name || String(filter.id))}, ${advice}`,
-      );
-    }
-    const samples = Math.max(product(count), product(metadata.chunks ?? []));
-    checkLimit(path, 'bytes in one compressed block', samples * bytesOf(type));
-    const bytes = await thread.call(
-      'read',
-      dataset.path,
-      stored(start, columnMajor),
-      stored(count, columnMajor),
-    );
-    return decode(path, bytes, { type, bigEndian: false });
-  };
-  const shape = stored(metadata.shape ?? [0], columnMajor);
-  const chunk = metadata.chunks ? stored(metadata.chunks, columnMajor) : undefined;
+  columnMajor: boolean,
+): Promise<Variable> {
+  const { metadata, attributes, floatAttributes, dimensions } = dataset;
+  const samples = await samplesOf(thread, dataset, type);
   return {
+    ...samples,
     name,
-    shape,
+    shape: stored(metadata.shape ?? [0], columnMajor),
     columnMajor,
     sampleType: readAs(type),
     attributes,
+    floatAttributes,
     dimensions,
-    chunk,
-    streams: false,
-    read,
+    chunk: metadata.chunks ? stored(metadata.chunks, columnMajor) : undefined,
+    read: (start, count) => samples.read(stored(start, columnMajor), stored(count, columnMajor)),
   };
 }
 
-function reasonToSkip({ metadata, attributes }: Dataset): string | undefined {
+function reasonToSkip({ attributes }: Dataset): string | undefined {
   if (attributes.matlab_empty) return 'empty';
   if (attributes.matlab_object_decode) return 'a MATLAB object';
-  if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.')) return 'made of other files';
   return String(attributes.name).startsWith('This is a netCDF dimension but not') ? 'a dimension' : undefined;
 }
 
-function addDataset(thread: Hdf5Thread, container: Container, name: string, dataset: Dataset): void {
+async function addDataset(
+  thread: Hdf5Thread,
+  container: Container,
+  name: string,
+  dataset: Dataset,
+): Promise<void> {
   const { metadata, attributes, path } = dataset;
   const type = typeOf(dataset);
-  const variable = type && variableOf(thread, container, name, dataset, type);
+  const variable = type && (await variableOf(thread, name, dataset, type, container.format === 'mat'));
   const isShort = metadata.total_size * metadata.size < 2 ** 24;
   const kind = reasonToSkip(dataset);
   if (kind) container.skipped.push({ name, kind });
+  else if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.'))
+    container.skipped.push({ name, kind: 'made of other files', elsewhere: true });
   else if (variable && attributes.matlab_class !== 'char') container.variables.push(variable);
   else if (variable && isShort) {
     container.texts.push({
@@ -92,19 +73,21 @@ function addDataset(thread: Hdf5Thread, container: Container, name: string, data
 
 /** HDF5, and what is built on it: NetCDF-4 and MAT-file version 7.3. */
 export async function openHdf5(files: OpenFiles, source: ByteSource, isMat: boolean): Promise<Container> {
-  const thread = await Hdf5Thread.start(source);
+  const thread = new Hdf5Thread(source);
   files.onClose(() => thread.stop());
   const paths = (await thread.call('paths')).filter((path) => !/^#(refs|subsystem)#/.test(path));
   checkLimit(source.path, 'variables', paths.length);
-  const [root, ...entries] = await thread.call('inspect', ['', ...paths]);
-  const container = { ...emptyContainer(source.path, isMat ? 'mat' : 'hdf5'), attributes: root.attributes };
+  const entries = await thread.call('inspect', ['', ...paths]);
+  const container = emptyContainer(source.path, isMat ? 'mat' : 'hdf5');
   const sparse = entries.filter(({ attributes }) => attributes.matlab_sparse).map(({ path }) => path);
   for (const entry of entries) {
     const name = isMat ? entry.path.replaceAll('/', '.') : entry.path;
+    container.attributes.set(name, entry.attributes);
     if (sparse.some((path) => entry.path.startsWith(`${path}/`))) continue;
     if (sparse.includes(entry.path)) container.skipped.push({ name, kind: 'sparse' });
-    else if (entry.kind === 'external') container.skipped.push({ name, kind: 'a link to another file' });
-    else if (entry.metadata) addDataset(thread, container, name, entry as Dataset);
+    else if (entry.kind === 'external')
+      container.skipped.push({ name, kind: 'a link to another file', elsewhere: true });
+    else if (entry.metadata) await addDataset(thread, container, name, entry as Dataset);
   }
   return container;
 }

@@ -1,11 +1,14 @@
 import type { MessagePort } from 'node:worker_threads';
 import type * as H5 from 'h5wasm/node' with { 'resolution-mode': 'import' };
-import type { Attributes } from '../arrays/container.js';
+import type { Attributes } from '../arrays/attributes.js';
 
 export interface Entry {
   path: string;
   kind: 'group' | 'dataset' | 'external' | 'other';
   attributes: Attributes;
+  floatAttributes?: string[];
+  /** Of a dataset's header. */
+  address?: number;
   metadata?: H5.Metadata;
   filters?: H5.Filter[];
   dimensions?: (string | undefined)[];
@@ -21,13 +24,11 @@ export interface Operations {
 }
 
 export interface Request {
-  id: number;
   operation: keyof Operations;
   args: unknown[];
 }
 
 export interface Reply {
-  id: number;
   result?: unknown;
   error?: string;
   /** Whether the library tried to open another file. */
@@ -36,7 +37,7 @@ export interface Reply {
 
 /** The parts of Emscripten's file system that are replaced. */
 interface FileSystem {
-  open(): never;
+  open(...args: unknown[]): unknown;
   write(stream: unknown, heap: Int8Array, at: number, length: number): number;
   ErrnoError: new (errno: number) => Error;
 }
@@ -45,7 +46,8 @@ interface FileSystem {
 export async function serve(h5: typeof H5, port: MessagePort, filePath: string): Promise<void> {
   const wasm = await h5.ready;
   const system = wasm.FS as unknown as FileSystem;
-  let opened: H5.File | undefined;
+  const { open } = system;
+  let file: H5.File;
   let external = false;
   let complaints = '';
 
@@ -69,26 +71,30 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     }
   }
 
-  function file(): H5.File {
-    if (opened) return opened;
-    opened = checked(() => new h5.File(filePath, 'r'));
+  function withFile<Result>(action: () => Result): Result {
+    system.open = open;
+    file = checked(() => new h5.File(filePath, 'r'));
     // External links and storage name other files, which the caller has not allowed.
     system.open = () => {
       external = true;
       throw new system.ErrnoError(2);
     };
-    return opened;
+    const result = checked(action);
+    file.close();
+    return result;
   }
 
-  function attributesOf(owner: H5.Group | H5.Dataset): Attributes {
+  function attributesOf(owner: H5.Group | H5.Dataset): Pick<Entry, 'attributes' | 'floatAttributes'> {
+    const floatAttributes: string[] = [];
     const entries = Object.entries(owner.attrs).flatMap(([name, attribute]) => {
       const { type, size, total_size: count } = attribute.metadata;
-      const plain = type === 0 || type === 3 || (type === 1 && size > 2);
+      const plain = type === 0 || type === 3 || (type === 1 && size > 2) || (type === 8 && size === 1);
       if (!plain || count > 65_535) return [];
+      if (type === 1) floatAttributes.push(name.toLowerCase());
       const values = [attribute.json_value ?? []].flat();
       return [[name.toLowerCase(), type === 3 ? values.join(',') : values.map(Number)]];
     });
-    return Object.fromEntries(entries);
+    return { attributes: Object.fromEntries(entries), floatAttributes };
   }
 
   function dimensionsOf(dataset: H5.Dataset): (string | undefined)[] {
@@ -101,15 +107,16 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
   }
 
   function describe(path: string): Entry {
-    const found = file().get(path || '/');
-    if (found instanceof h5.Group) return { path, kind: 'group', attributes: attributesOf(found) };
+    const found = file.get(path || '/');
+    if (found instanceof h5.Group) return { path, kind: 'group', ...attributesOf(found) };
     if (!(found instanceof h5.Dataset))
       return { path, kind: external ? 'external' : 'other', attributes: {} };
     const { metadata, filters } = found;
     return {
       path,
       kind: 'dataset',
-      attributes: attributesOf(found),
+      ...attributesOf(found),
+      address: Number(Buffer.from(wasm.create_object_reference(file.file_id, found.path)).readBigUInt64LE()),
       metadata,
       filters,
       dimensions: dimensionsOf(found),
@@ -126,10 +133,10 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     }
   }
 
-  const dataset = (path: string) => new h5.Dataset(file().file_id, `/${path}`);
+  const dataset = (path: string) => new h5.Dataset(file.file_id, `/${path}`);
 
   const operations: Operations = {
-    paths: () => file().paths(),
+    paths: () => file.paths(),
     inspect: (paths) => paths.map(inspect),
     read(path, start, count) {
       const bytes = count.reduce((total, length) => total * length, dataset(path).metadata.size);
@@ -139,8 +146,9 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
         const [counts, starts, steps] = [count, start, count.map(() => 1)].map((list) =>
           list.length ? list.map(BigInt) : null,
         );
-        const status = wasm.get_dataset_data(file().file_id, `/${path}`, counts, starts, steps, BigInt(at));
-        if (status < 0) throw new Error('its samples cannot be read');
+        const status = wasm.get_dataset_data(file.file_id, `/${path}`, counts, starts, steps, BigInt(at));
+        // A virtual dataset passes over a source that it cannot open.
+        if (status < 0 || external) throw new Error('its samples cannot be read');
         return wasm.HEAPU8.slice(at, at + bytes).buffer;
       } finally {
         wasm._free(at);
@@ -148,19 +156,19 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     },
     texts: (path) =>
       [dataset(path).value].flat().map((item) => {
-        const target = item instanceof h5.Reference && file().dereference(item);
+        const target = item instanceof h5.Reference && file.dereference(item);
         const isShort = target instanceof h5.Dataset && target.metadata.total_size < 65_536;
         if (isShort && target.metadata.size === 2) return Array.from(target.value as Uint16Array);
         return typeof item === 'string' ? item : '';
       }),
   };
 
-  port.on('message', ({ id, operation, args }: Request) => {
+  port.on('message', ({ operation, args }: Request) => {
     try {
-      const result = checked(() => (operations[operation] as (...given: unknown[]) => unknown)(...args));
-      port.postMessage({ id, result } satisfies Reply, result instanceof ArrayBuffer ? [result] : []);
+      const result = withFile(() => (operations[operation] as (...given: unknown[]) => unknown)(...args));
+      port.postMessage({ result } satisfies Reply, result instanceof ArrayBuffer ? [result] : []);
     } catch (error) {
-      port.postMessage({ id, error: String((error as Error)?.message ?? error), external } satisfies Reply);
+      port.postMessage({ error: String((error as Error)?.message ?? error), external } satisfies Reply);
     }
   });
 }

@@ -1,11 +1,34 @@
-import { realpath } from 'node:fs/promises';
+import { once } from 'node:events';
+import { realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { abortError, throwIfAborted, UnmixError } from '../../errors.js';
+import { throwIfAborted, UnmixError } from '../../errors.js';
 import { type ByteSource, existingFiles } from '../bytes/source.js';
 import { damaged, messageOf, unsupported } from '../faults.js';
 import { type Operations, type Reply, type Request, serve } from './serve.js';
+
+const IDLE_MILLISECONDS = 1500;
+
+/**
+ * By file. Starting the library costs far more than a call, so a thread waits a moment for the next one, even after
+ * its file is closed. It never serves another file, which could then see or spoil what this one left in its memory.
+ */
+const idle = new Map<string, { worker: Worker; timer: NodeJS.Timeout }>();
+
+function takeIdle(path: string): Worker | undefined {
+  const waiting = idle.get(path);
+  idle.delete(path);
+  clearTimeout(waiting?.timer);
+  return waiting?.worker;
+}
+
+function leaveIdle(path: string, worker: Worker): void {
+  const stop = (): void => void takeIdle(path)?.terminate();
+  stop();
+  worker.unref();
+  idle.set(path, { worker, timer: setTimeout(stop, IDLE_MILLISECONDS).unref() });
+}
 
 /** h5wasm exports itself to `import` only, which `require.resolve` refuses and a thread made from text cannot resolve. */
 async function libraryUrl(): Promise<string> {
@@ -16,76 +39,90 @@ async function libraryUrl(): Promise<string> {
   return pathToFileURL(found.path).href;
 }
 
+async function startWorker(path: string): Promise<Worker> {
+  const script = `Promise.all([import(${JSON.stringify(await libraryUrl())}), import('node:worker_threads')])
+    .then(([h5, { parentPort, workerData }]) => (${serve})(h5, parentPort, workerData));`;
+  const worker = new Worker(script, { eval: true, execArgv: [], workerData: path });
+  // A call that is under way hears of either as an error; without one, neither matters.
+  return worker
+    .on('error', () => {})
+    .on('exit', () => worker.emit('error', new Error('the HDF5 library stopped')));
+}
+
+async function versionOf(path: string): Promise<string> {
+  const { ino, size, mtimeMs } = await stat(path);
+  return [ino, size, mtimeMs].join();
+}
+
 /** HDF5 reports a whole stack of calls; the last names the cause. */
 function causeIn(report: string): string {
   return [...report.matchAll(/#\d+: .* in \w+\(\): (.*)/g)].at(-1)?.[1] ?? report.split('\n', 1)[0];
 }
 
-/**
- * One HDF5 file, open on a thread of its own. The library is synchronous, so there it neither stalls the event loop
- * nor outlasts an abort, and closing returns all of its memory.
- */
+/** The HDF5 library, for one file. It is synchronous, so it runs on a thread, where it can be stopped at any time. */
 export class Hdf5Thread {
-  private readonly waiting = new Map<
-    number,
-    { resolve(result: unknown): void; reject(error: Error): void }
-  >();
-  private calls = 0;
-  private failure?: Error;
+  private readonly stopped = new AbortController();
+  private lastCall: Promise<unknown> = Promise.resolve();
+  private opened?: { path: string; version: string };
 
-  static async start(source: ByteSource): Promise<Hdf5Thread> {
-    const script = `Promise.all([import(${JSON.stringify(await libraryUrl())}), import('node:worker_threads')])
-      .then(([h5, { parentPort, workerData }]) => (${serve})(h5, parentPort, workerData));`;
-    const workerData = await realpath(source.path);
-    return new Hdf5Thread(new Worker(script, { eval: true, execArgv: [], workerData }), source);
-  }
+  constructor(readonly source: ByteSource) {}
 
-  private constructor(
-    private readonly worker: Worker,
-    private readonly source: ByteSource,
-  ) {
-    worker.on('message', (reply: Reply) => this.settle(reply));
-    worker.on('error', (cause) => {
-      void this.stop(
-        new UnmixError('FILE_UNREADABLE', `Cannot read ${source.path}: ${messageOf(cause)}`, { cause }),
-      );
-    });
-    worker.on('exit', () => void this.stop());
-    source.signal?.addEventListener('abort', this.onAbort);
-  }
-
-  async call<Name extends keyof Operations>(
+  call<Name extends keyof Operations>(
     operation: Name,
     ...args: Parameters<Operations[Name]>
   ): Promise<ReturnType<Operations[Name]>> {
-    throwIfAborted(this.source.signal);
-    if (this.failure) throw this.failure;
-    const id = this.calls++;
-    this.worker.ref();
-    this.worker.postMessage({ id, operation, args } satisfies Request);
-    return new Promise((resolve, reject) => this.waiting.set(id, { resolve, reject }));
+    const call = this.lastCall.then(() => this.send({ operation, args }));
+    this.lastCall = call.catch(() => {});
+    return call as Promise<ReturnType<Operations[Name]>>;
   }
 
-  async stop(reason?: Error): Promise<void> {
-    this.failure ??=
-      reason ?? new UnmixError('FILE_UNREADABLE', `Cannot read ${this.source.path}: it has been closed`);
-    this.source.signal?.removeEventListener('abort', this.onAbort);
-    for (const { reject } of this.waiting.values()) reject(this.failure);
-    this.waiting.clear();
-    await this.worker.terminate();
+  async stop(): Promise<void> {
+    this.stopped.abort();
+    await this.lastCall;
   }
 
-  private readonly onAbort = () => void this.stop(abortError(this.source.signal as AbortSignal));
+  private async send(request: Request): Promise<unknown> {
+    const { path, signal } = this.source;
+    const abort = (): void => this.stopped.abort();
+    signal?.addEventListener('abort', abort);
+    let reply: Reply;
+    try {
+      throwIfAborted(signal);
+      reply = await this.exchange(request);
+    } catch (cause) {
+      throwIfAborted(signal);
+      if (cause instanceof UnmixError) throw cause;
+      const reason = this.stopped.signal.aborted ? 'it has been closed' : messageOf(cause);
+      throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: ${reason}`, { cause });
+    } finally {
+      signal?.removeEventListener('abort', abort);
+    }
+    if (reply.error === undefined) return reply.result;
+    if (!reply.external) throw damaged(path, causeIn(reply.error));
+    throw unsupported(
+      path,
+      'keeps its samples in another file, which is never followed. Save them in one file',
+    );
+  }
 
-  private settle({ id, result, error, external }: Reply): void {
-    const call = this.waiting.get(id);
-    if (!call) return;
-    this.waiting.delete(id);
-    if (this.waiting.size === 0) this.worker.unref();
-    const { path } = this.source;
-    if (error === undefined) call.resolve(result);
-    else if (external)
-      call.reject(unsupported(path, 'keeps its samples in another file, which is never followed'));
-    else call.reject(damaged(path, causeIn(error)));
+  private async exchange(request: Request): Promise<Reply> {
+    const { signal } = this.stopped;
+    signal.throwIfAborted();
+    const path = this.opened?.path ?? (await realpath(this.source.path));
+    const version = await versionOf(path);
+    this.opened ??= { path, version };
+    // The library opens the file by name for each call.
+    if (version !== this.opened.version) throw new Error('it has changed since it was opened');
+    const worker = takeIdle(path) ?? (await startWorker(path));
+    let reply: Reply | undefined;
+    try {
+      worker.ref();
+      worker.postMessage(request);
+      [reply] = await once(worker, 'message', { signal });
+      return reply as Reply;
+    } finally {
+      if (reply && reply.error === undefined) leaveIdle(path, worker);
+      else await worker.terminate();
+    }
   }
 }

@@ -1,7 +1,9 @@
 import { check, rule } from '../../check.js';
+import type { BandPositions } from '../../spectral-axis.js';
 import { bytesOf, product } from '../bytes/samples.js';
 import { inOrder, orders } from '../cube/geometry.js';
 import { checkLimit } from '../limits.js';
+import { storedAxis } from '../wavelengths.js';
 import { codeOf, goodBandFlags, type OutputDescription, type Plan } from '../write/plan.js';
 import { Class, Element, HEADER_BYTES, numberClasses, numberElements, padded } from './format.js';
 
@@ -44,12 +46,17 @@ export function planMat(
   path: string,
   description: OutputDescription,
   variable = 'cube',
-  spectra?: { shape: number[]; wavelengths?: ArrayLike<number>; names?: string[] },
+  spectra?: { shape: number[]; names?: string[]; classes?: string[] } & BandPositions,
 ): Plan {
   const { sampleType, georeference } = description;
+  const { wavelengths, spectralAxis }: BandPositions = spectra ?? description;
+  const ownAxis = storedAxis({ spectralAxis });
   const extras: Record<string, Extra> = {
-    wavelengths: spectra?.wavelengths ?? description.wavelengths,
+    wavelengths,
+    spectralAxis: ownAxis?.values,
+    spectralAxisUnits: ownAxis?.units,
     names: spectra?.names,
+    classes: spectra?.classes,
     bandNames: description.bandNames,
     goodBands: goodBandFlags(description),
     noData: description.noData,

@@ -1,1 +1,0 @@
-export { epsgOfWkt } from './crs/wkt.js';
