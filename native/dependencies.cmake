@@ -1,5 +1,5 @@
-# Finds Eigen, OpenBLAS and, for the C++ tests, doctest. On Debian and Ubuntu, what is missing is unpacked
-# into .deps, which needs no root and changes nothing on the system.
+# Finds Eigen, OpenBLAS, libdeflate, Zstandard and, for the C++ tests, doctest. On Debian and Ubuntu, what is
+# missing is unpacked into .deps, which needs no root and changes nothing on the system.
 find_package(Threads REQUIRED)
 
 set(unpacked ${PROJECT_SOURCE_DIR}/.deps)
@@ -38,9 +38,9 @@ function(require variable kind package)
   endif()
   if(NOT ${variable})
     message(FATAL_ERROR "${package} or its equivalent is missing. Run one of:\n"
-      "  sudo apt-get install libeigen3-dev libopenblas-pthread-dev doctest-dev\n"
-      "  sudo dnf install eigen3-devel openblas-static doctest-devel\n"
-      "  brew install eigen openblas doctest")
+      "  sudo apt-get install libeigen3-dev libopenblas-pthread-dev libdeflate-dev libzstd-dev doctest-dev\n"
+      "  sudo dnf install eigen3-devel openblas-static libdeflate-devel libzstd-static libzstd-devel doctest-devel\n"
+      "  brew install eigen openblas libdeflate zstd doctest")
   endif()
 endfunction()
 
@@ -53,6 +53,12 @@ else()
   require(OPENBLAS_LIBRARY library libopenblas-pthread-dev NAMES libopenblasp.a libopenblas.a)
 endif()
 require(OPENBLAS_INCLUDE_DIR path libopenblas-pthread-dev openblas_config.h PATH_SUFFIXES openblas-pthread openblas)
+
+# Static where the system has such a build, so that the addon needs nothing beside it.
+require(DEFLATE_LIBRARY library libdeflate-dev NAMES libdeflate.a deflate)
+require(DEFLATE_INCLUDE_DIR path libdeflate-dev libdeflate.h)
+require(ZSTD_LIBRARY library libzstd-dev NAMES libzstd.a)
+require(ZSTD_INCLUDE_DIR path libzstd-dev zstd.h)
 
 if(HYPERUNMIX_TESTS)
   require(DOCTEST_INCLUDE_DIR path doctest-dev doctest/doctest.h)

@@ -4,10 +4,6 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { readCube, readSpectra, writeCube } from '../../lib/io';
-import { decodePackBits } from '../../lib/io/tiff/bounded';
-import { codecFor } from '../../lib/io/tiff/codecs';
-import { decodeLzw } from '../../lib/io/tiff/lzw';
-import { Tag, Tags } from '../../lib/io/tiff/tags';
 import { cubeOf, listed, matFile, pixelsOf, place, scratchFolders, small } from './support';
 
 const folder = scratchFolders();
@@ -77,29 +73,4 @@ describe.each(['x.hdr', 'x.img', 'x.npy', 'x.tif', 'x.mat', 'x.csv', ...hasCheck
     };
     await fc.assert(fc.asyncProperty(edits, change), settings);
   });
-});
-
-test.each([decodeLzw, decodePackBits])(
-  'any bytes given to %o end within the bound, or in an error',
-  async (decoder) => {
-    const decode = async (bytes) => {
-      const result = await decoder(Buffer.from(bytes), new Uint8Array(50)).catch((error) => error);
-      return result instanceof Error
-        ? /not in the table|out of range|outside/.test(result.message)
-        : result.length <= 50;
-    };
-    await fc.assert(fc.asyncProperty(fc.uint8Array({ maxLength: 200, size: 'max' }), decode), settings);
-  },
-);
-
-test('a damaged Zstandard block ends within its bound, or in an error', async () => {
-  const codec = await codecFor('x.tif', new Tags(new Map([[Tag.compression, 50000]]), false));
-  // A frame without a content size, as libtiff writes: 40 sevens, then the bytes 1, 2 and 3.
-  const frame = Buffer.from('28b52ffd005842010007190000010203', 'hex');
-  expect([...(await codec(frame, 43, 20))]).toEqual([...Array(40).fill(7), 1, 2, 3]);
-  const decode = async (position, value) => {
-    const changed = Buffer.from(frame).fill(value, position, position + 1);
-    return (await codec(changed, 43, 43).catch(() => [])).length <= 43;
-  };
-  await fc.assert(fc.asyncProperty(fc.nat(frame.length - 1), fc.nat(255), decode), settings);
 });

@@ -1,7 +1,11 @@
-import { inPairs } from '../../event-loop.js';
 import type { SampleArray } from '../../types.js';
 import { MiB } from '../limits.js';
-import { allocateFor, bytesOf, decode, type Encoding, product } from './samples.js';
+import type { BlockArray } from './block-array.js';
+import { BlockReader } from './blocks.js';
+import { hasAddon } from './native.js';
+import { allocatePatch } from './region.js';
+import { readRuns } from './runs.js';
+import { bytesOf, decode, type Encoding, product } from './samples.js';
 import type { ByteSource } from './source.js';
 
 /** An array stored without gaps, its last axis varying fastest. */
@@ -11,77 +15,35 @@ export interface RawArray extends Encoding {
   shape: number[];
 }
 
-/** A stretch of bytes at `position` in the array and at `at` in the dense copy of a part of it. */
-interface Run {
-  position: number;
-  at: number;
-  length: number;
-}
+/** An array this small, such as a list of wavelengths, is not worth loading the addon for. */
+const SMALL_BYTES = MiB / 16;
+/** What a thread reads at a time. */
+const SLAB_BYTES = MiB;
 
-const LONGEST_RUN = 8 * MiB;
-const LONGEST_BATCH = 2 * MiB;
-/** Reading through a gap of this size costs about as much as one more system call. */
-const WIDEST_GAP = 64 * 1024;
-
-/** The runs that make up a part of an array, in rising order. */
-export function* runsOf(shape: number[], start: number[], count: number[], width: number): Generator<Run> {
-  const strides = shape.map((_, axis) => product(shape.slice(axis + 1)) * width);
-  const runAxis = Math.max(
-    0,
-    count.findLastIndex((size, axis) => size < shape[axis]),
-  );
-  const length = count[runAxis] * strides[runAxis];
-  const first = start.reduce((sum, index, axis) => sum + index * strides[axis], 0);
-  const runs = product(count.slice(0, runAxis));
-  for (let run = 0; run < runs; run++) {
-    let position = first;
-    for (let axis = runAxis - 1, rest = run; axis >= 0; axis--) {
-      position += (rest % count[axis]) * strides[axis];
-      rest = Math.floor(rest / count[axis]);
-    }
-    for (let done = 0; done < length; done += LONGEST_RUN) {
-      yield {
-        position: position + done,
-        at: run * length + done,
-        length: Math.min(LONGEST_RUN, length - done),
-      };
-    }
-  }
-}
-
-function* batchesOf(runs: Iterable<Run>): Generator<Run[]> {
-  let batch: Run[] = [];
-  let end = 0;
-  for (const run of runs) {
-    const far = run.position - end > WIDEST_GAP || batch.length >= 16_384;
-    end = run.position + run.length;
-    if (batch.length > 0 && (far || end - batch[0].position > LONGEST_BATCH)) {
-      yield batch;
-      batch = [];
-    }
-    batch.push(run);
-  }
-  if (batch.length > 0) yield batch;
+/** Cuts the array along one axis into slabs, each an unbroken stretch of the file. */
+function inSlabs({ source, offset, shape, type, bigEndian }: RawArray): BlockArray {
+  const strideOf = (axis: number) => product(shape.slice(axis + 1)) * bytesOf(type);
+  const cut = shape.findIndex((_, axis) => strideOf(axis) <= SLAB_BYTES);
+  const [side, stride] = [shape[cut], strideOf(cut)];
+  const thickness = Math.min(side, Math.floor(SLAB_BYTES / stride));
+  const slabs = Math.ceil(side / thickness);
+  const block = shape.map((length, axis) => (axis < cut ? 1 : axis === cut ? thickness : length));
+  const locate = (index: number) => {
+    const first = (index % slabs) * thickness;
+    return {
+      offset: offset + (Math.floor(index / slabs) * side + first) * stride,
+      length: Math.min(thickness, side - first) * stride,
+    };
+  };
+  return { source, type, bigEndian, shape, block, compression: 'none', locate };
 }
 
 /** Reads `count` items from `start` along each axis. Long runs go straight from the file into the result. */
 export async function readRaw(array: RawArray, start: number[], count: number[]): Promise<SampleArray> {
   const { source, offset, shape, type } = array;
-  const buffer = allocateFor(source.path, type, product(count));
-  const spare: Buffer[] = [];
-  await inPairs(batchesOf(runsOf(shape, start, count, bytesOf(type))), async (batch) => {
-    const [first, last] = [batch[0], batch[batch.length - 1]];
-    const target = new Uint8Array(buffer, first.at, last.at + last.length - first.at);
-    if (first === last) return source.read(target, offset + first.position);
-    const span = spare.pop() ?? Buffer.allocUnsafeSlow(LONGEST_BATCH);
-    await source.read(
-      span.subarray(0, last.position + last.length - first.position),
-      offset + first.position,
-    );
-    for (const { position, at, length } of batch) {
-      span.copy(target, at - first.at, position - first.position, position - first.position + length);
-    }
-    spare.push(span);
-  });
-  return decode(source.path, buffer, array);
+  if (source.file && product(shape) * bytesOf(type) > SMALL_BYTES && hasAddon())
+    return new BlockReader(inSlabs(array)).read(start, count);
+  const patch = allocatePatch(source.path, type, { start, size: count });
+  await readRuns(source, offset, shape, bytesOf(type), patch);
+  return decode(source.path, patch.bytes.buffer as ArrayBuffer, array);
 }

@@ -53,18 +53,30 @@ export function product(sizes: readonly number[]): number {
   return sizes.reduce((total, size) => total * size, 1);
 }
 
-export function allocateFor(path: string, type: StoredType, count: number): ArrayBuffer {
+function checkFits(path: string, type: StoredType, count: number): void {
   const advice = 'Read it a window at a time';
   checkLimit(path, 'samples in memory', count, advice);
   checkLimit(path, 'bytes in memory', count * bytesOf(readAs(type)), advice);
-  return allocateBytes(path, count * bytesOf(type));
+}
+
+/** Not zeroed, so every sample must be written. */
+export function allocateFor(path: string, type: StoredType, count: number): ArrayBuffer {
+  checkFits(path, type, count);
+  const bytes = count * bytesOf(type);
+  try {
+    return Buffer.allocUnsafeSlow(bytes).buffer;
+  } catch {
+    // A Buffer may be smaller than an ArrayBuffer can be.
+    return allocateBytes(path, bytes);
+  }
 }
 
 export function allocateSamples(path: string, type: SampleType, count: number): SampleArray {
-  return new arrays[type](allocateFor(path, type, count));
+  checkFits(path, type, count);
+  return new arrays[type](allocateBytes(path, count * bytesOf(type)));
 }
 
-export async function swapBytes(buffer: ArrayBuffer, width: number): Promise<void> {
+async function swapBytes(buffer: ArrayBuffer, width: number): Promise<void> {
   if (width === 1) return;
   const swap = width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64';
   await inSlices(Math.floor(buffer.byteLength / width), 1, (from, to) =>
@@ -78,6 +90,23 @@ function halfToFloat(bits: number): number {
   const fraction = bits & 1023;
   if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
   return (sign * (exponent ? (1024 + fraction) * (1 << exponent) : 2 * fraction)) / 2 ** 25;
+}
+
+/** The little-endian bytes of one sample. */
+export function encodeSample(type: StoredType, value: number): Uint8Array {
+  if (type === 'float16') {
+    let bits = 0;
+    const quietNaN = 0x7e00;
+    while (bits < quietNaN && halfToFloat(bits) < Math.abs(value)) bits++;
+    return new Uint8Array(
+      Uint16Array.of(Number.isNaN(value) ? quietNaN : value < 0 ? bits | 0x8000 : bits).buffer,
+    );
+  }
+  if (type !== 'int64' && type !== 'uint64') return new Uint8Array(arrays[type].of(value).buffer);
+  // The greatest integers are rounded up as doubles, and must not wrap round.
+  const greatest = 2n ** (type === 'int64' ? 63n : 64n) - 1n;
+  const integer = Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n;
+  return new Uint8Array(BigInt64Array.of(integer > greatest ? greatest : integer).buffer);
 }
 
 /** Turns a file's bytes into samples, in place where the width allows. */

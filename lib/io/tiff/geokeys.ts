@@ -84,7 +84,7 @@ export async function readPosition(
   if (transform)
     return { georeference: withoutUndefined({ transform, ...(await systemIn(keys)) }), warnings: [] };
   const hasControlPoints = (tags.numbers('tiePoints')?.length ?? 0) > 6;
-  return { warnings: hasControlPoints ? [notOnGrid(path)] : [] };
+  return { warnings: hasControlPoints || tags.list('rpc') ? [notOnGrid(path)] : [] };
 }
 
 /** Moves a transform's origin from the centre of the first pixel to its corner. */
@@ -124,13 +124,4 @@ export function geoTags(georeference: Georeference = {}): GeoTags {
     }
   }
   return { doubles: { ...doubles, geoDoubles }, directory, text };
-}
-
-/** Does not see keys that override a code's parts, as `readPosition` does. */
-export function readGeoreference(tags: Tags, worldTransform?: GeoTransform): Georeference | undefined {
-  const keys = readKeys(tags);
-  const transform = transformIn(tags, keys, worldTransform);
-  const epsg = statedCode(keys);
-  const geoKeys = !epsg && Object.keys(keys).length > 2 ? keys : undefined;
-  return transform && withoutUndefined({ transform, epsg, geoKeys });
 }

@@ -1,57 +1,24 @@
-import { inPairs } from '../../event-loop.js';
 import type { GeoTransform } from '../../georeference.js';
-import { allocateSamples, readAs } from '../bytes/samples.js';
 import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
-import {
-  axes,
-  type Box,
-  cellsOf,
-  copySamples,
-  denseView,
-  type Extent,
-  movedTo,
-  overlap,
-  volume,
-} from '../cube/geometry.js';
-import type { Metadata, Raster } from '../cube/raster.js';
+import { amended, type Raster } from '../cube/raster.js';
+import { withAlpha } from '../cube/stack.js';
 import { type Header, parseNumber } from '../envi/header.js';
 import { inBothCases, withoutExtension } from '../envi/locate.js';
 import { metadataOf } from '../envi/read.js';
-import { withoutUndefined } from '../faults.js';
-import { codecFor } from './codecs.js';
+import { ignored, withoutUndefined, wrongOption } from '../faults.js';
+import type { ReadOptions } from '../options.js';
+import { chooseOrder, describes } from './axes.js';
+import { readPages } from './directories.js';
 import { readGdalMetadata } from './gdal-metadata.js';
-import { fromCentres, readGeoreference } from './geokeys.js';
-import { Page } from './page.js';
-import { readPages, type Tags } from './tags.js';
+import { fromCentres, readPosition } from './geokeys.js';
+import { alphaOf, withMask } from './masks.js';
+import { orderOf } from './page.js';
+import { rasterOf } from './raster.js';
+import { samplesOf } from './samples.js';
+import { choosePages } from './stacks/choice.js';
+import type { Tags } from './tags.js';
 
-/** Scanners and ImageJ store a band a page. In any other file the first page is the image, as it is for GDAL. */
-function pagesOfCube([first, ...rest]: Tags[]): Tags[] {
-  const names = ['width', 'height', 'samplesPerPixel', 'bitsPerSample', 'sampleFormat'] as const;
-  const alike = rest.every((page) => names.every((name) => page.number(name) === first.number(name)));
-  return alike && (first.number('samplesPerPixel') ?? 1) === 1 ? [first, ...rest] : [first];
-}
-
-function blockReader(path: string, pages: Page[]): Raster['read'] {
-  const [{ order, type }] = pages;
-  return async (box) => {
-    const cube = denseView(allocateSamples(path, readAs(type), volume(box.size)), box.size, order);
-    for (const [number, page] of pages.entries()) {
-      const start = { height: 0, width: 0, bands: number };
-      const onPage = overlap(box, { start, size: page.size });
-      if (!onPage) continue;
-      onPage.start.bands -= number;
-      await inPairs(cellsOf(onPage, page.block, order), async (cell) => {
-        const part = overlap(cell, onPage) as Box;
-        const target = movedTo(cube, box.start, { ...part.start, bands: part.start.bands + number });
-        await copySamples(await page.read(cell.start, part), target, part.size);
-      });
-    }
-    return cube;
-  };
-}
-
-async function readWorldFile(source: ByteSource | undefined): Promise<GeoTransform | undefined> {
-  if (!source) return undefined;
+async function readWorldFile(source: ByteSource): Promise<GeoTransform> {
   const [a, d, b, e, c, f] = (await readUpTo(source, 0, 1024))
     .toString('latin1')
     .trim()
@@ -60,44 +27,64 @@ async function readWorldFile(source: ByteSource | undefined): Promise<GeoTransfo
   return fromCentres([c, a, b, f, d, e]);
 }
 
-function fits(header: Header, size: Extent): boolean {
-  const keys = { width: 'samples', height: 'lines', bands: 'bands' };
-  return axes.every((axis) => Number(header.text(keys[axis])) === size[axis]);
-}
-
-/** `beside` is an ENVI header next to the file, which adds what the file itself does not say. */
-export async function openTiff(files: OpenFiles, source: ByteSource, beside?: Header): Promise<Raster> {
-  const { path } = source;
-  const allTags = pagesOfCube(await readPages(source));
-  const [tags] = allTags;
-  const noDataText = tags.text('gdalNoData');
-  const noData = noDataText === undefined ? undefined : parseNumber(noDataText.replace(',', '.'));
-  const pages: Page[] = [];
-  for (const page of allTags) pages.push(new Page(source, page, await codecFor(path, page), noData));
-  const [first] = pages;
-  const size = { ...first.size, bands: first.size.bands * pages.length };
-  const header = beside && fits(beside, size) ? beside : undefined;
-  const placed = readGeoreference(tags);
-  const world = placed
+/** From the file's own tags, or else from a world file. */
+async function positionOf(files: OpenFiles, path: string, tags: Tags): Promise<Partial<Raster>> {
+  const own = await readPosition(path, tags);
+  const world = own.georeference
     ? undefined
     : await files.openFirst(inBothCases(withoutExtension(path), ['.tfw', '.tifw', '.wld']));
-  const own: Metadata = {
-    ...readGdalMetadata(path, tags.text('gdalMetadata') ?? '', size.bands),
-    noData,
-    georeference: placed ?? readGeoreference(tags, await readWorldFile(world)),
-  };
-  const raw = pages.length === 1 ? first.asRawArray() : undefined;
-  const mismatch = `${beside?.path} describes an image of another size than ${path}, so it is ignored`;
-  return {
-    format: 'geotiff',
-    files: [source, header, world].flatMap((file) => file?.path ?? []),
-    size,
-    sampleType: readAs(first.type),
-    order: first.order,
-    metadata: { ...(header && metadataOf(header)), ...withoutUndefined(own) },
-    warnings: beside && !header ? [{ code: 'METADATA_IGNORED', message: mismatch }] : [],
-    chunk: raw ? undefined : first.block,
-    streams: true,
-    read: raw ?? blockReader(path, pages),
-  };
+  const { georeference, warnings } = world ? await readPosition(path, tags, await readWorldFile(world)) : own;
+  return { metadata: withoutUndefined({ georeference }), warnings, files: world && [world.path] };
+}
+
+function withHeader(raster: Raster, header?: Header): Raster {
+  if (!header) return raster;
+  if (describes(header, raster.size))
+    return amended(raster, { metadata: metadataOf(header), files: [header.path] });
+  const message = `${header.path} describes an image of another size than ${raster.files[0]}, so it is ignored`;
+  return amended(raster, { warnings: [ignored(message)] });
+}
+
+/** `header` is an ENVI header next to the file, which adds what the file itself does not say. */
+export async function openTiff(
+  files: OpenFiles,
+  source: ByteSource,
+  header?: Header,
+  { layout, variable }: Pick<ReadOptions, 'layout' | 'variable'> = {},
+): Promise<Raster> {
+  const { path } = source;
+  const choice = await choosePages(source, await readPages(source), variable);
+  const [page] = choice.pages;
+  const { tags } = page;
+  const noDataText = tags.text('gdalNoData');
+  const noData = noDataText === undefined ? undefined : parseNumber(noDataText.replace(',', '.'));
+  const alpha = alphaOf(path, choice);
+  const allTags = choice.pages.map((each) => each.tags);
+  const samples = samplesOf(source, allTags, { noData, alpha: alpha.alphaBands[0] });
+  const axes = chooseOrder(path, samples.shape, choice, layout, header);
+  const position = await positionOf(files, path, tags);
+
+  // What tags say of bands and pixels is said of the TIFF's own axes.
+  const hasOwnAxes = axes.order.join() === orderOf(tags).join();
+  if (
+    !hasOwnAxes &&
+    layout !== undefined &&
+    (position.metadata?.georeference || alpha.alphaBands.length > 0 || page.mask)
+  )
+    throw wrongOption(path, `has a position or a mask for the layout '${orderOf(tags)}', so it has no other`);
+  const plain = withHeader(
+    { ...rasterOf(path, samples, axes.order), variable, layout: axes.order.join() },
+    header,
+  );
+  const raster = amended(plain, {
+    metadata: withoutUndefined({ noData }),
+    warnings: [...choice.warnings, ...axes.warnings, ...alpha.warnings],
+  });
+  if (!hasOwnAxes) return raster;
+  const metadata = withoutUndefined({
+    ...(choice.along === 'channel' && choice.stack?.channels),
+    ...readGdalMetadata(path, tags.text('gdalMetadata') ?? '', raster.size.bands),
+  });
+  const described = amended(amended(raster, { metadata }), position);
+  return withAlpha(await withMask(described, files, source, page), alpha.alphaBands);
 }

@@ -1,13 +1,11 @@
-import { type ByteSource, readUpTo, requireBytes } from '../bytes/source.js';
-import { asDamage } from '../faults.js';
-import { checkLimit } from '../limits.js';
-
 export const Tag = {
   width: 256,
   height: 257,
   bitsPerSample: 258,
   compression: 259,
   photometric: 262,
+  fillOrder: 266,
+  description: 270,
   stripOffsets: 273,
   samplesPerPixel: 277,
   rowsPerStrip: 278,
@@ -30,60 +28,41 @@ export const Tag = {
   gdalMetadata: 42112,
   gdalNoData: 42113,
   lercParameters: 50674,
+  rpc: 50844,
 };
+
+export type TagName = keyof typeof Tag;
 
 /** The tags of one image. */
 export class Tags {
   constructor(
-    private readonly values: Map<number | string, unknown>,
+    private readonly values: Map<number, Float64Array | string>,
     readonly bigEndian: boolean,
   ) {}
 
-  numbers(name: keyof typeof Tag): number[] | undefined {
-    const value = this.values.get(Tag[name]) as ArrayLike<number> | number | string | undefined;
-    if (value === undefined || typeof value === 'string') return undefined;
-    return typeof value === 'number' ? [value] : Array.from(value, Number);
+  /** Without a copy, for the long lists of blocks. */
+  list(name: TagName): Float64Array | undefined {
+    const value = this.values.get(Tag[name]);
+    return typeof value === 'string' ? undefined : value;
   }
 
-  number(name: keyof typeof Tag): number | undefined {
-    return this.numbers(name)?.[0];
+  numbers(name: TagName): number[] | undefined {
+    const list = this.list(name);
+    return list && Array.from(list);
   }
 
-  text(name: keyof typeof Tag): string | undefined {
+  number(name: TagName): number | undefined {
+    return this.list(name)?.[0];
+  }
+
+  /** The tags of an image like this one whose strips lie `bytes` further on. */
+  shifted(bytes: number): Tags {
+    const offsets = (this.list('stripOffsets') as Float64Array).map((offset) => offset + bytes);
+    return new Tags(new Map(this.values).set(Tag.stripOffsets, offsets), this.bigEndian);
+  }
+
+  text(name: TagName): string | undefined {
     const value = this.values.get(Tag[name]);
     return typeof value === 'string' ? value.replaceAll('\0', '') : undefined;
-  }
-}
-
-/** The library asks for a few kilobytes at a time without knowing where the file ends. */
-const READ_AHEAD = 8192;
-
-/** The tags of each page at full resolution; overviews and masks are passed over. */
-export async function readPages(source: ByteSource): Promise<Tags[]> {
-  const { GeoTIFF } = await import('geotiff');
-  const fetchOne = async ({ offset, length }: { offset: number; length: number }) => {
-    requireBytes(source, offset, length > READ_AHEAD ? length / 2 : 1);
-    checkLimit(source.path, 'bytes of TIFF tags', length);
-    const bytes = await readUpTo(source, offset, length);
-    return bytes.buffer;
-  };
-  const fetch = (slices: { offset: number; length: number }[]) => Promise.all(slices.map(fetchOne));
-  try {
-    const tiff = await GeoTIFF.fromSource({ fetch } as Parameters<typeof GeoTIFF.fromSource>[0]);
-    // The library's deferred loading takes every array for little-endian.
-    tiff.parser.eager = true;
-    const pages: Tags[] = [];
-    const seen = new Set<number>();
-    for (let at = tiff.firstIFDOffset; at !== 0 && !seen.has(at); ) {
-      checkLimit(source.path, 'variables', seen.add(at).size);
-      const directory = await tiff.parser.parseFileDirectoryAt(at);
-      const tags = new Tags(directory.actualizedFields, !tiff.littleEndian);
-      if (pages.length === 0 || ((tags.number('subfileType') ?? 0) & 5) === 0) pages.push(tags);
-      at = directory.nextIFDByteOffset;
-    }
-    if (pages.length === 0) throw new Error('there is no image');
-    return pages;
-  } catch (error) {
-    throw asDamage(source.path, 'its TIFF directory cannot be read', error);
   }
 }

@@ -1,7 +1,7 @@
 import { throwIfAborted, UnmixError } from '../../errors.js';
 import { inPairs } from '../../event-loop.js';
 import type { Cube, SampleArray, Warning, Window } from '../../types.js';
-import { runsOf } from '../bytes/raw.js';
+import { runsOf } from '../bytes/runs.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
 import {
   type Box,

@@ -1,0 +1,163 @@
+import { MiB } from '../limits.js';
+import type { BlockArray } from './block-array.js';
+import type { Batch } from './native.js';
+import {
+  allocatePatch,
+  type Cell,
+  common,
+  endOf,
+  type Patch,
+  type Region,
+  samplesInCommon,
+} from './region.js';
+import { bytesOf, product } from './samples.js';
+
+const LEAST_CAPACITY = 64 * MiB;
+const MOST_CAPACITY = 256 * MiB;
+/** How far the next window is taken to reach back into this one, until windows have shown it. */
+const LIKELY_OVERLAP = 32;
+/** A window this many times smaller than a block is a probe, which says nothing of where the next will be. */
+const PROBE_RATIO = 16;
+
+interface Entry {
+  block: Region;
+  patches: Patch[];
+}
+
+const bytesIn = (patches: Patch[]) => patches.reduce((sum, { bytes }) => sum + bytes.length, 0);
+
+/**
+ * Keeps what later windows will want of the blocks decoded so far, so that a pass in row order decodes each once.
+ * That is a block's tails: what lies beyond the window along an axis, and the window's own last rows or columns,
+ * which the next one may overlap.
+ */
+export class BlockCache {
+  /** The least recently used first. */
+  private readonly entries = new Map<number, Entry>();
+  private readonly whole: Region;
+  private bytes = 0;
+  private capacity = 0;
+  private widestOverlap = 0;
+  private window?: Region;
+  private isProbing = false;
+  /** Along each axis, where the tails start. */
+  private tailStarts: number[] = [];
+  private evictable: Iterator<[number, Entry]> = this.entries.entries();
+
+  constructor(private readonly array: BlockArray) {
+    this.whole = { start: array.shape.map(() => 0), size: array.shape };
+  }
+
+  /** No window is expected to continue this one along `bandAxis`. */
+  moveTo(window: Region, bandAxis?: number): void {
+    const { shape, block, type } = this.array;
+    const overlap = this.overlapAfter(window);
+    this.window = window;
+    this.isProbing = product(block) > PROBE_RATIO * product(window.size);
+    this.tailStarts = shape.map((side, axis) =>
+      axis === bandAxis || endOf(window, axis) === side ? Infinity : endOf(window, axis) - overlap,
+    );
+    // Room for two blocks of pixels in every band, and for the tails of others.
+    const stack =
+      product(block.map((side, axis) => (axis === bandAxis ? shape[axis] : side))) * bytesOf(type);
+    const capacity = Math.max(LEAST_CAPACITY, Math.min(2.4 * stack, MOST_CAPACITY));
+    this.capacity = Math.max(capacity, product(block) * bytesOf(type));
+    this.evictable = this.entries.entries();
+  }
+
+  /** Has the batch fill the windows from what is kept of this block. False if that is not enough. */
+  serve({ index }: Cell, windows: Patch[], batch: Batch): boolean {
+    const entry = this.remove(index);
+    if (!entry) return false;
+    const { block, patches } = entry;
+    const source = patches.find((patch) =>
+      windows.every((window) => samplesInCommon(patch, window) === samplesInCommon(block, window)),
+    );
+    if (!source) return false;
+    for (const window of windows) batch.copy(source, window);
+    const trimmed = this.tailsOf(block).flatMap((tail) => this.trimmed(patches, tail, batch));
+    this.add(index, { block, patches: [...new Set(trimmed)] });
+    return true;
+  }
+
+  /** The patches to fill as this block is decoded. */
+  reserve({ index, start }: Cell): Patch[] {
+    const { block: size, type } = this.array;
+    const block = { start, size };
+    const tails = this.tailsOf(block);
+    if (tails.length === 0) return [];
+    if (!this.makeRoom(tails.reduce((sum, tail) => sum + product(tail.size), 0) * bytesOf(type))) return [];
+    const patches = tails.map((tail) => this.allocate(tail));
+    this.add(index, { block, patches });
+    return patches;
+  }
+
+  /** After a failure, when patches may not have been filled. */
+  clear(): void {
+    this.entries.clear();
+    this.bytes = 0;
+  }
+
+  private overlapAfter(window: Region): number {
+    const last = this.window;
+    const overlaps = window.start.flatMap((start, axis) =>
+      last && start > last.start[axis] ? [endOf(last, axis) - start] : [],
+    );
+    const overlap = Math.min(...overlaps);
+    if (overlap < 0 || overlap === Infinity) return Math.max(LIKELY_OVERLAP, this.widestOverlap);
+    this.widestOverlap = Math.max(this.widestOverlap, overlap);
+    return this.widestOverlap;
+  }
+
+  private tailsOf(block: Region): Region[] {
+    if (this.isProbing) return [block];
+    const tails: Region[] = [];
+    this.tailStarts.forEach((first, axis) => {
+      if (first >= endOf(block, axis)) return;
+      const beyond = {
+        start: this.whole.start.with(axis, first),
+        size: this.whole.size.with(axis, Infinity),
+      };
+      tails.push(common(common(block, this.whole), beyond));
+    });
+    const samples = tails.reduce((sum, tail) => sum + product(tail.size), 0);
+    return 2 * samples >= product(block.size) ? [block] : tails;
+  }
+
+  /** The most of a tail that one of the patches holds: that patch, or a copy if much smaller. */
+  private trimmed(patches: Patch[], tail: Region, batch: Batch): Patch[] {
+    const best = patches.reduce((a, b) => (samplesInCommon(b, tail) > samplesInCommon(a, tail) ? b : a));
+    const part = common(best, tail);
+    if (product(part.size) === 0) return [];
+    if (2 * product(part.size) >= product(best.size)) return [best];
+    const patch = this.allocate(part);
+    batch.copy(best, patch);
+    return [patch];
+  }
+
+  private allocate(region: Region): Patch {
+    return allocatePatch(this.array.source.path, this.array.type, region);
+  }
+
+  /** Blocks of the present window stay, or a window larger than the cache would evict each just before its use. */
+  private makeRoom(bytes: number): boolean {
+    while (this.bytes + bytes > this.capacity) {
+      const { done, value } = this.evictable.next();
+      if (done) return false;
+      if (samplesInCommon(value[1].block, this.window as Region) === 0) this.remove(value[0]);
+    }
+    return true;
+  }
+
+  private add(index: number, entry: Entry): void {
+    if (entry.patches.length === 0) return;
+    this.entries.set(index, entry);
+    this.bytes += bytesIn(entry.patches);
+  }
+
+  private remove(index: number): Entry | undefined {
+    const entry = this.entries.get(index);
+    if (entry && this.entries.delete(index)) this.bytes -= bytesIn(entry.patches);
+    return entry;
+  }
+}

@@ -1,0 +1,100 @@
+import { inSlices } from '../../event-loop.js';
+import type { SampleArray } from '../../types.js';
+import { checkLimit } from '../limits.js';
+import { type BlockArray, isPlain, type Locate, type StoredBlock } from './block-array.js';
+import { BlockCache } from './block-cache.js';
+import { Batch, hasAddon } from './native.js';
+import { allocatePatch, cellsIn, common, type Patch, type Region } from './region.js';
+import { readRuns, runsOf } from './runs.js';
+import { bytesOf, decode, encodeSample, product } from './samples.js';
+import { requireBytes } from './source.js';
+
+/** Reads regions of an array of blocks on the pool. Keep one for an array: it remembers blocks that windows cut. */
+export class BlockReader {
+  private readonly cache?: BlockCache;
+  private lastRead: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly array: BlockArray) {
+    if (!isPlain(array)) this.cache = new BlockCache(array);
+  }
+
+  /** `count` items from `start` along each axis, without gaps. Knowing the axis of bands saves the cache memory. */
+  async read(start: number[], count: number[], bandAxis?: number, locate?: Locate): Promise<SampleArray> {
+    const [samples] = await this.readEach([{ start, size: count }], bandAxis, locate);
+    return samples;
+  }
+
+  /** Several regions for the price of one: the others must lie in the blocks that the first touches. */
+  async readEach(
+    regions: Region[],
+    bandAxis?: number,
+    locate = this.array.locate as Locate,
+  ): Promise<SampleArray[]> {
+    const { source, type, bigEndian } = this.array;
+    const windows = regions.map((region) => allocatePatch(source.path, type, region));
+    const onPool = this.cache !== undefined || (source.file !== undefined && hasAddon());
+    if (product(regions[0].size) > 0) {
+      if (this.cache) await this.readInTurn(this.cache, windows, locate, bandAxis);
+      else if (onPool) await this.readOnPool(windows, locate);
+      else for (const window of windows) await this.readWithoutAddon(window, locate);
+    }
+    const encoding = { type, bigEndian: bigEndian && !onPool };
+    return Promise.all(
+      windows.map(({ bytes }) => decode(source.path, bytes.buffer as ArrayBuffer, encoding)),
+    );
+  }
+
+  /** One read has every core anyway, and the next may want what this one keeps. */
+  private readInTurn(cache: BlockCache, windows: Patch[], locate: Locate, bandAxis?: number): Promise<void> {
+    const { source, block, type } = this.array;
+    checkLimit(source.path, 'bytes in one compressed block', product(block) * bytesOf(type));
+    const read = this.lastRead.then(() => {
+      cache.moveTo(windows[0], bandAxis);
+      return this.readOnPool(windows, locate);
+    });
+    this.lastRead = read.catch(() => cache.clear());
+    return read;
+  }
+
+  private async readOnPool(windows: Patch[], locate: Locate): Promise<void> {
+    const { array, cache } = this;
+    let batch = new Batch(array, windows);
+    for (const cell of cellsIn(windows[0], array.shape, array.block)) {
+      if (batch.isFull) {
+        await batch.run();
+        batch = new Batch(array, windows);
+      }
+      if (cache?.serve(cell, windows, batch)) continue;
+      const stored = this.checked(locate(cell.index));
+      batch.read(cell.index, stored, stored && cache?.reserve(cell));
+    }
+    await batch.run();
+  }
+
+  private checked(stored: StoredBlock | undefined): StoredBlock | undefined {
+    const { source } = this.array;
+    if (!stored?.length) return undefined;
+    requireBytes(source, stored.offset, stored.length);
+    if (this.cache) checkLimit(source.path, 'bytes in one compressed block', stored.length);
+    return stored;
+  }
+
+  private async readWithoutAddon(window: Patch, locate: Locate): Promise<void> {
+    const { source, shape, block, type, bigEndian, fill = 0 } = this.array;
+    const width = bytesOf(type);
+    const missing = bigEndian ? encodeSample(type, fill).reverse() : encodeSample(type, fill);
+    for (const { index, start } of cellsIn(window, shape, block)) {
+      const part = allocatePatch(source.path, type, common({ start, size: block }, window));
+      const from = (origin: number[]) => part.start.map((first, axis) => first - origin[axis]);
+      const bytes = Buffer.from(part.bytes.buffer);
+      const stored = this.checked(locate(index));
+      if (stored) await readRuns(source, stored.offset, block, width, { ...part, start: from(start) });
+      else bytes.fill(missing);
+      const runs = [...runsOf(window.size, from(window.start), part.size, width)];
+      await inSlices(runs.length, runs[0].length, (first, end) => {
+        for (const { position, at, length } of runs.slice(first, end))
+          bytes.copy(window.bytes, position, at, at + length);
+      });
+    }
+  }
+}

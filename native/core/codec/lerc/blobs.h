@@ -1,0 +1,14 @@
+#pragma once
+
+#include "codec/encoding.h"
+
+// Esri's Limited Error Raster Compression, in version 4 of its second format, which is the one in TIFF files.
+// Distributions build Esri's own static library without position-independent code, so an addon cannot link
+// it.
+namespace hyperunmix::codec::lerc {
+
+// Decodes a block of at least `rows` rows: one blob, or one for each band. What a blob's mask leaves out
+// becomes NaN, or among integers the encoding's fill. Throws DAMAGED_FILE or UNSUPPORTED_FORMAT.
+void decodeBlobs(const Encoding& encoding, Bytes blobs, Index rows, Bytes samples);
+
+}  // namespace hyperunmix::codec::lerc
