@@ -1,6 +1,12 @@
 // Finds the unit in which the bands of two files can be compared.
 import { UnmixError } from './errors.js';
-import { type BandPositions, factorBetween, type ShownAxis, shownAxis } from './spectral-axis.js';
+import {
+  type BandPositions,
+  currentAxis,
+  factorBetween,
+  type ShownAxis,
+  shownAxis,
+} from './spectral-axis.js';
 
 /** Two lists of positions in one unit. */
 export interface AxisPair {
@@ -36,7 +42,8 @@ function bandsCovered({ from, to }: AxisPair): number {
 
 /** The numbers as the file had them. */
 function ownAxis(positions: BandPositions): ShownAxis | undefined {
-  return shownAxis(positions.spectralAxis ? { spectralAxis: positions.spectralAxis } : positions);
+  const spectralAxis = currentAxis(positions);
+  return shownAxis(spectralAxis ? { spectralAxis } : positions);
 }
 
 /**

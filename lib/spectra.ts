@@ -4,13 +4,14 @@ import { wavelengthsOf } from './cube.js';
 import { UnmixError } from './errors.js';
 import { pairAxes, span } from './pair-axes.js';
 import { resample } from './resample.js';
-import { type BandPositions, spectralAxisOf } from './spectral-axis.js';
+import { type BandPositions, currentAxis, spectralAxisOf } from './spectral-axis.js';
 import type { Spectra, Warning } from './types.js';
 
 export function checkSpectra(name: string, spectra: Spectra): void {
   const code = 'INVALID_SPECTRA';
   check(name, spectra, object, code);
-  const { data, count, bands, names, classes, wavelengths, spectralAxis, reflectanceScale } = spectra;
+  const { data, count, bands, names, classes, wavelengths, reflectanceScale } = spectra;
+  const spectralAxis = currentAxis(spectra);
   check(`${name}.count`, count, integer(1), code);
   check(`${name}.bands`, bands, integer(1), code);
   const values = rule(

@@ -28,8 +28,14 @@ export interface BandPositions {
 
 export type PlainPositions = BandPositions & { wavelengths?: number[] };
 
+/** A program that picks bands by hand may know only of `wavelengths`, and leave the other axis as it was. */
+export function currentAxis({ wavelengths, spectralAxis }: BandPositions): SpectralAxis | undefined {
+  return wavelengths && wavelengths.length !== spectralAxis?.values?.length ? undefined : spectralAxis;
+}
+
 /** A plain copy of the positions, of all bands or of those named. */
-export function positionsOf({ wavelengths, spectralAxis }: BandPositions, bands?: number[]): PlainPositions {
+export function positionsOf(positions: BandPositions, bands?: number[]): PlainPositions {
+  const [wavelengths, spectralAxis] = [positions.wavelengths, currentAxis(positions)];
   const keep = (values: ArrayLike<number>): number[] =>
     bands?.map((band) => values[band]) ?? Array.from(values);
   return {
@@ -47,7 +53,8 @@ export interface ShownAxis {
 }
 
 /** The axis to write and to plot: the file's own, or else the wavelengths. */
-export function shownAxis({ wavelengths, spectralAxis }: BandPositions): ShownAxis | undefined {
+export function shownAxis(positions: BandPositions): ShownAxis | undefined {
+  const [wavelengths, spectralAxis] = [positions.wavelengths, currentAxis(positions)];
   if (wavelengths && (!spectralAxis || spectralAxis.quantity === 'unknown')) {
     return { quantity: 'wavelength', unit: 'nm', values: Array.from(wavelengths), label: 'Wavelength (nm)' };
   }

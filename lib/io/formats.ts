@@ -8,13 +8,15 @@ import { envi } from './envi/format.js';
 import { headerBeside, headerNames, namesTried, notAHeader, rawExtensions } from './envi/locate.js';
 import { unsupported } from './faults.js';
 import { type Format, type Head, readHead } from './format.js';
-import type { ReadOptions, ReadSpectraOptions } from './options.js';
+import { asd } from './instruments/asd.js';
+import type { ReadOptions } from './options.js';
 import { refusalOf } from './refusals.js';
+import type { ReadSpectraOptions } from './spectra-options.js';
 import { text } from './text/format.js';
 import { tiff } from './tiff/format.js';
 
 /** The formats with a signature, in the order tried. Raw ENVI samples and plain text have none. */
-const formats: Format[] = [tiff, npy, npz, mat5, mat73, hdf5, envi()];
+const formats: Format[] = [tiff, npy, npz, mat5, mat73, hdf5, asd, envi()];
 
 /** Raw samples can look like anything, so their name counts too: scene.csv beside scene.hdr is not its data. */
 async function mayBeSamples(path: string): Promise<boolean> {

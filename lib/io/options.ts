@@ -1,4 +1,4 @@
-import { abortSignal, boolean, callback, check, integer, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, callback, check, oneOf, type Rules, text } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { type OptionsOf, option } from '../options.js';
 import type { Window } from '../types.js';
@@ -28,22 +28,6 @@ export interface ReadOptions extends OptionsOf<typeof readOptions>, Access {}
 
 export const accessRules: Rules<Access> = { signal: abortSignal, allowPath: callback };
 export const readRules: Rules<ReadOptions> = { ...readOptions, ...accessRules };
-
-export interface ReadSpectraOptions extends Access {
-  /** Which array of a MAT, NPZ or HDF5 file to read. */
-  variable?: string;
-  /** `'spectra,bands'` for a spectrum a row, `'bands,spectra'` for a spectrum a column. */
-  layout?: string;
-  /** Settles the variable and the layout where the file leaves them open. Other band counts are still read. */
-  expectedBands?: number;
-}
-
-export const readSpectraRules: Rules<ReadSpectraOptions> = {
-  variable: text,
-  layout: text,
-  expectedBands: integer(1),
-  ...accessRules,
-};
 
 /** A copy of the window, or the whole image without one. */
 export function checkWindow(given: Window | undefined, image: { width: number; height: number }): Window {

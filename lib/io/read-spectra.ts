@@ -1,16 +1,27 @@
 import { check, checkOptions } from '../check.js';
 import type { Spectra } from '../types.js';
 import { OpenFiles } from './bytes/source.js';
+import { withClasses } from './classes.js';
 import { spectraAt } from './formats.js';
-import { filePath, type ReadSpectraOptions, readSpectraRules } from './options.js';
+import { filePath } from './rules.js';
+import { type ReadSpectraOptions, readSpectraRules } from './spectra-options.js';
 
-/** Reads spectra from CSV or other text, an ENVI spectral library, or a MAT, NPY, NPZ or HDF5 file. */
+/**
+ * Reads spectra from a table, an ENVI or USGS library, a field spectrometer's file (ASD, SVC, Spectral Evolution),
+ * or a MAT, NPY, NPZ or HDF5 file. Doubts about how it was read are in `warnings`.
+ *
+ * @example
+ * const library = await readSpectra('library.csv', { classes: 'class' });
+ * console.log(library.names, library.classes, library.warnings);
+ */
 export async function readSpectra(path: string, options: ReadSpectraOptions = {}): Promise<Spectra> {
   check('path', path, filePath);
   const checked = checkOptions(options, readSpectraRules);
   const files = new OpenFiles(checked);
   try {
-    return await spectraAt(files, path, checked);
+    const spectra = await spectraAt(files, path, checked);
+    if (checked.classes === undefined || spectra.classes) return spectra;
+    return await withClasses(files, path, spectra, checked.classes);
   } finally {
     await files.close();
   }

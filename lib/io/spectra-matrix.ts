@@ -46,14 +46,14 @@ export async function gatherSpectra(
   sample: (spectrum: number, band: number) => number,
   like?: SampleArray,
 ): Promise<Spectra> {
-  const { count, bands } = described;
+  const { count, bands, warnings } = described;
   checkLimit(path, 'bands', bands);
   const data = allocateSamples(
     path,
     like instanceof Float32Array ? 'float32' : 'float64',
     count * bands,
   ) as Spectra['data'];
-  await inSlices(count, 4 * bands, (from, to) => {
+  await inSlices(count, 8 * bands, (from, to) => {
     for (let spectrum = from; spectrum < to; spectrum++) {
       for (let band = 0; band < bands; band++) {
         const value = sample(spectrum, band);
@@ -61,5 +61,5 @@ export async function gatherSpectra(
       }
     }
   });
-  return withoutUndefined({ data, ...described });
+  return withoutUndefined({ data, ...described, warnings: warnings?.length ? warnings : undefined });
 }

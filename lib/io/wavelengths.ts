@@ -118,34 +118,3 @@ export function wavelengthsInNames(names: string[] | undefined): number[] | unde
   if (!found?.length || !found.every((match) => match !== null)) return undefined;
   return found.map(([, value, unit]) => (/^n/i.test(unit) ? Number(value) : micrometres(Number(value))));
 }
-
-/**
- * Whether an unlabelled row or column is the wavelength axis rather than one more spectrum.
- * It must run one way, and either lie above all `others` or advance in steps more even than a measurement's.
- */
-export function looksLikeWavelengths(values: number[], others: number[][]): boolean {
-  if (values.length < 2 || others.length === 0 || !values.every((value) => value > 0)) return false;
-  const steps = values.slice(1).map((value, i) => value - values[i]);
-  const typical = steps.toSorted((a, b) => a - b)[steps.length >> 1];
-  const share = (test: (ratio: number) => boolean) =>
-    steps.filter((step) => test(step / typical)).length / steps.length;
-  if (share((ratio) => ratio > 0 && ratio < Infinity) < 0.9) return false;
-  const least = values.reduce((a, b) => Math.min(a, b));
-  const reaches = (line: number[]) => line.some((value) => value > least / 2);
-  if (least >= 150 && !others.some(reaches)) return true;
-  const most = values.reduce((a, b) => Math.max(a, b));
-  const inNanometres = least >= 150 && least < 15_000 && values.length >= 4;
-  const inMicrometres = least >= 0.2 && least < 15 && most >= 0.7 && values.length >= 12;
-  // Each step is near the one before, but only most are near the typical one: spacing changes between detectors.
-  const smooth = steps.filter((step, i) => i === 0 || Math.abs(step / steps[i - 1] - 1) < 0.12).length;
-  const even = smooth >= 0.9 * steps.length && share((ratio) => Math.abs(ratio - 1) < 0.2) >= 0.55;
-  return even && (inNanometres || inMicrometres);
-}
-
-/** Rising from where sensors start, in nanometres. So may the spectrum of a dark soil, stored × 10000. */
-export function mayBeWavelengths(values: number[]): boolean {
-  const rises = values.every((value, i) => i === 0 || value > values[i - 1]);
-  return (
-    values.length >= 3 && values[0] >= 300 && values[0] <= 520 && rises && values[values.length - 1] <= 2600
-  );
-}

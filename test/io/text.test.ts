@@ -5,7 +5,11 @@ import { readSpectra, writeSpectra } from '../../lib/io';
 import { expectFailure, scratchFolders } from './support';
 
 const folder = scratchFolders();
-const read = (content, options) => readSpectra(folder()('spectra.csv', content), options);
+/** Numbers that pass for wavelengths without a label are also kept as they are; axes.test.ts covers that. */
+async function read(content, options) {
+  const { spectralAxis: _, ...spectra } = await readSpectra(folder()('spectra.csv', content), options);
+  return spectra;
+}
 
 const bare = { data: Float64Array.of(0.5, 0.25, 0.125, 0.1, 0.9, 0.3), count: 2, bands: 3 };
 const wavelengths = [400, 500.5, 600];

@@ -1,8 +1,8 @@
 import type { Spectra } from '../../types.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
-import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra, orientationOf, parseOrientation } from '../spectra-matrix.js';
+import type { ReadSpectraOptions } from '../spectra-options.js';
 import { positionsIn } from '../wavelengths.js';
 import { BAND_POSITIONS, bandCountsIn, GOOD_BANDS, positionsFor } from './bands.js';
 import {
@@ -12,12 +12,14 @@ import {
   lengthOf,
   narrowed,
   rankOf,
+  readNumbers,
   readWhole,
   scalarNamed,
   shown,
   textsNamed,
   type Variable,
   variableNamed,
+  vectorsNamed,
 } from './container.js';
 
 const NAMES = /^((spectra|material|endmember|class)?_?names?|cood|labels?|materials|classes)$/i;
@@ -57,6 +59,19 @@ async function namesIn(container: Container, count: number): Promise<string[] | 
   return textsNamed(container, NAMES, count);
 }
 
+/** A list of texts or of numbers with that name. */
+async function classesIn(
+  container: Container,
+  wanted: string,
+  count: number,
+  skipped: number,
+): Promise<string[] | undefined> {
+  const name = new RegExp(`^${wanted.replace(/\W/g, '\\$&')}$`, 'i');
+  const codes = vectorsNamed(container, name).find((variable) => lengthOf(variable) === count);
+  const classes = (await textsNamed(container, name, count)) ?? (await readNumbers(codes))?.map(String);
+  return classes?.slice(skipped);
+}
+
 /** Finds the spectra among a file's arrays. */
 export async function spectraIn(container: Container, options: ReadSpectraOptions): Promise<Spectra> {
   const { path, format } = container;
@@ -88,6 +103,8 @@ export async function spectraIn(container: Container, options: ReadSpectraOption
     ...(isUsgs
       ? positionsIn(Array.from({ length: bands }, (_, band) => data[band * bandStride]))
       : await positionsFor(container, variable, bands)),
+    classes:
+      options.classes === undefined ? undefined : await classesIn(container, options.classes, all, skipped),
     reflectanceScale: await scalarNamed(container, /^reflectanceScale$/),
   };
   return gatherSpectra(

@@ -1,3 +1,4 @@
+import { positionsOf, shownAxis } from '../../spectral-axis.js';
 import type { Spectra } from '../../types.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import { type Box, type Extent, orders } from '../cube/geometry.js';
@@ -22,7 +23,7 @@ function asColumnOfPixels(raster: Raster): Raster {
 export async function readEnviSpectra(files: OpenFiles, header: Header, data?: ByteSource): Promise<Spectra> {
   const raster = await openEnvi(files, header, data);
   const { width, height, bands } = raster.size;
-  const byLines = bands === 1 && (isLibrary(header) || raster.metadata.wavelengths?.length === width);
+  const byLines = bands === 1 && (isLibrary(header) || shownAxis(raster.metadata)?.values.length === width);
   if (!byLines && width > 1 && height > 1) {
     throw unsupported(header.path, `is an image of ${width} × ${height} pixels, not a list of spectra`);
   }
@@ -32,13 +33,14 @@ export async function readEnviSpectra(files: OpenFiles, header: Header, data?: B
   const [spectrumStride, bandStride] = isBandMajor ? [1, count] : [cube.bands, 1];
   const names = header.list('spectra names');
   const bad = new Set(cube.badBands);
-  const { wavelengths, reflectanceScale } = cube;
+  const { reflectanceScale, warnings } = cube;
   const described = {
     count,
     bands: cube.bands,
     names: names?.length === count ? names : undefined,
-    wavelengths,
+    ...positionsOf(cube),
     reflectanceScale,
+    warnings,
   };
   const sample = (spectrum: number, band: number) => {
     const value = cube.data[spectrum * spectrumStride + band * bandStride];

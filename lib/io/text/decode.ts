@@ -1,4 +1,8 @@
 import { isUtf8 } from 'node:buffer';
+import { StringDecoder } from 'node:string_decoder';
+import { inSlices } from '../../event-loop.js';
+import { type ByteSource, readBytes } from '../bytes/source.js';
+import { checkLimit } from '../limits.js';
 
 /** Windows-1252 differs from Latin-1 in these 32 codes; Node's own decoder does not always tell them apart. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
@@ -13,21 +17,69 @@ function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
   return zeros(0) > start.length / 4 ? 'big' : undefined;
 }
 
+function littleEndian(bytes: Buffer, order: 'little' | 'big'): Buffer {
+  const even = bytes.subarray(0, bytes.length & ~1);
+  return order === 'big' ? Buffer.from(even).swap16() : even;
+}
+
+/** Above 0 for UTF-8. A stray byte does not make it something else. */
+function votesForUtf8(bytes: Buffer): number {
+  const text = bytes.toString('utf8');
+  const count = (letters: RegExp) => text.match(letters)?.length ?? 0;
+  return text.startsWith('\ufeff') ? Infinity : count(/[\x80-\ufffc]/g) - count(/\ufffd/g);
+}
+
+function fromWindows1252(letters: string): string {
+  return letters.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
+}
+
+function fromUtf8(letters: string): string {
+  return /[\x80-\xff]/.test(letters) ? Buffer.from(letters, 'latin1').toString('utf8') : letters;
+}
+
 function decodeMarked(bytes: Buffer): string {
   const order = utf16Order(bytes);
-  if (order) {
-    const even = Buffer.from(bytes.subarray(0, bytes.length & ~1));
-    return (order === 'big' ? even.swap16() : even).toString('utf16le');
-  }
-  const text = bytes.toString('utf8');
-  if (isUtf8(bytes) || text.startsWith('\ufeff')) return text;
-  // A stray byte does not make UTF-8 something else.
-  const count = (letters: RegExp) => text.match(letters)?.length ?? 0;
-  if (count(/[\x80-\ufffc]/g) > count(/\ufffd/g)) return text;
-  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
+  if (order) return littleEndian(bytes, order).toString('utf16le');
+  if (isUtf8(bytes) || votesForUtf8(bytes) > 0) return bytes.toString('utf8');
+  return fromWindows1252(bytes.toString('latin1'));
 }
 
 /** UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken for Windows-1252. */
 export function decodeText(bytes: Buffer): string {
   return decodeMarked(bytes).replace(/^\ufeff+/, '');
+}
+
+/** A file that is decoded a cell at a time, because decoding a large one whole would hold up the event loop. */
+export interface TextFile {
+  path: string;
+  /** A letter a byte. Digits, separators and line ends are themselves. */
+  letters: string;
+  /** What a stretch of `letters` says. */
+  decode(letters: string): string;
+}
+
+async function utf16AsUtf8(bytes: Buffer, order: 'little' | 'big'): Promise<Buffer> {
+  const decoder = new StringDecoder('utf16le');
+  const pieces: Buffer[] = [];
+  await inSlices(bytes.length >> 1, 1, (from, to) => {
+    pieces.push(Buffer.from(decoder.write(littleEndian(bytes.subarray(2 * from, 2 * to), order))));
+  });
+  return Buffer.concat(pieces);
+}
+
+/** Takes the same encodings as `decodeText`. */
+export async function loadText(source: ByteSource): Promise<TextFile> {
+  const { path, size } = source;
+  checkLimit(path, 'bytes of text', size);
+  const stored = await readBytes(source, 0, size);
+  const order = utf16Order(stored);
+  const bytes = order ? await utf16AsUtf8(stored, order) : stored;
+  let votes = isUtf8(bytes) ? Infinity : 0;
+  if (votes === 0) {
+    await inSlices(bytes.length, 2, (from, to) => {
+      votes += votesForUtf8(bytes.subarray(from, to));
+    });
+  }
+  const letters = bytes.toString('latin1').replace(/^(\xef\xbb\xbf)+/, '');
+  return { path, letters, decode: votes > 0 ? fromUtf8 : fromWindows1252 };
 }

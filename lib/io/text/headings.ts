@@ -1,43 +1,62 @@
-import { isMissing, isNumber, numberIn } from './numbers.js';
-
-/** One for each column of numbers. */
-export type Headings = (string | undefined)[];
+// What the words above a column mean.
+import { bandIn } from './band-headings.js';
+import { isMissing, isNumber } from './numbers.js';
 
 /** The first column's heading in the files that we write. */
 export const OWN_HEADINGS = { wavelength: 'wavelength_nm', band: 'band' };
 
+/** The whole heading is one of these words, perhaps with a comment mark before it and a unit after. */
+const just = (words: string): RegExp => new RegExp(`^[#%\\s]*(${words})\\s*([([].*)?$`, 'i');
+const NUMBERED = '([ _.]?(ids?|no\\.?|nr|num(ber)?|index|names?|#))?';
+
 const WAVELENGTH =
-  /^[#%\s]*(wave.?(len|num)|wellenl|longueur|longitud|lambda|λ|(wl|wvl|wav|nm|[uµμ]m|microns?|nanomet\w+|micromet\w+)(?![a-z\d]))/i;
-export const BAND_NUMBER =
-  /^[#%\s]*(|bands?|channels?|index|no\.?|(band|channel)[ _]?(no\.?|number|index|id))$/i;
-export const BAND_PROPERTY = /^(fwhm|bbl|good.?bands?|band.?width)\b/i;
-/** What heads a column of names. */
+  /^[#%\s]*(wave.?(len|num)|wellen[lz]|longueur|longitud(?!e)|lambda|λ|(wl|wvl|wav|nm|[uµμ]m|microns?|nanomet\w+|micromet\w+)(?![a-z\d]))/i;
+const OTHER_AXIS = just(
+  '(raman.?shift|wave|(photon |binding |kinetic )?energy|frequency|spectral axis)([ _,/]*(in )?(cm.{0,4}|1/cm|[km]?ev|[mgt]hz))?|cm\\^?-1|cm⁻¹|1/cm|kev',
+);
+export const BAND_NUMBER = just(`|index|no\\.?|id|unnamed: ?\\d+|(bands?|chan(nels?)?|pixel)${NUMBERED}`);
+export const BAND_PROPERTY =
+  /^(fwhm|bbl|(good|bad).?bands?|band.?(width|pass))(?![a-z])|^(resolution|gain|offset|flags?|quality([ _]?flags?)?|qa|qc|mask|valid|snr|detector)\s*([([].*)?$/i;
+
+const SPREADS = 'sd|std|st(an)?d(ard)?[ _.]*(dev\\w*|err\\w*)|stdev|err(or)?s?|unc|uncertaint\\w+|variance';
+/** How much a spectrum varies. */
+export const SPREAD = just(`${SPREADS}|sigma`);
+/** The same for the spectrum that the rest of the heading names, as in "soil_sd". */
+export const SPREAD_OF = new RegExp(
+  `^(${SPREADS}|sigma|se)[ _.]+|[ _.(]+(${SPREADS}|sigma|sem?|var)\\)?$`,
+  'i',
+);
+
+/** What heads a column of names, and one that says which spectrum a row belongs to. */
 export const NAME_HEADING =
   /^(|names?|class(es)?|labels?|materials?|ids?|samples?|spectr(um|a)|endmembers?|types?|species|bands?)$/i;
-/** "450", "450.5 nm", "X450", "wl_450", "Band 3". */
-const BAND_HEADING = /^(x|r|b|band|wl|wvl|nm|wavelength)?[ _]?(\d[\d.,]*) ?[([]?(nm|[uµμ]m)?[)\]]?$/i;
-
-/** `isName` tells "Band 3" from "B450". */
-export function bandIn(
-  heading: string | undefined,
-): { value: number; isName: boolean; unit: string } | undefined {
-  const [, prefix = '', digits = '', unit = ''] = BAND_HEADING.exec(heading ?? '') ?? [];
-  const value = numberIn(digits.replace(',', '.'), '.');
-  if (value === undefined) return undefined;
-  return { value, isName: /^b/i.test(prefix) && !unit && value < 150, unit };
-}
+export const IDENTITY = just(
+  `names?|f?id|(sample|spectrum|spectra|spec|endmember|material|file|scan|rep(licate)?|plot|site|point|target|variable)${NUMBERED}`,
+);
+export const X = just('((map|pos|stage|pixel)[ _.]?)?x([ _.]?(pos(ition)?|coord\\w*|[uµμm]m))?|col(umn)?');
+export const Y = just('((map|pos|stage|pixel)[ _.]?)?y([ _.]?(pos(ition)?|coord\\w*|[uµμm]m))?|row|line');
+/** Numbers that describe a whole spectrum. */
+export const ATTRIBUTE = just(
+  `(class|label|category)${NUMBERED}|lat(itude?)?|lon(g|gitude)?|easting|northing|elev(ation)?|alt(itude)?|date|year|time(stamp)?`,
+);
+/** What a spectrum measures. */
+export const MEASURE = just(
+  '(mean[ _.]?)?(refl(ect(ance)?)?|values?|intensity|counts|absorbance|transmittance|radiance|emissivity|signal)([ _.]*(mean|%|pct|percent))?',
+);
 
 export function isWavelengthHeading(heading: string | undefined): boolean {
-  return WAVELENGTH.test(heading ?? '') && !bandIn(heading);
+  return WAVELENGTH.test(heading ?? '') && !bandIn(heading)?.isKnown;
 }
 
-export function headingsAreBands(headings: Headings): boolean {
-  return headings.filter(bandIn).length > headings.length / 2;
+export function isAxisHeading(heading: string | undefined): boolean {
+  return isWavelengthHeading(heading) || OTHER_AXIS.test(heading ?? '');
 }
 
 /** A spreadsheet would run a name that starts like a formula, and the reader would take others for data or an axis. */
 function needsApostrophe(name: string): boolean {
-  const isHeading = WAVELENGTH.test(name) || BAND_PROPERTY.test(name);
+  const isHeading = [WAVELENGTH, OTHER_AXIS, BAND_PROPERTY, SPREAD, SPREAD_OF, ATTRIBUTE].some((words) =>
+    words.test(name),
+  );
   return /^[\s=+\-@'＝＋－＠]|\s$/.test(name) || isNumber(name) || isMissing(name) || isHeading;
 }
 

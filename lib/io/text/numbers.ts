@@ -11,7 +11,8 @@ const spelling = (mark: string, group: string) =>
   );
 
 const spellings = { '.': spelling('.', ','), ',': spelling(',', '.') };
-const PLAIN = /^-?\d+(\.\d+)?$/;
+const PLAIN = { '.': /^-?\d+(\.\d+)?([eE][-+]?\d+)?$/, ',': /^-?\d+(,\d+)?([eE][-+]?\d+)?$/ };
+const THREE_DECIMALS = /^-?[1-9]\d{0,2}[.,]\d{3}$/;
 
 export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
@@ -19,7 +20,7 @@ export function isMissing(cell: string): boolean {
 
 /** The number that a cell spells with this decimal mark, if it spells one. */
 export function numberIn(cell: string, mark: DecimalMark): number | undefined {
-  if (mark === '.' && PLAIN.test(cell)) return Number(cell);
+  if (PLAIN[mark].test(cell)) return Number(cell.replace(',', '.'));
   const text = cell.normalize('NFKC').replace('−', '-');
   if (!spellings[mark].test(text)) {
     const infinite = INFINITE.exec(text);
@@ -35,4 +36,31 @@ export function numberIn(cell: string, mark: DecimalMark): number | undefined {
 
 export function isNumber(cell: string): boolean {
   return numberIn(cell, '.') !== undefined || numberIn(cell, ',') !== undefined;
+}
+
+/** What a cell holds. From `whole` on it is a number: with any decimal mark, with just one, or another with each. */
+export const Kind = { absent: 0, empty: 1, missing: 2, text: 3, whole: 4, point: 5, comma: 6, either: 7 };
+
+/** The kind of a cell, and its number, with a decimal point where that gives one. */
+export function readCell(cell: string): [kind: number, value: number] {
+  if (cell === '') return [Kind.empty, Number.NaN];
+  // Nearly every cell of a large file takes one of the next two ways out.
+  if (PLAIN['.'].test(cell)) {
+    return [
+      !cell.includes('.') ? Kind.whole : THREE_DECIMALS.test(cell) ? Kind.either : Kind.point,
+      Number(cell),
+    ];
+  }
+  if (PLAIN[','].test(cell) && !THREE_DECIMALS.test(cell))
+    return [Kind.comma, Number(cell.replace(',', '.'))];
+  const [withPoint, withComma] = [numberIn(cell, '.'), numberIn(cell, ',')];
+  if (withPoint === undefined) {
+    return withComma === undefined
+      ? [isMissing(cell) ? Kind.missing : Kind.text, Number.NaN]
+      : [Kind.comma, withComma];
+  }
+  return [
+    withComma === undefined ? Kind.point : withComma === withPoint ? Kind.whole : Kind.either,
+    withPoint,
+  ];
 }

@@ -1,66 +1,120 @@
+// Spectra in a table: CSV and TSV as spreadsheets save them, ENVI's plot files, and the text files of ECOSTRESS.
 import type { Spectra } from '../../types.js';
-import { type ByteSource, readBytes } from '../bytes/source.js';
-import { damaged, unsupported } from '../faults.js';
-import { checkLimit } from '../limits.js';
-import type { ReadSpectraOptions } from '../options.js';
+import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
+import { damaged, quoted, unsupported, wrongOption } from '../faults.js';
 import { gatherSpectra, type Orientation, orientationOf, parseOrientation } from '../spectra-matrix.js';
-import { isIndex, looksLikeWavelengths, mayBeWavelengths, toNanometres } from '../wavelengths.js';
-import { decodeText } from './decode.js';
-import { type Headings, headingsAreBands, isWavelengthHeading, restoreName } from './headings.js';
-import { byColumns, byRows } from './lines.js';
-import { parseTable, type Table } from './table.js';
+import type { ReadSpectraOptions } from '../spectra-options.js';
+import { isIndex } from '../wavelengths.js';
+import { looksLikeAxis, looksLikeWavelengths, mayBeWavelengths, positionsAlong } from './axis.js';
+import { headingsAreBands } from './band-headings.js';
+import { byColumns } from './by-columns.js';
+import { byRows } from './by-rows.js';
+import { labelled } from './captions.js';
+import type { TextFile } from './decode.js';
+import { inTurns } from './grid.js';
+import { ATTRIBUTE, isAxisHeading, restoreName } from './headings.js';
+import { asLongTable, withImpliedHeadings } from './long.js';
+import type { Reading } from './reading.js';
+import { headed, parseTable, peakOf, type Table, valuesDown } from './table.js';
 
-/** ENVI's plot files and ECOSTRESS name their columns above the table; other files have a heading row. */
-function headingsOf({ heading, preamble, numberColumns, body }: Table, text: string): Headings {
-  const listed = [...text.matchAll(/^Column\s\d+:(.*)/gm)].map(([, name]) =>
-    name.trim().replace(/~~\d+$/, ''),
-  );
-  if (listed.length === numberColumns.length) return listed;
-  const name = /^Name:(.*)/im.exec(text)?.[1].trim();
-  const unit = /^X Units:(.*)/im.exec(text)?.[1];
-  if (name && unit && numberColumns.length === 2) return [`Wavelength ${unit}`, name];
-  if (!heading) return numberColumns.map(() => (numberColumns.length === 1 ? preamble[0] : undefined));
-  const cells = heading.cells[0] === '#' ? heading.cells.slice(1) : heading.cells;
-  const shift = Math.max(0, body[0].cells.findLastIndex(Boolean) + 1 - cells.length);
-  return numberColumns.map((column) => cells[column - shift] ?? '');
-}
+/** Enough of a column to tell an axis by. */
+const TELLING_ROWS = 4096;
 
-function orientationIn(path: string, table: Table, headings: Headings, expectedBands?: number): Orientation {
-  const { values, textColumns, heading } = table;
-  if (headings.some(isWavelengthHeading) || /^(band|channel)s?$/i.test(headings[0] ?? '')) return 'columns';
+function orientationIn(table: Table, expectedBands?: number): Orientation {
+  const { path, rows, numberColumns, textColumns } = table;
+  const headings = numberColumns.map(({ heading }) => heading);
+  if (headings.some(isAxisHeading) || /^(band|channel)s?$/i.test(headings[0] ?? '')) return 'columns';
   // pandas numbers what has no names, and does so in either direction.
   const onlyCount = headings[0] === '' && textColumns.length === 0 && isIndex(headings.slice(1).map(Number));
-  if (!onlyCount && headingsAreBands(headings)) return 'rows';
-  const [firstColumn, ...columns] = table.columnValues;
-  if (looksLikeWavelengths(firstColumn, columns)) return 'columns';
+  if (!onlyCount && (headingsAreBands(headings) || headed(numberColumns, ATTRIBUTE).length > 0))
+    return 'rows';
+  const [first, ...others] = numberColumns;
+  const down = valuesDown(table, first, TELLING_ROWS);
+  const across = numberColumns.map((column) => table.number(0, column));
+  const peak = across.slice(1).reduce((most, value) => Math.max(most, value || 0), peakOf(others));
+  if (others.length > 0 && looksLikeWavelengths(down, peak)) return 'columns';
   if (textColumns.length > 0)
-    return /^(band|channel)/i.test(heading?.cells[textColumns[0]] ?? '') ? 'columns' : 'rows';
-  if (onlyCount) return orientationOf(path, [values.length, columns.length], [expectedBands]);
-  if (headings.some(Boolean) || mayBeWavelengths(firstColumn)) return 'columns';
-  if (looksLikeWavelengths(values[0], values.slice(1)) || mayBeWavelengths(values[0])) return 'rows';
-  return orientationOf(path, [values.length, headings.length], [expectedBands]);
+    return /^(band|channel)/i.test(textColumns[0].heading ?? '') ? 'columns' : 'rows';
+  if (onlyCount) return orientationOf(path, [rows, others.length], [expectedBands]);
+  if (headings.some(Boolean) || mayBeWavelengths(down)) return 'columns';
+  if ((rows > 1 && looksLikeWavelengths(across, peakOf(numberColumns))) || mayBeWavelengths(across))
+    return 'rows';
+  if (others.length > 0 && looksLikeAxis(down) && !isIndex(down)) return 'columns';
+  if (rows > 1 && looksLikeAxis(across)) return 'rows';
+  return orientationOf(path, [rows, headings.length], [expectedBands]);
 }
 
-/** CSV and TSV as spreadsheets save them, ENVI's plot files, and the text files of ECOSTRESS and USGS. */
-export async function readTextSpectra(source: ByteSource, options: ReadSpectraOptions): Promise<Spectra> {
-  const { path } = source;
-  checkLimit(path, 'bytes of text', source.size);
-  const text = decodeText(await readBytes(source, 0, source.size));
-  const table = await parseTable(path, text);
-  const headings = headingsOf(table, text);
-  const orientation =
-    parseOrientation(options.layout) ?? orientationIn(path, table, headings, options.expectedBands);
-  const { spectra, axis } = (orientation === 'rows' ? byRows : byColumns)(path, table, headings);
-  if (spectra.length === 0) throw unsupported(path, 'holds wavelengths but no spectra');
-  const gap = axis?.values.findIndex((value) => !Number.isFinite(value)) ?? -1;
-  if (gap >= 0) throw damaged(path, `wavelength ${gap + 1} is missing`);
-  const names = spectra.map(({ label }, i) => (label ? restoreName(label) : `Spectrum ${i + 1}`));
+async function understand(
+  table: Table,
+  { layout, variable, expectedBands }: ReadSpectraOptions,
+): Promise<Reading> {
+  const orientation = parseOrientation(layout);
+  const long = orientation === 'rows' ? undefined : await asLongTable(table, variable);
+  if (long) return long;
+  if (variable !== undefined) {
+    throw wrongOption(
+      table.path,
+      'is not a MAT, NumPy or HDF5 file or a long table, so the variable option does not apply',
+    );
+  }
+  return (orientation ?? orientationIn(table, expectedBands)) === 'rows' ? byRows(table) : byColumns(table);
+}
+
+async function listOf<Item>(count: number, item: (spectrum: number) => Item): Promise<Item[]> {
+  const items: Item[] = [];
+  await inTurns(count, 8, (spectrum) => items.push(item(spectrum)));
+  return items;
+}
+
+/** From a column beside spectra in rows, or from a heading row above spectra in columns. */
+async function classesIn(table: Table, reading: Reading, wanted: string): Promise<string[] | undefined> {
+  const { count, rowOf, columnOf, hasHeadingsInFirstRow } = reading;
+  const columns = [...table.textColumns, ...table.numberColumns];
+  const headings = rowOf
+    ? columns.map((column) => (hasHeadingsInFirstRow ? table.cell(0, column) : (column.heading ?? '')))
+    : table.headingRows.map((cells) => cells.find(Boolean) ?? '');
+  const found = columnNamed(headings, wanted);
+  if (found === undefined) {
+    if (isDerivedClass(wanted)) return undefined;
+    throw noSuchColumn(
+      table.path,
+      wanted,
+      headings.filter((heading) => !/\d{3}|^[-\d.,]*$/.test(heading) && !isAxisHeading(heading)),
+    );
+  }
+  return listOf(count, (spectrum) => {
+    const cell = rowOf
+      ? table.cell(rowOf(spectrum), columns[found])
+      : table.headingRows[found][columnOf?.(spectrum) ?? 0];
+    if (cell) return cell;
+    const which = rowOf ? `line ${table.line(rowOf(spectrum))}` : `spectrum ${spectrum + 1}`;
+    throw damaged(table.path, `${which} has no ${quoted(headings[found])}`);
+  });
+}
+
+function isInPercent({ preamble }: Table, { measures }: Reading): boolean {
+  const saysSo = (heading = ''): boolean =>
+    /^\W*(refl[a-z.]*\W*(%|percent|pct)|% ?r(efl\w*)?)\W*$/i.test(heading.replaceAll('_', ' '));
+  return /^Y Units:.*percent/im.test(preamble) || (measures.length > 0 && measures.every(saysSo));
+}
+
+export async function readTableSpectra(file: TextFile, options: ReadSpectraOptions): Promise<Spectra> {
+  const { path } = file;
+  const table = withImpliedHeadings(await parseTable(file));
+  const reading = await understand(table, options);
+  const { count, bands, axis, sample, warnings } = reading;
+  if (count === 0) throw unsupported(path, 'holds wavelengths but no spectra');
+  const labels = await listOf(count, reading.label);
+  const nameOf = (spectrum: number): string =>
+    labels[spectrum] ? restoreName(labels[spectrum]) : `Spectrum ${spectrum + 1}`;
   const described = {
-    count: spectra.length,
-    bands: spectra[0].values.length,
-    names: spectra.some(({ label }) => label) ? names : undefined,
-    wavelengths: toNanometres(axis?.values, axis?.label),
-    reflectanceScale: /^Y Units:.*percent/im.test(text) ? 100 : undefined,
+    count,
+    bands,
+    names: labels.some(Boolean) ? await listOf(count, nameOf) : undefined,
+    classes: options.classes === undefined ? undefined : await classesIn(table, reading, options.classes),
+    ...positionsAlong(path, labelled(axis, table.preamble)),
+    reflectanceScale: isInPercent(table, reading) ? 100 : undefined,
+    warnings,
   };
-  return gatherSpectra(path, described, (spectrum, band) => spectra[spectrum].values[band]);
+  return gatherSpectra(path, described, sample);
 }
