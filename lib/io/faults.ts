@@ -9,6 +9,10 @@ export function unsupported(path: string, predicate: string): UnmixError {
   return new UnmixError('UNSUPPORTED_FORMAT', `${path} ${predicate}`);
 }
 
+export function isUnsupported(error: unknown): boolean {
+  return error instanceof UnmixError && error.code === 'UNSUPPORTED_FORMAT';
+}
+
 export function ambiguous(path: string, predicate: string): UnmixError {
   return new UnmixError('AMBIGUOUS_FILE', `${path} ${predicate}`);
 }

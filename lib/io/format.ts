@@ -15,12 +15,17 @@ export interface Head {
   text?: string;
 }
 
+/** Opens a file that another names. */
+export type OpenNamed = (path: string, options?: ReadOptions) => Promise<Raster>;
+
 /** One row of the table in formats.ts. */
 export interface Format {
   /** Completes "The file is …" where it is asked for what it cannot hold. */
   what: string;
+  /** Whether it only names other files. */
+  isList?: boolean;
   recognises(head: Head): boolean;
-  cube?(files: OpenFiles, source: ByteSource, options: ReadOptions): Promise<Raster>;
+  cube?(files: OpenFiles, source: ByteSource, options: ReadOptions, open: OpenNamed): Promise<Raster>;
   spectra?(files: OpenFiles, source: ByteSource, options: ReadSpectraOptions): Promise<Spectra>;
 }
 

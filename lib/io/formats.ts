@@ -2,21 +2,21 @@ import { extname } from 'node:path';
 import { UnmixError } from '../errors.js';
 import type { Spectra } from '../types.js';
 import { hdf5, mat5, mat73, npy, npz } from './arrays/formats.js';
+import { fileList } from './band-files.js';
 import { type ByteSource, existingFiles, type OpenFiles } from './bytes/source.js';
-import type { Raster } from './cube/raster.js';
 import { envi } from './envi/format.js';
 import { headerBeside, headerNames, namesTried, notAHeader, rawExtensions } from './envi/locate.js';
 import { unsupported } from './faults.js';
 import { type Format, type Head, readHead } from './format.js';
+import { vrt } from './gdal/vrt.js';
 import { asd } from './instruments/asd.js';
-import type { ReadOptions } from './options.js';
-import { refusalOf } from './refusals.js';
+import { explained, refusalOf, refusalOfArchive } from './refusals.js';
 import type { ReadSpectraOptions } from './spectra-options.js';
 import { text } from './text/format.js';
 import { tiff } from './tiff/format.js';
 
 /** The formats with a signature, in the order tried. Raw ENVI samples and plain text have none. */
-const formats: Format[] = [tiff, npy, npz, mat5, mat73, hdf5, asd, envi()];
+const formats: Format[] = [tiff, npy, npz, mat5, mat73, hdf5, asd, envi(), vrt, fileList];
 
 /** Raw samples can look like anything, so their name counts too: scene.csv beside scene.hdr is not its data. */
 async function mayBeSamples(path: string): Promise<boolean> {
@@ -42,16 +42,18 @@ async function unsignedFormat(files: OpenFiles, path: string, head: Head): Promi
   );
 }
 
-async function formatOf(files: OpenFiles, source: ByteSource): Promise<Format> {
+export async function openFormat(
+  files: OpenFiles,
+  path: string,
+): Promise<{ source: ByteSource; format: Format }> {
+  const source = await files.open(path).catch(async (error) => Promise.reject(await explained(path, error)));
   const head = await readHead(source);
-  return formats.find((format) => format.recognises(head)) ?? unsignedFormat(files, source.path, head);
-}
-
-export async function rasterAt(files: OpenFiles, path: string, options: ReadOptions): Promise<Raster> {
-  const source = await files.open(path);
-  const { what, cube } = await formatOf(files, source);
-  if (!cube) throw unsupported(path, `is ${what}, which can hold spectra but not a cube`);
-  return cube(files, source, options);
+  const archive = refusalOfArchive(head);
+  if (archive) throw unsupported(path, archive);
+  return {
+    source,
+    format: formats.find(({ recognises }) => recognises(head)) ?? (await unsignedFormat(files, path, head)),
+  };
 }
 
 export async function spectraAt(
@@ -59,8 +61,10 @@ export async function spectraAt(
   path: string,
   options: ReadSpectraOptions,
 ): Promise<Spectra> {
-  const source = await files.open(path);
-  const { what, spectra } = await formatOf(files, source);
+  const {
+    source,
+    format: { what, spectra },
+  } = await openFormat(files, path);
   if (!spectra) throw unsupported(path, `is ${what}, not a list of spectra`);
   return spectra(files, source, options);
 }

@@ -1,11 +1,11 @@
-import { abortSignal, boolean, callback, check, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, callback, check, finite, oneOf, type Rules, text } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { type OptionsOf, option } from '../options.js';
 import type { Window } from '../types.js';
 import type { Access } from './bytes/source.js';
-import { bandList, imageSize, wavelengthRanges, window } from './rules.js';
+import { bandList, bandPositions, filePath, imageSize, perBand, wavelengthRanges, window } from './rules.js';
 
-export { filePath } from './rules.js';
+export { filePath };
 
 export const readOptions = {
   variable: option(text, 'the array to read; several, as in red,nir or Rrs_*, are stacked', {
@@ -22,6 +22,19 @@ export const readOptions = {
   bands: option(bandList, 'the bands to keep, from 0, such as 0-99,110-200'),
   excludeWavelengths: option(wavelengthRanges, 'ranges to leave out, such as 1340-1450,1800-1960'),
   window: option(window, 'the pixels to keep: column, row, width, height'),
+  white: option(filePath, 'a white reference; values become (scene - dark) / (white - dark)', {
+    namesFile: true,
+  }),
+  dark: option(filePath, 'a dark reference, which is subtracted', { namesFile: true }),
+  gain: option(perBand, 'value = gain × stored + offset; one number, one a band, or a file of them', {
+    namesFile: true,
+  }),
+  offset: option(perBand, 'added after the gain, and given in the same ways', { namesFile: true }),
+  wavelengths: option(bandPositions, 'one a band in nanometres, or a file that has them', {
+    namesFile: true,
+  }),
+  noData: option(finite, 'a stored value that marks a missing sample'),
+  mask: option(filePath, 'an image of one band that is 0 at the pixels to leave out', { namesFile: true }),
 };
 
 export interface ReadOptions extends OptionsOf<typeof readOptions>, Access {}

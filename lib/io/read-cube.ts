@@ -5,8 +5,10 @@ import { OpenFiles } from './bytes/source.js';
 import type { FileFormat, Raster } from './cube/raster.js';
 import { Selection } from './cube/selection.js';
 import { withoutUndefined } from './faults.js';
-import { rasterAt } from './formats.js';
-import { filePath, type ReadOptions, readRules } from './options.js';
+import { rasterAt } from './open.js';
+import { type ReadOptions, readRules } from './options.js';
+import { scenePath } from './rules.js';
+import { withSupplied } from './supplied/index.js';
 
 /** The cube that `readCube` would give with the same options, and where it comes from. Plain JSON. */
 export interface FileDescription extends CubeDescription {
@@ -23,19 +25,19 @@ export interface FileDescription extends CubeDescription {
   layout?: string;
   /** The sensor whose product this was recognised as, such as 'EMIT'. */
   sensor?: string;
-  /** What the file says that could not be used. */
+  /** Each doubt about how the file is read, and what it says that could not be used. */
   warnings: Warning[];
 }
 
 async function select(
-  path: string,
+  path: string | string[],
   given: ReadOptions,
 ): Promise<{ files: OpenFiles; raster: Raster; selection: Selection }> {
-  check('path', path, filePath);
+  check('path', path, scenePath);
   const options = checkOptions(given, readRules);
   const files = new OpenFiles(options);
   try {
-    const raster = await rasterAt(files, path, options);
+    const raster = await withSupplied(files, await rasterAt(files, path, options), options);
     return { files, raster, selection: new Selection(raster, options) };
   } catch (error) {
     await files.close();
@@ -43,18 +45,42 @@ async function select(
   }
 }
 
-/** Describes a cube without reading its samples. An ENVI header alone is enough. */
-export async function describeFile(path: string, options: ReadOptions = {}): Promise<FileDescription> {
+/**
+ * Describes a cube without reading its samples. An ENVI header alone is enough.
+ *
+ * @example
+ * const { width, height, bands, warnings } = await describeFile('scene.hdr');
+ */
+export async function describeFile(
+  path: string | string[],
+  options: ReadOptions = {},
+): Promise<FileDescription> {
   const { files, raster, selection } = await select(path, options);
   await files.close();
   const { description, sampleType, interleave, warnings } = selection;
   const { format, variable, layout, sensor } = raster;
-  const origin = { files: raster.files, headerOnly: raster.missingData !== undefined, variable, layout, sensor };
+  const origin = {
+    files: raster.files,
+    headerOnly: raster.missingData !== undefined,
+    variable,
+    layout,
+    sensor,
+  };
   return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
 }
 
-/** Opens a cube that stays in its file and is read a window at a time. Close it when done. */
-export async function openCube(path: string, options: ReadOptions = {}): Promise<FileCube> {
+/**
+ * Opens a cube that stays in its file and is read a window at a time. Close it when done.
+ *
+ * @example
+ * const scene = await openCube('scene.tif');
+ * try {
+ *   const corner = await scene.read({ x: 0, y: 0, width: 256, height: 256 });
+ * } finally {
+ *   await scene.close();
+ * }
+ */
+export async function openCube(path: string | string[], options: ReadOptions = {}): Promise<FileCube> {
   const { files, raster, selection } = await select(path, options);
   if (raster.missingData) {
     await files.close();
@@ -76,8 +102,15 @@ export async function openCube(path: string, options: ReadOptions = {}): Promise
   };
 }
 
-/** Reads a cube from an ENVI, GeoTIFF, MAT, NPY, NPZ, HDF5 or NetCDF-4 file. */
-export async function readCube(path: string, options: ReadOptions = {}): Promise<Cube> {
+/**
+ * Reads a cube from an ENVI, GeoTIFF, VRT, MAT, NPY, NPZ, HDF5 or NetCDF file, or from a text map.
+ * Several paths, or a pattern, give the bands of all those files.
+ *
+ * @example
+ * const reflectance = await readCube('scan.hdr', { white: 'white.hdr', dark: 'dark.hdr' });
+ * const stacked = await readCube(['B2.tif', 'B3.tif', 'B4.tif'], { gain: 0.0001, offset: -0.1 });
+ */
+export async function readCube(path: string | string[], options: ReadOptions = {}): Promise<Cube> {
   const cube = await openCube(path, options);
   try {
     return await cube.read();

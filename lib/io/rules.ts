@@ -1,5 +1,5 @@
 // What the values of the read options must be, and how each is written after its flag.
-import { integer, type Rule, rule } from '../check.js';
+import { finite, integer, listOf, type Rule, rule } from '../check.js';
 import type { Window } from '../types.js';
 
 type Range = [from: number, to: number];
@@ -93,4 +93,30 @@ export const window: Rule<Window> = rule(
       return /^\d+(, *\d+){3}$/.test(text) && width * height > 0 ? { x, y, width, height } : undefined;
     },
   },
+);
+
+/** Numbers between commas; any other text is a file's name. */
+function numbersOrPath(text: string): number[] | string | undefined {
+  return parseList(text, (item) => finite.spelling?.parse(item)) ?? (text || undefined);
+}
+
+function isNumbersOrPath(value: unknown): boolean {
+  return filePath.accepts(value) || (listOf(finite).accepts(value) && value.length > 0);
+}
+
+export const perBand: Rule<number | number[] | string> = rule(
+  'a number, a list with one for each band, or the path of a text file of them',
+  (value) => finite.accepts(value) || isNumbersOrPath(value),
+  { placeholder: 'n|list|file', expected: 'numbers or a file', parse: numbersOrPath },
+);
+
+export const bandPositions: Rule<number[] | string> = rule(
+  'a list of numbers, or the path of a file that has them',
+  isNumbersOrPath,
+  { placeholder: 'list|file', expected: 'numbers or a file', parse: numbersOrPath },
+);
+
+export const scenePath: Rule<string | string[]> = rule(
+  'a file path, or a list of them',
+  (value) => filePath.accepts(value) || (listOf(filePath).accepts(value) && value.length > 0),
 );

@@ -1,6 +1,7 @@
-import { type FileHandle, open, stat } from 'node:fs/promises';
+import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
 import { throwIfAborted, UnmixError } from '../../errors.js';
 import { damaged, messageOf, systemCode } from '../faults.js';
+import { checkLimit } from '../limits.js';
 
 /** Bytes that can be read at any position: a file, or a compressed stretch of one. */
 export interface ByteSource {
@@ -16,7 +17,7 @@ export interface ByteSource {
 export interface Access {
   /** Stops the call and, for `openCube`, every later read. */
   signal?: AbortSignal;
-  /** Called before any file is opened, side files included. Throw to refuse; the error reaches the caller. */
+  /** Called before any file is opened or folder listed, side files included. Throw to refuse; the error reaches the caller. */
   allowPath?: (path: string) => void | Promise<void>;
 }
 
@@ -78,6 +79,7 @@ export class OpenFiles {
     const { signal, allowPath } = this.access;
     throwIfAborted(signal);
     await allowPath?.(path);
+    checkLimit(path, 'files', this.closers.length + 1);
     try {
       // Checked first, because opening a pipe would wait for ever.
       const status = await stat(path);
@@ -99,6 +101,11 @@ export class OpenFiles {
   async openFirst(paths: string[]): Promise<ByteSource | undefined> {
     const [first] = await existingFiles(paths);
     return first && this.open(first.path);
+  }
+
+  async namesIn(folder: string): Promise<string[]> {
+    await this.access.allowPath?.(folder);
+    return readdir(folder).catch((error) => Promise.reject(unreadable(folder, error)));
   }
 
   onClose(closer: () => Promise<unknown>): void {

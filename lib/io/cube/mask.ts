@@ -1,7 +1,8 @@
 import { inSlices } from '../../event-loop.js';
 import type { Window } from '../../types.js';
+import { allocateSamples } from '../bytes/samples.js';
 import { bandsOf, gather } from './gather.js';
-import { boxOf, orders } from './geometry.js';
+import { type Box, boxOf, denseView, orders, type View } from './geometry.js';
 import { noDataOf } from './no-data.js';
 import type { Raster } from './raster.js';
 
@@ -33,5 +34,28 @@ export function maskInBand(raster: Raster, band: number): MaskReader {
       for (let i = from; i < to; i++) mask[i] = data[i] && data[i] !== noData ? 1 : 0;
     });
     return mask;
+  };
+}
+
+/** A raster's mask as an image of one band, in which 255 keeps a pixel. */
+export function maskAsBand({ format, files, size, readMask }: Raster): Raster {
+  const read = async (box: Box): Promise<View> => {
+    const { width, height } = box.size;
+    const mask = await readMask?.({ x: box.start.width, y: box.start.height, width, height });
+    const data = allocateSamples(files[0], 'uint8', width * height);
+    await inSlices(data.length, 1, (from, to) => {
+      for (let i = from; i < to; i++) data[i] = mask?.[i] === 0 ? 0 : 255;
+    });
+    return denseView(data, box.size, orders.bsq);
+  };
+  return {
+    format,
+    files,
+    size: { ...size, bands: 1 },
+    sampleType: 'uint8',
+    order: orders.bsq,
+    metadata: {},
+    streams: true,
+    read,
   };
 }

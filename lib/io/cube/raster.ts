@@ -18,6 +18,8 @@ export interface Metadata
   /** value = stored × gain + offset; one a band, or one for all. */
   gains?: number[];
   offsets?: number[];
+  /** The camera's integration time, in its own unit. */
+  exposure?: number;
 }
 
 /** An image in a file, as each format's reader hands it over. */

@@ -1,7 +1,7 @@
-import { basename, extname } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { UnmixError } from '../../errors.js';
 import { type ByteSource, existingFiles, type OpenFiles } from '../bytes/source.js';
-import { ambiguous, unsupported } from '../faults.js';
+import { ambiguous, listed, unsupported } from '../faults.js';
 import { type Head, readHead } from '../format.js';
 import { refusalOf } from '../refusals.js';
 import { type Header, isEnviHeader, readHeader } from './header.js';
@@ -18,6 +18,8 @@ export const rawExtensions = [
   '.spec',
   '.cube',
   '.envi',
+  '.pix',
+  '.hyspex',
 ];
 
 export function withoutExtension(path: string): string {
@@ -62,6 +64,18 @@ export function describesTiff(header: Header): boolean {
   return /tif/i.test(header.text('file type') ?? '');
 }
 
+/** Files of the header's name with any other extension, and the one that it names. Their size has to tell. */
+async function otherCandidates(files: OpenFiles, header: Header): Promise<{ path: string; size: number }[]> {
+  const [folder, stem] = [dirname(header.path), basename(withoutExtension(header.path))];
+  // A header can be described alone, even where its folder may not be listed.
+  const names = await files.namesIn(folder).catch((): string[] => []);
+  // The writer's own folder means nothing once the files have moved.
+  const named = header.text('data file')?.split(/[\\/]/).pop();
+  const isCandidate = (name: string): boolean =>
+    name === named || (withoutExtension(name) === stem && !/\.hdr$/i.test(name));
+  return existingFiles(names.filter(isCandidate).map((name) => join(folder, name)));
+}
+
 /** The data file of a header, or the error to give when its samples are asked for. */
 export async function dataBeside(
   files: OpenFiles,
@@ -71,9 +85,22 @@ export async function dataBeside(
   const stem = withoutExtension(header.path);
   const extensions = describesTiff(header) ? ['.tif', '.tiff'] : [...rawExtensions, '.gz', '.img.gz'];
   const names = inBothCases(stem, ['', ...extensions]).filter((name) => name !== header.path);
-  const found = await existingFiles(names);
+  const usual = await existingFiles(names);
+  const others = usual.length > 0 ? [] : await otherCandidates(files, header);
+  const found = [...usual, ...others.filter(({ size }) => size === bytes)];
   if (found.length === 0) {
-    return new UnmixError('FILE_NOT_FOUND', `Found no data file for ${header.path}; ${namesTried(names)}`);
+    const sizes = listed(
+      others.map(({ path, size }) => `${basename(path)} has ${size}`),
+      5,
+    );
+    const near =
+      bytes && sizes
+        ? `. It describes ${bytes} bytes, but ${sizes}. If that is the data, name it instead`
+        : '';
+    return new UnmixError(
+      'FILE_NOT_FOUND',
+      `Found no data file for ${header.path}; ${namesTried(names)}${near}`,
+    );
   }
   // Where the file system ignores case, each file is found twice.
   const distinct = found.filter(

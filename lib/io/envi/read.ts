@@ -1,15 +1,15 @@
-import type { Interleave } from '../../types.js';
+import type { Interleave, Warning } from '../../types.js';
 import { unpacked } from '../bytes/inflate.js';
 import { bytesOf, readAs, type StoredType } from '../bytes/samples.js';
 import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
 import { checkSize } from '../cube/checks.js';
 import { type Extent, type Order, orders, volume } from '../cube/geometry.js';
 import { type Metadata, type Raster, rawReader } from '../cube/raster.js';
-import { damaged, quoted, unsupported } from '../faults.js';
-import { toNanometres, wavelengthsInNames } from '../wavelengths.js';
+import { damaged, ignored, quoted, unsupported } from '../faults.js';
+import { positionsIn, wavelengthsInNames } from '../wavelengths.js';
 import { dataTypes, type Header } from './header.js';
 import { dataBeside, describesTiff } from './locate.js';
-import { readGeoreference } from './map-info.js';
+import { positionWarnings, readGeoreference } from './map-info.js';
 
 export function isLibrary(header: Header): boolean {
   return /spectral library/i.test(header.text('file type') ?? '');
@@ -23,19 +23,34 @@ export function sizeOf(header: Header): Extent {
   };
 }
 
+function listedPositions(header: Header): number[] | undefined {
+  return header.numbers('wavelength') ?? header.numbers('wavelengths');
+}
+
+function unitOf(header: Header): string | undefined {
+  return header.text('wavelength units') ?? header.text('wavelength unit');
+}
+
+/** As Specim, Resonon and others name it. */
+function exposureOf(header: Header): number | undefined {
+  const keys = ['tint', 'shutter', 'exposure time', 'integration time'];
+  return keys.map((key) => Number.parseFloat(header.text(key) ?? '')).find((time) => time > 0);
+}
+
 export function metadataOf(header: Header): Metadata {
   const bandNames = header.list('band names');
-  const listed = header.numbers('wavelength') ?? header.numbers('wavelengths');
+  const listed = listedPositions(header);
   const calibrated = header.text('data gain values') ?? header.text('data offset values');
   const prefix = calibrated ? 'data' : 'data reflectance';
   return {
-    wavelengths: toNanometres(listed, header.text('wavelength units')) ?? wavelengthsInNames(bandNames),
+    ...(positionsIn(listed, unitOf(header)) ?? { wavelengths: wavelengthsInNames(bandNames) }),
     goodBands: header.numbers('bbl'),
     bandNames,
     noData: header.number('data ignore value'),
     reflectanceScale: header.number('reflectance scale factor'),
     gains: header.numbers(`${prefix} gain values`),
     offsets: header.numbers(`${prefix} offset values`),
+    exposure: exposureOf(header),
     georeference: readGeoreference(header),
   };
 }
@@ -67,7 +82,10 @@ function refuseOddStorage(header: Header): void {
   }
   const fileType = header.text('file type') ?? '';
   if (/meta file|virtual|hdf|jpeg|nitf|erdas/i.test(fileType)) {
-    throw unsupported(header.path, `describes a file of type ${quoted(fileType)}, not raw samples`);
+    throw unsupported(
+      header.path,
+      `describes a file of type ${quoted(fileType)}, not raw samples. Convert the data with gdal_translate -of ENVI`,
+    );
   }
 }
 
@@ -81,6 +99,23 @@ async function samplesIn(data: ByteSource, header: Header, bytes: number): Promi
   throw damaged(data.path, `it holds ${data.size} bytes, but ${header.path} describes ${bytes}`);
 }
 
+function doubtsAbout(header: Header): Warning[] {
+  const listed = listedPositions(header);
+  if (!listed || listed.every(Number.isFinite)) return [];
+  return [
+    ignored(
+      `The wavelengths in ${header.path} are not all numbers, so they are ignored. Give wavelengths (--wavelengths)`,
+    ),
+  ];
+}
+
+/** A header with the wrong type or size still reads without a fault; only the bytes left over betray it. */
+function surplusIn(data: ByteSource, header: Header, bytes: number): Warning[] {
+  if (data.size <= bytes) return [];
+  const message = `${data.path} holds ${data.size} bytes, but ${header.path} describes only ${bytes}. Check its samples, lines, bands, data type and header offset`;
+  return [{ code: 'DATA_LEFT_OVER', message }];
+}
+
 /** `named` is the data file where the user named that rather than the header. */
 export async function openEnvi(files: OpenFiles, header: Header, named?: ByteSource): Promise<Raster> {
   const size = sizeOf(header);
@@ -92,7 +127,14 @@ export async function openEnvi(files: OpenFiles, header: Header, named?: ByteSou
   checkSize(header.path, size, readAs(type));
   refuseOddStorage(header);
   const bytes = offset + volume(size) * bytesOf(type);
-  const described = { size, order, sampleType: readAs(type), metadata: metadataOf(header), streams: true };
+  const described = {
+    size,
+    order,
+    sampleType: readAs(type),
+    metadata: metadataOf(header),
+    warnings: [...doubtsAbout(header), ...positionWarnings(header.path, header)],
+    streams: true,
+  };
   const data = named ?? (await dataBeside(files, header, bytes));
   if (data instanceof Error) {
     return {
@@ -104,6 +146,7 @@ export async function openEnvi(files: OpenFiles, header: Header, named?: ByteSou
     };
   }
   const source = await samplesIn(data, header, bytes);
+  const warnings = [...described.warnings, ...surplusIn(source, header, bytes)];
   const read = rawReader({ source, offset, type, bigEndian: byteOrder === 1 }, size, order);
-  return { ...described, format: 'envi', files: [data.path, header.path], read };
+  return { ...described, format: 'envi', files: [data.path, header.path], warnings, read };
 }

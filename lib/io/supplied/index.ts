@@ -1,0 +1,54 @@
+// What the caller supplies because the file lacks it.
+import type { OpenFiles } from '../bytes/source.js';
+import { calibrated, calibrationOf } from '../cube/calibration.js';
+import { checkSize } from '../cube/checks.js';
+import { amended, type Raster } from '../cube/raster.js';
+import { ignored } from '../faults.js';
+import type { ReadOptions } from '../options.js';
+import { givenPerBand, withPositions } from './band-values.js';
+import { withMask } from './mask.js';
+import { withReferences } from './references.js';
+
+function withNoData(raster: Raster, noData: number): Raster {
+  const { noData: own, fillValues = [] } = raster.metadata;
+  return amended(raster, { metadata: { noData, fillValues: [own ?? [], fillValues].flat() } });
+}
+
+/** Each takes the place of the file's own. They are applied even where they leave the shape of spectra alone. */
+async function withGains(files: OpenFiles, raster: Raster, { gain, offset }: ReadOptions): Promise<Raster> {
+  const own = calibrationOf(raster);
+  const gains = gain === undefined ? undefined : await givenPerBand(files, raster, 'gain', gain);
+  const offsets = offset === undefined ? undefined : await givenPerBand(files, raster, 'offset', offset);
+  const replaced = [
+    ...(gains && own.gains.some((value, band) => value !== 1 && value !== gains.values[band])
+      ? ['gain']
+      : []),
+    ...(offsets && own.offsets.some((value, band) => value !== 0 && value !== offsets.values[band])
+      ? ['offset']
+      : []),
+  ];
+  return calibrated(
+    amended(raster, {
+      metadata: {
+        gains: gains?.values ?? own.gains,
+        offsets: offsets?.values ?? own.offsets,
+        reflectanceScale: gains ? undefined : raster.metadata.reflectanceScale,
+      },
+      files: [gains?.files ?? [], offsets?.files ?? []].flat(),
+      warnings: replaced.map((name) =>
+        ignored(`The ${name} that was given replaces the one that ${raster.files[0]} declares`),
+      ),
+    }),
+  );
+}
+
+export async function withSupplied(files: OpenFiles, stored: Raster, options: ReadOptions): Promise<Raster> {
+  const { noData, wavelengths, white, dark, gain, offset, mask } = options;
+  checkSize(stored.files[0], stored.size, stored.sampleType);
+  let raster = stored;
+  if (noData !== undefined) raster = withNoData(raster, noData);
+  if (white ?? dark) raster = await withReferences(files, raster, options);
+  if ((gain ?? offset) !== undefined) raster = await withGains(files, raster, options);
+  if (wavelengths !== undefined) raster = await withPositions(files, raster, wavelengths);
+  return mask === undefined ? raster : withMask(files, raster, mask);
+}

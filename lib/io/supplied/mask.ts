@@ -1,0 +1,29 @@
+import { UnmixError } from '../../errors.js';
+import type { OpenFiles } from '../bytes/source.js';
+import { lieApart, sizeInWords } from '../cube/checks.js';
+import { jointMask, maskInBand } from '../cube/mask.js';
+import { amended, type Raster } from '../cube/raster.js';
+import { wrongOption } from '../faults.js';
+import { rasterAt } from '../open.js';
+
+/** A bare matrix would pass for a list of spectra. An image file has no use for a layout. */
+function openPlane(files: OpenFiles, path: string): Promise<Raster> {
+  return rasterAt(files, path, { layout: 'height,width' }).catch((error) => {
+    if (error instanceof UnmixError && error.code === 'INVALID_OPTION') return rasterAt(files, path, {});
+    throw error;
+  });
+}
+
+export async function withMask(files: OpenFiles, scene: Raster, path: string): Promise<Raster> {
+  const mask = await openPlane(files, path);
+  if (mask.missingData) throw mask.missingData;
+  if (sizeInWords(mask.size) !== sizeInWords(scene.size)) {
+    const whole = `${scene.files[0]} has ${sizeInWords(scene.size)}, and a mask covers the whole file`;
+    throw wrongOption(path, `is a mask of ${sizeInWords(mask.size)}, but ${whole}`);
+  }
+  if (mask.size.bands > 1) throw wrongOption(path, `has ${mask.size.bands} bands, but a mask has one`);
+  const message = `The mask ${path} does not lie where ${scene.files[0]} does. It is applied pixel for pixel`;
+  const warnings = lieApart(scene, mask) ? [{ code: 'MASK_ELSEWHERE', message }] : [];
+  const readMask = jointMask(scene.readMask, mask.readMask, maskInBand(mask, 0));
+  return { ...amended(scene, { files: mask.files, warnings }), readMask };
+}

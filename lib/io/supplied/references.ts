@@ -1,0 +1,90 @@
+// Raw counts to reflectance: (scene − dark) / (white − dark).
+import type { Warning } from '../../types.js';
+import type { OpenFiles } from '../bytes/source.js';
+import { calibrated } from '../cube/calibration.js';
+import { type Box, boxOf, inLines, orders, type View } from '../cube/geometry.js';
+import { amended, type Raster } from '../cube/raster.js';
+import { listed, wrongOption } from '../faults.js';
+import type { ReadOptions } from '../options.js';
+import { constantLevel, type Level, levelIn } from './level.js';
+
+/** A band with more dead columns than this is left out, so that it does not take their pixels with it. */
+const MOST_DEAD = 0.02;
+
+/** For each band, the columns of the middle row in which the white is no brighter than the dark. */
+async function deadColumns({ size }: Raster, white: Level, dark: Level): Promise<number[]> {
+  const row = boxOf({ x: 0, y: size.height >> 1, width: size.width, height: 1 }, size.bands);
+  const [high, low] = [await white.read(row), await dark.read(row)];
+  const counts: number[] = [];
+  await inLines(row.size, orders.bil, [high, low], ([highStart, lowStart]) => {
+    let dead = 0;
+    for (let x = 0; x < size.width; x++) {
+      if (!(high.data[highStart + x * high.strides.width] > low.data[lowStart + x * low.strides.width]))
+        dead++;
+    }
+    counts.push(dead);
+  });
+  return counts;
+}
+
+async function withoutDeadBands(scene: Raster, white: Level, dark: Level): Promise<Raster> {
+  const { size, metadata } = scene;
+  const [path] = white.files;
+  const counts = await deadColumns(scene, white, dark);
+  const isDead = (band: number): boolean => counts[band] > MOST_DEAD * size.width;
+  const dead = [...counts.keys()].filter(isDead);
+  if (dead.length === size.bands) {
+    throw wrongOption(
+      path,
+      'is no brighter than the dark level in any band. Are the white and the dark exchanged?',
+    );
+  }
+  const doubt = (where: string): Warning => ({
+    code: 'DEAD_REFERENCE',
+    message: `${path} is no brighter than the dark level ${where}`,
+  });
+  const scattered = counts.reduce((sum, count, band) => sum + (isDead(band) ? 0 : count), 0);
+  const warnings = [
+    ...(dead.length > 0 ? [doubt(`in bands ${listed(dead.map(String))} (from 0), which are left out`)] : []),
+    ...(scattered > 0
+      ? [doubt(`at ${scattered} of the detector's elements, whose pixels are left out`)]
+      : []),
+  ];
+  const goodBands = counts.map((_, band) => (isDead(band) ? 0 : (metadata.goodBands?.[band] ?? 1)));
+  return amended(scene, { metadata: dead.length > 0 ? { goodBands } : {}, warnings });
+}
+
+export async function withReferences(
+  files: OpenFiles,
+  stored: Raster,
+  options: ReadOptions,
+): Promise<Raster> {
+  const white =
+    options.white === undefined ? undefined : await levelIn(files, options.white, stored, options);
+  const dark =
+    options.dark === undefined ? constantLevel(0) : await levelIn(files, options.dark, stored, options);
+  const scene = calibrated(white ? await withoutDeadBands(stored, white, dark) : stored);
+  const read = async (box: Box): Promise<View> => {
+    const view = await scene.read(box);
+    const low = await dark.read(box);
+    const high = (await white?.read(box)) ?? low;
+    const [length, highStep, lowStep] = [box.size, high.strides, low.strides].map(
+      (along) => along[scene.order[2]],
+    );
+    await inLines(box.size, scene.order, [view, high, low], (starts) => {
+      for (let k = 0; k < length; k++) {
+        const floor = low.data[starts[2] + k * lowStep];
+        const span = white ? high.data[starts[1] + k * highStep] - floor : 1;
+        view.data[starts[0] + k] = span > 0 ? (view.data[starts[0] + k] - floor) / span : Number.NaN;
+      }
+    });
+    return view;
+  };
+  const levels = white ? [white, dark] : [dark];
+  const added = {
+    metadata: white ? { reflectanceScale: 1 } : {},
+    files: levels.flatMap((level) => level.files),
+    warnings: levels.flatMap((level) => level.warnings),
+  };
+  return { ...amended(scene, added), read };
+}
