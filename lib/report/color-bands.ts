@@ -1,4 +1,6 @@
-import type { Cube, CubeDescription } from '../types.js';
+import { shownAxis } from '../spectral-axis.js';
+import type { CubeDescription } from '../types.js';
+import { shortNumber } from './browser/payload.js';
 
 /** The bands shown as red, green and blue. */
 export interface ColorBands {
@@ -12,11 +14,12 @@ const NATURAL_TOLERANCE = 45;
 /** On a sensor that spans 400 to 2500 nm, these are short-wave infrared, near infrared and red. */
 const FALSE_COLOR_POSITIONS = [0.75, 0.25, 0.12];
 
-export function sampleReader(cube: Cube): (pixel: number, band: number) => number {
-  const { data, width, height, bands, interleave } = cube;
-  if (interleave === 'bsq') return (pixel, band) => data[band * width * height + pixel];
-  if (interleave !== 'bil') return (pixel, band) => data[pixel * bands + band];
-  return (pixel, band) => data[(Math.floor(pixel / width) * bands + band) * width + (pixel % width)];
+function falseColor(scene: CubeDescription, bands: number[]): ColorBands {
+  const axis = shownAxis(scene);
+  const shown = axis
+    ? `${bands.map((band) => shortNumber(axis.values[band])).join(', ')} ${axis.unit}`
+    : `bands ${bands.join(', ')}`;
+  return { bands, natural: false, caption: `False colour: ${shown}`.trim() };
 }
 
 /** `usedPixel` gives the samples of a pixel that was unmixed: it is valid in just the bands in use. */
@@ -29,9 +32,7 @@ export function chooseColorBands(scene: CubeDescription, usedPixel: (band: numbe
     (band) => !bad.has(band) && holdsData(usedPixel(band)),
   );
   const spread = FALSE_COLOR_POSITIONS.map((position) => usable[Math.round(position * (usable.length - 1))]);
-  if (!wavelengths) {
-    return { bands: spread, natural: false, caption: `False colour: bands ${spread.join(', ')}` };
-  }
+  if (!wavelengths) return falseColor(scene, spread);
 
   const distance = (band: number, target: number): number => Math.abs(wavelengths[band] - target);
   const nearest = NATURAL_NANOMETRES.map((target) =>
@@ -40,7 +41,7 @@ export function chooseColorBands(scene: CubeDescription, usedPixel: (band: numbe
   const natural = nearest.every(
     (band, index) => distance(band, NATURAL_NANOMETRES[index]) <= NATURAL_TOLERANCE,
   );
-  const bands = natural ? nearest : spread;
-  const shown = bands.map((band) => Math.round(wavelengths[band])).join(', ');
-  return { bands, natural, caption: `${natural ? 'Natural' : 'False'} colour: ${shown} nm` };
+  if (!natural) return falseColor(scene, spread);
+  const shown = nearest.map((band) => Math.round(wavelengths[band])).join(', ');
+  return { bands: nearest, natural, caption: `Natural colour: ${shown} nm` };
 }

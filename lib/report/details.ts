@@ -1,6 +1,6 @@
-import type { Summary } from '../types.js';
 import { shortNumber } from './browser/payload.js';
 import { html, type Markup } from './markup.js';
+import type { Summary } from './report.js';
 import { duration, grouped, runs, shorten } from './wording.js';
 
 type Row = [name: string, value: unknown];
@@ -17,12 +17,13 @@ function table(title: string, rows: Row[]): Markup {
 </dl></div>`;
 }
 
-function dataRows({ scene, residual, noise }: Summary): Row[] {
+function dataRows({ scene, residual, noise, library }: Summary): Row[] {
   return [
     ['Pixels used', grouped(scene.pixelsUsed)],
     ['Pixels masked', grouped(scene.pixelsLeftOut.masked)],
     ['Pixels without data', grouped(scene.pixelsLeftOut.invalid)],
     ['Pixels all zero', grouped(scene.pixelsLeftOut.empty)],
+    ['Pixels unmodelled', library?.unmodelled === undefined ? undefined : grouped(library.unmodelled)],
     ['Bands used', grouped(scene.bandsUsed)],
     ['Bands left out', runs(scene.bandsLeftOut) || 'none'],
     ['RMS residual', residual],

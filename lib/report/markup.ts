@@ -14,7 +14,8 @@ function render(part: Part): string {
 
 /** A template that escapes whatever is not already `Markup`. */
 export function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
-  return new Markup(literals.map((literal, index) => literal + render(parts[index])).join(''));
+  // Adding strings links them, where joining would copy the megabytes of maps.
+  return new Markup(literals.reduce((text, literal, index) => text + literal + render(parts[index]), ''));
 }
 
 /** JSON for a script element, which `</script>` or `<!--` in a string would otherwise end or derail. */

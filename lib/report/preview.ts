@@ -1,6 +1,8 @@
-import type { Cube, CubeDescription, Maps, Window } from '../types.js';
+import { inSlices } from '../event-loop.js';
+import { denseView, orders } from '../io/cube/geometry.js';
+import type { Cube, CubeDescription, Maps, SampleArray, Window } from '../types.js';
 import type { Grid } from './browser/payload.js';
-import { type ColorBands, chooseColorBands, sampleReader } from './color-bands.js';
+import { type ColorBands, chooseColorBands } from './color-bands.js';
 
 /** At a byte a cell and layer, this is 3.2 MB of base64; spectra take at most 1.4 MB more. */
 const MOST_BYTES = 2_400_000;
@@ -12,17 +14,27 @@ const LONGEST_SIDE = 2048;
 /** Red, green, blue, residual and brightness. */
 const OTHER_LAYERS = 5;
 
-/** The mean of each cell; NaN where none of its pixels was used. */
-export interface PreviewLayers {
-  scene: Float64Array[];
-  residual: Float64Array;
-  brightness: Float64Array;
-  abundances: Float64Array[];
+/** The pixels of a row that are added at a time. */
+const LONGEST_RUN = 1024;
+
+/** A map whose cells hold `sums / counts`, which is NaN where none of a cell's pixels was used. */
+export interface Means {
+  sums: Float64Array;
+  counts: Float64Array;
 }
 
-function planGrid(width: number, height: number, materials: number): Grid {
-  const layers = Math.min(materials, MOST_SHOWN) + OTHER_LAYERS;
-  const mostCells = Math.min(MOST_CELLS, MOST_SUMS / materials, MOST_BYTES / layers);
+/** Where a window's samples of one layer lie. */
+interface Source {
+  sums: Float64Array;
+  data: SampleArray;
+  start: number;
+  rowStep: number;
+  step: number;
+}
+
+function planGrid({ width, height }: CubeDescription, materials: number, mapsEach: number): Grid {
+  const layers = mapsEach * Math.min(materials, MOST_SHOWN) + OTHER_LAYERS;
+  const mostCells = Math.min(MOST_CELLS, MOST_SUMS / (mapsEach * materials), MOST_BYTES / layers);
   for (let size = 1; ; size++) {
     const cellWidth = Math.max(size, Math.ceil(width / LONGEST_SIDE));
     const cellHeight = Math.max(size, Math.ceil(height / LONGEST_SIDE));
@@ -31,74 +43,105 @@ function planGrid(width: number, height: number, materials: number): Grid {
   }
 }
 
+function sourceOf({ sums }: Means, cube: Cube, band: number): Source {
+  const { data, strides } = denseView(cube.data, cube, orders[cube.interleave ?? 'bip']);
+  return { sums, data, start: band * strides.bands, rowStep: strides.height, step: strides.width };
+}
+
+function sourcesOf(layers: Means[] = [], cube?: Cube): Source[] {
+  return cube ? layers.map((means, band) => sourceOf(means, cube, band)) : [];
+}
+
+function addRun(source: Source, row: number, column: number, cells: Int32Array, length: number): void {
+  const { sums, data, step } = source;
+  for (let i = 0, at = source.start + row * source.rowStep + column * step; i < length; i++, at += step) {
+    if (cells[i] >= 0) sums[cells[i]] += data[at];
+  }
+}
+
 /** Averages a scene and its maps down to a size that fits a report, a window at a time, in any order. */
 export class Preview {
   readonly grid: Grid;
   /** Known from the first pixel in use, which shows the bands that hold data. */
   colorBands?: ColorBands;
+  /** Red, green and blue. */
+  readonly channels: Means[];
+  readonly residual: Means;
+  readonly brightness: Means;
+  readonly abundances: Means[];
+  /** The mean of the pixels' deviations, not the deviation of their mean. */
+  readonly uncertainty?: Means[];
   private readonly counts: Float64Array;
-  private readonly sums: PreviewLayers;
 
   constructor(
     private readonly scene: CubeDescription,
     materials: number,
+    hasUncertainty = false,
   ) {
-    this.grid = planGrid(scene.width, scene.height, materials);
-    const layer = (): Float64Array => new Float64Array(this.grid.columns * this.grid.rows);
-    this.counts = layer();
-    this.sums = {
-      scene: [layer(), layer(), layer()],
-      residual: layer(),
-      brightness: layer(),
-      abundances: Array.from({ length: materials }, layer),
-    };
+    this.grid = planGrid(scene, materials, hasUncertainty ? 2 : 1);
+    this.counts = new Float64Array(this.grid.columns * this.grid.rows);
+    this.channels = this.layers(3);
+    [this.residual, this.brightness] = this.layers(2);
+    this.abundances = this.layers(materials);
+    if (hasUncertainty) this.uncertainty = this.layers(materials);
   }
 
   /** `pixels` and `maps` both cover exactly `window`. Windows must not overlap. */
-  add(window: Window, pixels: Cube, maps: Maps): void {
-    const firstUsed = maps.residual.findIndex((value) => !Number.isNaN(value));
-    if (firstUsed < 0) return;
-    const sample = sampleReader(pixels);
-    this.colorBands ??= chooseColorBands(this.scene, (band) => sample(firstUsed, band));
-
-    const cells = this.cellsOf(window, maps);
-    const accumulate = (sums: Float64Array, valueAt: (pixel: number) => number): void => {
-      for (let pixel = 0; pixel < cells.length; pixel++) {
-        if (cells[pixel] >= 0) sums[cells[pixel]] += valueAt(pixel);
+  async add(window: Window, pixels: Cube, maps: Maps & { uncertainty?: Cube }): Promise<void> {
+    const { width, height } = window;
+    const flat = (data: SampleArray): Cube => ({ data, width, height, bands: 1 });
+    const sources = [
+      sourceOf(this.residual, flat(maps.residual), 0),
+      sourceOf(this.brightness, flat(maps.brightness), 0),
+      ...sourcesOf(this.abundances, maps.abundances),
+      ...sourcesOf(this.uncertainty, maps.uncertainty),
+    ];
+    let channels: Source[] | undefined;
+    const longest = Math.min(width, LONGEST_RUN);
+    const runsARow = Math.ceil(width / longest);
+    const cells = new Int32Array(longest);
+    await inSlices(height * runsARow, longest * (sources.length + OTHER_LAYERS), (from, to) => {
+      for (let run = from; run < to; run++) {
+        const [row, column] = [Math.floor(run / runsARow), (run % runsARow) * longest];
+        const residual = maps.residual.subarray(
+          row * width + column,
+          row * width + Math.min(width, column + longest),
+        );
+        const used = this.count(window.x + column, window.y + row, residual, cells);
+        if (used < 0) continue;
+        channels ??= this.channelsOf(pixels, row, column + used);
+        for (const source of channels) addRun(source, row, column, cells, residual.length);
+        for (const source of sources) addRun(source, row, column, cells, residual.length);
       }
-    };
-    accumulate(this.counts, () => 1);
-    accumulate(this.sums.residual, (pixel) => maps.residual[pixel]);
-    accumulate(this.sums.brightness, (pixel) => maps.brightness[pixel]);
-    for (const [channel, band] of this.colorBands.bands.entries()) {
-      accumulate(this.sums.scene[channel], (pixel) => sample(pixel, band));
-    }
-    for (const [material, sums] of this.sums.abundances.entries()) {
-      accumulate(sums, (pixel) => maps.abundances.data[material * cells.length + pixel]);
-    }
+    });
   }
 
-  layers(): PreviewLayers {
-    const mean = (sums: Float64Array): Float64Array => sums.map((sum, cell) => sum / this.counts[cell]);
-    const { scene, residual, brightness, abundances } = this.sums;
-    return {
-      scene: scene.map(mean),
-      residual: mean(residual),
-      brightness: mean(brightness),
-      abundances: abundances.map(mean),
-    };
+  private layers(length: number): Means[] {
+    const { counts } = this;
+    return Array.from({ length }, () => ({ sums: new Float64Array(counts.length), counts }));
   }
 
-  /** The cell of each pixel of the window, or −1 for a pixel left out. */
-  private cellsOf({ x, y, width, height }: Window, { residual }: Maps): Int32Array {
+  /** Notes the cell of each pixel of a run, or −1 for one left out. Returns the first in use, or −1. */
+  private count(x: number, y: number, residual: ArrayLike<number>, cells: Int32Array): number {
     const { columns, cellWidth, cellHeight } = this.grid;
-    const cells = new Int32Array(width * height);
-    for (let row = 0, pixel = 0; row < height; row++) {
-      const start = Math.floor((y + row) / cellHeight) * columns;
-      for (let column = 0; column < width; column++, pixel++) {
-        cells[pixel] = Number.isNaN(residual[pixel]) ? -1 : start + Math.floor((x + column) / cellWidth);
-      }
+    let cell = Math.floor(y / cellHeight) * columns + Math.floor(x / cellWidth);
+    let first = -1;
+    for (let i = 0, within = x % cellWidth; i < residual.length; i++) {
+      const isUsed = !Number.isNaN(residual[i]);
+      cells[i] = isUsed ? cell : -1;
+      if (isUsed) this.counts[cell]++;
+      if (isUsed && first < 0) first = i;
+      if (++within < cellWidth) continue;
+      within = 0;
+      cell++;
     }
-    return cells;
+    return first;
+  }
+
+  private channelsOf(pixels: Cube, usedRow: number, usedColumn: number): Source[] {
+    const { data, strides } = denseView(pixels.data, pixels, orders[pixels.interleave ?? 'bip']);
+    const used = usedRow * strides.height + usedColumn * strides.width;
+    this.colorBands ??= chooseColorBands(this.scene, (band) => data[used + band * strides.bands]);
+    return this.colorBands.bands.map((band, channel) => sourceOf(this.channels[channel], pixels, band));
   }
 }

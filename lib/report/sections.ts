@@ -1,14 +1,14 @@
-import type { Summary } from '../types.js';
-import { type Grid, type Layer, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
+import { type Payload, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
-import { type CostStage, costStages, shownMaterials } from './encode.js';
-import type { Report } from './index.js';
+import { type CostStage, costStages } from './encode.js';
+import { evidence } from './evidence.js';
+import { colorBar, map, swatch } from './figures.js';
 import { html, type Markup } from './markup.js';
-import { counted, degrees, duration, grouped, percent, shorten } from './wording.js';
+import { hasClasses, materialCards } from './materials.js';
+import type { Report, Summary } from './report.js';
+import { counted, duration, grouped, percent, shorten } from './wording.js';
 
 const MOST_WARNINGS = 50;
-/** A map is stretched rather than drawn as a sliver. */
-const MOST_ELONGATION = 8;
 
 export function sections(report: Report, payload: Payload): Markup {
   const stages = costStages(report.summary);
@@ -17,31 +17,21 @@ ${heading(report)}
 <noscript><p class="warnings">The maps and charts need JavaScript.</p></noscript>
 ${warnings(report.summary)}
 ${overview(report, payload)}
-<section>
-  <h2>Materials</h2>
-  <p class="note">The fraction of each pixel that a material fills, and the material's spectrum.
-    ${report.matches && 'Library spectra are dashed, and scaled to fit.'}</p>
-  <div class="cards" style="--columns: ${evenColumns(payload.materials.length)}">${payload.materials.map((material, index) => materialCard(report, payload.grid, material, index))}</div>
-</section>
+${materialCards(report, payload)}
 <section>
   <h2>Spectra</h2>
   <p class="note">In the units of the input; gaps are bands left out. Drag to zoom, double-click to reset.</p>
   <div class="card"><div id="spectra" data-height="340"></div></div>
 </section>
+${evidence(report.summary)}
 ${stages.length > 0 && html`<section><h2>Convergence</h2><div class="cards wide">${stages.map(costCard)}</div></section>`}
 ${details(report.summary)}`;
-}
-
-/** The number of cards a row that leaves the fewest places empty. */
-function evenColumns(cards: number): number {
-  const empty = (columns: number): number => Math.ceil(cards / columns) * columns - cards;
-  return [4, 3].reduce((best, columns) => (empty(columns) < empty(best) ? columns : best));
 }
 
 function heading({ title, summary, endmembers }: Report): Markup {
   const { width, height, bands } = summary.scene;
   const facts = [
-    ['Materials', endmembers.count],
+    [hasClasses(summary) ? 'Classes' : 'Materials', grouped(endmembers.count)],
     ['Pixels', `${grouped(width)} × ${grouped(height)}`],
     ['Bands', grouped(bands)],
     ['Method', summary.method.toUpperCase() + (summary.refinement ? ', refined' : '')],
@@ -63,58 +53,46 @@ function warnings({ warnings: all }: Summary): Markup | false {
   );
 }
 
-function map(id: string | number, label: string, { width, height, columns, rows }: Grid): Markup {
-  const aspect = Math.min(MOST_ELONGATION, Math.max(1 / MOST_ELONGATION, width / height));
-  return html`<div class="map ${Math.max(columns, rows) > 300 && 'fine'}" style="--aspect: ${aspect}">
-  <canvas id="map-${id}" width="${columns}" height="${rows}" role="img" aria-label="${label}"></canvas>
-</div>`;
+/** Why the page has fewer materials than the files. */
+function selection({ summary, endmembers }: Report, shown: number): string | false {
+  const found = hasClasses(summary) ? undefined : summary.library?.selected?.length;
+  if (found === shown)
+    return `${grouped(found)} of the library's ${grouped(endmembers.count)} spectra were found in the scene.`;
+  return endmembers.count > shown && `This page shows only the ${shown} materials with the most cover.`;
 }
 
-function colorBar(ramp: string[], { low, high }: Layer, format: (value: number) => string): Markup {
-  return html`<div class="color-bar" style="--ramp: ${ramp.join(', ')}">
-  ${[low, (low + high) / 2, high].map((value) => html`<span>${format(value)}</span>`)}
-</div>`;
+function structureNote({ structure }: Summary): Markup | undefined {
+  const places = structure?.places.map(({ x, y }) => `${x}, ${y}`).join('; ');
+  return (
+    structure &&
+    html`<p class="caption">${percent(structure.share)} of it is not noise.
+    ${places && `Ringed where that is worst (column, row): ${places}.`}</p>`
+  );
 }
 
-function swatch(color: string): Markup {
-  return html`<i class="swatch" style="background: ${color}"></i>`;
-}
-
-function overview(
-  { preview, endmembers }: Report,
-  { grid, materials, residual, brightness }: Payload,
-): Markup {
-  const card = (id: string, title: string, below: Markup): Markup =>
-    html`<div class="card"><h3>${title}</h3>${map(id, title, grid)}${below}</div>`;
+function overview(report: Report, { grid, materials, residual, brightness }: Payload): Markup {
+  const { preview, summary } = report;
+  const card = (id: string, title: string, below: Markup, marks?: { x: number; y: number }[]): Markup =>
+    html`<div class="card"><h3>${title}</h3>${map(id, title, grid, marks)}${below}</div>`;
   const legend = materials.map(
     ({ name, color }) => html`<li tabindex="0" title="${name}">${swatch(color)}${name}</li>`,
   );
   const averaged = grid.cellWidth * grid.cellHeight > 1;
+  const unmodelled = summary.library?.unmodelled ?? 0;
+  const belowResidual = html`${colorBar(RAMPS.residual, residual, shortNumber)}${structureNote(summary)}`;
   return html`<section>
   <h2>Overview</h2>
   <p class="note">Point at a map for the fractions there, or at a name to single it out. Click a map to enlarge it.
     ${averaged && `Maps show means of ${grid.cellWidth} × ${grid.cellHeight} pixels; the data files hold every pixel.`}
-    ${endmembers.count > materials.length && `This page shows only the ${materials.length} materials with the most cover.`}</p>
+    ${unmodelled > 0 && `No model fits ${percent(unmodelled / summary.scene.pixelsUsed)} of the pixels, which are left blank.`}
+    ${selection(report, materials.length)}</p>
   <div class="cards" style="--columns: ${grid.width >= 2 * grid.height ? 2 : 4}">
     ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands?.caption}</p>`)}
-    ${card('dominant', 'Dominant material', html`<ul id="legend" class="caption">${legend}</ul>`)}
-    ${card('residual', 'Residual (RMS)', colorBar(RAMPS.residual, residual, shortNumber))}
+    ${card('dominant', `Dominant ${hasClasses(summary) ? 'class' : 'material'}`, html`<ul id="legend" class="caption">${legend}</ul>`)}
+    ${card('residual', 'Residual (RMS)', belowResidual, summary.structure?.places)}
     ${card('brightness', 'Brightness', colorBar(RAMPS.brightness, brightness, shortNumber))}
   </div>
 </section>`;
-}
-
-function materialCard({ summary, matches }: Report, grid: Grid, material: Material, index: number): Markup {
-  const { name, color, abundance } = material;
-  const row = shownMaterials(summary)[index];
-  const match = matches?.[row];
-  return html`<article class="card">
-  <h3><span title="${name}">${swatch(color)}${name}</span><small>${percent(summary.cover[row])} cover</small></h3>
-  ${map(index, `Abundance of ${name}`, grid)}
-  ${colorBar(RAMPS.abundance, abundance, (value) => `${shortNumber(100 * value)}%`)}
-  <div id="spectrum-${index}" data-height="120"></div>
-  ${match && html`<p class="caption match">${shorten(match.name, 120)}: ${degrees(match.angle)} away</p>`}
-</article>`;
 }
 
 function costCard({ title, iterations, stopReason }: CostStage, index: number): Markup {

@@ -9,6 +9,7 @@ h2 { display: inline-block; margin: 0 12px 0 0; font-size: 18px; }
 h3 { display: flex; justify-content: space-between; align-items: baseline; gap: 8px; margin: 0 0 8px; font-size: 14px; }
 h3 small { flex: none; color: var(--muted); font-size: 13px; font-weight: 400; }
 h3 span, #legend li, .reading span { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+h4 { margin: 8px 0 4px; color: var(--muted); font-size: 12px; font-weight: 400; }
 section { margin-top: 22px; }
 .note { display: inline; margin: 0; color: var(--muted); }
 .caption { margin: 8px 0 0; color: var(--muted); font-size: 12px; overflow-wrap: anywhere; }
@@ -40,6 +41,9 @@ section > .cards, section > .card { margin-top: 12px; }
   border: 2px solid #fff; border-radius: 50%; box-shadow: 0 0 0 1px #000, inset 0 0 0 1px #000;
   transform: translate(-50%, -50%); pointer-events: none;
 }
+.mark { position: absolute; width: 18px; height: 18px; border: 2px solid #56e0ff; border-radius: 50%; }
+.mark { box-shadow: 0 0 0 1px #000; transform: translate(-50%, -50%); pointer-events: none; }
+.members .reading { color: var(--ink); }
 .color-bar { display: flex; justify-content: space-between; margin: 8px 0 2px; padding-top: 10px; color: var(--muted); font-size: 12px; }
 .color-bar { background: linear-gradient(to right, var(--ramp)) top / 100% 8px no-repeat; }
 #legend { display: flex; flex-wrap: wrap; gap: 0 12px; padding: 0; list-style: none; color: var(--ink); cursor: default; }

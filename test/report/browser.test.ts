@@ -4,7 +4,7 @@ import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { renderReport } from '../../lib/report/index.js';
 import { describeWith } from '../support/shared.js';
-import { makeReport, makeResult } from './fixtures.js';
+import { makeReport, makeResult, withEvidence } from './fixtures.js';
 
 const executablePath = (process.env.PATH ?? '')
   .split(delimiter)
@@ -32,7 +32,7 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
     page.on('pageerror', (error) => troubles.push(error.message));
     page.on('console', (message) => message.type() === 'error' && troubles.push(message.text()));
     page.on('request', (request) => troubles.push(request.url()));
-    await page.setContent(await renderReport(report));
+    await page.setContent(await renderReport(await report));
   }
 
   const colorAt = (id, x, y) =>
@@ -71,6 +71,19 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
     expect(await colorAt('#map-1', 0, 0)).toEqual([0, 0, 0, 0]);
     await page.hover('h1');
     expect(await page.isVisible('#probe')).toBe(false);
+  });
+
+  it('shows the noise, the count, the spread, the uncertainty and where the residual has structure', async () => {
+    await open(makeReport(withEvidence(makeResult())));
+    expect(await page.locator('#noise .uplot, #count .uplot').count()).toBe(2);
+    expect(await page.innerText('main')).toMatch(
+      /40\.0% of it is not noise.*5\.7° between.*no signal: 20-21\. Flagged as bad, or empty: 5\..*3 to 4 plausible/s,
+    );
+    expect(await colorAt('#map-uncertainty-0', 0, 0)).toEqual([0, 0, 4, 255]);
+    expect(await pointAt('#map-0', 10, 4)).toContain('Material 1 53% ± 5.3');
+    const ring = await page.locator('.mark').boundingBox();
+    await page.mouse.move(ring.x + ring.width / 2, ring.y + ring.height / 2);
+    expect(await page.innerText('#probe header')).toBe('Column 4, row 7');
   });
 
   it('singles out the material whose name is pointed at', async () => {

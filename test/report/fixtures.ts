@@ -46,10 +46,25 @@ export function makeResult({ width = 20, height = 10, bands = 40, count = 3, fra
   };
 }
 
-export function makeReport(result, extra = {}) {
+/** Adds all that a summary of three materials can say of the noise, the count and how far to trust it. */
+export function withEvidence(result) {
+  const noise = Array.from({ length: 40 }, (_, band) => (band === 20 || band === 21 ? 0.5 : 0.001 * band));
+  Object.assign(result.summary.scene, { bandsUsed: 37, bandsLeftOut: [5, 20, 21] });
+  const curve = [0.2, 0.05, 0.004, 0.003, 0].map((residual, i) => ({ endmembers: i + 1, residual }));
+  Object.assign(result.summary, {
+    bandNoise: { noise: noise.with(5, null), leftOut: [20, 21] },
+    count: { suggested: 3, range: [3, 4], reason: 'More fit only noise.', curve },
+    spread: [0.01, 0.02, 0.1],
+    structure: { share: 0.4, places: [{ x: 4, y: 7 }] },
+  });
+  const data = result.abundances.data.map((fraction) => fraction / 10);
+  return { ...result, uncertainty: { ...result.abundances, data } };
+}
+
+export async function makeReport(result, extra = {}) {
   const { cube, endmembers, summary } = result;
-  const preview = new Preview(cube, endmembers.count);
-  preview.add({ x: 0, y: 0, width: cube.width, height: cube.height }, cube, result);
+  const preview = new Preview(cube, endmembers.count, 'uncertainty' in result);
+  await preview.add({ x: 0, y: 0, width: cube.width, height: cube.height }, cube, result);
   const names = Array.from({ length: endmembers.count }, (_, index) => `Material ${index + 1}`);
   return { title: 'scene.hdr', summary, endmembers, names, preview, ...extra };
 }

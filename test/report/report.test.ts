@@ -6,15 +6,17 @@ import { cutWindow, makeReport, makeResult } from './fixtures.js';
 
 const floats = (base64) => [...new Float32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer)];
 
+const meansOf = ({ sums, counts }) => sums.map((sum, cell) => sum / counts[cell]);
+
 describe('Preview', () => {
-  it('averages the pixels in use, and gives the same from windows in any order', () => {
+  it('averages the pixels in use, and gives the same from windows in any order', async () => {
     const result = makeResult({ width: 4100, height: 5, bands: 3 });
     result.residual[0] = Number.NaN;
     result.residual.fill(Number.NaN, 3, 6);
-    const whole = makeReport(result).preview;
+    const whole = (await makeReport(result)).preview;
     expect(whole.grid).toMatchObject({ cellWidth: 3, cellHeight: 1, columns: 1367 });
-    expect(whole.layers().abundances[0][0]).toBeCloseTo(1.5 / 4099, 9);
-    expect(whole.layers().abundances[0][1]).toBeNaN();
+    expect(meansOf(whole.abundances[0])[0]).toBeCloseTo(1.5 / 4099, 9);
+    expect(meansOf(whole.abundances[0])[1]).toBeNaN();
 
     const tiled = new Preview(result.cube, 3);
     for (const window of [
@@ -23,48 +25,66 @@ describe('Preview', () => {
       { x: 1000, y: 0, width: 3100, height: 2 },
     ]) {
       const part = cutWindow(result, window);
-      tiled.add(window, part.cube, part);
+      await tiled.add(window, part.cube, part);
     }
-    expect(tiled.layers()).toEqual(whole.layers());
+    expect(tiled).toEqual(whole);
   });
 
   it.each([
     ['bip', [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]],
     ['bil', [1, 4, 2, 5, 3, 6, 7, 10, 8, 11, 9, 12]],
     ['bsq', [1, 4, 7, 10, 2, 5, 8, 11, 3, 6, 9, 12]],
-  ])('takes natural colours from a %s cube', (interleave, values) => {
+  ])('takes natural colours from a %s cube', async (interleave, values) => {
     const result = makeResult({ width: 2, height: 2, bands: 3 });
     Object.assign(result.cube, { interleave, data: Int16Array.from(values), wavelengths: [480, 560, 655] });
-    const [red, , blue] = makeReport(result).preview.layers().scene;
+    const [red, , blue] = (await makeReport(result)).preview.channels.map(meansOf);
     expect([...red, ...blue]).toEqual([3, 6, 9, 12, 1, 4, 7, 10]);
   });
 
-  it('passes over bad and empty bands, and says when the colours are false', () => {
+  it('passes over bad and empty bands, and says when the colours are false', async () => {
     const result = makeResult({ bands: 60 });
     result.cube.badBands = [24];
     for (let pixel = 0; pixel < 200; pixel++) result.cube.data[pixel * 60 + 15] = Number.NaN;
-    expect(makeReport(result).preview.colorBands.caption).toBe('Natural colour: 630, 540, 470 nm');
+    expect((await makeReport(result)).preview.colorBands.caption).toBe('Natural colour: 630, 540, 470 nm');
     result.cube.wavelengths = result.cube.wavelengths.map((wavelength) => wavelength + 1000);
-    expect(makeReport(result).preview.colorBands.caption).toMatch(/^False colour/);
+    expect((await makeReport(result)).preview.colorBands.caption).toMatch(/^False colour/);
   });
 });
 
 describe('the spectra', () => {
-  it('run in order of wavelength, and break at bands left out or removed', () => {
+  it('run in order of wavelength, and break at bands left out or removed', async () => {
     const result = makeResult({ bands: 60 });
     result.endmembers.wavelengths = Array.from({ length: 60 }, (_, band) => (band < 30 ? 1000 + band : band));
     result.endmembers.data[32] = Number.NaN;
-    const { axis, materials } = encodePayload(makeReport(result));
+    const { axis, materials } = await encodePayload(await makeReport(result));
     const values = floats(materials[0].spectrum);
     expect(axis.positions).toEqual(axis.positions.toSorted((a, b) => a - b));
     expect(values[0]).toBe(result.endmembers.data[30]);
     expect(axis.positions.filter((_, index) => Number.isNaN(values[index]))).toEqual([32, 529.5]);
   });
 
-  it("carry a library match at the endmember's scale", () => {
+  it('keep the values, unit and order of an axis that is no wavelength', async () => {
+    const result = makeResult({ bands: 4 });
+    const spectralAxis = { quantity: 'raman-shift', unit: 'cm-1', values: [1800, 1200.5, 600, -20] };
+    for (const described of [result.cube, result.endmembers])
+      Object.assign(described, { wavelengths: undefined, spectralAxis });
+    const report = await makeReport(result);
+    const { axis, materials } = await encodePayload(report);
+    expect(axis).toMatchObject({
+      label: 'Raman shift (cm-1)',
+      positions: [-20, 600, 1200.5, 1800],
+      falls: true,
+    });
+    expect(floats(materials[0].spectrum)).toEqual([...result.endmembers.data.slice(0, 4)].reverse());
+    expect(report.preview.colorBands.caption).toBe('False colour: 600, 1201, 1800 cm-1');
+  });
+
+  it("carry a library match at the endmember's scale", async () => {
     const result = makeResult();
     const spectrum = result.endmembers.data.slice(0, 40).map((value) => value / 1024);
-    const { materials } = encodePayload(makeReport(result, { matches: [{ name: 'a', angle: 0, spectrum }] }));
+    const { materials } = await encodePayload(
+      await makeReport(result, { matches: [{ name: 'a', angle: 0, spectrum }] }),
+    );
     expect(materials[0].match).toBe(materials[0].spectrum);
     expect(materials[1].match).toBeUndefined();
   });
@@ -74,9 +94,30 @@ describe('the page', () => {
   it('shows the 30 materials with the most cover when there are more', async () => {
     const result = makeResult({ count: 100 });
     result.summary.cover = result.summary.cover.map((_, index) => index / 1000);
-    const page = await renderReport(makeReport(result));
+    const page = await renderReport(await makeReport(result));
     expect(page).toMatch(/only the 30 materials.*Material 71<\/span><small>7\.0% cover/s);
     expect(page).not.toContain('Material 70');
+  });
+
+  const library = Array.from({ length: 500 }, (_, index) => ({ name: `Spectrum ${index}` }));
+
+  it('shows only the spectra that a sparse solution found', async () => {
+    const result = makeResult({ count: 500 });
+    result.summary.library = { spectra: library, selected: [7, 300] };
+    result.summary.cover = library.map((_, index) => (index === 7 || index === 300 ? 0.5 : 0));
+    const page = await renderReport(await makeReport(result));
+    expect(page.match(/(?<=Abundance of Material )\d+/g)).toEqual(['8', '301']);
+    expect(page).toContain('2 of the library&#39;s 500 spectra were found');
+  });
+
+  it('lists the spectra chosen most for each class', async () => {
+    const [result, names] = [makeResult({ count: 2 }), ['soil', 'grass']];
+    const spectra = library.map((spectrum, index) => ({ ...spectrum, class: names[index % 2] }));
+    const usage = library.map((_, index) => ({ 2: 10, 498: 30 })[index] ?? index % 2);
+    result.summary.library = { spectra, usage, unmodelled: 20 };
+    const text = (await renderReport(await makeReport(result, { names }))).replace(/(<[^>]*>|\s)+/g, ' ');
+    expect(text).toContain('Chose 2 of 250 spectra Spectrum 498 75.0% Spectrum 2 25.0%');
+    expect(text).toMatch(/No model fits 10\.0%.*Chose 250 of 250 spectra.*Spectrum 9 0\.4% and 245 more/);
   });
 
   it.each([
@@ -89,10 +130,12 @@ describe('the page', () => {
     result.summary.costHistory = Array.from({ length: 100_000 }, (_, index) => 1 / (index + 3));
     result.summary.warnings = Array(435).fill({ code: 'X', message: 'w'.repeat(1000) });
     const preview = new Preview({ ...result.cube, width, height }, count);
-    preview.add({ x: 0, y: 0, width: 2, height: 1 }, result.cube, result);
+    await preview.add({ x: 0, y: 0, width: 2, height: 1 }, result.cube, result);
     const name = '<'.repeat(10_000);
     const matches = Array(count).fill({ name, angle: 0.1, spectrum: Array(4096).fill(1) });
-    const page = await renderReport(makeReport(result, { preview, matches, names: Array(count).fill(name) }));
+    const page = await renderReport(
+      await makeReport(result, { preview, matches, names: Array(count).fill(name) }),
+    );
     expect(Buffer.byteLength(page)).toBeLessThan(5_000_000);
   });
 });

@@ -8,6 +8,8 @@ export interface Levels {
   residual: Uint8Array;
   brightness: Uint8Array;
   abundances: Uint8Array[];
+  /** Empty, or one a material. */
+  uncertainty: Uint8Array[];
 }
 
 const MUTED = [232, 235, 239];
@@ -18,6 +20,9 @@ export function decodeLevels({ scene, residual, brightness, materials }: Payload
     residual: decodeBytes(residual.levels),
     brightness: decodeBytes(brightness.levels),
     abundances: materials.map((material) => decodeBytes(material.abundance.levels)),
+    uncertainty: materials.flatMap(({ uncertainty }) =>
+      uncertainty ? [decodeBytes(uncertainty.levels)] : [],
+    ),
   };
 }
 
@@ -31,6 +36,8 @@ export function drawMaps(payload: Payload, levels: Levels): void {
   drawLayer('map-residual', levels.residual, RAMPS.residual);
   drawLayer('map-brightness', levels.brightness, RAMPS.brightness);
   for (const [index, layer] of levels.abundances.entries()) drawLayer(`map-${index}`, layer, RAMPS.abundance);
+  for (const [index, layer] of levels.uncertainty.entries())
+    drawLayer(`map-uncertainty-${index}`, layer, RAMPS.residual);
   drawDominant(payload, levels);
 }
 

@@ -26,10 +26,21 @@ export interface Material {
   name: string;
   color: string;
   abundance: Layer;
+  uncertainty?: Layer;
   /** Base64 of 32-bit floats, one for each of `Payload.axis`; NaN breaks the line. */
   spectrum: string;
   /** The nearest library spectrum, stored alike and scaled to fit the endmember. */
   match?: string;
+}
+
+export interface Axis {
+  label: string;
+  /** In rising order. */
+  positions: number[];
+  /** It counts things, such as bands, so its ticks have no fractions. */
+  whole?: boolean;
+  /** It is drawn from high to low, as the file lists it. */
+  falls?: boolean;
 }
 
 export interface Payload {
@@ -39,7 +50,10 @@ export interface Payload {
   residual: Layer;
   brightness: Layer;
   materials: Material[];
-  axis: { label: string; positions: number[] };
+  axis: Axis;
+  /** Stored as a material's spectrum is. */
+  noise?: { used: string; leftOut?: string };
+  count?: { counts: number[]; residuals: number[]; range: [number, number] };
   convergence: { iterations: number[]; costs: number[] }[];
 }
 

@@ -66,17 +66,24 @@ function clipped(layer: Layer, level: number): string {
   return `${level === TOP_LEVEL ? '≥ ' : ''}${shortNumber(valueAt(layer, level))}`;
 }
 
+function deviation(layer: Layer, level: number): string {
+  return ` ± ${(100 * valueAt(layer, level)).toFixed(1)}${level === TOP_LEVEL ? '+' : ''}`;
+}
+
 function readings(payload: Payload, levels: Levels, cell: number): HTMLElement[] {
   if (levels.residual[cell] === LEFT_OUT) return [reading('', 'Left out of the fit')];
   const largestFirst = payload.materials
     .map((material, index) => ({
       ...material,
       value: valueAt(material.abundance, levels.abundances[index][cell]),
+      doubt: material.uncertainty ? deviation(material.uncertainty, levels.uncertainty[index][cell]) : '',
     }))
     .sort((a, b) => b.value - a.value);
   const fractions = largestFirst
     .filter(({ value }, rank) => value > 0 || rank < MOST_ROWS)
-    .map(({ name, color, value }) => reading(`${Math.round(100 * value)}%`, swatch(color), name));
+    .map(({ name, color, value, doubt }) =>
+      reading(`${Math.round(100 * value)}%${doubt}`, swatch(color), name),
+    );
   const fit = element(
     'footer',
     '',

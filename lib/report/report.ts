@@ -1,0 +1,41 @@
+import type { Summary as Solved, Spectra } from '../types.js';
+import type { Preview } from './preview.js';
+
+export interface Summary extends Solved {
+  bandNoise?: { noise: (number | null)[]; weights?: number[]; leftOut: number[] };
+  count?: {
+    suggested: number;
+    range: [number, number];
+    reason: string;
+    curve: { endmembers: number; residual: number }[];
+  };
+  spread?: number[];
+  structure?: { share: number; places: { x: number; y: number }[] };
+  library?: {
+    spectra: { name: string; class?: string }[];
+    selected?: number[];
+    usage?: number[];
+    unmodelled?: number;
+  };
+}
+
+/** The library spectrum nearest to an endmember. */
+export interface ReportMatch {
+  name: string;
+  /** Its row in the library. */
+  index: number;
+  /** Radians. */
+  angle: number;
+  /** On the endmember's bands, at any scale. */
+  spectrum: ArrayLike<number>;
+}
+
+export interface Report {
+  title: string;
+  summary: Summary;
+  endmembers: Spectra;
+  /** One a material. */
+  names: string[];
+  matches?: (ReportMatch | undefined)[];
+  preview: Preview;
+}
