@@ -39,4 +39,26 @@ TEST_CASE("constrained least squares is optimal, from a cold or a misleading war
   }
 }
 
+TEST_CASE("constrained least squares is optimal with duplicates, a black column and more columns than rows") {
+  Random random(2);
+  for (const Target target : supportedTargets()) {
+    for (const int size : {9, 31, 150}) {
+      for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
+        Matrix endmembers = normalMatrix(12, size, random).cwiseAbs();
+        endmembers.col(1) = endmembers.col(0);
+        endmembers.col(2) = (endmembers.col(3) + endmembers.col(4)) / 2;
+        endmembers.col(5).setZero();
+        const Matrix pixels = 0.3 * normalMatrix(12, kTile, random).array() + 0.8;
+        const Matrix penalty = 0.01 * normalMatrix(size, kTile, random).cwiseAbs();
+        Tiles<double> solution(size, 1);
+        ConstrainedLeastSquares<double>(1, endmembers, constraint, 0, target)
+            .solve(0, toTiles<double>(pixels)[0], solution[0], toTiles<double>(penalty)[0]);
+        const Matrix s = fromTiles(solution, kTile);
+        CHECK(worstViolation(s, endmembers.transpose() * (endmembers * s - pixels) + penalty, constraint) <
+              1e-7);
+      }
+    }
+  }
+}
+
 }  // namespace hyperunmix::test

@@ -1,30 +1,55 @@
 #pragma once
 
+#include "abundance/active_set_kernel.h"
 #include "linalg/matrix.h"
 
 namespace hyperunmix {
 
-// Solves min ½sᵀGs − bᵀs over s ≥ 0, and Σs = 1 if asked, for one pixel: Lawson and Hanson's method, which
-// frees one variable at a time and never leaves the feasible set. Slower than pivoting, but G may be singular
-// and of any size.
+// The G of min ½sᵀGs − bᵀs over s ≥ 0, and Σs = 1 if asked, as ActiveSet reads it. Threads may share one.
+class GramProblem {
+ public:
+  GramProblem() = default;
+  // G's rank is at most `rank`.
+  GramProblem(const Matrix& gram, Index rank, bool sumToOne);
+
+  ActiveSetProblem view() const { return problem_; }
+  double shift() const { return shift_; }
+
+ private:
+  Buffer<double> rows_;
+  ActiveSetProblem problem_{};
+  double shift_ = 0;
+};
+
+// Solves such a problem for one pixel by Lawson and Hanson's method, which frees one variable at a time and
+// never leaves the feasible set. Slower than pivoting on a few variables, but G may be singular and of any
+// size.
 class ActiveSet {
  public:
-  explicit ActiveSet(Index size);
+  explicit ActiveSet(Index size, Target target = activeTarget());
 
+  // Where b goes before a solve.
+  double* linear() { return linear_.data(); }
+
+  const ActiveSetState& solve(const GramProblem& problem);
+
+  // 2bᵀs − sᵀGs at the last solution: for least squares, ‖x‖² less the squared misfit.
+  double explained() const;
+
+  // For a problem that is solved only once.
   const Vector& solve(const Matrix& gram, const Vector& linear, bool sumToOne);
 
  private:
-  Index steepestBound(const Matrix& gram, const Vector& linear) const;
-  void factorFrom(const Matrix& gram, Index firstChanged);
-  void solveFree(const Vector& linear, bool sumToOne);
-  Index stepTowardTrial();
+  void makeRoom(const ActiveSetProblem& problem);
 
-  std::vector<Index> free_;
-  Matrix upper_;  // Cholesky factor of G on the free variables
+  ActiveSetKernels kernels_;
+  Vector linear_;
   Vector solution_;
-  Vector trial_;  // the minimiser over the free variables, in their order
-  Vector ones_;
-  double multiplier_ = 0;
+  std::vector<int> variables_;
+  Buffer<double> scratch_;
+  int room_ = 0;
+  double shift_ = 0;
+  ActiveSetState state_{};
 };
 
 }  // namespace hyperunmix

@@ -2,35 +2,41 @@
 
 #include <utility>
 
+#include "linalg/blas.h"
+#include "simd/products.h"
+
 namespace hyperunmix {
 namespace {
 
 // Below it, pivoting's first guess loses too many digits.
 constexpr double kLeastSafePivot = 1e-9;
+// More spectra than this are taken to be dependent, because finding out would take long.
+constexpr Index kMostInverted = 256;
 
 }  // namespace
 
 template <class T>
 ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& endmembers,
                                                     Constraint constraint, double ridge, Target target)
-    : sumToOne_(constraint == Constraint::kSimplex),
-      kernels_(kernels<PivotingKernels<T>>(target)),
-      workspaces_(slots, {ActiveSet(endmembers.cols()), Vector(endmembers.cols())}) {
+    : sumToOne_(constraint == Constraint::kSimplex), kernels_(kernels<PivotingKernels<T>>(target)) {
+  for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(endmembers.cols(), target);
   const int size = static_cast<int>(endmembers.cols());
-  if (size <= kMostPivotingVariables) {
-    scratch_ = Tiles<double>(pivotingScratchRows(size, static_cast<int>(endmembers.rows())), slots);
-  }
+  const int depth = static_cast<int>(endmembers.rows());
+  scratch_ =
+      Tiles<double>(size <= kMostPivotingVariables ? pivotingScratchRows(size, depth) : size + depth, slots);
   setEndmembers(endmembers, ridge);
 }
 
 template <class T>
 void ConstrainedLeastSquares<T>::setEndmembers(const Matrix& endmembers, double ridge) {
   transposed_ = endmembers.transpose();
-  gram_.noalias() = endmembers.transpose() * endmembers;
+  gram_ = blas::transposeTimes(endmembers, endmembers);
   gram_.diagonal().array() += ridge;
-  // A multiple of (Σs)² is constant on the simplex, and keeps G definite with a black endmember among them.
-  if (sumToOne_) gram_.array() += 0.1 * gram_.diagonal().mean();
-  invertGram();
+  const Index rank = ridge > 0 ? gram_.rows() : endmembers.rows();
+  problem_ = GramProblem(gram_, rank, sumToOne_);
+  gram_.array() += problem_.shift();
+  leastPivot_ = 0;
+  if (gram_.rows() <= std::min(rank + 1, kMostInverted)) invertGram();
 }
 
 // Gauss-Jordan, which needs no row exchanges on a definite matrix and shows the pivots on the way.
@@ -70,22 +76,30 @@ void ConstrainedLeastSquares<T>::solve(int slot, const T* coordinates, T* soluti
       return;
     }
   }
-  for (int pixel = 0; pixel < kTile; ++pixel) {
-    if (!pivots || unsolved[pixel]) solveAlone(slot, pixel, coordinates, solution, penalty);
-  }
+  if (!pivots) std::fill_n(unsolved, kTile, 1);
+  solveOneByOne(slot, coordinates, penalty, unsolved, solution);
 }
 
 template <class T>
-void ConstrainedLeastSquares<T>::solveAlone(int slot, int pixel, const T* coordinates, T* solution,
-                                            const T* penalty) {
-  auto& [activeSet, linear] = workspaces_[slot];
-  for (Index i = 0; i < linear.size(); ++i) {
-    double sum = penalty ? -penalty[i * kTile + pixel] : 0;
-    for (Index k = 0; k < transposed_.cols(); ++k) sum += transposed_(i, k) * coordinates[k * kTile + pixel];
-    linear[i] = sum;
+void ConstrainedLeastSquares<T>::solveOneByOne(int slot, const T* coordinates, const T* penalty,
+                                               const std::uint8_t* wanted, T* solution) {
+  const int size = static_cast<int>(transposed_.rows()), depth = static_cast<int>(transposed_.cols());
+  double* linear = scratch_[slot];
+  double* widened = linear + size * kTile;
+  std::copy_n(coordinates, depth * kTile, widened);
+  kernels<ProductKernels<double>>().multiply(transposed_.data(), size, depth, widened, linear);
+  for (int i = 0; penalty && i < size * kTile; ++i) linear[i] -= penalty[i];
+  ActiveSet& activeSet = activeSets_[slot];
+  for (int pixel = 0; pixel < kTile; ++pixel) {
+    if (!wanted[pixel]) continue;
+    for (int i = 0; i < size; ++i) {
+      activeSet.linear()[i] = linear[i * kTile + pixel];
+      solution[i * kTile + pixel] = 0;
+    }
+    const ActiveSetState& exact = activeSet.solve(problem_);
+    for (int k = 0; k < exact.count; ++k)
+      solution[exact.variables[k] * kTile + pixel] = static_cast<T>(exact.values[k]);
   }
-  const Vector& exact = activeSet.solve(gram_, linear, sumToOne_);
-  for (Index i = 0; i < exact.size(); ++i) solution[i * kTile + pixel] = static_cast<T>(exact[i]);
 }
 
 template class ConstrainedLeastSquares<float>;

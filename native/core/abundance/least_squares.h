@@ -11,7 +11,7 @@ enum class Constraint { kNonnegative, kSimplex };
 //
 //   ½‖z − A·s‖² + ½·ridge·‖s‖² + penaltyᵀs    over s ≥ 0, and Σs = 1 on the simplex.
 //
-// The arithmetic is double for either T. Dependent columns of A are allowed, but slow.
+// The arithmetic is double for either T. Dependent columns of A are allowed.
 template <class T>
 class ConstrainedLeastSquares {
  public:
@@ -31,12 +31,8 @@ class ConstrainedLeastSquares {
 
  private:
   void invertGram();
-  void solveAlone(int slot, int pixel, const T* coordinates, T* solution, const T* penalty);
-
-  struct Workspace {
-    ActiveSet activeSet;
-    Vector linear;
-  };
+  void solveOneByOne(int slot, const T* coordinates, const T* penalty, const std::uint8_t* wanted,
+                     T* solution);
 
   bool sumToOne_;
   PivotingKernels<T> kernels_;
@@ -46,7 +42,8 @@ class ConstrainedLeastSquares {
   Vector offset_;
   double leastPivot_ = 0;
   Tiles<double> scratch_;
-  std::vector<Workspace> workspaces_;
+  GramProblem problem_;
+  std::vector<ActiveSet> activeSets_;
 };
 
 }  // namespace hyperunmix

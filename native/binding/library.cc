@@ -1,0 +1,30 @@
+#include "library.h"
+
+#include <numeric>
+
+#include "base/error.h"
+
+namespace hyperunmix::binding {
+
+Library libraryOf(const Request& request) {
+  Library library{request.spectra("spectra", request.cubeShape().bands), request.integers("classOf")};
+  std::vector<int>& classOf = library.classOf;
+  if (classOf.empty()) {
+    classOf.resize(library.size());
+    std::iota(classOf.begin(), classOf.end(), 0);
+  }
+  if (classOf.empty() || static_cast<int>(classOf.size()) != library.size() ||
+      *std::min_element(classOf.begin(), classOf.end()) < 0) {
+    throw Error("INTERNAL", "The addon was not given a class for each spectrum");
+  }
+  library.classes = *std::max_element(classOf.begin(), classOf.end()) + 1;
+  return library;
+}
+
+Matrix internalSpectra(const Scene& scene, const Matrix& spectra) {
+  Matrix internal = scene.toInternal(spectra);
+  if (internal.isZero(0)) throw Error("INVALID_SPECTRA", "Every spectrum is zero in the bands in use");
+  return internal;
+}
+
+}  // namespace hyperunmix::binding

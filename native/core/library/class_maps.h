@@ -1,0 +1,61 @@
+#pragma once
+
+#include "abundance/active_set.h"
+#include "scene/maps.h"
+
+namespace hyperunmix {
+
+// Known spectra in the scene's internal form, and the map that each one's fraction is added to. Classes
+// are numbered as they first appear; without any, each spectrum is a class of its own.
+struct Library {
+  Matrix spectra;
+  std::vector<int> classOf;
+  int classes = 0;
+
+  int size() const { return static_cast<int>(spectra.cols()); }
+
+  // Some of the spectra, with all of the classes.
+  Library subset(const std::vector<int>& indices) const;
+};
+
+// Adds a solution's values to their classes' entries in one column of a tile, divided by their sum if
+// `normalized`. Returns that sum.
+double addUpByClass(const ActiveSetState& solution, const int* classOf, int classes, bool normalized,
+                    double* fractions);
+
+// All that least squares needs to know of a tile's pixels x. Rows are kTile long.
+struct TileProducts {
+  int slot;
+  const double* products;  // aᵀx, a row for each spectrum a
+  const double* energy;    // ‖x‖²
+};
+
+// What a solver makes of a tile. All but `used` come in as zeros.
+struct ClassTile {
+  double* fractions;  // a row a class
+  double* detail;     // likewise: the uncertainty, or the spectra chosen
+  double* brightness;
+  double* misfit;  // squared
+  double* used;    // a solver clears it where it has no answer; such a pixel keeps only its detail
+};
+
+using TileSolver = FunctionRef<void(const TileProducts&, const ClassTile&)>;
+
+template <class T>
+struct ClassMaps {
+  Maps<T> maps;
+  T* detail = nullptr;  // shaped as the abundances; null if it is not wanted
+};
+
+// One pass over the cube for a solver that takes each pixel alone, with no memory a pixel. The arithmetic is
+// double for either T, because a misfit is what little is left of ‖x‖².
+template <class T>
+MapTotals mapClasses(Context& context, Scene& scene, const Library& library, TileSolver solve,
+                     const ClassMaps<T>& maps);
+
+// For a solver that needs a map for each spectrum: lends it those, and then adds them up by class.
+template <class T>
+MapTotals sumIntoClasses(Context& context, const Scene& scene, const Library& library, const Maps<T>& maps,
+                         FunctionRef<MapTotals(const Maps<T>&)> solve);
+
+}  // namespace hyperunmix

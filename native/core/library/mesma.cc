@@ -1,0 +1,108 @@
+#include "library/mesma.h"
+
+#include <numeric>
+
+#include "library/mesma_kernel.h"
+#include "linalg/blas.h"
+
+namespace hyperunmix {
+namespace {
+
+// Lets a fraction that is exactly on a limit pass, as in a pixel that is itself in the library.
+constexpr double kRounding = 1e-6;
+
+std::vector<int> orderByClass(const Library& library) {
+  std::vector<int> order(library.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return library.classOf[a] < library.classOf[b]; });
+  return order;
+}
+
+class MesmaSolver {
+ public:
+  MesmaSolver(const Context& context, const Library& library, const MesmaOptions& options)
+      : context_(context),
+        options_(options),
+        order_(orderByClass(library)),
+        sorted_(library.subset(order_)),
+        gram_(blas::transposeTimes(sorted_.spectra, sorted_.spectra)),
+        rootBands_(std::sqrt(static_cast<double>(library.spectra.rows()))) {
+    const std::vector<int>& classOf = sorted_.classOf;
+    for (const int c : classOf) {
+      nextClass_.push_back(
+          static_cast<int>(std::upper_bound(classOf.begin(), classOf.end(), c) - classOf.begin()));
+    }
+  }
+
+  const Library& sorted() const { return sorted_; }
+
+  void solve(const TileProducts& tile, const ClassTile& result) const {
+    const MesmaProblem problem{sorted_.size(),
+                               gram_.data(),
+                               nextClass_.data(),
+                               options_.minFraction - kRounding,
+                               options_.maxFraction + kRounding,
+                               std::max(1 - options_.maxShade - kRounding, kRounding),
+                               1 - options_.minShade + kRounding};
+    MesmaBest best{};
+    std::int64_t before[kTile] = {};
+    std::fill_n(best.misfit, kTile, std::pow(options_.maxRmse * rootBands_, 2));
+    for (const int level : options_.levels) {
+      for (int first = 0; first < problem.size; ++first) {
+        context_.throwIfCancelled();
+        kernels_.search(problem, level - 1, first, tile.products, tile.energy, best);
+      }
+      for (int pixel = 0; pixel < kTile; ++pixel) {
+        if (best.model[pixel] == before[pixel]) continue;
+        before[pixel] = best.model[pixel];
+        result.misfit[pixel] = std::max(best.misfit[pixel], 0.0);
+        const double toBeat = std::sqrt(result.misfit[pixel]) - options_.minImprovement * rootBands_;
+        best.misfit[pixel] = toBeat > 0 ? toBeat * toBeat : -HUGE_VAL;
+      }
+    }
+    std::fill_n(result.detail, sorted_.classes * kTile, -1.0);
+    for (int pixel = 0; pixel < kTile; ++pixel) writeModel(best, pixel, result);
+  }
+
+ private:
+  void writeModel(const MesmaBest& best, int pixel, const ClassTile& result) const {
+    int spectra[kMostModelSpectra], count = 0;
+    for (std::int64_t model = best.model[pixel]; model != 0; model >>= kModelBits, ++count) {
+      spectra[count] = static_cast<int>(model & ((1 << kModelBits) - 1)) - 1;
+      result.brightness[pixel] += best.fractions[count][pixel];
+    }
+    if (count == 0) result.used[pixel] = 0;
+    for (int k = 0; k < count; ++k) {
+      const int entry = sorted_.classOf[spectra[k]] * kTile + pixel;
+      result.fractions[entry] = best.fractions[k][pixel] / result.brightness[pixel];
+      result.detail[entry] = order_[spectra[k]];
+    }
+  }
+
+  const Context& context_;
+  const MesmaOptions& options_;
+  const std::vector<int> order_;
+  const Library sorted_;
+  const Matrix gram_;
+  const double rootBands_;
+  const MesmaKernels kernels_ = kernels<MesmaKernels>();
+  std::vector<int> nextClass_;
+};
+
+}  // namespace
+
+template <class T>
+MapTotals solveMesma(Context& context, Scene& scene, const Library& library, const MesmaOptions& options,
+                     const ClassMaps<T>& maps) {
+  const MesmaSolver solver(context, library, options);
+  return mapClasses(
+      context, scene, solver.sorted(),
+      [&](const TileProducts& tile, const ClassTile& result) { solver.solve(tile, result); }, maps);
+}
+
+template MapTotals solveMesma(Context&, Scene&, const Library&, const MesmaOptions&, const ClassMaps<float>&);
+template MapTotals solveMesma(Context&, Scene&, const Library&, const MesmaOptions&,
+                              const ClassMaps<double>&);
+
+}  // namespace hyperunmix
