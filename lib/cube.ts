@@ -1,7 +1,8 @@
 import { types } from 'node:util';
 import { check, integer, invalid, object, oneOf, positive, type Rule, rule } from './check.js';
 import { UnmixError } from './errors.js';
-import type { Cube, CubeDescription, Interleave, SampleArray } from './types.js';
+import { spectralAxisOf } from './spectral-axis.js';
+import type { Cube, CubeDescription, FileCube, Interleave, SampleArray } from './types.js';
 
 export const mostBands = 4096;
 
@@ -19,6 +20,8 @@ export interface NativeCube {
   shared: boolean;
   /** What to divide samples by. Setting it also keeps the core from leaving out any further band. */
   scale?: number;
+  bandWeights?: Float64Array;
+  hapke?: { incidence: number; emission: number; reflectanceScale: number };
 }
 
 const samples = rule(
@@ -44,6 +47,7 @@ export function checkDescription(cube: CubeDescription): void {
   field('height', integer(1), true);
   field('bands', integer(1, mostBands), true);
   field('wavelengths', wavelengthsOf(cube.bands));
+  field('spectralAxis', spectralAxisOf(cube.bands));
   field('reflectanceScale', positive);
   field(
     'noData',
@@ -61,7 +65,7 @@ export function checkDescription(cube: CubeDescription): void {
 
 export function checkCube(cube: Cube): NativeCube {
   checkDescription(cube);
-  const { data, width, height, bands, interleave = 'bip', noData, mask, badBands = [] } = cube;
+  const { data, width, height, bands, interleave = 'bip', mask } = cube;
   check('cube.data', data, samples, 'INVALID_CUBE');
   check('cube.interleave', interleave, oneOf('bip', 'bil', 'bsq'), 'INVALID_CUBE');
   const pixels = width * height;
@@ -75,16 +79,25 @@ export function checkCube(cube: Cube): NativeCube {
   if (mask !== undefined && !(types.isUint8Array(mask) && mask.length === pixels)) {
     throw invalid('INVALID_CUBE', 'cube.mask', `a Uint8Array of ${pixels} values, one a pixel`, mask);
   }
+  return nativeCube(cube);
+}
+
+/** For a cube that has been checked, or cut from one that has. */
+export function nativeCube(cube: Cube): NativeCube {
+  const { data, width, height, bands, interleave = 'bip', noData, mask, badBands = [] } = cube;
   const shared = types.isSharedArrayBuffer(data.buffer);
-  return {
-    data,
-    width,
-    height,
-    bands,
-    interleave,
-    noData,
-    mask,
-    badBands: [...badBands],
-    shared,
-  };
+  return { data, width, height, bands, interleave, noData, mask, badBands: [...badBands], shared };
+}
+
+/** A copy of everything but the samples, safe from later changes to the caller's object. */
+export function snapshotOf(cube: Cube): Cube {
+  const { shared: _, ...essentials } = nativeCube(cube);
+  return { ...cube, ...essentials };
+}
+
+const sampleType = oneOf('int8', 'uint8', 'int16', 'uint16', 'int32', 'uint32', 'float32', 'float64');
+
+export function checkFileCube(cube: FileCube): void {
+  checkDescription(cube);
+  check('cube.sampleType', cube.sampleType, sampleType, 'INVALID_CUBE');
 }

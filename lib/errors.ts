@@ -2,6 +2,7 @@
 export type UnmixErrorCode =
   | 'INVALID_CUBE'
   | 'INVALID_SPECTRA'
+  | 'INVALID_MODEL'
   | 'INVALID_OPTION'
   | 'UNKNOWN_OPTION'
   | 'BAND_MISMATCH'
@@ -45,4 +46,12 @@ export function abortError(signal: AbortSignal): Error {
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function systemCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
 }

@@ -1,9 +1,18 @@
 // Keeps long work on the JavaScript thread from holding up timers and sockets.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-const SAMPLES_A_TURN = 2 ** 19;
+/** A few milliseconds' worth, first touches of fresh memory included. */
+export const SAMPLES_A_TURN = 2 ** 19;
 /** Shared between calls, because many small ones in a row stall the loop just as one large one does. */
 let samplesSinceTurn = 0;
+
+/** Counts work that has been done, and tells when the event loop should turn. */
+export function isTimeToPause(samples: number): boolean {
+  samplesSinceTurn += samples;
+  if (samplesSinceTurn < SAMPLES_A_TURN) return false;
+  samplesSinceTurn = 0;
+  return true;
+}
 
 /** Runs `work` over `count` items of `samples` samples each, and lets the event loop turn in between. */
 export async function inSlices(
@@ -15,10 +24,7 @@ export async function inSlices(
   for (let from = 0; from < count; from += step) {
     const to = Math.min(from + step, count);
     work(from, to);
-    samplesSinceTurn += (to - from) * samples;
-    if (samplesSinceTurn < SAMPLES_A_TURN) continue;
-    samplesSinceTurn = 0;
-    await nextTurn();
+    if (isTimeToPause((to - from) * samples)) await nextTurn();
   }
 }
 

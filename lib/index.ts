@@ -1,20 +1,21 @@
-export type { AbundanceOptions } from './abundances.js';
-export { type DenoiseOptions, denoiseTV } from './denoise.js';
+export { applyModel } from './apply-model.js';
+export { configurePool, type PoolOptions } from './configure-pool.js';
+export { type DenoiseOptions, denoiseTV } from './denoise-tv.js';
 export { UnmixError, type UnmixErrorCode } from './errors.js';
-export { type Extraction, type ExtractOptions, extractEndmembers } from './extract.js';
+export { estimateAbundances } from './estimate-abundances.js';
+export { type Extraction, type ExtractOptions, extractEndmembers } from './extract-endmembers.js';
+export { type FitOptions, fitModel } from './fit-model.js';
 export type { Georeference } from './georeference.js';
-export { configurePool, type PoolInfo, type PoolOptions, type RuntimeInfo, runtimeInfo } from './runtime.js';
-export {
-  estimateAbundances,
-  type StreamedResult,
-  type Tile,
-  type TilingOptions,
-  type TilingSummary,
-  unmix,
-} from './tiled/index.js';
+export type { BaselineOptions, RefinementOptions, StvmluOptions, UnmixOptions } from './methods/blind.js';
+export type { AbundanceOptions } from './methods/known-spectra.js';
+export type { RefinementSummary } from './model/findings/refinement.js';
+export type { Model } from './model/model.js';
+export type { TilingOptions, UnmixResult } from './pipeline/solve.js';
+export type { StreamedResult, Tile, TilingSummary } from './pipeline/tiles.js';
+export { readModel } from './read-model.js';
+export { type PoolInfo, type RuntimeInfo, runtimeInfo } from './runtime-info.js';
+export type { SpectralAxis } from './spectral-axis.js';
 export * from './tools/index.js';
 export type * from './types.js';
-export type { BaselineOptions } from './unmix/baselines.js';
-export type { RefinementOptions } from './unmix/refinement.js';
-export type { StvmluOptions } from './unmix/stvmlu.js';
-export { type UnmixOptions, unmixSync } from './unmix/unmix.js';
+export { unmix, unmixSync } from './unmix.js';
+export { type WriteModelOptions, writeModel } from './write-model.js';

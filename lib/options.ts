@@ -1,7 +1,8 @@
 // An option is declared once. Its type, check, default, flag, queue form and reference entry follow from that.
 import type { Rule } from './check.js';
+import { UnmixError } from './errors.js';
 
-interface Details<Value> {
+export interface Details<Value> {
   default?: Value;
   /** The letter of a short flag. */
   short?: string;
@@ -48,4 +49,33 @@ export function resolve<Table extends OptionTable>(table: Table, given: object):
     Reflect.get(given, name) ?? declared.default,
   ]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** For an option that several methods take, each with a default of its own. */
+export function withDefault<Value>(
+  declared: OptionDeclaration<Value>,
+  value: NoInfer<Value>,
+): OptionDeclaration<Value> & { default: Value } {
+  return { ...declared, default: value };
+}
+
+/** The methods that take an option. */
+export function methodsTaking(name: string, byMethod: Record<string, OptionTable>): string[] {
+  return Object.keys(byMethod).filter((method) => Object.hasOwn(byMethod[method], name));
+}
+
+/** Refuses an option that only other methods take, which is more helpful than calling it unknown. */
+export function refuseForeignOptions(
+  given: object,
+  method: string,
+  byMethod: Record<string, OptionTable>,
+): void {
+  for (const [name, value] of Object.entries(given)) {
+    const owners = methodsTaking(name, byMethod);
+    if (value === undefined || owners.length === 0 || owners.includes(method)) continue;
+    throw new UnmixError(
+      'INVALID_OPTION',
+      `The option '${name}' does not belong to the method '${method}', only to ${owners.map((owner) => `'${owner}'`).join(', ')}`,
+    );
+  }
 }

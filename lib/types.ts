@@ -1,4 +1,7 @@
 import type { Georeference } from './georeference.js';
+import type { BandFindings } from './model/findings/bands.js';
+import type { LibraryFindings } from './model/findings/library.js';
+import type { RefinementSummary } from './model/findings/refinement.js';
 import type { BandPositions } from './spectral-axis.js';
 
 export type FloatArray = Float32Array | Float64Array;
@@ -102,18 +105,8 @@ export interface SceneSummary {
 
 export type StopReason = 'converged' | 'max-iterations';
 
-/** What the refinement stage chose and did. */
-export interface RefinementSummary {
-  brightness: 'free' | 'fixed';
-  iterations: number;
-  stopReason: StopReason;
-  costHistory: number[];
-  /** The measurements of the scene from which the regime and the weights were derived. */
-  evidence: Record<string, number>;
-}
-
 /** Plain JSON; the command line stores it as `summary.json`. */
-export interface Summary<Options = Record<string, unknown>> {
+export interface Summary<Options = Record<string, unknown>> extends BandFindings, LibraryFindings {
   formatVersion: 1;
   method: string;
   /** Every option as resolved, defaults and derived weights included. */
@@ -128,8 +121,6 @@ export interface Summary<Options = Record<string, unknown>> {
   cover: number[];
   /** RMS misfit over the pixels used, in the input's units. */
   residual: number;
-  /** Estimated noise (standard deviation) in the input's units, where the method measures it. */
-  noise?: number;
   warnings: Warning[];
   /** Milliseconds a stage, and `total`. */
   timings: Record<string, number>;
@@ -143,10 +134,10 @@ export interface Maps {
   brightness: FloatArray;
   /** RMS misfit in the input's units. */
   residual: FloatArray;
+  /** Shaped as `abundances`: the standard deviation of each, where it was asked for. */
+  uncertainty?: Cube<FloatArray>;
+  /** Shaped as `abundances`, from MESMA: the spectrum that stands for each class, counted from 0. */
+  chosen?: Cube<FloatArray>;
 }
 
-export interface UnmixResult<Options = Record<string, unknown>> extends Maps {
-  /** In the input's units and band order; NaN in a band left out. */
-  endmembers: Spectra;
-  summary: Summary<Options>;
-}
+export type OptionalMap = 'uncertainty' | 'chosen';

@@ -86,7 +86,13 @@ async function smallBehindLarge(large: Cube): Promise<{ aloneMs: number; behindM
     (await timeMedian(() => unmix(cube, { endmembers: 3 }), { budgetMs: 2000 })).medianMs;
   const aloneMs = await timeSmall();
   const controller = new AbortController();
-  const endless = { endmembers: 6, tolerance: 0, maxIterations: 1e6, signal: controller.signal };
+  const endless = {
+    endmembers: 6,
+    refine: false,
+    tolerance: 0,
+    maxIterations: 1e6,
+    signal: controller.signal,
+  };
   const jobs = Array.from({ length: 2 * runtimeInfo().pool.threads }, () =>
     unmix(large, endless).catch(aborted),
   );

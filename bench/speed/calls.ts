@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type Cube, estimateAbundances, type Spectra, type UnmixResult, unmix } from 'hyperunmix';
+import { type Cube, estimateAbundances, type Spectra, type UnmixResult, unmix, unmixSync } from 'hyperunmix';
 import type { Comparable } from '../baselines/difference.js';
 import type { CoreStart } from '../baselines/problem.js';
 import { projectRoot } from '../support/paths.js';
@@ -27,27 +27,31 @@ export const labels: Record<CallName, string> = {
 const { runSync }: typeof import('../../dist/native/run.js') = require(
   join(projectRoot, 'dist/native/run.js'),
 );
-const { planStvmlu }: typeof import('../../dist/unmix/stvmlu.js') = require(
-  join(projectRoot, 'dist/unmix/stvmlu.js'),
+const { stvmluSettings }: typeof import('../../dist/methods/stvmlu.js') = require(
+  join(projectRoot, 'dist/methods/stvmlu.js'),
 );
+const { checkCube }: typeof import('../../dist/cube.js') = require(join(projectRoot, 'dist/cube.js'));
 
 export type TracedRun = CoreStart & Comparable;
 
 /** The paper's algorithm in double precision, with the start that a baseline needs to follow it. */
 export function traceCore(cube: Cube, endmembers: number, maxIterations: number): TracedRun {
-  const plan = planStvmlu(cube, { endmembers, maxIterations, refine: false, precision: 'double' });
-  const finish = (reply: Parameters<typeof plan.finish>[0]): TracedRun => {
-    const { endmembers: spectra, abundances, brightness } = plan.finish(reply);
-    const { scale, candidates, start, costHistory } = reply;
-    return {
-      scale,
-      candidates,
-      start,
-      costHistory,
-      brightness,
-      endmembers: spectra.data,
-      abundances: abundances.data,
-    };
+  const options = { endmembers, maxIterations, refine: false, precision: 'double' } as const;
+  const request = {
+    ...stvmluSettings(cube, endmembers, { ...options, maxIterations: 1 }).request,
+    endmembers,
+    cube: checkCube(cube),
   };
-  return runSync({ ...plan, finish }, {});
+  const { scale, candidates, start } = runSync({ request, size: 0, finish: (reply: CoreStart) => reply }, {});
+  const { endmembers: spectra, abundances, brightness, summary } = unmixSync(cube, options);
+  const { costHistory } = summary;
+  return {
+    scale,
+    candidates,
+    start,
+    costHistory,
+    brightness,
+    endmembers: spectra.data,
+    abundances: abundances.data,
+  };
 }

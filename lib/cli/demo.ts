@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { dimensions, duration } from '../report/wording.js';
-import { runJob, showWarnings } from './closing.js';
 import { compare, describeComparison } from './evaluate.js';
 import { addFlags, example, FlagGroup, type Flags, forceFlag, localFlags } from './flags.js';
 import { number } from './parse.js';
+import { runJob, showWarnings } from './show-result.js';
 import { synthesize } from './synth.js';
 import { print, printJson } from './terminal.js';
 

@@ -1,7 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { boolean } from '../check.js';
-import type { OptionDeclaration, OptionTable } from '../options.js';
-import type { SpectraFile } from '../output/job.js';
+import { jobRules } from '../native/run.js';
+import { methodsTaking, type OptionDeclaration, type OptionTable } from '../options.js';
+import type { SpectraFile, SpectraFiles } from '../output/job.js';
+import { memory } from '../tiling/budget.js';
 import { requireFlag } from './failure.js';
 import * as parse from './parse.js';
 
@@ -12,7 +14,7 @@ export type Flags = Record<string, any>;
 type Reader = readonly string[] | ((text: string, earlier: never) => unknown);
 type Definition = [flags: string, description: string, reader?: Reader];
 
-export function kebabCase(name: string): string {
+function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
@@ -26,13 +28,14 @@ function definitionOf(name: string, declared: OptionDeclaration): Definition[] {
       : [[start + kebabCase(name), help]];
   }
   if (!spelling) return [];
-  const read = (text: string, earlier: unknown): unknown => {
-    const value = spelling.parse(text, earlier);
-    if (value === undefined) throw new InvalidArgumentError(`Expected ${spelling.expected}.`);
-    return value;
-  };
   const description = declared.default === undefined ? help : `${help} (default ${declared.default})`;
-  return [[`${start}${kebabCase(name)} <${placeholder}>`, description, spelling.choices ?? read]];
+  return [
+    [
+      `${start}${kebabCase(name)} <${placeholder}>`,
+      description,
+      spelling.choices ?? parse.readerOf(declared),
+    ],
+  ];
 }
 
 function optionOf(flags: string, description?: string): Option {
@@ -52,6 +55,25 @@ export class FlagGroup {
   static of(heading: string, options: OptionTable): FlagGroup {
     const definitions = Object.entries(options).flatMap(([name, declared]) => definitionOf(name, declared));
     return new FlagGroup(heading, definitions);
+  }
+
+  /** The options of several methods, but for those in `elsewhere`. A default is shown if they agree on it. */
+  static byMethod(
+    heading: string,
+    tables: Record<string, OptionTable>,
+    elsewhere: OptionTable = {},
+  ): FlagGroup {
+    const names = new Set(Object.values(tables).flatMap(Object.keys));
+    const merged = [...names]
+      .filter((name) => !Object.hasOwn(elsewhere, name))
+      .map((name) => {
+        const methods = methodsTaking(name, tables);
+        const first = tables[methods[0]][name];
+        const agree = methods.every((method) => tables[method][name].default === first.default);
+        const owners = methods.length < Object.keys(tables).length ? ` (${methods.join(', ')})` : '';
+        return [name, { ...first, help: first.help + owners, default: agree ? first.default : undefined }];
+      });
+    return FlagGroup.of(heading, Object.fromEntries(merged));
   }
 
   addTo(command: Command): Command {
@@ -98,28 +120,26 @@ export const outputFlags = new FlagGroup('Output:', [
   ['--no-report', 'do not write report.html'],
 ]);
 
-export const memoryFlags = new FlagGroup('Running:', [
-  ['--memory <size>', 'a larger scene is worked through in tiles (default 512M)', parse.bytes],
-]);
+export const memoryFlags = FlagGroup.of('Running:', { memory });
 
 /** How a command runs on this machine; no part of a job's description. */
-export const localFlags = new FlagGroup('Running:', [
-  ['--threads <n>', 'the most threads to use (default: all cores)', parse.number],
-  jsonFlag,
-]);
+export const localFlags = new FlagGroup('Running:', [...definitionOf('threads', jobRules.threads), jsonFlag]);
 
 /** `--ROLE <file>`, with the flags that settle what is read from that file. */
 export function spectraFlags(role: string, heading: string, description: string, short = ''): FlagGroup {
   return new FlagGroup(heading, [
-    [`${short && `${short}, `}--${role} <file>`, description],
+    [`${short && `${short}, `}--${role} <file>`, description, parse.repeated],
     [`--${role}-variable <name>`, 'the array to read from that file'],
     [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
     [`--${role}-select <list>`, 'the spectra to keep, by name or from 0', parse.selection],
   ]);
 }
 
-export function spectraFile(role: string, flags: Flags): SpectraFile | undefined {
+export function spectraFiles(role: string, flags: Flags): SpectraFiles | undefined {
   const [variable, layout, select] = ['Variable', 'Layout', 'Select'].map((detail) => flags[role + detail]);
   if (variable ?? layout ?? select) requireFlag(flags[role], `--${role} <file>`);
-  return flags[role] === undefined ? undefined : { path: flags[role], variable, layout, select };
+  const files = flags[role]?.map(
+    (path: string): SpectraFile => ({ path, variable, layout, select, classes: flags.classes }),
+  );
+  return files?.length === 1 ? files[0] : files;
 }

@@ -3,10 +3,10 @@ import { UnmixError } from '../errors.js';
 import type { FileDescription, Georeference } from '../io/index.js';
 import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
 import type { SceneSummary } from '../types.js';
-import { showWarnings } from './closing.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags, memoryFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
+import { showWarnings } from './show-result.js';
 import { print, printJson, table } from './terminal.js';
 
 type Fact = [label: string, value: string | number | undefined];
@@ -97,7 +97,7 @@ function surveyFacts(
 async function survey(path: string, flags: Flags): Promise<Survey> {
   const [{ openCube }, { describeScene }] = await Promise.all([
     import('../io/index.js'),
-    import('../tiled/describe.js'),
+    import('../sample/describe.js'),
   ]);
   return withProgress(async (controls) => {
     const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });

@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { abundancesCommand } from './abundances.js';
+import { abundancesTask } from './abundances.js';
+import { applyTask } from './apply.js';
 import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
 import { reportFailure } from './failure.js';
 import { example } from './flags.js';
 import { infoCommand } from './info.js';
 import { runCommand } from './run.js';
+import { sceneCommand } from './scene-job.js';
 import { submitCommand } from './submit.js';
 import { synthCommand } from './synth.js';
 import { workerCommand } from './worker.js';
@@ -22,7 +24,8 @@ const program = new Command('hyperunmix')
 
 for (const command of [
   runCommand(),
-  abundancesCommand(),
+  sceneCommand(abundancesTask),
+  sceneCommand(applyTask),
   infoCommand(),
   evaluateCommand(),
   synthCommand(),

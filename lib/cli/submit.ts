@@ -2,13 +2,15 @@ import { join, parse } from 'node:path';
 import { Command } from 'commander';
 import type { SceneJob } from '../output/job.js';
 import type { JobOutcome, QueueOptions, SceneQueue } from '../queue/types.js';
-import { abundancesJob, addAbundancesFlags } from './abundances.js';
-import { requireFlag, withFlagNames } from './failure.js';
+import { abundancesTask } from './abundances.js';
+import { applyTask } from './apply.js';
+import { withFlagNames } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags, jsonFlag } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { number } from './parse.js';
 import { SCENE_ARGUMENT } from './read-flags.js';
-import { addUnmixFlags, unmixJob } from './run.js';
+import { unmixTask } from './run.js';
+import { addTaskFlags, jobOf, type SceneTask } from './scene-job.js';
 import { print, printJson, tell } from './terminal.js';
 import { queueFlags, queueOptions } from './worker.js';
 
@@ -73,31 +75,30 @@ async function submit(jobs: SceneJob[], options: QueueOptions, flags: Flags): Pr
   }
 }
 
-function taskCommand(
-  name: string,
-  addTaskFlags: (command: Command) => Command,
-  jobFor: (scene: string, flags: Flags) => SceneJob,
-): Command {
+function taskCommand(task: SceneTask): Command {
+  const { name } = task;
   const command = new Command(name)
     .description(`Queue "hyperunmix ${name}" for each scene.`)
     .argument('<scenes...>', `each ${SCENE_ARGUMENT}`)
     .requiredOption('-o, --output <folder>', `several scenes get a folder each in it, or in place of ${NAME}`)
     .exitOverride();
-  return addTaskFlags(addFlags(command, queueFlags, submitFlags)).action((scenes: string[], flags: Flags) => {
-    if (name === 'run') requireFlag(flags.endmembers, '--endmembers <n>');
-    const jobs = scenes.map((scene) =>
-      jobFor(scene, { ...flags, output: outputFor(scene, flags.output, scenes.length) }),
-    );
-    return submit(jobs, queueOptions(flags), flags);
-  });
+  return addTaskFlags(addFlags(command, queueFlags, submitFlags), task).action(
+    (scenes: string[], flags: Flags) => {
+      const jobs = scenes.map((scene) =>
+        jobOf(task, scene, { ...flags, output: outputFor(scene, flags.output, scenes.length) }),
+      );
+      return submit(jobs, queueOptions(flags), flags);
+    },
+  );
 }
 
 export function submitCommand(): Command {
   return new Command('submit')
     .summary('queue scenes for workers on other machines')
     .description('Queue scenes in Redis. Workers must see the files at the same paths as this machine.')
-    .addCommand(taskCommand('run', addUnmixFlags, unmixJob), { isDefault: true })
-    .addCommand(taskCommand('abundances', addAbundancesFlags, abundancesJob))
+    .addCommand(taskCommand(unmixTask), { isDefault: true })
+    .addCommand(taskCommand(abundancesTask))
+    .addCommand(taskCommand(applyTask))
     .addHelpText('after', '\n"run" is the default; "hyperunmix submit run --help" lists its flags.')
     .addHelpText(
       'after',

@@ -1,3 +1,5 @@
+import { countMaterials } from '../methods/suggested-count.js';
+import { controlsOf, perform } from '../native/steps.js';
 import { shortNumber } from '../report/browser/payload.js';
 import type { CountEstimate } from '../tools/count.js';
 import { wrongUsage } from './failure.js';
@@ -6,28 +8,17 @@ import { withProgress } from './interrupt.js';
 import { readFlags } from './read-flags.js';
 import { printJson, table, tell, wrap } from './terminal.js';
 
-/** Decides the size of a large scene's sample, and how many of its rare materials that keeps. */
-const LIKELY_MATERIALS = 10;
 const ROWS_AROUND_KNEE = { before: 6, after: 3 };
 const BAR_WIDTH = 30;
 
 async function estimateCount(path: string, flags: Flags): Promise<CountEstimate> {
-  const [{ openCube }, { estimateEndmemberCount }, { Budget }, { sampleScene }] = await Promise.all([
-    import('../io/index.js'),
-    import('../tools/index.js'),
-    import('../tiled/budget.js'),
-    import('../tiled/sample.js'),
-  ]);
+  const { openCube } = await import('../io/index.js');
   return withProgress(async (controls) => {
-    const { threads, memory } = flags;
     const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });
     try {
-      const budget = new Budget(cube, { materials: LIKELY_MATERIALS, learns: false }, memory);
-      const options = { ...controls, threads };
-      const pixels = budget.fitsWhole
-        ? await cube.read()
-        : (await sampleScene(cube, budget, LIKELY_MATERIALS, options)).cube;
-      return await estimateEndmemberCount(pixels, options);
+      return await perform(
+        countMaterials(cube, flags.memory, controlsOf({ ...controls, threads: flags.threads })),
+      );
     } finally {
       await cube.close();
     }

@@ -2,7 +2,6 @@ import { Command } from 'commander';
 import type { SynthesisJob, SynthesisSummary } from '../output/synthetic.js';
 import { shortNumber } from '../report/browser/payload.js';
 import { dimensions } from '../report/wording.js';
-import { pathsWritten } from './closing.js';
 import {
   addFlags,
   example,
@@ -12,11 +11,12 @@ import {
   formatFlag,
   localFlags,
   precisionFlag,
-  spectraFile,
+  spectraFiles,
   spectraFlags,
 } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { number, size } from './parse.js';
+import { pathsWritten } from './show-result.js';
 import { print, printJson } from './terminal.js';
 
 const sceneFlags = new FlagGroup('Scene:', [
@@ -55,7 +55,7 @@ async function synthesizeAndShow(flags: Flags): Promise<void> {
   const job = {
     output: flags.output,
     options: { ...sides, ...options },
-    spectra: spectraFile('spectra', flags),
+    spectra: spectraFiles('spectra', flags),
     ...outputFlags.pick(flags),
   };
   const summary = await synthesize(job, flags.threads);

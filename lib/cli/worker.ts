@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { configurePool } from '../configure-pool.js';
 import type { JobEvent, QueueOptions } from '../queue/types.js';
 import { requireFlag } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags } from './flags.js';
@@ -58,10 +59,7 @@ async function work(flags: Flags): Promise<void> {
   requireFlag(flags.root, '--root <folder>');
   const { root: roots, threads, concurrency, lease } = flags;
   const options = { ...queueOptions(flags), roots, concurrency, lease };
-  const [{ configurePool }, { startWorker }] = await Promise.all([
-    import('../runtime.js'),
-    import('../queue/index.js'),
-  ]);
+  const { startWorker } = await import('../queue/index.js');
   configurePool({ threads });
   const stopping = askedToStop();
   const worker = await startWorker({

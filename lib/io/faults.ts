@@ -1,4 +1,7 @@
-import { UnmixError } from '../errors.js';
+import { messageOf, systemCode, UnmixError } from '../errors.js';
+
+export { messageOf, systemCode };
+
 import type { Warning } from '../types.js';
 
 export function damaged(path: string, reason: string, cause?: unknown): UnmixError {
@@ -24,14 +27,6 @@ export function wrongOption(path: string, predicate: string): UnmixError {
 /** For what a file says that cannot be used. */
 export function ignored(message: string): Warning {
   return { code: 'METADATA_IGNORED', message };
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
-export function systemCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
 /** A library's or zlib's failure means a damaged file; our own errors and aborts already say what is wrong. */

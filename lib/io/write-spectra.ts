@@ -1,6 +1,7 @@
 import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
 import { throwIfAborted } from '../errors.js';
 import { checkSpectra } from '../spectra.js';
+import { StagedFile } from '../staged-file.js';
 import type { SampleType, Spectra } from '../types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { orders } from './cube/geometry.js';
@@ -11,7 +12,6 @@ import { filePath } from './options.js';
 import { csvLines } from './text/write.js';
 import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
-import { StagedFile } from './write/staged.js';
 import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
 
 export type SpectraFormat = 'csv' | 'npy' | 'mat' | 'sli';

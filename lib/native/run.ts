@@ -1,23 +1,29 @@
-import {abortSignal, callback, integer, type Rules} from '../check.js';
-import type {NativeCube} from '../cube.js';
-import {abortError, throwIfAborted, UnmixError} from '../errors.js';
-import {runSoon} from '../event-loop.js';
-import type {JobOptions} from '../types.js';
-
-import {addon, type Failure, type JobHandle} from './addon.js';
+import { abortSignal, callback, integer, type Rules } from '../check.js';
+import type { NativeCube } from '../cube.js';
+import { abortError, throwIfAborted, UnmixError } from '../errors.js';
+import { runSoon } from '../event-loop.js';
+import { option } from '../options.js';
+import type { JobOptions } from '../types.js';
+import { addon, type Failure, type JobHandle } from './addon.js';
 
 export const mostThreads = 1024;
 
-export const jobRules: Rules<JobOptions> = {
-  threads: integer(1, mostThreads),
-  signal: abortSignal,
-  onProgress: callback,
-};
+export const jobRules = {
+  threads: option(
+    integer(1, mostThreads),
+    'the most threads to use, by default all cores; it never changes the result',
+  ),
+  signal: option(abortSignal, 'stops the call, which then fails with an AbortError'),
+  onProgress: option(
+    callback,
+    'gets { stage, fraction }; if it throws, the call stops and fails with that error',
+  ),
+} satisfies Rules<JobOptions>;
 
 /** One call into the core: what to ask for, and how to shape the answer. */
 export interface Plan<Reply, Result> {
   /** `operation` names a file of native/binding/operations, which reads the other fields. */
-  request: {operation: string; cube?: NativeCube; [field: string]: unknown};
+  request: { operation: string; cube?: NativeCube; [field: string]: unknown };
   /** Roughly the nanoseconds it takes on one thread. Much smaller jobs may pass larger ones. */
   size: number;
   /** True for a later step of a call. The pool never refuses it, and runs it ahead of new calls. */
@@ -25,7 +31,7 @@ export interface Plan<Reply, Result> {
   finish(reply: Timed<Reply>): Result;
 }
 
-type Timed<Reply> = Reply&{timings: Record<string, number>};
+type Timed<Reply> = Reply & { timings: Record<string, number> };
 
 /** The threads that a call with these options may use. */
 export function threadsFor(options: JobOptions): number {
@@ -34,10 +40,9 @@ export function threadsFor(options: JobOptions): number {
 
 /** Runs on the pool. The event loop stays free, apart from copying the cube out a block at a time. */
 export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOptions): Promise<Result> {
-  const {signal, onProgress} = options;
+  const { signal, onProgress } = options;
   return new Promise((resolve, reject) => {
     throwIfAborted(signal);
-    const began = performance.now();
     let stopped = false;
 
     const stop = (reason: unknown): void => {
@@ -56,32 +61,31 @@ export function run<Reply, Result>(plan: Plan<Reply, Result>, options: JobOption
 
     const started = addon().start(requestOf(plan, options), (...event) => {
       if (event[0] === 'progress') {
-        attempt(() => onProgress?.({stage: event[1], fraction: event[2]}));
+        attempt(() => onProgress?.({ stage: event[1], fraction: event[2] }));
       } else if (event[0] === 'pixels') {
         runSoon(() => attempt(() => addon().serve(handle, (plan.request.cube as NativeCube).data)));
       } else {
         signal?.removeEventListener('abort', abort);
-        attempt(() => resolve(finish(plan, event[1], began)));
+        attempt(() => resolve(finish(plan, event[1])));
       }
     });
     const handle: JobHandle = unlessFailed(started).handle;
-    signal?.addEventListener('abort', abort, {once: true});
+    signal?.addEventListener('abort', abort, { once: true });
   });
 }
 
 /** Runs on this thread, with the help of any free threads of the pool. */
 export function runSync<Reply, Result>(plan: Plan<Reply, Result>, options: JobOptions): Result {
-  const {signal, onProgress} = options;
+  const { signal, onProgress } = options;
   throwIfAborted(signal);
-  const began = performance.now();
   const reply = addon().runSync(requestOf(plan, options), (stage, fraction) => {
-    onProgress?.({stage, fraction});
+    onProgress?.({ stage, fraction });
     throwIfAborted(signal);
   });
-  return finish(plan, reply, began);
+  return finish(plan, reply);
 }
 
-function requestOf({request, size, admitted}: Plan<never, unknown>, options: JobOptions): object {
+function requestOf({ request, size, admitted }: Plan<never, unknown>, options: JobOptions): object {
   return {
     ...request,
     size,
@@ -98,13 +102,12 @@ function bytesIn(value: unknown): number {
   return Object.values(value).reduce((sum: number, field) => sum + bytesIn(field), 0);
 }
 
-function finish<Reply, Result>(plan: Plan<Reply, Result>, answer: object, began: number): Result {
-  const reply = unlessFailed(answer as Timed<Reply>| Failure);
-  reply.timings.total = performance.now() - began;
+function finish<Reply, Result>(plan: Plan<Reply, Result>, answer: object): Result {
+  const reply = unlessFailed(answer as Timed<Reply> | Failure);
   return plan.finish(reply);
 }
 
-function unlessFailed<Answer extends object>(answer: Answer|Failure): Answer {
+function unlessFailed<Answer extends object>(answer: Answer | Failure): Answer {
   if ('error' in answer) throw new UnmixError(answer.error.code, answer.error.message);
   return answer;
 }

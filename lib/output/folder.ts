@@ -10,7 +10,8 @@ import { createStaging, removeAbandonedStaging, removeStaging } from './staging.
 export const SUMMARY_FILE = 'summary.json';
 
 /** All that a summary may list for removal, whoever wrote it. */
-const OWN_NAME = /^(abundances|brightness|residual|endmembers|report|scene)(\.[a-z]+)+$/;
+const OWN_NAME =
+  /^(abundances|brightness|residual|uncertainty|chosen|endmembers|model|report|scene)(\.[a-z]+)+$/;
 
 export interface FolderOptions {
   /** The files that will be written, apart from the summary. */

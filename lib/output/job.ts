@@ -1,7 +1,11 @@
-import type { AbundanceOptions, UnmixOptions } from '../index.js';
 import type { CubeFormat, ReadOptions } from '../io/index.js';
-import type { MemoryOption } from '../tiled/task.js';
+import type { UnmixOptions } from '../methods/blind.js';
+import type { AbundanceOptions } from '../methods/known-spectra.js';
+import type { TilingOptions } from '../pipeline/solve.js';
 import type { JobOptions } from '../types.js';
+import type { SpectraFile } from './spectra-file.js';
+
+export type { SpectraFile };
 
 /** What steers a job while it runs, as opposed to what describes it. */
 export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath'> {
@@ -11,17 +15,25 @@ export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath'> 
   jobId?: string;
 }
 
-type Described<Options> = Options extends unknown ? Omit<Options, keyof JobControls | 'candidates'> : never;
+type Described<Options> = Options extends unknown ? Omit<Options, keyof JobControls | SpectraRole> : never;
+type MemoryOption = Pick<TilingOptions, 'memory'>;
+
+/** The parts that files of spectra can play in each task. */
+export const SPECTRA_ROLES = {
+  unmix: ['candidates', 'known', 'library'],
+  abundances: ['spectra'],
+  apply: [],
+} as const;
+
+export type SpectraRole = (typeof SPECTRA_ROLES)[keyof typeof SPECTRA_ROLES][number];
+
+/** The spectra of several files are taken in order. */
+export type SpectraFiles = SpectraFile | SpectraFile[];
 
 export interface ArrayFile {
   path: string;
   variable?: string;
   layout?: string;
-}
-
-export interface SpectraFile extends ArrayFile {
-  /** The spectra to keep, by name or by position from 0. */
-  select?: (string | number)[];
 }
 
 interface CommonJob {
@@ -39,16 +51,30 @@ interface CommonJob {
 export interface UnmixJob extends CommonJob {
   task: 'unmix';
   options: Described<UnmixOptions> & MemoryOption;
-  candidates?: SpectraFile;
+  candidates?: SpectraFiles;
+  /** Held fixed while the rest are found. */
+  known?: SpectraFiles;
   /** Names the materials. */
-  library?: SpectraFile;
+  library?: SpectraFiles;
 }
 
 export interface AbundancesJob extends CommonJob {
   task: 'abundances';
   options?: Described<AbundanceOptions> & MemoryOption;
-  spectra: SpectraFile;
+  spectra: SpectraFiles;
+}
+
+export interface ApplyJob extends CommonJob {
+  task: 'apply';
+  options?: MemoryOption;
+  /** A result folder, or a model's file. */
+  model: string;
 }
 
 /** From a scene's file to a folder of results. Plain JSON. */
-export type SceneJob = UnmixJob | AbundancesJob;
+export type SceneJob = UnmixJob | AbundancesJob | ApplyJob;
+
+export function spectraFilesOf(job: SceneJob): Partial<Record<SpectraRole, SpectraFiles>> {
+  const files = SPECTRA_ROLES[job.task].map((role) => [role, Reflect.get(job, role)]);
+  return Object.fromEntries(files.filter(([, file]) => file !== undefined));
+}

@@ -1,8 +1,10 @@
 import { type CubeFormat, type CubeWriter, createCubeWriter } from '../io/index.js';
+import { layersOf } from '../model/maps.js';
 import type { CubeDescription, Maps, Precision, Warning, Window } from '../types.js';
 import { cubeFiles } from './files.js';
 import type { OutputFolder } from './folder.js';
 
+/** The maps that every result has. */
 export const MAP_NAMES = ['abundances', 'brightness', 'residual'] as const;
 
 export interface MapLayout {
@@ -11,18 +13,23 @@ export interface MapLayout {
   precision?: Precision;
 }
 
-/** The three rasters of a result, written a window at a time. */
+/** The rasters of a result, written a window at a time. */
 export class MapFiles {
   private readonly writers = new Map<keyof Maps, CubeWriter>();
 
-  static async create(folder: OutputFolder, layout: MapLayout, materials: string[]): Promise<MapFiles> {
+  static async create(
+    folder: OutputFolder,
+    layout: MapLayout,
+    materials: string[],
+    names: readonly (keyof Maps)[] = MAP_NAMES,
+  ): Promise<MapFiles> {
     const { width, height, georeference } = layout.scene;
     const { format, precision } = layout;
     const sampleType = precision === 'double' ? 'float64' : 'float32';
     const files = new MapFiles();
     try {
-      for (const name of MAP_NAMES) {
-        const bandNames = name === 'abundances' ? materials : [name];
+      for (const name of names) {
+        const bandNames = name === 'brightness' || name === 'residual' ? [name] : materials;
         const writer = await createCubeWriter(
           folder.staged(cubeFiles(name, format)[0]),
           { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
@@ -37,19 +44,13 @@ export class MapFiles {
     }
   }
 
-  /** What the format cannot hold. The three files share a georeference, so one speaks for all. */
+  /** What the format cannot hold. The files share a georeference, so one speaks for all. */
   get warnings(): Warning[] {
     return this.writers.get('abundances')?.warnings ?? [];
   }
 
   async write(window: Window, maps: Maps): Promise<void> {
-    const { width, height } = window;
-    for (const [name, writer] of this.writers) {
-      await writer.write(
-        window,
-        name === 'abundances' ? maps[name] : { data: maps[name], width, height, bands: 1 },
-      );
-    }
+    for (const [name, layer] of layersOf(maps)) await this.writers.get(name)?.write(window, layer);
   }
 
   async finish(): Promise<void> {

@@ -1,7 +1,10 @@
 import { writeFile } from 'node:fs/promises';
+import { layersOf } from '../model/maps.js';
+import type { StreamedResult, Tile } from '../pipeline/tiles.js';
+import { MODEL_FILE } from '../read-model.js';
 import { Preview, renderReport } from '../report/index.js';
-import type { Tile } from '../tiled/solve-tile.js';
 import type { Spectra, Summary } from '../types.js';
+import { modelText } from '../write-model.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
 import { MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
@@ -29,7 +32,7 @@ interface Started {
 
 export function resultFiles({ format, title }: ResultLayout): string[] {
   const maps = MAP_NAMES.flatMap((name) => cubeFiles(name, format));
-  return [...maps, ...endmemberFiles(format), ...(title === undefined ? [] : [REPORT_FILE])];
+  return [...maps, ...endmemberFiles(format), MODEL_FILE, ...(title === undefined ? [] : [REPORT_FILE])];
 }
 
 /** Streams a result's tiles into its files and its report. */
@@ -46,15 +49,21 @@ export class ResultWriter {
     await (await MapFiles.create(this.folder, this.layout, numberedNames(materials))).discard();
   }
 
-  readonly add = async ({ window, pixels, maps, endmembers }: Tile): Promise<void> => {
-    const { files, preview } = await this.start(endmembers);
-    preview?.add(window, pixels, maps);
+  readonly add = async (tile: Tile): Promise<void> => {
+    const { window, pixels, maps } = tile;
+    this.started ??= this.start(tile);
+    const { files, preview } = await this.started;
+    await preview?.add(window, pixels, maps);
     await files.write(window, maps);
   };
 
   /** Completes every file but the summary, and returns what that should hold. */
-  async finish(endmembers: Spectra, solved: Summary): Promise<Summary & { materials: Material[] }> {
-    const { naming, files, preview } = await this.start(endmembers);
+  async finish({
+    endmembers,
+    summary: solved,
+    model,
+  }: StreamedResult): Promise<Summary & { materials: Material[] }> {
+    const { naming, files, preview } = await (this.started as Promise<Started>);
     const { names, matches } = naming;
     const { format, title = '' } = this.layout;
     const ofFiles = files.warnings.map(({ code, message }) => ({
@@ -64,6 +73,7 @@ export class ResultWriter {
     const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...ofFiles] };
     await files.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
+    await writeFile(this.folder.staged(MODEL_FILE), modelText(model.classes ? model : { ...model, names }));
     if (preview) {
       const page = await renderReport({ title, summary, endmembers, names, matches, preview });
       await writeFile(this.folder.staged(REPORT_FILE), page);
@@ -82,13 +92,14 @@ export class ResultWriter {
   }
 
   /** The files name their bands, so they wait for the endmembers. */
-  private start(endmembers: Spectra): Promise<Started> {
+  private async start({ endmembers, maps }: Tile): Promise<Started> {
     const { scene, title, library } = this.layout;
-    this.started ??= nameMaterials(endmembers, library).then(async (naming) => ({
+    const naming = await nameMaterials(endmembers, library);
+    const mapNames = layersOf(maps).map(([name]) => name);
+    return {
       naming,
       preview: title === undefined ? undefined : new Preview(scene, endmembers.count),
-      files: await MapFiles.create(this.folder, this.layout, naming.names),
-    }));
-    return this.started;
+      files: await MapFiles.create(this.folder, this.layout, naming.names, mapNames),
+    };
   }
 }

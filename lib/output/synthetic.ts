@@ -1,18 +1,18 @@
 import { throwIfAborted } from '../errors.js';
 import { type CubeFormat, writeCube } from '../io/index.js';
-import { runtimeInfo } from '../runtime.js';
+import { runtimeInfo } from '../runtime-info.js';
 import { type SynthesisOptions, synthesizeScene } from '../tools/synthesize.js';
 import type { JobOptions } from '../types.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import { OutputFolder } from './folder.js';
-import type { SpectraFile } from './job.js';
+import type { SpectraFiles } from './job.js';
 import { numberedNames } from './naming.js';
-import { readSpectraFile } from './spectra-file.js';
+import { readSpectraFiles } from './spectra-file.js';
 
 export interface SynthesisJob {
   output: string;
   options: Omit<SynthesisOptions, 'spectra'>;
-  spectra?: SpectraFile;
+  spectra?: SpectraFiles;
   format?: CubeFormat;
   force?: boolean;
 }
@@ -22,7 +22,7 @@ export interface SynthesisSummary {
   formatVersion: 1;
   method: 'synth';
   /** Those given. */
-  options: SynthesisJob['options'] & { spectra?: SpectraFile };
+  options: SynthesisJob['options'] & { spectra?: SpectraFiles };
   /** `file` is the one to hand to `run`. */
   scene: { file: string; width: number; height: number; bands: number };
   materials: { name: string }[];
@@ -36,10 +36,10 @@ export interface SynthesisSummary {
 export async function writeSynthetic(job: SynthesisJob, controls: JobOptions): Promise<SynthesisSummary> {
   const { format = 'envi', force } = job;
   const { signal } = controls;
-  const spectra = job.spectra && (await readSpectraFile('spectra', job.spectra, { signal }));
+  const spectra = job.spectra && (await readSpectraFiles('spectra', [job.spectra].flat(), { signal }));
   const rasters = ['scene', 'abundances', 'brightness'] as const;
   const names = [...rasters.flatMap((name) => cubeFiles(name, format)), ...endmemberFiles(format)];
-  const inputs = job.spectra && [job.spectra.path];
+  const inputs = job.spectra && [job.spectra].flat().map(({ path }) => path);
 
   return OutputFolder.use(job.output, { names, force, inputs }, async (folder) => {
     const made = await synthesizeScene({ ...job.options, ...controls, spectra });

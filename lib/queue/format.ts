@@ -15,7 +15,7 @@ import {
 } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { filePath, readRules } from '../io/options.js';
-import type { AbundancesJob, SceneJob, SpectraFile, UnmixJob } from '../output/job.js';
+import { type SceneJob, SPECTRA_ROLES, type SpectraFile, spectraFilesOf } from '../output/job.js';
 
 export const FORMAT_VERSION = 1;
 export const DEFAULT_ATTEMPTS = 3;
@@ -44,10 +44,10 @@ export const jobId = rule(
 );
 
 const { signal: _signal, allowPath: _allowPath, ...storedReadRules } = readRules;
-const notStored = ['signal', 'onProgress', 'threads', 'allowPath', 'candidates'];
+const notStored = ['signal', 'onProgress', 'threads', 'allowPath', ...SPECTRA_ROLES.unmix];
 
 const commonRules = {
-  task: oneOf('unmix', 'abundances'),
+  task: oneOf('unmix', 'abundances', 'apply'),
   scene: filePath,
   output: filePath,
   read: object,
@@ -59,12 +59,15 @@ const commonRules = {
     (value) => object.accepts(value) && !notStored.some((name) => name in (value as object)),
   ),
 };
-const unmixRules: Rules<UnmixJob> = { ...commonRules, candidates: object, library: object };
-const abundancesRules: Rules<AbundancesJob> = { ...commonRules, spectra: object };
+const spectraFiles = rule(
+  'an object, or a list of some',
+  (value) => [value].flat().length > 0 && [value].flat().every(object.accepts),
+);
 const spectraRules: Rules<SpectraFile> = {
   path: filePath,
   variable: text,
   layout: text,
+  classes: text,
   select: rule(
     'a list of names or positions',
     (value) => Array.isArray(value) && value.every((item) => text.accepts(item) || integer(0).accepts(item)),
@@ -75,21 +78,38 @@ const spectraRules: Rules<SpectraFile> = {
 function checkJob(given: SceneJob, place: (name: string, path: string) => string): SceneJob {
   check('the job', given, object);
   check('task', given.task, commonRules.task);
-  const job = given.task === 'unmix' ? checkOptions(given, unmixRules) : checkOptions(given, abundancesRules);
-  if (job.read) checkOptions(job.read, storedReadRules);
+  const files = Object.fromEntries(SPECTRA_ROLES[given.task].map((role) => [role, spectraFiles]));
+  const job = checkOptions<object>(given, {
+    ...commonRules,
+    ...files,
+    ...(given.task === 'apply' && { model: filePath }),
+  }) as SceneJob;
   if (job.task === 'unmix') check('options', job.options, object);
-  else check('spectra', job.spectra, object);
+  if (job.task === 'abundances') check('spectra', job.spectra, spectraFiles);
 
   const placed = (name: string, path: string): string => {
     check(name, path, filePath);
     return place(name, path);
   };
-  const files = job as Partial<Record<'spectra' | 'candidates' | 'library', SpectraFile>>;
-  for (const role of ['spectra', 'candidates', 'library'] as const) {
-    const file = files[role];
-    if (file) files[role] = { ...checkOptions(file, spectraRules), path: placed(`${role}.path`, file.path) };
-  }
-  return { ...job, scene: placed('scene', job.scene), output: placed('output', job.output) };
+  const spectra = Object.entries(spectraFilesOf(job)).map(([role, named]) => {
+    const placeFile = (file: SpectraFile): SpectraFile => ({
+      ...checkOptions(file, spectraRules),
+      path: placed(`${role}.path`, file.path),
+    });
+    return [role, Array.isArray(named) ? named.map(placeFile) : placeFile(named)];
+  });
+  const read = Object.entries(checkOptions<object>(job.read ?? {}, storedReadRules)).map(([name, value]) => {
+    const namesFile = typeof value === 'string' && Reflect.get(storedReadRules, name).namesFile;
+    return [name, namesFile ? placed(name, value) : value];
+  });
+  return {
+    ...job,
+    ...Object.fromEntries(spectra),
+    ...(job.read && { read: Object.fromEntries(read) }),
+    ...(job.task === 'apply' && { model: placed('model', job.model) }),
+    scene: placed('scene', job.scene),
+    output: placed('output', job.output),
+  };
 }
 
 export function toJobData(job: SceneJob): JobData {

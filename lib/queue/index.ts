@@ -1,4 +1,4 @@
-export type { AbundancesJob, SceneJob, SpectraFile, UnmixJob } from '../output/job.js';
+export type { AbundancesJob, ApplyJob, SceneJob, SpectraFile, UnmixJob } from '../output/job.js';
 export { openQueue } from './client.js';
 export type * from './types.js';
 export { startWorker } from './worker.js';

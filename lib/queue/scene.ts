@@ -1,31 +1,31 @@
-// A scene's job. One that fits its memory is solved at once. A larger one runs twice: to learn a model and
+// A scene's job. One that fits its memory is solved at once. A larger one runs twice: to fit a model and
 // queue its tiles as BullMQ children, and, when those have ended, to assemble them.
 import { UnmixError } from '../errors.js';
-import { type Solver, type StoredSummary, taskOf, writeScene } from '../output/index.js';
-import { during } from '../tiled/progress.js';
-import { solveScene } from '../tiled/solve-scene.js';
-import { fitsInMemory, learnModel, listTiles, type SceneModel } from '../tiled/steps.js';
+import { controlsOf, during, perform } from '../native/steps.js';
+import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
+import { listTiles, planTiles, type TilePlan } from '../pipeline/tiles.js';
+import { Budget } from '../tiling/budget.js';
 import type { Attempt } from './attempt.js';
 import { fromReason, TilesFailed } from './failure.js';
 import { deliveryOptions, type JobData } from './format.js';
-import { storeModel } from './tile-files.js';
+import { hasPlan, storePlan } from './tile-files.js';
 import { assembleTiles } from './tiles.js';
 import { SHARES } from './wait.js';
 
-/** Leaves `writeScene`, whose checks have passed, without a result. */
+/** Leaves `runScene`, whose checks have passed, without a result. */
 class TilesQueued extends Error {}
 
 async function countTiles({ entry }: Attempt): Promise<number> {
   return Object.values(await entry.getDependenciesCount()).reduce((sum, count) => sum + count, 0);
 }
 
-async function queueTiles(attempt: Attempt, model: SceneModel): Promise<void> {
+async function queueTiles(attempt: Attempt, plan: TilePlan, timings: Record<string, number>): Promise<void> {
   const { entry, flows } = attempt;
   if (!(await attempt.isOwner()))
     throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
-  await storeModel(attempt, model);
+  await storePlan(attempt, plan, timings);
   const id = entry.id as string;
-  const tiles = listTiles(model).map((_, index) => ({
+  const tiles = listTiles(plan).map((_, index) => ({
     name: 'tile',
     queueName: entry.queueName,
     data: { ...entry.data, tile: { of: id, index } } satisfies JobData,
@@ -46,14 +46,16 @@ async function queueTiles(attempt: Attempt, model: SceneModel): Promise<void> {
   }
 }
 
-function solverFor(attempt: Attempt, isSplit: boolean): Solver {
+function solverFor(attempt: Attempt, isSplit: boolean): SceneSolver {
   const { job, controls } = attempt;
-  return async (inputs, onTile) => {
-    const { cube } = inputs;
-    if (isSplit) return assembleTiles(attempt, cube, onTile);
-    const task = taskOf(job, inputs, controls);
-    if (fitsInMemory(cube, task)) return solveScene(cube, task, onTile);
-    await queueTiles(attempt, await learnModel(cube, taskOf(job, inputs, during(controls, 0, SHARES.learn))));
+  return async (cube, method, onTile) => {
+    if (isSplit && (await hasPlan(attempt))) return assembleTiles(attempt, cube, onTile);
+    const budget = new Budget(cube, method, job.options?.memory);
+    // A scene that an earlier release split has tiles but no plan, and is solved again here.
+    if (isSplit || budget.fitsWhole || budget.holdsPixels)
+      return solverInThisProcess(job, controls)(cube, method, onTile);
+    const fitting = during(controlsOf(controls), 0, SHARES.learn);
+    await queueTiles(attempt, await perform(planTiles(cube, method, budget, fitting)), fitting.timings);
     throw new TilesQueued();
   };
 }
@@ -81,7 +83,7 @@ export async function advanceScene(attempt: Attempt): Promise<StoredSummary | un
   const force = job.force || (await workspace.isHalfPublished());
   const own = { ...controls, jobId: entry.id, stagingParent: workspace.path };
   try {
-    return await writeScene({ ...job, force }, own, solverFor(attempt, isSplit));
+    return await runScene({ ...job, force }, own, solverFor(attempt, isSplit));
   } catch (error) {
     // A worker that was given up for dead may have finished meanwhile.
     if (error instanceof TilesQueued || (await workspace.published())) return advanceScene(attempt);

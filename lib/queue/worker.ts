@@ -3,7 +3,7 @@ import type { Job } from 'bullmq';
 import { callback, check, checkOptions, integer, type Rules, rule } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { filePath } from '../io/options.js';
-import { runtimeInfo } from '../runtime.js';
+import { runtimeInfo } from '../runtime-info.js';
 import { attempt, type Station } from './attempt.js';
 import { connect, DEFAULT_QUEUE, queueRules } from './redis.js';
 import { confineTo } from './roots.js';

@@ -1,8 +1,8 @@
 import { checkOptions, type Rules } from '../check.js';
+import { endmembers, mostEndmembers } from '../common-options.js';
 import { checkCube, type NativeCube } from '../cube.js';
 import { jobRules, type Plan, run } from '../native/run.js';
 import type { Cube, JobOptions, SceneSummary } from '../types.js';
-import { mostEndmembers, searchRules } from '../unmix/common.js';
 
 export interface CountOptions extends JobOptions {
   /** Where the curve ends, and the most to suggest. Default 30. */
@@ -38,7 +38,7 @@ export interface CountReply {
   scene: SceneSummary;
 }
 
-const rules: Rules<CountOptions> = { ...jobRules, maxEndmembers: searchRules.endmembers };
+const rules: Rules<CountOptions> = { ...jobRules, maxEndmembers: endmembers };
 const leastSnr = -40;
 
 /** Measures the noise and how the fit improves with the number of endmembers, and suggests that number. */

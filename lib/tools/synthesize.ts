@@ -1,11 +1,16 @@
 import { checkOptions, integer, invalid, number, object, type Rules, rule } from '../check.js';
+import {
+  endmembers as endmemberCount,
+  mostEndmembers,
+  precision as precisionOption,
+  seed,
+} from '../common-options.js';
 import { mostBands } from '../cube.js';
 import { UnmixError } from '../errors.js';
-import { run } from '../native/run.js';
+import { jobRules, run } from '../native/run.js';
 import { allocate, shapeSpectra } from '../result.js';
 import { bandsWithGaps, checkSpectra } from '../spectra.js';
 import type { Cube, CubeDescription, FloatArray, JobOptions, Precision, Spectra } from '../types.js';
-import { mostEndmembers, searchDefaults, searchRules, withoutJobOptions } from '../unmix/common.js';
 
 export interface SynthesisOptions extends JobOptions {
   /** Default 64. */
@@ -61,7 +66,10 @@ const widestBlur = 255;
 const decibels = number(-40, 300);
 
 const rules: Rules<SynthesisOptions> = {
-  ...searchRules,
+  ...jobRules,
+  endmembers: endmemberCount,
+  seed,
+  precision: precisionOption,
   width: integer(1, longestSide),
   height: integer(1, longestSide),
   bands: integer(1, mostBands),
@@ -78,7 +86,8 @@ const rules: Rules<SynthesisOptions> = {
 };
 
 const defaults = {
-  ...searchDefaults,
+  seed: seed.default,
+  precision: precisionOption.default,
   width: 64,
   height: 64,
   block: 8,
@@ -90,7 +99,13 @@ const defaults = {
 
 /** Makes a scene whose true endmembers and abundances are known. The defaults are the paper's experiment. */
 export async function synthesizeScene(given: SynthesisOptions = {}): Promise<SyntheticScene> {
-  const { spectra, ...chosen } = withoutJobOptions(checkOptions(given, rules));
+  const {
+    spectra,
+    threads: _threads,
+    signal: _signal,
+    onProgress: _onProgress,
+    ...chosen
+  } = checkOptions(given, rules);
   const { endmembers, ...spectral } = spectra ? describeGiven(spectra, chosen) : describeBuiltIn(chosen);
   const options = { ...defaults, ...chosen, endmembers };
   checkLayout(options);
@@ -156,7 +171,7 @@ function describeGiven(spectra: Spectra, options: SynthesisOptions): Spectral {
   if ((options.bands ?? bands) !== bands) {
     throw invalid('INVALID_OPTION', 'bands', `${bands}, as in the spectra, or left out`, options.bands);
   }
-  if (!searchRules.endmembers.accepts(endmembers)) {
+  if (!endmemberCount.accepts(endmembers)) {
     const expected = `from 2 to ${mostEndmembers}, unless endmembers says how many to choose`;
     throw invalid('INVALID_SPECTRA', 'spectra.count', expected, count);
   }

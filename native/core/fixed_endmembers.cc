@@ -27,21 +27,21 @@ ReducedScene<T> projectOnto(Context& context, Scene& scene, const Matrix& endmem
 }  // namespace
 
 template <class T>
-FixedSolution stvmluAbundances(Context& context, Scene& scene, const Matrix& endmembers,
-                               StvmluOptions options, const Maps<T>& maps) {
+MapTotals stvmluAbundances(Context& context, Scene& scene, const Matrix& endmembers, StvmluOptions options,
+                           const Maps<T>& maps) {
   const ReducedScene<T> reduced = projectOnto<T>(context, scene, endmembers);
   // With no layers, the endmembers are the candidates.
   options.layers = 0;
   options.endmembers = static_cast<int>(endmembers.cols());
-  StvmluSolution<T> solution = solveStvmlu(context, reduced, scene.grid(), {endmembers, {}, {}}, options);
-  return {std::move(solution.convergence),
-          writeMaps(context, scene, reduced, reduced.basis.transpose() * endmembers, solution.abundances,
-                    Brightness::kCoefficientSum, maps)};
+  const StvmluSolution<T> solution =
+      solveStvmlu(context, reduced, scene.grid(), {endmembers, {}, {}}, options);
+  return writeMaps(context, scene, reduced, reduced.basis.transpose() * endmembers, solution.abundances,
+                   Brightness::kCoefficientSum, maps);
 }
 
 template <class T>
-FixedSolution nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers,
-                            const SparseNmfSteps& steps, const Maps<T>& maps) {
+MapTotals nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers, const SparseNmfSteps& steps,
+                        const Maps<T>& maps) {
   const ReducedScene<T> reduced = projectOnto<T>(context, scene, endmembers);
   const Matrix coordinates = reduced.basis.transpose() * endmembers;
   const int count = static_cast<int>(endmembers.cols());
@@ -73,13 +73,12 @@ FixedSolution nmfAbundances(Context& context, Scene& scene, const Matrix& endmem
     });
     context.reportProgress(static_cast<double>(done) / steps.count);
   }
-  return {{}, writeMaps(context, scene, reduced, coordinates, abundances, Brightness::kCoefficientSum, maps)};
+  return writeMaps(context, scene, reduced, coordinates, abundances, Brightness::kCoefficientSum, maps);
 }
 
-#define INSTANTIATE(T)                                                                                     \
-  template FixedSolution stvmluAbundances(Context&, Scene&, const Matrix&, StvmluOptions, const Maps<T>&); \
-  template FixedSolution nmfAbundances(Context&, Scene&, const Matrix&, const SparseNmfSteps&,             \
-                                       const Maps<T>&);
+#define INSTANTIATE(T)                                                                                 \
+  template MapTotals stvmluAbundances(Context&, Scene&, const Matrix&, StvmluOptions, const Maps<T>&); \
+  template MapTotals nmfAbundances(Context&, Scene&, const Matrix&, const SparseNmfSteps&, const Maps<T>&);
 INSTANTIATE(float)
 INSTANTIATE(double)
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/convergence.h"
 #include "scene/maps.h"
 #include "stvmlu/options.h"
 
@@ -8,15 +7,10 @@
 // are. Plain least squares would give other maps than the method does on a whole scene.
 namespace hyperunmix {
 
-struct FixedSolution {
-  Convergence convergence;
-  MapTotals totals;
-};
-
 // Eqs. 13 to 15 of the paper. Of `options`, only the weights, the penalty and when to stop matter.
 template <class T>
-FixedSolution stvmluAbundances(Context& context, Scene& scene, const Matrix& endmembers,
-                               StvmluOptions options, const Maps<T>& maps);
+MapTotals stvmluAbundances(Context& context, Scene& scene, const Matrix& endmembers, StvmluOptions options,
+                           const Maps<T>& maps);
 
 struct SparseNmfSteps {
   double lambda = 0;
@@ -26,7 +20,7 @@ struct SparseNmfSteps {
 
 // L1/2-NMF's update of S, from FCLS. Each pixel is on its own, and takes the same number of steps.
 template <class T>
-FixedSolution nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers,
-                            const SparseNmfSteps& steps, const Maps<T>& maps);
+MapTotals nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers, const SparseNmfSteps& steps,
+                        const Maps<T>& maps);
 
 }  // namespace hyperunmix

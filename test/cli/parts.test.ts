@@ -1,10 +1,20 @@
 import { describe, expect, it, vi } from 'vitest';
+import { autoOr, finite } from '../../lib/check.js';
 import { withFlagNames } from '../../lib/cli/failure.js';
 import * as parsers from '../../lib/cli/parse.js';
 import { ProgressBar } from '../../lib/cli/progress.js';
 import { plain } from '../../lib/cli/terminal.js';
+import { readOptions } from '../../lib/io/options.js';
+import { memory } from '../../lib/tiling/budget.js';
 
-const parse = { ...parsers };
+const parse = {
+  ...parsers,
+  numberOrAuto: parsers.readerOf(autoOr(finite)),
+  bytes: parsers.readerOf(memory),
+  bands: parsers.readerOf(readOptions.bands),
+  window: parsers.readerOf(readOptions.window),
+  wavelengthRanges: parsers.readerOf(readOptions.excludeWavelengths),
+};
 
 describe('flag values', () => {
   it.each([

@@ -144,9 +144,10 @@ describe('run', () => {
     ['SIGINT', 130],
     ['SIGTERM', 143],
   ])('leaves nothing after %s', async (signal, expected) => {
-    const words = `run scene.tif -m 3 -o ${signal} --max-iterations 1000000 --tolerance 0 --threads 1`.split(
-      ' ',
-    );
+    const words =
+      `run scene.tif -m 3 -o ${signal} --no-refine --max-iterations 1000000 --tolerance 0 --threads 1`.split(
+        ' ',
+      );
     const child = spawn(process.execPath, [entry, ...words], { cwd: folder });
     const stderr = child.stderr.toArray();
     try {

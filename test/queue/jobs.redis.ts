@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { openQueue, startWorker as startWorkerHere } from '../../lib/queue/index';
 import { expectSameAsLocal, PASSWORD, startCluster, TILED } from './cluster';
-import { runCli, temporaryFolder, writeSynthetic } from './fixtures';
+import { contentsOf, runCli, temporaryFolder, writeSynthetic } from './fixtures';
 
 test('submit --wait reports each failure, and a bad file fails once and alone', async () => {
   const { root, redis, bull, jobFor, startWorker } = await startCluster();
@@ -134,4 +134,31 @@ test('a wrong password is named as the cause, but not shown', async () => {
   const error = await openQueue({ redis: redis.replace(PASSWORD, 'mistyped') }).catch((error) => error);
   expect(error).toMatchObject({ code: 'QUEUE_UNAVAILABLE', message: expect.stringMatching(/WRONGPASS/) });
   expect(inspect(error, { depth: 9 })).not.toContain('mistyped');
+});
+
+test("submit apply maps a scene in tiles with a result's model, which must lie under a root", async () => {
+  const { root, redis, queue, jobFor, startWorker } = await startCluster();
+  const first = await jobFor('large', ...TILED);
+  await startWorker();
+  await queue.wait(await queue.submit([first]));
+
+  const { scene, options } = first;
+  const output = join(root, 'again');
+  const flags = [
+    '--model',
+    first.output,
+    '-o',
+    output,
+    '--memory',
+    `${options.memory}B`,
+    '--redis',
+    redis,
+    '--wait',
+  ];
+  expect((await runCli(['submit', 'apply', scene, ...flags])).code).toBe(0);
+  expect(contentsOf(output)['abundances.img']).toBe(contentsOf(first.output)['abundances.img']);
+
+  const outside = { task: 'apply', scene, model: temporaryFolder(), output: join(root, 'refused') };
+  const [{ error }] = await queue.wait(await queue.submit([outside]));
+  expect(error.code).toBe('PATH_NOT_ALLOWED');
 });

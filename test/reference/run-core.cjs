@@ -1,12 +1,21 @@
 // Runs serialized cases from stdin through the built core. A process keeps one vector target for life.
 const { readFileSync } = require('node:fs');
 const { deserialize, serialize } = require('node:v8');
-const { runtimeInfo } = require('../../dist/index.js');
+const { checkCube } = require('../../dist/cube.js');
+const { runtimeInfo, unmixSync } = require('../../dist/index.js');
+const { stvmluSettings } = require('../../dist/methods/stvmlu.js');
 const { runSync } = require('../../dist/native/run.js');
-const { planStvmlu } = require('../../dist/unmix/stvmlu.js');
 
-const answers = deserialize(readFileSync(0)).map(({ cube, options }) => {
-  const plan = planStvmlu(cube, { ...options, refine: false, precision: 'double' });
-  return runSync({ ...plan, finish: (reply) => ({ reply, result: plan.finish(reply) }) }, {});
+const answers = deserialize(readFileSync(0)).map(({ cube, options: given }) => {
+  const options = { ...given, refine: false, precision: 'double' };
+  const { endmembers } = options;
+  // The start is not part of the public result.
+  const { request } = stvmluSettings(cube, endmembers, { ...options, maxIterations: 1 });
+  const start = {
+    request: { ...request, endmembers, cube: checkCube(cube) },
+    size: 0,
+    finish: (reply) => reply,
+  };
+  return { reply: runSync(start, {}), result: unmixSync(cube, options) };
 });
 process.stdout.write(serialize({ target: runtimeInfo().vectorTarget, answers }));

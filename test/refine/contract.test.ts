@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { synthesizeScene, unmix, unmixSync } from '../../lib/index.js';
-import { run } from '../../lib/native/run.js';
-import { abundanceModelOf, planRefinedAbundances, refinedReach } from '../../lib/unmix/refined-abundances.js';
+import { applyModel, synthesizeScene, unmix, unmixSync } from '../../lib/index.js';
+import { reachOf } from '../../lib/model/solvers/index.js';
 import { bytesOf, largestDifference, mixedScene, randomSource } from '../support/scenes.js';
 
 const geometries = ['facets', 'pure-pixels'];
@@ -86,10 +85,8 @@ describe('a refined result', () => {
     const whole = await unmix(cube, { endmembers: 4 });
     const [top, height] = [11, 60];
     const window = { ...cube, height, data: cube.data.subarray(top * 50 * 40, (top + height) * 50 * 40) };
-    const part = await run(
-      planRefinedAbundances(window, whole.endmembers, abundanceModelOf(whole.summary)),
-      {},
-    );
+    const part = await applyModel(window, whole.model);
+    const refinedReach = reachOf(whole.model.solver);
     const rows = ({ abundances }, from) =>
       abundances.data.subarray(from * 50, (from + height - 2 * refinedReach) * 50);
     expect(largestDifference(rows(part, refinedReach), rows(whole, top + refinedReach))).toBeLessThan(1e-5);

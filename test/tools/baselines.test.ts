@@ -9,8 +9,6 @@ import {
   unmixSync,
 } from '../../lib/index.js';
 import { readCube, readSpectra } from '../../lib/io/index.js';
-import { runSync } from '../../lib/native/run.js';
-import { planUnmix } from '../../lib/unmix/unmix.js';
 import { describeShared, sharedPath } from '../support/shared.js';
 import { factorize, factorizeInLayers } from './dense-nmf.js';
 import {
@@ -41,7 +39,7 @@ const smallScene = () =>
 /** What the dense transcription gives from the documented start, in the input's units. */
 async function denseResult(cube, options) {
   const { method, endmembers, seed, start, maxIterations, lambda } = options;
-  const { scale } = runSync({ ...planUnmix(cube, options), finish: (reply) => reply }, {});
+  const { scale } = (await unmix(cube, options)).model;
   const picked = (await extractEndmembers(cube, { endmembers, seed, method: start, precision: 'double' }))
     .endmembers;
   const lifted = { ...picked, data: picked.data.map((value) => Math.max(value, 1e-3 * scale)) };

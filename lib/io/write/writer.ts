@@ -1,5 +1,6 @@
 import { throwIfAborted, UnmixError } from '../../errors.js';
 import { inPairs } from '../../event-loop.js';
+import { StagedFile } from '../../staged-file.js';
 import type { Cube, SampleArray, Warning, Window } from '../../types.js';
 import { runsOf } from '../bytes/runs.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
@@ -17,7 +18,6 @@ import {
 import { checkWindow } from '../options.js';
 import { checkSamples } from './checks.js';
 import type { OutputDescription, Plan } from './plan.js';
-import { StagedFile } from './staged.js';
 
 /** Writes a cube a window at a time. Nothing appears under its name until `finish`. */
 export interface CubeWriter {

@@ -12,8 +12,8 @@ Work withEndmembers(const Request& request, Solve solve) {
   return request.withPrecision([&](auto precision) {
     const auto maps = request.maps<decltype(precision)>(spectra.cols());
     return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
-      const FixedSolution solution = solve(context, scene, scene.toInternal(spectra), maps);
-      return Reply().describe(solution.convergence).describe(solution.totals);
+      const MapTotals totals = solve(context, scene, scene.toInternal(spectra), maps);
+      return Reply().describe(Convergence{}).describe(totals);
     });
   });
 }

@@ -6,12 +6,12 @@ namespace hyperunmix::binding {
 namespace {
 
 // The pixels in use in each cell of a grid, row by row.
-std::vector<double> usedInCells(const Scene& scene, Index cellWidth, Index cellHeight) {
+Matrix usedInCells(const Scene& scene, Index cellWidth, Index cellHeight) {
   const CubeShape& shape = scene.shape();
   const Index across = divideUp(shape.width, cellWidth);
-  std::vector<double> used(across * divideUp(shape.height, cellHeight));
+  Matrix used = Matrix::Zero(across, divideUp(shape.height, cellHeight));
   for (Index y = 0; y < shape.height; ++y) {
-    double* row = used.data() + y / cellHeight * across;
+    double* row = used.col(y / cellHeight).data();
     for (Index x = 0; x < shape.width; ++x) row[x / cellWidth] += scene.isUsed(y * shape.width + x);
   }
   return used;

@@ -1,0 +1,16 @@
+import type { ApplyJob } from '../output/job.js';
+import { requireFlag } from './failure.js';
+import { FlagGroup } from './flags.js';
+import type { SceneTask } from './scene-job.js';
+
+export const applyTask: SceneTask = {
+  name: 'apply',
+  summary: "map a scene with an earlier result's model",
+  description: "Map a scene exactly as an earlier result's was. A model on other wavelengths is resampled.",
+  examples: ['apply tuesday.tif --model monday -o tuesday'],
+  flags: [new FlagGroup('Model:', [['--model <folder>', 'a result folder, or its model.json (required)']])],
+  jobFor(common, flags): ApplyJob {
+    requireFlag(flags.model, '--model <folder>');
+    return { task: 'apply', ...common, model: flags.model };
+  },
+};

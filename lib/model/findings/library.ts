@@ -1,0 +1,5 @@
+/** What a summary says of known spectra. */
+export interface LibraryFindings {
+  /** How many spectra were given. */
+  librarySize?: number;
+}

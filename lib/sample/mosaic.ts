@@ -1,0 +1,48 @@
+import type { Steps } from '../native/steps.js';
+import { blankLike, copyWindow, planeOf } from '../tiling/copy.js';
+import { area, type Size } from '../tiling/windows.js';
+import type { Cube, Window } from '../types.js';
+
+/** Masked columns between patches, so that nothing spatial takes two of them for neighbours. */
+const gap = 1;
+
+/** A row of places for patches of a scene. Whatever no patch covers is masked. */
+export class Mosaic {
+  private readonly size: Size;
+  private readonly mask: Uint8Array;
+  private samples?: Cube;
+
+  constructor(
+    readonly patch: Size,
+    readonly places: number,
+  ) {
+    this.size = { width: this.columnOf(places), height: patch.height };
+    this.mask = new Uint8Array(area(this.size));
+  }
+
+  static placesIn(pixels: number, patch: Size): number {
+    return Math.floor(pixels / ((patch.width + gap) * patch.height));
+  }
+
+  /** Undefined until a patch has been put. */
+  get cube(): Cube | undefined {
+    return this.samples && { ...this.samples, mask: this.mask };
+  }
+
+  columnOf(place: number): number {
+    return place * (this.patch.width + gap);
+  }
+
+  /** Replaces what the place held. The window may be smaller than a patch. */
+  *put(place: number, from: Cube, window: Window): Steps<void> {
+    const at = { x: this.columnOf(place), y: 0 };
+    this.samples ??= blankLike(from, this.size);
+    yield* copyWindow(from, window, this.samples, at);
+    for (let y = 0; y < this.patch.height; y++) {
+      const start = y * this.size.width + at.x;
+      this.mask.fill(0, start, start + this.patch.width);
+      if (y < window.height) this.mask.fill(1, start, start + window.width);
+    }
+    if (from.mask) yield* copyWindow(planeOf(from.mask, from), window, planeOf(this.mask, this.size), at);
+  }
+}

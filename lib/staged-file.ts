@@ -1,0 +1,94 @@
+import { randomBytes } from 'node:crypto';
+import { type FileHandle, link, lstat, open, rename, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { messageOf, systemCode, UnmixError } from './errors.js';
+
+function taken(path: string): UnmixError {
+  return new UnmixError('OUTPUT_EXISTS', `${path} already exists, and is overwritten only with force`);
+}
+
+async function attempt<Result>(path: string, action: () => Promise<Result>): Promise<Result> {
+  try {
+    return await action();
+  } catch (cause) {
+    if (cause instanceof UnmixError) throw cause;
+    const reason = systemCode(cause) === 'ENOENT' ? `there is no folder ${dirname(path)}` : messageOf(cause);
+    throw new UnmixError('OUTPUT_UNWRITABLE', `Cannot write ${path}: ${reason}`, { cause });
+  }
+}
+
+async function checkFree(path: string, force: boolean): Promise<void> {
+  const existing = await lstat(path).catch(() => undefined);
+  if (existing && !force) throw taken(path);
+  if (existing && !existing.isFile() && !existing.isSymbolicLink())
+    throw new Error('it is a folder or a device');
+}
+
+/** A file that is written under a hidden name and takes its own only when it is complete. */
+export class StagedFile {
+  private constructor(
+    readonly path: string,
+    private readonly hidden: string,
+    private readonly handle: FileHandle,
+    private readonly force: boolean,
+  ) {}
+
+  static create(path: string, force = false): Promise<StagedFile> {
+    return attempt(path, async () => {
+      await checkFree(path, force);
+      const hidden = join(
+        dirname(path),
+        `.${basename(path).slice(0, 48)}.${randomBytes(6).toString('hex')}.partial`,
+      );
+      return new StagedFile(path, hidden, await open(hidden, 'wx'), force);
+    });
+  }
+
+  /** Gives the files their names in order. On failure no hidden file is left, and without force no new one either. */
+  static async publish(files: StagedFile[]): Promise<string[]> {
+    const published: StagedFile[] = [];
+    try {
+      for (const file of files) await file.seal();
+      for (const file of files) {
+        await attempt(file.path, () => file.takeName());
+        published.push(file);
+      }
+      return files.map(({ path }) => path);
+    } catch (error) {
+      await Promise.allSettled(published.filter(({ force }) => !force).map(({ path }) => rm(path)));
+      throw error;
+    } finally {
+      await Promise.all(files.map((file) => file.discard()));
+    }
+  }
+
+  write(bytes: Uint8Array, position: number): Promise<void> {
+    return attempt(this.path, async () => {
+      for (let done = 0; done < bytes.length; ) {
+        done += (await this.handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+      }
+    });
+  }
+
+  async discard(): Promise<void> {
+    await this.handle.close().catch(() => undefined);
+    await rm(this.hidden, { force: true }).catch(() => undefined);
+  }
+
+  private seal(): Promise<void> {
+    return attempt(this.path, async () => {
+      await this.handle.datasync();
+      await this.handle.close();
+      await checkFree(this.path, this.force);
+    });
+  }
+
+  private async takeName(): Promise<void> {
+    if (this.force) return rename(this.hidden, this.path);
+    // Unlike renaming, linking fails if the name has been taken meanwhile. Not every file system has links.
+    await link(this.hidden, this.path).catch((error) => {
+      if (systemCode(error) === 'EEXIST') throw taken(this.path);
+      return rename(this.hidden, this.path);
+    });
+  }
+}

@@ -1,0 +1,61 @@
+import { checkCube } from '../cube.js';
+import { abortError, throwIfAborted, UnmixError } from '../errors.js';
+import { awaited, type Steps } from '../native/steps.js';
+import { positionsOf } from '../spectral-axis.js';
+import type { Cube, FileCube, Window } from '../types.js';
+import { crop } from './copy.js';
+
+export type Scene = Cube | FileCube;
+
+export function isFileCube(cube: Scene): cube is FileCube {
+  return typeof (cube as FileCube | undefined)?.read === 'function' && !('data' in cube);
+}
+
+/** The pixels of a window. An abort does not wait for the read. */
+export async function readWindow(cube: FileCube, window: Window, signal?: AbortSignal): Promise<Cube> {
+  throwIfAborted(signal);
+  const read = await new Promise<Cube>((resolve, reject) => {
+    const abort = (): void => reject(abortError(signal as AbortSignal));
+    const reading = Promise.resolve(cube.read(window));
+    signal?.addEventListener('abort', abort, { once: true });
+    reading.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
+  throwIfAborted(signal);
+  checkCube(read);
+  const { width, height } = window;
+  if (read.width !== width || read.height !== height || read.bands !== cube.bands) {
+    throw new UnmixError(
+      'INVALID_CUBE',
+      `cube.read gave ${read.width} × ${read.height} pixels of ${read.bands} bands, not ${width} × ${height} of ${cube.bands}`,
+    );
+  }
+  const { noData, badBands, reflectanceScale } = cube;
+  const described = Object.entries({ noData, badBands, reflectanceScale }).filter(
+    ([, value]) => value !== undefined,
+  );
+  return { ...read, ...positionsOf(cube), ...Object.fromEntries(described) };
+}
+
+/** Visits the windows in order. From a file, each is read while the one before is being visited. */
+export function* forEachWindow(
+  scene: Scene,
+  windows: Window[],
+  signal: AbortSignal | undefined,
+  visit: (pixels: Cube, index: number) => Steps<void>,
+): Steps<void> {
+  if (!isFileCube(scene)) {
+    for (const [index, window] of windows.entries()) yield* visit(yield* crop(scene, window), index);
+    return throwIfAborted(signal);
+  }
+  let reading = readWindow(scene, windows[0], signal);
+  for (let index = 0; index < windows.length; index++) {
+    const pixels = yield* awaited(reading);
+    if (index + 1 < windows.length) {
+      reading = readWindow(scene, windows[index + 1], signal);
+      // Its failure counts when its turn comes, and not at all if the visit fails first.
+      reading.catch(() => {});
+    }
+    yield* visit(pixels, index);
+  }
+  throwIfAborted(signal);
+}
