@@ -65,7 +65,7 @@ export function oneOf<const Choice extends string>(...choices: readonly Choice[]
 
 export function autoOr<Value>({ expected, accepts, spelling }: Rule<Value>): Rule<Value | 'auto'> {
   return rule<Value | 'auto'>(
-    `'auto' or ${expected}`,
+    `${expected}, or 'auto'`,
     (value) => value === 'auto' || accepts(value),
     spelling && { ...spelling, parse: (typed) => (typed === 'auto' ? typed : spelling.parse(typed)) },
   );

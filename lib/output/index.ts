@@ -48,7 +48,7 @@ export async function runScene(
   const { signal, allowPath, onProgress, stagingParent, jobId } = controls;
   const read = { ...job.read, signal, allowPath };
   const scene = await describeFile(job.scene, read);
-  const { method, library, paths } = await readInputs(job, scene, controls);
+  const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
   const layout = {
     scene,
     format: job.format ?? formatFollowing(scene.format),
@@ -68,6 +68,7 @@ export async function runScene(
     const cube = await openCube(job.scene, read);
     try {
       const solved = await solver(cube, method, writer.add);
+      solved.summary.warnings.push(...warnings);
       onProgress?.({ stage: 'write', fraction: 1 });
       const finished = await writer.finish(solved);
       throwIfAborted(signal);

@@ -11,7 +11,7 @@ import { storedModelMethod } from '../methods/stored-model.js';
 import { modelFileAt, readModel } from '../read-model.js';
 import { alignSpectra } from '../spectra.js';
 import { memory } from '../tiling/budget.js';
-import type { CubeDescription, Spectra } from '../types.js';
+import type { CubeDescription, Spectra, Warning } from '../types.js';
 import { ENDMEMBERS_FILE } from './files.js';
 import { SUMMARY_FILE } from './folder.js';
 import { type JobControls, type SceneJob, type SpectraRole, spectraFilesOf } from './job.js';
@@ -23,6 +23,8 @@ export interface Inputs {
   library?: Spectra;
   /** The files that were read. */
   paths: string[];
+  /** About the files that the method does not speak of. */
+  warnings?: Warning[];
 }
 
 export async function readInputs(
@@ -49,11 +51,12 @@ export async function readInputs(
   }
   const { spectra, library, ...held } = read;
   // The library is used only after the solve, which is too late to learn that it does not fit.
-  if (library) alignSpectra('library spectra', library, scene);
+  const ofLibrary = library ? alignSpectra('library spectra', library, scene).warnings : [];
   const method = spectra
     ? knownSpectraMethod(scene, spectra, options)
     : blindMethod(scene, { ...options, ...held } as UnmixOptions);
-  return { method, library, paths };
+  const warnings = [...(held.candidates?.warnings ?? []), ...(library?.warnings ?? []), ...ofLibrary];
+  return { method, library, paths, warnings };
 }
 
 async function readModelInput(

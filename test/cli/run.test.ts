@@ -64,7 +64,7 @@ describe('run', () => {
     expect(await hyperunmix(again)).toMatchObject({ code: 1, stderr: expect.stringContaining('--force') });
     expect((await hyperunmix(again, '--force')).code).toBe(0);
     expect(readdirSync(at('twice')).join(' ')).toBe(
-      'abundances.mat brightness.mat endmembers.csv endmembers.mat residual.mat summary.json',
+      'abundances.mat brightness.mat endmembers.csv endmembers.mat model.json residual.mat summary.json',
     );
   });
 
@@ -178,7 +178,7 @@ describe('a mistake', () => {
     ['run scene.tif -m 1', 2, '--endmembers to be an integer from 2 to 30'],
     ['run scene.tif -m three', 2, "'three' is invalid"],
     ['run scene.tif -m 3 --candidate-runs 0', 2, '--candidate-runs'],
-    ['run scene.tif -m 3 --variable Y', 2, '--variable does not apply'],
+    ['run scene.tif -m 3 --pixel-order row-major', 2, '--pixel-order does not apply'],
     ['run scene.tif -m 3 --library-select 1', 2, '--library <file>'],
     ['run scene.tif -m 3 --method mlnmf --alpha 1', 2, '--alpha does not belong to --method mlnmf'],
     ['run scene.tif -m 3 --no-refine --no-robust', 2, '--no-robust belongs to the refinement'],
