@@ -16,7 +16,7 @@ const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/^Expected (\w+) to be/g, (name) => `Expected ${flagOf(name)} to be`],
   [/^Unknown option '(\w+)'\..*/g, (name) => `${flagOf(name)} does not apply to this method`],
   [/\b(Choose|Give) the ((?:\w+ ){0,2}(?:variable|layout))\b/g, (verb, name) => `${verb} ${flagOf(name)}`],
-  [/\bthe ((?:\w+ ){0,2}(?:variable|layout|pixelOrder)) option\b/g, flagOf],
+  [/\bthe ((?:\w+ ){0,2}(?:variable|layout|pixelOrder|orthorectify)) option\b/g, flagOf],
   [/\bthe method '([\w-]+)'/g, (name) => `--method ${name}`],
   [/^The option '?(\w+)'?/g, flagOf],
   [/\bmark them as bad\b/g, () => 'leave them out with --bands'],

@@ -1,8 +1,10 @@
 import { Command } from 'commander';
 import { UnmixError } from '../errors.js';
+import { listed } from '../io/faults.js';
 import type { FileDescription, Georeference } from '../io/index.js';
 import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
-import type { SceneSummary } from '../types.js';
+import { type BandPositions, shownAxis } from '../spectral-axis.js';
+import type { SceneSummary, Spectra } from '../types.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags, memoryFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
@@ -32,11 +34,14 @@ function printFacts(facts: Fact[]): void {
   for (const [label, value] of facts) if (value !== undefined) print(`${label.padEnd(19)}${value}`);
 }
 
-function span(wavelengths?: ArrayLike<number>): string {
-  if (!wavelengths) return 'not given';
-  const sorted = Float64Array.from(wavelengths).sort();
-  const [first, last] = [sorted[0], sorted[sorted.length - 1]].map((value) => Number(value.toFixed(1)));
-  return `${first} to ${last} nm`;
+function axisFact(positions: BandPositions): Fact {
+  const axis = shownAxis(positions);
+  if (!axis) return ['Wavelengths', 'not given'];
+  const sorted = axis.values.toSorted((a, b) => a - b);
+  const isWavelength = axis.quantity === 'wavelength';
+  const rounded = (value: number): number => Number(isWavelength ? value.toFixed(1) : value.toPrecision(6));
+  const span = `${rounded(sorted[0])} to ${rounded(sorted[sorted.length - 1])}`;
+  return isWavelength ? ['Wavelengths', `${span} nm`] : ['Spectral axis', `${span}, ${axis.label}`];
 }
 
 function placeFacts({ epsg, wkt, envi, geoKeys, transform }: Georeference = {}): Fact[] {
@@ -64,14 +69,14 @@ function listOfBands(bands: number[]): string {
 
 function fileFacts(file: FileDescription): Fact[] {
   return [
-    ['Files', file.files.join(', ')],
+    ['Files', listed(file.files)],
     ['Format', FORMAT_NAMES[file.format]],
     ['Sensor', file.sensor],
     ['Variable', file.variable],
     ['Layout', file.layout],
     ['Size', dimensions(file)],
     ['Samples', `${file.sampleType}, ${file.interleave}`],
-    ['Wavelengths', span(file.wavelengths)],
+    axisFact(file),
     ['Bad bands', listOfBands(file.badBands ?? [])],
     ['No-data value', file.noData],
     ['Reflectance scale', file.reflectanceScale],
@@ -89,6 +94,7 @@ function surveyFacts(
   return [
     ['Empty bands', empty.length > 0 ? listOfBands(empty) : undefined],
     ['Valid pixels', `${grouped(pixelsUsed)} of ${grouped(pixels)} (${percent(pixelsUsed / pixels)})`],
+    ['  Masked', unlessZero(pixelsLeftOut?.masked)],
     ['  NaN or no-data', unlessZero(pixelsLeftOut?.invalid)],
     ['  All zero', unlessZero(pixelsLeftOut?.empty)],
   ];
@@ -122,13 +128,10 @@ async function showScene(path: string, file: FileDescription, flags: Flags): Pro
   showWarnings(file.warnings);
 }
 
-async function showSpectra(path: string, { variable, layout, json }: Flags): Promise<void> {
-  const { readSpectra } = await import('../io/index.js');
-  const { data: _, ...spectra } = await readSpectra(path, { variable, layout });
-  if (json) return printJson(spectra);
+function printSpectra(spectra: Omit<Spectra, 'data'>): void {
   printFacts([
     ['Spectra', `${grouped(spectra.count)} of ${counted(spectra.bands, 'band')}`],
-    ['Wavelengths', span(spectra.wavelengths)],
+    axisFact(spectra),
     ['Reflectance scale', spectra.reflectanceScale],
   ]);
   if (spectra.names)
@@ -139,6 +142,14 @@ async function showSpectra(path: string, { variable, layout, json }: Flags): Pro
         'rl',
       ).join('\n'),
     );
+}
+
+async function showSpectra(path: string, { variable, layout, json }: Flags): Promise<void> {
+  const { readSpectra } = await import('../io/index.js');
+  const { data: _, ...spectra } = await readSpectra(path, { variable, layout });
+  if (json) printJson(spectra);
+  else printSpectra(spectra);
+  showWarnings(spectra.warnings ?? []);
 }
 
 async function showFile(path: string, flags: Flags): Promise<void> {

@@ -48,5 +48,8 @@ export function refuseOptions<Options extends object>(
 ): void {
   const given = names.find((name) => options[name] !== undefined);
   if (given)
-    throw wrongOption(path, `is not a MAT, NumPy or HDF5 file, so the ${given} option does not apply`);
+    throw wrongOption(
+      path,
+      `is of a format that leaves no such choice, so the ${given} option does not apply`,
+    );
 }

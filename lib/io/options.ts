@@ -5,8 +5,6 @@ import type { Window } from '../types.js';
 import type { Access } from './bytes/source.js';
 import { bandList, bandPositions, filePath, imageSize, perBand, wavelengthRanges, window } from './rules.js';
 
-export { filePath };
-
 export const readOptions = {
   variable: option(text, 'the array to read; several, as in red,nir or Rrs_*, are stacked', {
     placeholder: 'name',

@@ -8,7 +8,7 @@ import { orders } from './cube/geometry.js';
 import { listField, planEnvi, wavelengthFields } from './envi/write.js';
 import { planMat } from './mat/write.js';
 import { planNpy } from './npy/write.js';
-import { filePath } from './options.js';
+import { filePath } from './rules.js';
 import { csvLines } from './text/write.js';
 import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';

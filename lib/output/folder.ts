@@ -4,7 +4,7 @@ import { dirname, join, resolve, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { check } from '../check.js';
 import { UnmixError } from '../errors.js';
-import { filePath } from '../io/options.js';
+import { filePath } from '../io/rules.js';
 import { createStaging, removeAbandonedStaging, removeStaging } from './staging.js';
 
 export const SUMMARY_FILE = 'summary.json';

@@ -14,7 +14,8 @@ import {
   text,
 } from '../check.js';
 import { UnmixError } from '../errors.js';
-import { filePath, readRules } from '../io/options.js';
+import { readRules } from '../io/options.js';
+import { filePath } from '../io/rules.js';
 import { type SceneJob, SPECTRA_ROLES, type SpectraFile, spectraFilesOf } from '../output/job.js';
 
 export const FORMAT_VERSION = 1;

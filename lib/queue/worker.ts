@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import { callback, check, checkOptions, integer, type Rules, rule } from '../check.js';
 import { UnmixError } from '../errors.js';
-import { filePath } from '../io/options.js';
+import { filePath } from '../io/rules.js';
 import { runtimeInfo } from '../runtime-info.js';
 import { attempt, type Station } from './attempt.js';
 import { connect, DEFAULT_QUEUE, queueRules } from './redis.js';

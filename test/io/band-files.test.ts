@@ -126,6 +126,19 @@ test.each([
   expect((await describeFile(path, { wavelengths: [400, 500, 600, 700] })).warnings).toEqual([]);
 });
 
+test("Wyvern's reflectance is scaled, whether or not its tags say so", async () => {
+  const path = folder()('wyvern_dragonette_l2a.tiff');
+  await writeCube(path, {
+    ...cubeOf(small, 'uint16'),
+    bandNames: [503, 510, 519, 535].map((nm) => `Band_${nm}`),
+  });
+  expect(await describeFile(path)).toMatchObject({
+    sensor: 'Wyvern',
+    reflectanceScale: 10_000,
+    noData: 65_535,
+  });
+});
+
 describe('a refusal names the cause and a way forward', () => {
   const zipOf = (name) => zipSync({ [name]: new Uint8Array(1) });
 

@@ -80,6 +80,12 @@ async function withScene(extra = {}) {
   return at;
 }
 
+test("a Raman axis comes back from a GeoTIFF's metadata", async () => {
+  const spectralAxis = { quantity: 'raman-shift', unit: 'cm-1', values: [900, 800, 700, 600] };
+  const cube = await readCube((await withScene({ spectralAxis }))('x.tif'), { bands: [2, 0] });
+  expect([cube.wavelengths, cube.spectralAxis]).toEqual([undefined, { ...spectralAxis, values: [700, 900] }]);
+});
+
 describe('a VRT', () => {
   test('takes from its sources what it does not say of the bands itself', async () => {
     const at = await withScene({ wavelengths: [400, 500, 600, 700], badBands: [3], reflectanceScale: 100 });

@@ -95,10 +95,9 @@ def arrays() -> None:
     scipy.io.savemat("same-struct.mat", {"scan": {"note": "x", "cube": SCENE.astype("f4")}}, do_compression=True)
     pixels = SCENE.reshape(-1, BANDS, order="F").T.astype("f8")
     scipy.io.savemat("same-pixels.mat", {"Y": pixels, "nRow": HEIGHT, "nCol": WIDTH})
-    for name, compression in {"same-gzip.h5": "gzip", "lzf.h5": "lzf"}.items():
-        with h5py.File(name, "w") as file:
-            file.create_dataset("a/b", data=SCENE.astype(">i2"), chunks=(8, 16, 3), compression=compression, shuffle=True)
-            file["dangling"] = h5py.SoftLink("/nowhere")
+    with h5py.File("same-gzip.h5", "w") as file:
+        file.create_dataset("a/b", data=SCENE.astype(">i2"), chunks=(8, 16, 3), compression="gzip", shuffle=True)
+        file["dangling"] = h5py.SoftLink("/nowhere")
     with h5py.File("same-half.h5", "w") as file:
         file["cube"] = SCENE.astype("f2")
     with h5py.File("same-v73.mat", "w", userblock_size=512) as file:

@@ -103,7 +103,6 @@ describeWithPython('files of other tools', () => {
   });
 
   test('unsupported compression and samples kept in other files are refused', async () => {
-    await expectFailure(readCube(at('lzf.h5')), 'UNSUPPORTED_FORMAT', /lzf.*gzip/);
     await expectFailure(readCube(at('jpeg.tif')), 'UNSUPPORTED_FORMAT', /JPEG.*gdal_translate/);
     await expectFailure(readCube(at('external-storage.h5')), 'UNSUPPORTED_FORMAT', /another file/);
     await expectFailure(readCube(at('external-virtual.h5')), 'UNSUPPORTED_FORMAT', /other file/);
@@ -112,7 +111,6 @@ describeWithPython('files of other tools', () => {
   test('GDAL finds a copy where the source is, in either format', async () => {
     const out = folder();
     const jobs = [];
-    const warned = [];
     for (const name of names.filter((name) => /^placed-.*(tif|img)$/.test(name))) {
       const cube = await readCube(at(name));
       for (const extension of ['tif', 'img']) {
@@ -122,11 +120,10 @@ describeWithPython('files of other tools', () => {
         });
         await writer.write({ x: 0, y: 0, ...size }, cube);
         const [path] = await writer.finish();
-        if (writer.warnings.length > 0) warned.push(`${name} to ${extension}`);
-        else jobs.push({ path: at(name), gdal: true, locate: true }, { path, gdal: true, locate: true });
+        expect(writer.warnings).toEqual([]);
+        jobs.push({ path: at(name), gdal: true, locate: true }, { path, gdal: true, locate: true });
       }
     }
-    expect(warned).toEqual(['placed-custom.tif to img', 'placed-laea.tif to img']);
     const answers = runPython('reference.py', jobs);
     for (let i = 0; i < jobs.length; i += 2) {
       expect

@@ -8,8 +8,8 @@ export interface ByteSource {
   path: string;
   size: number;
   signal?: AbortSignal;
-  /** Where the bytes lie as they are in an open file, for the addon to read. */
-  file?: { handle: FileHandle; start: number };
+  /** Where the bytes lie as they are in an open file, for the addon to read. A `group` is closed together. */
+  file?: { handle: FileHandle; start: number; group: object };
   /** Fills the whole of `target`, or fails. */
   read(target: Uint8Array, position: number): Promise<void>;
 }
@@ -91,7 +91,7 @@ export class OpenFiles {
         throwIfAborted(signal);
         await fill(handle, path, target, position);
       };
-      return { path, size: status.size, signal, read, file: { handle, start: 0 } };
+      return { path, size: status.size, signal, read, file: { handle, start: 0, group: this } };
     } catch (error) {
       throw unreadable(path, error);
     }

@@ -1,9 +1,9 @@
 import type { SampleType } from '../../types.js';
-import { allocateSamples, bytesOf } from '../bytes/samples.js';
+import { bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import { type Box, denseView, inLines, type View, volume } from './geometry.js';
+import { type Box, inLines, type View } from './geometry.js';
 import { markGaps, noDataOf } from './no-data.js';
-import type { Raster } from './raster.js';
+import { type Raster, unfilledView } from './raster.js';
 
 export type FloatType = 'float32' | 'float64';
 
@@ -56,9 +56,7 @@ export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.samp
   const read = async (box: Box): Promise<View> => {
     const from = await stored.read(box);
     const inPlace = raster.streams && raster.sampleType === sampleType;
-    const to = inPlace
-      ? from
-      : denseView(allocateSamples(files[0], sampleType, volume(box.size)), box.size, order);
+    const to = inPlace ? from : await unfilledView(files[0], sampleType, box.size, order);
     const bands = { data: gains, offset: box.start.bands, strides: { height: 0, width: 0, bands: 1 } };
     const [source, target, length] = [from.data, to.data, box.size[order[2]]];
     const [step, bandStep] = [from.strides[order[2]], bands.strides[order[2]]];

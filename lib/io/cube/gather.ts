@@ -1,6 +1,5 @@
 // Reads chosen bands of one or more rasters into one dense array.
 import { inPairs } from '../../event-loop.js';
-import { allocateSamples } from '../bytes/samples.js';
 import {
   type Box,
   copySamples,
@@ -10,9 +9,8 @@ import {
   overlap,
   piecesOf,
   type View,
-  volume,
 } from './geometry.js';
-import type { Raster } from './raster.js';
+import { type Raster, unfilledView } from './raster.js';
 
 export interface BandSource {
   raster: Raster;
@@ -67,14 +65,15 @@ export async function gather(sources: BandSource[], box: Box, order: Order): Pro
   const wanted = runsByRaster(sources.slice(box.start.bands, box.start.bands + box.size.bands));
   const [[first, firstRuns]] = wanted;
   const isOneRun = wanted.size === 1 && firstRuns.length === 1 && firstRuns[0].step === 1;
-  if (isOneRun && first.streams && first.order.join() === order.join())
-    return first.read(spanOf(box, firstRuns));
-
-  const cube = denseView(
-    allocateSamples(first.files[0], first.sampleType, volume(box.size)),
-    box.size,
-    order,
+  const [stored, asked] = [first.order, order].map((axes) =>
+    axes.filter((axis) => box.size[axis] > 1).join(),
   );
+  if (isOneRun && first.streams && stored === asked) {
+    const { data } = await first.read(spanOf(box, firstRuns));
+    return denseView(data, box.size, order);
+  }
+
+  const cube = await unfilledView(first.files[0], first.sampleType, box.size, order);
   await inPairs(readsFor(box, wanted), async ({ raster, piece, runs }) => {
     let samples: View | undefined;
     for (const run of runs) {

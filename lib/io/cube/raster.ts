@@ -1,6 +1,7 @@
 import type { CubeDescription, SampleType, Warning, Window } from '../../types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
-import { type Box, denseView, type Extent, inOrder, type Order, type View } from './geometry.js';
+import { allocateFor, decode } from '../bytes/samples.js';
+import { type Box, denseView, type Extent, inOrder, type Order, type View, volume } from './geometry.js';
 
 /** MAT files of every version are `'mat'`, and NetCDF-4 files are `'hdf5'`. */
 export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5' | 'vrt' | 'text';
@@ -62,6 +63,20 @@ export function amended(
     files: [...new Set([...raster.files, ...files])],
     warnings: [...(raster.warnings ?? []), ...warnings],
   };
+}
+
+/** Dense, and not zeroed: every sample must be written. */
+export async function unfilledView(
+  path: string,
+  type: SampleType,
+  size: Extent,
+  order: Order,
+): Promise<View> {
+  return denseView(
+    await decode(path, allocateFor(path, type, volume(size)), { type, bigEndian: false }),
+    size,
+    order,
+  );
 }
 
 export function rawReader(array: Omit<RawArray, 'shape'>, size: Extent, order: Order): Raster['read'] {

@@ -17,8 +17,6 @@ import { type BandSource, bandsOf, gather } from './gather.js';
 import { boxOf, nearestInterleave, orders } from './geometry.js';
 import type { Raster } from './raster.js';
 
-export { checkSize };
-
 function shifted(georeference: Georeference | undefined, { x, y }: Window): Georeference | undefined {
   return georeference && shiftGeoreference(georeference, x, y);
 }

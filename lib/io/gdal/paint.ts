@@ -1,21 +1,19 @@
 // Lays a VRT's sources over each other, the later on top, each by its nearest pixel.
 import { inSlices } from '../../event-loop.js';
 import type { SampleType, Window } from '../../types.js';
-import { allocateSamples, kindOf } from '../bytes/samples.js';
+import { kindOf } from '../bytes/samples.js';
 import {
   type Axis,
   type Box,
-  denseView,
   type Extent,
   nearestInterleave,
   type Order,
   orders,
   piecesOf,
   type View,
-  volume,
 } from '../cube/geometry.js';
 import { asStored, extremesOf } from '../cube/no-data.js';
-import type { Raster } from '../cube/raster.js';
+import { type Raster, unfilledView } from '../cube/raster.js';
 
 export interface Layer {
   raster: Raster;
@@ -129,7 +127,7 @@ export function painted(path: string, canvas: Canvas, layers: Layer[]): Raster {
   }
   const order = orders[nearestInterleave(layers[0]?.raster.order ?? orders.bsq)];
   const read = async (box: Box): Promise<View> => {
-    const view = denseView(allocateSamples(path, sampleType, volume(box.size)), box.size, order);
+    const view = await unfilledView(path, sampleType, box.size, order);
     const fill = storing(sampleType)(background);
     await inSlices(view.data.length, 1, (from, to) => view.data.fill(fill, from, to));
     for (const layer of layers) if (overlaps(box, layer.to)) await paint(layer, view, box, order, sampleType);

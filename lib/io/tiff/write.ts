@@ -1,9 +1,9 @@
 import { bytesOf, kindOf } from '../bytes/samples.js';
 import { orders, volume } from '../cube/geometry.js';
+import { writeGdalMetadata } from '../gdal/tiff-tag.js';
 import { checkLimit, MiB } from '../limits.js';
 import { codeOf, noDataText, type OutputDescription, type Plan } from '../write/plan.js';
 import { UNCOMPRESSED } from './codecs.js';
-import { writeGdalMetadata } from './gdal-metadata.js';
 import { geoTags } from './geokeys.js';
 import { sampleFormats } from './page.js';
 import { Tag } from './tags.js';
