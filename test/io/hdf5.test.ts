@@ -29,11 +29,21 @@ describeWithPython('files of h5py and netCDF4', () => {
   });
 
   const direct = {
-    earliest: ['plain', 'tree', 'deep-tree', 'shuffled', 'gzip-checksum'],
+    earliest: [
+      'plain',
+      'tree',
+      'deep-tree',
+      'shuffled',
+      'gzip-checksum',
+      'checksum',
+      'lzf',
+      'zstd',
+      'skipped-gzip',
+    ],
     latest: ['plain', 'single', 'fixed', 'fixed-pages', 'growing-rows', 'growing-columns', 'growing-pages'],
   };
   const byLibrary = {
-    earliest: ['scale-offset', 'checksum', 'skipped-filter', 'virtual'],
+    earliest: ['scale-offset', 'skipped-shuffle', 'virtual'],
     latest: ['growing-twice'],
   };
   const cases = Object.keys(direct).flatMap((version) =>
@@ -55,7 +65,7 @@ describeWithPython('files of h5py and netCDF4', () => {
         scene(y + window.y, x + window.x, b),
       );
     await cube.close();
-    expect(calls.mock.calls.length > 0).toBe(variable !== 'plain');
+    expect(calls.mock.calls.length > 0).toBe(byLibrary[version].includes(variable));
   });
 
   test.each(['earliest', 'latest'])('%s format: chunks never written are no-data', async (version) => {
@@ -65,6 +75,9 @@ describeWithPython('files of h5py and netCDF4', () => {
       expect(cube.noData).toBe(-7);
     }
   });
+
+  test('another filter is refused', () =>
+    expectFailure(readCube(at('earliest.h5'), { variable: 'blosc' }), 'UNSUPPORTED_FORMAT', /32001.*gzip/));
 
   test('the grid of chunks is told', async () => {
     const cube = await openCube(at('earliest.h5'), { variable: 'tree' });
@@ -92,7 +105,7 @@ describeWithPython('files of h5py and netCDF4', () => {
 
   test('a file that is replaced while it is open is not read in its stead', async () => {
     const path = at('copy.h5', readFileSync(at('earliest.h5')));
-    const cube = await openCube(path, { variable: 'checksum' });
+    const cube = await openCube(path, { variable: 'scale-offset' });
     renameSync(at('other.h5', readFileSync(path)), path);
     await expectFailure(cube.read(), 'FILE_UNREADABLE', /changed since it was opened/);
     await cube.close();

@@ -25,7 +25,9 @@ def storages() -> None:
         "gzip-checksum": ("<f2", usual | GZIP | {"shuffle": True, "fletcher32": True}),
         "scale-offset": ("<i4", usual | {"scaleoffset": 0}),
         "checksum": ("<i2", usual | {"fletcher32": True}),
-        "skipped-filter": ("<i2", usual | GZIP),
+        "lzf": ("<i2", usual | {"compression": "lzf", "shuffle": True}),
+        "skipped-gzip": ("<i2", usual | GZIP),
+        "skipped-shuffle": ("<i2", usual | GZIP | {"shuffle": True}),
     }
     new = {
         "plain": (">i8", {}),
@@ -52,7 +54,13 @@ def storages() -> None:
             file.create_virtual_dataset("virtual", layout)
     with h5py.File("earliest.h5", "r+") as file:
         corner = SCENE[:8, :16, :3].astype("<i2").tobytes()
-        file["skipped-filter"].id.write_direct_chunk((0, 0, 0), corner, filter_mask=1)
+        file["skipped-gzip"].id.write_direct_chunk((0, 0, 0), corner, filter_mask=1)
+        file["skipped-shuffle"].id.write_direct_chunk((0, 0, 0), corner, filter_mask=3)
+        # A Zstandard frame of one block that is stored as it is, under that filter's number and under Blosc's.
+        frame = bytes.fromhex("28b52ffd0058") + (8 * SCENE.size + 1).to_bytes(3, "little") + SCENE.astype("u1").tobytes()
+        for name, number in {"zstd": 32015, "blosc": 32001}.items():
+            options = {"chunks": SCENE.shape, "compression": number, "allow_unknown_filter": True}
+            file.create_dataset(name, SCENE.shape, "u1", **options).id.write_direct_chunk((0, 0, 0), frame)
 
 
 def links() -> None:

@@ -23,7 +23,8 @@ export interface Variable {
   fill?: number;
   /** Whether `read` takes any amount in bounded extra memory. */
   streams: boolean;
-  read(start: number[], count: number[]): Promise<SampleArray>;
+  /** `bandAxis` counts the axes as they are stored. It saves a reader of chunks some memory. */
+  read(start: number[], count: number[], bandAxis?: number): Promise<SampleArray>;
 }
 
 export interface TextVariable {

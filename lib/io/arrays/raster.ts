@@ -41,6 +41,7 @@ function accessTo(
       meaning.length === 1 ? [[meaning[0], variable.chunk?.[axis] ?? 1]] : [],
     ),
   );
+  const bandAxis = stored(meanings, variable.columnMajor).findIndex(([axis]) => axis === 'bands');
   const read = async (box: Box) => {
     // Along a list of pixels, only whole lines of the image are one range.
     const wide = folded
@@ -48,7 +49,11 @@ function accessTo(
       : box;
     const along = (values: Extent, none: number) =>
       meanings.map(([slow, fast]) => (slow ? values[slow] * (fast ? size[fast] : 1) : none));
-    const data = await variable.read(along(wide.start, 0), along(wide.size, 1));
+    const data = await variable.read(
+      along(wide.start, 0),
+      along(wide.size, 1),
+      bandAxis < 0 ? undefined : bandAxis,
+    );
     return movedTo(denseView(data, wide.size, order), wide.start, box.start);
   };
   return { order, chunk, streams: variable.streams && !folded, read };

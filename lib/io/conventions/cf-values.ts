@@ -26,8 +26,8 @@ function meantType({ sampleType, attributes }: Variable): SampleType {
 export function withSign(variable: Variable): Variable {
   const sampleType = meantType(variable);
   if (sampleType === variable.sampleType) return variable;
-  const read: Variable['read'] = async (start, count) => {
-    const { buffer } = await variable.read(start, count);
+  const read: Variable['read'] = async (...part) => {
+    const { buffer } = await variable.read(...part);
     return decode(variable.name, buffer as ArrayBuffer, { type: sampleType, bigEndian: false });
   };
   return { ...variable, sampleType, read };

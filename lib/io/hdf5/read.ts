@@ -35,7 +35,8 @@ async function variableOf(
     floatAttributes,
     dimensions,
     chunk: metadata.chunks ? stored(metadata.chunks, columnMajor) : undefined,
-    read: (start, count) => samples.read(stored(start, columnMajor), stored(count, columnMajor)),
+    read: (start, count, bandAxis) =>
+      samples.read(stored(start, columnMajor), stored(count, columnMajor), bandAxis),
   };
 }
 

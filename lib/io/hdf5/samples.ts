@@ -5,6 +5,7 @@ import { bytesOf, decode, product, type StoredType } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
 import { quoted, unsupported } from '../faults.js';
 import { checkLimit } from '../limits.js';
+import { chunkReader } from './chunks.js';
 import type { Entry } from './serve.js';
 import { storageOf } from './storage.js';
 import type { Hdf5Thread } from './thread.js';
@@ -39,18 +40,18 @@ export async function samplesOf(
   dataset: Dataset,
   type: StoredType,
 ): Promise<Pick<Variable, 'read' | 'streams' | 'fill'>> {
-  const { metadata, address } = dataset;
+  const { metadata, address, filters } = dataset;
   const shape = metadata.shape ?? [];
   const throughLibrary = libraryReader(thread, dataset, type);
   if (shape.length < 2) return { read: throughLibrary, streams: false };
-  const storage = await storageOf(thread.source, address, metadata);
-  const { file, offset } = storage;
-  const encoding = { type, bigEndian: !metadata.littleEndian };
-  const fill = storage.fill && (await decode(file.path, Uint8Array.from(storage.fill).buffer, encoding))[0];
-  const direct: Read | undefined =
-    offset === undefined
-      ? undefined
-      : (start, count) => readRaw({ source: file, offset, shape, ...encoding }, start, count);
-  if (offset !== undefined) requireBytes(file, offset, product(shape) * bytesOf(type));
-  return { read: direct ?? throughLibrary, streams: direct !== undefined, fill };
+  const { file: source, offset, index, fill: fillBytes } = await storageOf(thread.source, address, metadata);
+  const array = { source, shape, type, bigEndian: !metadata.littleEndian };
+  const fill = fillBytes && (await decode(source.path, Uint8Array.from(fillBytes).buffer, array))[0];
+  if (offset !== undefined) {
+    requireBytes(source, offset, product(shape) * bytesOf(type));
+    return { read: (start, count) => readRaw({ ...array, offset }, start, count), streams: true, fill };
+  }
+  const block = metadata.chunks;
+  const direct = index && block && chunkReader({ ...array, block, fill }, filters, index, throughLibrary);
+  return { read: direct ?? throughLibrary, streams: Boolean(direct), fill };
 }
