@@ -15,9 +15,11 @@ import type { Wkt } from './wkt.js';
 import {
   type Datum,
   DEGREE,
+  datumOf,
   FOOT,
   geographicSystem,
   inverseFlatteningOf,
+  isClose,
   METRE,
   RADIANS_A_DEGREE,
   US_FOOT,
@@ -55,6 +57,14 @@ function datumIn({ terms: { a, b, pm, towgs84 } }: Definition): Datum {
   };
 }
 
+/** The library has no names for datums, so one is of use only if it says where it lies relative to WGS 84. */
+function geographicIn(definition: Definition | undefined): Wkt | undefined {
+  const { towgs84, ellps = '' } = definition?.terms ?? {};
+  return definition && (towgs84 || /^(WGS84|GRS80)$/.test(ellps))
+    ? geographicSystem(datumIn(definition))
+    : undefined;
+}
+
 export type Projection = [Method, Parameters];
 
 function projectionIn({ terms }: Definition): Projection | undefined {
@@ -75,11 +85,18 @@ function projectionIn({ terms }: Definition): Projection | undefined {
   return method && [method, parameters];
 }
 
+/** EPSG's older grids are numbered after their datum: those of the 22200s lie on the system 4222. */
+async function namedBaseOf(code: number, definition: Definition): Promise<Wkt | undefined> {
+  if (code < 20000 || definition.terms.proj !== 'tmerc') return undefined;
+  const base = await esriSystemOfCode(4000 + Math.floor(code / 100));
+  return isClose(datumOf(base).semiMajorAxis, datumIn(definition).semiMajorAxis) ? base : undefined;
+}
+
 export async function systemOfCode(code: number): Promise<Wkt | undefined> {
   const esri = await esriSystemOfCode(code);
   const definition = esri ? undefined : await lookUp({ ProjectedCSTypeGeoKey: code });
-  if (!definition?.terms.a) return esri;
-  const geographic = geographicSystem(datumIn(definition));
+  const geographic = definition && ((await namedBaseOf(code, definition)) ?? geographicIn(definition));
+  if (!definition || !geographic) return esri;
   if (definition.terms.proj === 'longlat') return geographic;
   const projection = projectionIn(definition);
   const metres = Number(definition.terms.to_meter ?? definition.unitSize);
@@ -99,8 +116,7 @@ export async function projectionOfCode(code: number): Promise<Projection | undef
 /** A datum of the 6000s has the number of its geographic system, plus 2000. */
 export async function systemOfDatumCode(code: number): Promise<Wkt | undefined> {
   const esri = code > 6000 && code < 7000 ? await esriSystemOfCode(code - 2000) : undefined;
-  const definition = esri ? undefined : await lookUp({ GeogGeodeticDatumGeoKey: code });
-  return definition?.terms.a ? geographicSystem(datumIn(definition)) : esri;
+  return esri ?? geographicIn(await lookUp({ GeogGeodeticDatumGeoKey: code }));
 }
 
 export async function ellipsoidOfCode(code: number): Promise<Datum | undefined> {

@@ -77,7 +77,7 @@ async function projected(crs: Wkt, toWgs84?: number[]): Promise<Wkt | undefined>
   const parametersIn = (angles: number, lengths: number) =>
     children(conversion, 'PARAMETER').map((parameter): [string, number] => {
       const name = nameOf(parameter);
-      const size = /easting|northing|height/i.test(name) ? lengths : /scale/i.test(name) ? 1 : angles;
+      const size = /easting|northing|height/i.test(name) ? lengths : /scal(e|ing)/i.test(name) ? 1 : angles;
       return [name, measure(parameter, size)];
     });
   const method = methodNamed('epsg', methodName);
