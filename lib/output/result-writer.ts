@@ -16,6 +16,8 @@ export interface ResultLayout extends MapLayout {
   /** The report's heading; there is no report without one. */
   title?: string;
   library?: Spectra;
+  /** The path of the stored model that maps the scene, if nothing is fitted to it. */
+  appliedModel?: string;
 }
 
 export interface Material {
@@ -65,7 +67,7 @@ export class ResultWriter {
   }: StreamedResult): Promise<Summary & { materials: Material[] }> {
     const { naming, files, preview } = await (this.started as Promise<Started>);
     const { names, matches } = naming;
-    const { format, title = '' } = this.layout;
+    const { format, title = '', appliedModel } = this.layout;
     const ofFiles = files.warnings.map(({ code, message }) => ({
       code,
       message: this.folder.withFinalPaths(message),
@@ -75,7 +77,7 @@ export class ResultWriter {
     await writeEndmembers(this.folder, format, { ...endmembers, names });
     await writeFile(this.folder.staged(MODEL_FILE), modelText(model.classes ? model : { ...model, names }));
     if (preview) {
-      const page = await renderReport({ title, summary, endmembers, names, matches, preview });
+      const page = await renderReport({ title, summary, endmembers, names, matches, preview, appliedModel });
       await writeFile(this.folder.staged(REPORT_FILE), page);
     }
     const materials = names.map((name, index) => {
@@ -98,7 +100,10 @@ export class ResultWriter {
     const mapNames = layersOf(maps).map(([name]) => name);
     return {
       naming,
-      preview: title === undefined ? undefined : new Preview(scene, endmembers.count),
+      preview:
+        title === undefined
+          ? undefined
+          : new Preview(scene, endmembers.count, mapNames.includes('uncertainty')),
       files: await MapFiles.create(this.folder, this.layout, naming.names, mapNames),
     };
   }

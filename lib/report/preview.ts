@@ -87,7 +87,7 @@ export class Preview {
   }
 
   /** `pixels` and `maps` both cover exactly `window`. Windows must not overlap. */
-  async add(window: Window, pixels: Cube, maps: Maps & { uncertainty?: Cube }): Promise<void> {
+  async add(window: Window, pixels: Cube, maps: Maps): Promise<void> {
     const { width, height } = window;
     const flat = (data: SampleArray): Cube => ({ data, width, height, bands: 1 });
     const sources = [

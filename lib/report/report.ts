@@ -38,4 +38,6 @@ export interface Report {
   names: string[];
   matches?: (ReportMatch | undefined)[];
   preview: Preview;
+  /** The path of the stored model, if the spectra were not fitted to this scene. */
+  appliedModel?: string;
 }

@@ -1,3 +1,4 @@
+import { basename, dirname, resolve } from 'node:path';
 import { type Payload, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
 import { type CostStage, costStages } from './encode.js';
@@ -28,7 +29,12 @@ ${stages.length > 0 && html`<section><h2>Convergence</h2><div class="cards wide"
 ${details(report.summary)}`;
 }
 
-function heading({ title, summary, endmembers }: Report): Markup {
+/** A page is passed around, so it names the model's folder and not the way there. */
+function modelName(path: string): string {
+  return basename(path) === 'model.json' ? basename(dirname(resolve(path))) : basename(resolve(path));
+}
+
+function heading({ title, summary, endmembers, appliedModel }: Report): Markup {
   const { width, height, bands } = summary.scene;
   const facts = [
     [hasClasses(summary) ? 'Classes' : 'Materials', grouped(endmembers.count)],
@@ -39,7 +45,8 @@ function heading({ title, summary, endmembers }: Report): Markup {
     ['Time', duration(summary.timings.total)],
   ];
   return html`<header class="top">
-  <div><p class="note">hyperunmix report</p><h1>${title}</h1></div>
+  <div><p class="note">hyperunmix report</p><h1>${title}</h1>
+    ${appliedModel && html`<p class="note">Mapped with the stored model ${modelName(appliedModel)}. Its spectra were not fitted to this scene.</p>`}</div>
   <dl>${facts.map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 </header>`;
 }

@@ -99,6 +99,14 @@ describe('the page', () => {
     expect(page).not.toContain('Material 70');
   });
 
+  it('names a stored model that was applied, but not the way to it', async () => {
+    const page = await renderReport(
+      await makeReport(makeResult(), { appliedModel: '/private/june/model.json' }),
+    );
+    expect(page).toContain('Mapped with the stored model june.');
+    expect(page).not.toContain('private');
+  });
+
   const library = Array.from({ length: 500 }, (_, index) => ({ name: `Spectrum ${index}` }));
 
   it('shows only the spectra that a sparse solution found', async () => {
