@@ -5,8 +5,9 @@ import type { Spectra } from '../types.js';
 import type { OpenFiles } from './bytes/source.js';
 import { inBothCases, withoutExtension } from './envi/locate.js';
 import { damaged, listed, quoted, wrongOption } from './faults.js';
-import { loadText, type TextFile } from './text/decode.js';
-import { DELIMITERS, Grid, inTurns } from './text/grid.js';
+import { lettersIn, loadText, type TextFile } from './text/decode.js';
+import { DELIMITERS } from './text/delimiter.js';
+import { Grid, inTurns } from './text/grid.js';
 import { doubt } from './text/reading.js';
 
 /** The place of a heading, in whatever case it is written if none has the same. */
@@ -30,8 +31,9 @@ export function noSuchColumn(path: string, wanted: string, headings: string[]): 
 
 /** A table that may hold no number at all, so its headings tell the delimiter. */
 async function readRows(file: TextFile): Promise<string[][]> {
-  const [declared = '', sep] = /^"?sep=(.).*/i.exec(file.letters) ?? [];
-  const top = /\S.{0,4096}/.exec(file.letters.slice(declared.length))?.[0] ?? '';
+  const head = lettersIn(file, 4096);
+  const [declared = '', sep] = /^"?sep=(.).*/i.exec(head) ?? [];
+  const top = /\S.*/.exec(head.slice(declared.length))?.[0] ?? '';
   const marks = DELIMITERS.filter((mark) => mark !== ' ');
   const delimiter =
     marks.find((mark) => mark === sep) ??

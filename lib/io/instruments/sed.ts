@@ -23,7 +23,7 @@ export async function readSed(file: TextFile, start: number): Promise<Spectra> {
   const { path } = file;
   const table = await parseTable(file, start);
   const { numberColumns: columns, rows } = table;
-  const channels = Number(/^Channels: *(\d+)/im.exec(file.letters.slice(0, start))?.[1] ?? rows);
+  const channels = Number(/^Channels: *(\d+)/im.exec(file.decode(0, start))?.[1] ?? rows);
   if (rows < channels) throw damaged(path, `it is cut short, with ${rows} of ${channels} channels`);
   const [axis] = headed(columns, /^Wvl/i);
   const measure = measures.find(({ heading }) => headed(columns, heading).length > 0);

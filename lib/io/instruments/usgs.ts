@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import type { Spectra } from '../../types.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { damaged, quoted, unsupported } from '../faults.js';
-import { loadText, type TextFile } from '../text/decode.js';
+import { lettersIn, loadText, type TextFile } from '../text/decode.js';
 import { doubt } from '../text/reading.js';
 import { parseTable } from '../text/table.js';
 import { positionsIn } from '../wavelengths.js';
@@ -40,7 +40,7 @@ async function listsIn(files: OpenFiles, folder: string, bands: number): Promise
   const lists: [string, number[]][] = [];
   for (const name of names.sort().slice(0, MOST_WAVELENGTH_FILES)) {
     const file = await loadText(await files.open(join(folder, name)));
-    const values = await readRecord(file, usgsStart(file.letters) ?? 0);
+    const values = await readRecord(file, usgsStart(lettersIn(file, 1024)) ?? 0);
     // They are in micrometres, and reach 216.
     const unit = /nanomet/i.test(name) ? 'nm' : 'um';
     const wavelengths = values.length === bands && positionsIn(values, unit)?.wavelengths;
@@ -67,7 +67,7 @@ async function wavelengthsNear(
 
 export async function readUsgs(file: TextFile, start: number, files: OpenFiles): Promise<Spectra> {
   const { path } = file;
-  const title = file.decode(TITLE.exec(file.letters)?.[1] ?? '').trim();
+  const title = TITLE.exec(file.decode(0, start))?.[1].trim() ?? '';
   if (ABOUT_BANDS.test(title)) throw unsupported(path, `holds ${quoted(title)}, which is not a spectrum`);
   const values = await readRecord(file, start);
   const [, spectrometer = '', measurement] = MEASUREMENT.exec(title) ?? [];

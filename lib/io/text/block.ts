@@ -105,7 +105,7 @@ function bodyRange(
 }
 
 export async function findBlock(grid: Grid): Promise<Block> {
-  const cellsARow = grid.file.letters.length / grid.rows / 4;
+  const cellsARow = grid.file.bytes.length / grid.rows / 4;
   const numeric: number[] = [];
   await inTurns(grid.rows, cellsARow, (row) => {
     if (countCells(grid, row, Kind.whole) > 0 && !isComment(grid, row)) numeric.push(row);

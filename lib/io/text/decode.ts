@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { inSlices } from '../../event-loop.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
@@ -33,10 +33,6 @@ function fromWindows1252(letters: string): string {
   return letters.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
 }
 
-function fromUtf8(letters: string): string {
-  return /[\x80-\xff]/.test(letters) ? Buffer.from(letters, 'latin1').toString('utf8') : letters;
-}
-
 function decodeMarked(bytes: Buffer): string {
   const order = utf16Order(bytes);
   if (order) return littleEndian(bytes, order).toString('utf16le');
@@ -52,19 +48,30 @@ export function decodeText(bytes: Buffer): string {
 /** A file that is decoded a cell at a time, because decoding a large one whole would hold up the event loop. */
 export interface TextFile {
   path: string;
-  /** A letter a byte. Digits, separators and line ends are themselves. */
-  letters: string;
-  /** What a stretch of `letters` says. */
-  decode(letters: string): string;
+  /** In an encoding in which digits, separators and line ends are a byte each. */
+  bytes: Buffer;
+  decode(from: number, to: number): string;
+}
+
+export function textFile(path: string, bytes: Buffer, inUtf8 = true): TextFile {
+  const decode = (from: number, to: number): string =>
+    inUtf8 ? bytes.toString('utf8', from, to) : fromWindows1252(bytes.toString('latin1', from, to));
+  return { path, bytes, decode };
+}
+
+/** The start of the file with a letter for each byte, so that a place in it is a place in the file. */
+export function lettersIn({ bytes }: TextFile, length: number): string {
+  return bytes.toString('latin1', 0, length);
 }
 
 async function utf16AsUtf8(bytes: Buffer, order: 'little' | 'big'): Promise<Buffer> {
   const decoder = new StringDecoder('utf16le');
-  const pieces: Buffer[] = [];
+  const converted = Buffer.allocUnsafeSlow(3 * (bytes.length >> 1));
+  let length = 0;
   await inSlices(bytes.length >> 1, 1, (from, to) => {
-    pieces.push(Buffer.from(decoder.write(littleEndian(bytes.subarray(2 * from, 2 * to), order))));
+    length += converted.write(decoder.write(littleEndian(bytes.subarray(2 * from, 2 * to), order)), length);
   });
-  return Buffer.concat(pieces);
+  return converted.subarray(0, length);
 }
 
 /** Takes the same encodings as `decodeText`. */
@@ -74,12 +81,10 @@ export async function loadText(source: ByteSource): Promise<TextFile> {
   const stored = await readBytes(source, 0, size);
   const order = utf16Order(stored);
   const bytes = order ? await utf16AsUtf8(stored, order) : stored;
-  let votes = isUtf8(bytes) ? Infinity : 0;
-  if (votes === 0) {
-    await inSlices(bytes.length, 2, (from, to) => {
-      votes += votesForUtf8(bytes.subarray(from, to));
-    });
-  }
-  const letters = bytes.toString('latin1').replace(/^(\xef\xbb\xbf)+/, '');
-  return { path, letters, decode: votes > 0 ? fromUtf8 : fromWindows1252 };
+  let votes: number | undefined;
+  await inSlices(bytes.length, 2, (from, to) => {
+    if (!isAscii(bytes.subarray(from, to))) votes = (votes ?? 0) + votesForUtf8(bytes.subarray(from, to));
+  });
+  const mark = /^(\xef\xbb\xbf)*/.exec(bytes.toString('latin1', 0, 12))?.[0] ?? '';
+  return textFile(path, bytes.subarray(mark.length), votes === undefined || votes > 0 || order !== undefined);
 }

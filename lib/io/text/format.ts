@@ -2,7 +2,7 @@ import { type Format, refuseOptions } from '../format.js';
 import { readSed, sedStart } from '../instruments/sed.js';
 import { readSig, sigStart } from '../instruments/sig.js';
 import { readUsgs, usgsStart } from '../instruments/usgs.js';
-import { loadText } from './decode.js';
+import { lettersIn, loadText } from './decode.js';
 import { openTextMap } from './map.js';
 import { readTableSpectra } from './read.js';
 
@@ -23,7 +23,7 @@ export const text: Format = {
   },
   async spectra(files, source, options) {
     const file = await loadText(source);
-    const head = file.letters.slice(0, LONGEST_HEADER);
+    const head = lettersIn(file, LONGEST_HEADER);
     for (const dialect of dialects) {
       const start = dialect.start(head);
       if (start === undefined) continue;

@@ -1,29 +1,14 @@
 import { inSlices } from '../../event-loop.js';
 import { allocateBytes } from '../limits.js';
 import type { TextFile } from './decode.js';
-import { Kind, numberIn, readCell } from './numbers.js';
-
-/** In order of preference; a space stands for any run of blanks. */
-export const DELIMITERS = ['\t', ';', ',', '|', ' '];
-const LINE_END = /\r\n?|\n/g;
+import { Kind, numberIn, readCell, readPlainNumber } from './numbers.js';
+import { Scanner } from './scanner.js';
 
 /** Calls `visit` for each of `count` items, of `cells` cells each, and lets the event loop turn in between. */
 export function inTurns(count: number, cells: number, visit: (item: number) => void): Promise<void> {
-  return inSlices(count, 16 * cells, (from, to) => {
+  return inSlices(count, 16 * (cells + 4), (from, to) => {
     for (let item = from; item < to; item++) visit(item);
   });
-}
-
-function cellPattern(delimiter: string): RegExp {
-  const blank = delimiter === '\t' ? ' ' : ' \\t';
-  const [stop, separator] =
-    delimiter === ' ' ? [blank, `[${blank}]+(?![${blank}\\r\\n]|$)`] : [delimiter, `[${delimiter}]`];
-  const end = `(?:(${separator})|[${blank}]*(?:\\r\\n?|\\n|$))`;
-  // A quote counts only around a whole cell; anywhere else it is a letter, as in 5" tile.
-  return new RegExp(
-    `[${blank}]*"([^"]*(?:""[^"]*)*)"${delimiter === ' ' ? '' : `[${blank}]*`}${end}|${delimiter === ' ' ? `[${blank}]*` : ''}([^${stop}\\r\\n]*)${end}`,
-    'y',
-  );
 }
 
 /**
@@ -32,7 +17,7 @@ function cellPattern(delimiter: string): RegExp {
  */
 export class Grid {
   rows = 0;
-  private readonly pattern: RegExp;
+  private readonly scanner: Scanner;
   private readonly kinds: Uint8Array;
   private readonly numbers: Float64Array;
   private readonly offsets: Uint32Array;
@@ -43,14 +28,14 @@ export class Grid {
     readonly file: TextFile,
     readonly delimiter: string,
   ) {
-    const room = (bytes: number): ArrayBuffer => allocateBytes(file.path, bytes * (file.letters.length + 2));
-    this.pattern = cellPattern(delimiter);
+    const room = (bytes: number): ArrayBuffer => allocateBytes(file.path, bytes * (file.bytes.length + 2));
+    this.scanner = new Scanner(file, delimiter);
     this.kinds = new Uint8Array(room(1));
     this.numbers = new Float64Array(room(8));
     [this.offsets, this.firstCells, this.lines] = [4, 4, 4].map((bytes) => new Uint32Array(room(bytes)));
   }
 
-  /** `start` is the first letter to look at. */
+  /** `start` is the first byte to look at. */
   static async of(file: TextFile, delimiter: string, start = 0): Promise<Grid> {
     const grid = new Grid(file, delimiter);
     await grid.scan(start);
@@ -76,7 +61,7 @@ export class Grid {
 
   /** Without quotes or the spaces around it. */
   cell(row: number, column: number): string {
-    return column < this.width(row) ? this.textOf(this.match(this.offset(row, column))) : '';
+    return column < this.width(row) ? this.scanner.find(this.offset(row, column)).text() : '';
   }
 
   cells(row: number): string[] {
@@ -92,35 +77,25 @@ export class Grid {
     return this.offsets[this.firstCells[row] + column];
   }
 
-  private match(offset: number): RegExpExecArray {
-    this.pattern.lastIndex = offset;
-    return this.pattern.exec(this.file.letters) as RegExpExecArray;
-  }
-
-  private textOf(match: RegExpExecArray): string {
-    const inQuotes: string | undefined = match[1];
-    const cell = this.file.decode(inQuotes?.replaceAll('""', '"') ?? match[3]);
-    // An apostrophe marks text that is to be taken as it stands.
-    return inQuotes?.startsWith("'") ? cell : cell.trim();
-  }
-
   private async scan(start: number): Promise<void> {
-    const { letters } = this.file;
-    let line = 1 + (letters.slice(0, start).match(LINE_END)?.length ?? 0);
-    let [offset, cell, isFilled, isOpen] = [start, 0, false, false];
-    await inSlices(letters.length, 16, (_, to) => {
-      while (offset < to || (isOpen && offset === letters.length)) {
-        if (!isOpen) this.lines[this.rows] = line;
-        const match = this.match(offset);
-        const read = readCell(this.textOf(match));
-        this.kinds[cell] = read[0];
-        this.numbers[cell] = read[1];
+    const { scanner } = this;
+    const { bytes } = this.file;
+    let line = 1 + scanner.lineEnds(0, start);
+    let [offset, cell, isFilled, isInRow] = [start, 0, false, false];
+    await inSlices(bytes.length, 16, (_, to) => {
+      while (offset < to || (isInRow && offset === bytes.length)) {
+        if (!isInRow) this.lines[this.rows] = line;
+        scanner.find(offset);
+        const { kind, value } =
+          readPlainNumber(bytes, scanner.start, scanner.end) ?? readCell(scanner.text());
+        this.kinds[cell] = kind;
+        this.numbers[cell] = value;
         this.offsets[cell++] = offset;
-        offset += match[0].length;
-        line += match[1]?.match(LINE_END)?.length ?? 0;
-        isFilled ||= read[0] !== Kind.empty;
-        isOpen = (match[2] ?? match[4]) !== undefined;
-        if (isOpen) continue;
+        offset = scanner.next;
+        if (scanner.isQuoted) line += scanner.lineEnds(scanner.start, scanner.end);
+        isFilled ||= kind !== Kind.empty;
+        isInRow = scanner.rowGoesOn;
+        if (isInRow) continue;
         if (isFilled) this.firstCells[++this.rows] = cell;
         cell = this.firstCells[this.rows];
         isFilled = false;
@@ -128,34 +103,4 @@ export class Grid {
       }
     });
   }
-}
-
-const SAMPLE_LINES = 40;
-const SAMPLE_LETTERS = 30_000;
-
-/** How many digits of the sample end up in cells that are numbers. */
-async function score(sample: TextFile, delimiter: string): Promise<number> {
-  const grid = await Grid.of(sample, delimiter);
-  const rows = Array.from({ length: grid.rows }, (_, row) =>
-    grid.cells(row).filter((_, column) => grid.kind(row, column) >= Kind.whole),
-  );
-  const digits = rows.flat().join('').replace(/\D/g, '').length;
-  // Any delimiter that is absent leaves a single column whole, so one that splits has the better claim to a tie.
-  return digits + (rows.some((numbers) => numbers.length > 1) ? 0.5 : 0);
-}
-
-/** Judged on the last lines, which are data whatever the file starts with. */
-export async function delimiterOf(file: TextFile, start: number): Promise<string> {
-  const declared = /^"?sep=([\t;,| ])/i.exec(file.letters)?.[1];
-  if (declared) return declared;
-  const letters = file.letters
-    .slice(Math.max(start, file.letters.length - SAMPLE_LETTERS))
-    .split(/[\r\n]+/)
-    .filter((line) => /\d/.test(line))
-    .slice(-SAMPLE_LINES)
-    .join('\n');
-  const scores: number[] = [];
-  for (const delimiter of DELIMITERS) scores.push(await score({ ...file, letters }, delimiter));
-  const best = DELIMITERS.filter((_, i) => scores[i] === Math.max(...scores));
-  return best.find((delimiter) => delimiter !== ' ' && letters.includes(delimiter)) ?? best[0];
 }

@@ -27,7 +27,7 @@ async function split(groups: Group[], keyOf: (row: number, group: number) => unk
   const parts: Group[] = [];
   for (const [group, rows] of groups.entries()) {
     const byKey = new Map<unknown, Group>();
-    await inTurns(rows.length, 4, (i) => {
+    await inTurns(rows.length, 8, (i) => {
       const key = keyOf(rows[i], group);
       if (!byKey.has(key)) byKey.set(key, parts[parts.push([]) - 1]);
       byKey.get(key)?.push(rows[i]);

@@ -2,7 +2,8 @@ import { ambiguous, damaged, quoted } from '../faults.js';
 import { type Block, findBlock } from './block.js';
 import { headingsOf } from './captions.js';
 import type { TextFile } from './decode.js';
-import { delimiterOf, Grid, inTurns } from './grid.js';
+import { delimiterOf } from './delimiter.js';
+import { Grid, inTurns } from './grid.js';
 import { Kind } from './numbers.js';
 
 export interface Column {
@@ -72,12 +73,12 @@ function checkWidth(grid: Grid, row: number, least: number, most: number): void 
   }
 }
 
-/** `start` is the first letter after a header that the caller has read. */
+/** `start` is the first byte after a header that the caller has read. */
 export async function parseTable(file: TextFile, start = 0): Promise<Table> {
   const grid = await Grid.of(file, await delimiterOf(file, start), start);
   const block = await findBlock(grid);
   const { body } = block;
-  const preamble = file.decode(file.letters.slice(start, grid.offset(body[0])));
+  const preamble = file.decode(start, grid.offset(body[0]));
   const { headings, headingRows } = headingsOf(grid, block, preamble);
   const numberColumns = block.numberColumns.map(
     (index): NumberColumn => ({ index, heading: headings?.(index), peak: -Infinity }),
