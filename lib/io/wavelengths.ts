@@ -95,10 +95,6 @@ export function positionsIn(values: number[] | undefined, label = ''): PlainPosi
   return { wavelengths: largest >= 100 ? values : values.map(largest < 1e-3 ? metres : micrometres) };
 }
 
-export function toNanometres(values: number[] | undefined, label = ''): number[] | undefined {
-  return positionsIn(values, label)?.wavelengths;
-}
-
 /** The list and the "wavelength units" for a header, in ENVI's words where it has any. `positionsIn` reads them back. */
 export function storedAxis(positions: BandPositions): { values: number[]; units: string } | undefined {
   const axis = shownAxis(positions);

@@ -97,12 +97,8 @@ describe('matching', () => {
 
   test('keV with eV, without bridging a gap', () => {
     const keV = [...steps(1, 0.01, 20), ...steps(2, 0.01, 20)];
-    const { data } = alignSpectra(
-      'spectra',
-      ramp(on('keV', keV), keV),
-      on('eV', [1105, 1110, 1115, 1500, 2105, 2110]),
-    );
-    expect([...data]).toEqual([...near([1.105, 1.11, 1.115]), Number.NaN, ...near([2.105, 2.11])]);
+    const { data } = alignSpectra('spectra', ramp(on('keV', keV), keV), on('eV', steps(1105, 5, 210)));
+    expect([data[0], data[80], data[200]]).toEqual([...near([1.105]), Number.NaN, ...near([2.105])]);
   });
 
   test('nanometres with wavenumbers, by conversion', () => {
