@@ -54,7 +54,8 @@ describe('one cube a variable', () => {
       stale: mapped('bare', 'lon', 'lat'),
       uneven: mapped('crs', 'uneven_x'),
       degrees: { ...cube(['band', 'lat', 'lon']) },
-      raman: cube(['shift', 'row', 'column']),
+      stage_x: { data: [0, 200, 400], attributes: { units: 'nm' } },
+      raman: cube(['shift', 'row', 'stage_x']),
       attribute: cube([], { dims: 'band y x' }),
       dates: cube(['time', 'row', 'column']),
       unpacked: {
@@ -108,9 +109,10 @@ describe('one cube a variable', () => {
 
   test('axes named in an attribute, and coordinates that are no wavelengths', async () => {
     expect(await describeFile(path, { variable: 'attribute' })).toMatchObject({ ...small, warnings: [] });
-    const { spectralAxis, wavelengths } = await describeFile(path, { variable: 'raman' });
+    const { spectralAxis, wavelengths, warnings } = await describeFile(path, { variable: 'raman' });
     expect(spectralAxis).toEqual({ quantity: 'raman-shift', unit: 'cm-1', values: [1600, 1200, 800, 400] });
     expect(wavelengths).toBeUndefined();
+    expect(warnings).toEqual([]);
   });
 
   test('a range of floats beside packed integers is in unpacked values', async () => {

@@ -1,4 +1,5 @@
 // Files that keep each band in a variable of its own, as xarray, GDAL and the ocean-colour processors write them.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { amended, type Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';
 import { wrongOption } from '../faults.js';
@@ -77,8 +78,8 @@ export function bandFamilies(container: Container): Variable[][] {
   for (const variable of container.variables.filter((variable) => rankOf(variable) === 2)) {
     const name = ownName(variable, container);
     const parsed = parseName(name);
-    const isImage = variable.shape.some((_, axis) => namedAxis(container, variable, axis) === 'height');
-    if (!parsed || !(parsed.isBand || isImage)) continue;
+    const isImage = () => variable.shape.some((_, axis) => namedAxis(container, variable, axis) === 'height');
+    if (!parsed || !(parsed.isBand || isImage())) continue;
     const key = JSON.stringify([variable.name.slice(0, -name.length), parsed.family, variable.shape]);
     families
       .set(key, families.get(key) ?? [])
@@ -131,6 +132,7 @@ export async function stackVariables(
     const isNamed = variable.shape.some((_, axis) => namedAxis(container, variable, axis));
     const layout = arrangement.layout ?? (rankOf(variable) === 2 && !isNamed ? 'height,width' : undefined);
     parts.push(await rasterOf(container, variable, { ...arrangement, layout }));
+    await nextTurn();
   }
   const [{ size, layout }] = parts;
   const other = parts.findIndex((part) => part.size.width !== size.width || part.size.height !== size.height);

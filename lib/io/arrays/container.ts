@@ -6,6 +6,9 @@ import type { FileFormat } from '../cube/raster.js';
 import { listed, quoted, unsupported, wrongOption } from '../faults.js';
 import type { Attributes } from './attributes.js';
 
+/** A variable that describes the cube is read whole, so a longer one is not taken for such. */
+export const LONGEST_LIST = 2 ** 20;
+
 /** A real numeric array in a file. Axes are in the order that NumPy or MATLAB shows them. */
 export interface Variable {
   name: string;
@@ -109,7 +112,7 @@ export function rankOf({ shape }: Variable): number {
 export function vectorsNamed({ variables }: Container, pattern: RegExp): Variable[] {
   return variables.filter(
     (variable) =>
-      pattern.test(leafName(variable.name)) && rankOf(variable) <= 1 && lengthOf(variable) < 2 ** 20,
+      pattern.test(leafName(variable.name)) && rankOf(variable) <= 1 && lengthOf(variable) < LONGEST_LIST,
   );
 }
 

@@ -9,6 +9,7 @@ import { stackVariables, variablesNamed } from './band-variables.js';
 import { bandCountsIn } from './bands.js';
 import { chooseVariables } from './choose.js';
 import { type Container, leafName, lengthOf, rankOf, scalarNamed, type Variable } from './container.js';
+import { parseLayout } from './layout.js';
 import { type Arrangement, rasterOf } from './raster.js';
 
 /** How the benchmark files of the field state the size of a list of pixels: Zhu's, and those of the HySUPP toolbox. */
@@ -43,7 +44,8 @@ async function findCube(container: Container, options: ReadOptions, sensor?: Arr
   const stated = await imageIn(container);
   const { layout, size, pixelOrder = stated.pixelOrder } = options;
   const arrangement = { layout, size: stated.size ?? size, pixelOrder };
-  const own = options.variable === undefined ? (sensor?.cubesIn(container) ?? []) : [];
+  const isAsUsual = layout === undefined || parseLayout(layout).join() === sensor?.order.join();
+  const own = sensor && isAsUsual && options.variable === undefined ? sensor.cubesIn(container) : [];
   if (sensor?.join && own.length > 0) {
     const parts = await Promise.all(own.map((variable) => cubeOf(container, variable, arrangement, sensor)));
     return { ...sensor.join(parts), layout: parts[0].layout, sensor: sensor.name };

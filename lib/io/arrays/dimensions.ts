@@ -1,7 +1,7 @@
 // What a file calls the axes of an array.
 import type { Axis } from '../cube/geometry.js';
 import { textIn } from './attributes.js';
-import { type Container, findVariable, leafName, type Variable } from './container.js';
+import { type Container, findVariable, LONGEST_LIST, leafName, type Variable } from './container.js';
 
 const axisNames: [RegExp, Axis][] = [
   [/band|wave|wvl|^wl$|lambda|spectral|channel|raman|energy/i, 'bands'],
@@ -24,8 +24,9 @@ const axisMarks: [RegExp, Axis][] = [
 
 /** The variable with a value for each place along an axis. */
 export function coordinatesOf(container: Container, owner: Variable, axis: number): Variable | undefined {
-  const found = findVariable(container, owner.dimensions?.[axis] ?? '');
-  return found?.shape.join() === `${owner.shape[axis]}` ? found : undefined;
+  const [name, length] = [owner.dimensions?.[axis], owner.shape[axis]];
+  const found = name && length < LONGEST_LIST ? findVariable(container, name) : undefined;
+  return found?.shape.join() === `${length}` ? found : undefined;
 }
 
 /** From the array's dimensions, or from an attribute that lists them. */
@@ -38,6 +39,6 @@ export function dimensionName({ dimensions, attributes, shape }: Variable, axis:
 export function namedAxis(container: Container, variable: Variable, axis: number): Axis | undefined {
   const { attributes } = coordinatesOf(container, variable, axis) ?? {};
   const marks = ['axis', 'standard_name', 'units'].map((name) => textIn(attributes, name) ?? '');
-  const marked = axisMarks.find(([pattern]) => marks.some((mark) => pattern.test(mark)));
-  return (marked ?? axisNames.find(([pattern]) => pattern.test(dimensionName(variable, axis))))?.[1];
+  const named = axisNames.find(([pattern]) => pattern.test(dimensionName(variable, axis)));
+  return (named ?? axisMarks.find(([pattern]) => marks.some((mark) => pattern.test(mark))))?.[1];
 }

@@ -16,8 +16,9 @@ const SYSTEM_ATTRIBUTES = ['grid_mapping_name', 'crs_wkt', 'spatial_ref'];
 function mappingName(owner: Variable, x?: Variable): string | undefined {
   const text = textIn(owner.attributes, 'grid_mapping')?.trim();
   if (!text?.includes(':')) return text;
-  const pairs = text.split(/\s+(?=[^\s:]+\s*:)/).map((pair) => pair.split(/[\s:]+/));
-  return pairs.find(([, ...coordinates]) => coordinates.map(leafName).includes(leafName(x?.name ?? '')))?.[0];
+  const words = text.match(/[^\s:]+:?/g) ?? [];
+  const at = words.map(leafName).indexOf(leafName(x?.name ?? ''));
+  return words.findLast((word, i) => i < at && word.endsWith(':'))?.slice(0, -1);
 }
 
 /** A name is looked for in the variable's group and then in those around it, unless it is a path from the root. */
@@ -33,7 +34,7 @@ function unnamedMapping(container: Container, owner: Variable): Attributes | und
   );
   if (mappings.length === 1) return mappings[0][1];
   const stated = [owner.attributes, container.attributes.get('')].map((found) =>
-    textIn(found, 'crs', 'crs_wkt'),
+    textIn(found, 'crs', 'crs_wkt', 'spatial_ref'),
   );
   const system = stated.find(Boolean);
   return system ? { crs_wkt: system.replace(/^\+init=/, '') } : undefined;

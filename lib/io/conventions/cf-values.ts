@@ -91,9 +91,15 @@ export async function valuesOf(container: Container, variable: Variable): Promis
   };
 }
 
+/** A file with a band a variable asks for the same coordinates for each. */
+const lists = new WeakMap<Variable, number[]>();
+
 /** The values of a list, such as coordinates, which may be packed as samples are. */
 export async function readUnpacked(variable: Variable): Promise<number[]> {
   const gain = numberIn(variable.attributes, 'scale_factor') ?? 1;
   const offset = numberIn(variable.attributes, 'add_offset') ?? 0;
-  return Array.from(await readWhole(withSign(variable)), (value) => value * gain + offset);
+  const values =
+    lists.get(variable) ?? Array.from(await readWhole(withSign(variable)), (value) => value * gain + offset);
+  lists.set(variable, values);
+  return values;
 }

@@ -3,7 +3,7 @@ import { numberIn } from '../arrays/attributes.js';
 import { type Container, leafName, readTexts, type Variable } from '../arrays/container.js';
 import type { Extent } from '../cube/geometry.js';
 import { quoted } from '../faults.js';
-import { asTransform, noPosition, type Position } from './position.js';
+import { asEpsg, asTransform, noPosition, type Position } from './position.js';
 
 const WGS84_SPHERE = 12;
 
@@ -66,7 +66,7 @@ export async function eosPosition(
     return noPosition(container, `its StructMetadata describes no grid of ${width} × ${height} pixels`);
   if (wordsOf(block, 'GridOrigin').some((origin) => !origin.endsWith('UL')))
     return noPosition(container, 'its grid does not start at the upper left');
-  const epsg = numberIn(container.attributes.get(group), 'epsg_code') ?? epsgOf(block, projection);
+  const epsg = asEpsg(numberIn(container.attributes.get(group), 'epsg_code') ?? epsgOf(block, projection));
   if (epsg) return { georeference: { transform, epsg } };
   return noPosition(
     container,

@@ -1,24 +1,22 @@
 // Reflectance tiles and flight lines of NEON's Airborne Observation Platform.
 import { numberIn, numbersIn } from '../arrays/attributes.js';
-import { type Container, findVariable, groupsOf, readNumbers, readTexts } from '../arrays/container.js';
+import { type Container, groupsOf, readTexts, scalarNamed } from '../arrays/container.js';
 import { orders } from '../cube/geometry.js';
 import { amended } from '../cube/raster.js';
 import { georeferenceOfMapInfo } from '../envi/map-info.js';
-import { noPosition, type Position } from './position.js';
+import { asEpsg, noPosition, type Position } from './position.js';
 import type { ArraySensor } from './sensor.js';
 
 /** Water vapour's bands, in nanometres, by the attribute that states them. Cut-down files often lack it. */
 const WATER_WINDOWS = { band_window_1_nanometers: [1340, 1445], band_window_2_nanometers: [1790, 1955] };
 
 async function positionIn(container: Container, group: string): Promise<Position> {
-  const field = async (leaf: string) => {
-    const name = `${group}/Metadata/Coordinate_System/${leaf}`;
-    return ((await readTexts(container, name)) ?? (await readNumbers(findVariable(container, name))))?.join();
-  };
+  const field = async (name: string) =>
+    (await readTexts(container, `${group}/Metadata/Coordinate_System/${name}`))?.join();
   const georeference = georeferenceOfMapInfo({
     mapInfo: (await field('Map_Info')) ?? '',
     wkt: await field('Coordinate_System_String'),
-    epsg: Number(await field('EPSG Code')) || undefined,
+    epsg: asEpsg(Number(await field('EPSG Code')) || (await scalarNamed(container, /^EPSG Code$/))),
   });
   return georeference ? { georeference } : noPosition(container, 'it has no Map_Info that can be read');
 }

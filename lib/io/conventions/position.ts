@@ -10,7 +10,13 @@ export interface Position {
 }
 
 export function asTransform(values: number[] | undefined): GeoTransform | undefined {
-  return values?.length === 6 && values.every(Number.isFinite) ? (values as GeoTransform) : undefined;
+  const isSound =
+    values?.length === 6 && values.every(Number.isFinite) && values[1] * values[5] !== values[2] * values[4];
+  return isSound ? (values as GeoTransform) : undefined;
+}
+
+export function asEpsg(code: number | undefined): number | undefined {
+  return Number.isInteger(code) && Number(code) > 0 ? code : undefined;
 }
 
 export function noPosition({ path }: Container, reason: string): Position {
@@ -27,5 +33,7 @@ export async function storedPosition(container: Container): Promise<Position | u
   const transform = asTransform(await readNumbers(vectorsNamed(container, /^geoTransform$/)[0]));
   if (!transform) return undefined;
   const wkt = (await textsNamed(container, /^wkt$/, 1))?.[0];
-  return { georeference: withoutUndefined({ transform, epsg: await scalarNamed(container, /^epsg$/), wkt }) };
+  return {
+    georeference: withoutUndefined({ transform, epsg: asEpsg(await scalarNamed(container, /^epsg$/)), wkt }),
+  };
 }

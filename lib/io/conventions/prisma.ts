@@ -7,7 +7,7 @@ import { boxOf, type Extent, orders } from '../cube/geometry.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';
 import { damaged } from '../faults.js';
-import { noPosition, type Position } from './position.js';
+import { asEpsg, noPosition, type Position } from './position.js';
 import type { ArraySensor } from './sensor.js';
 
 /** HCO is the swath in which the two detectors' pixels coincide. */
@@ -33,7 +33,7 @@ function positionOf(container: Container, { width, height }: Extent): Position {
   const spacing = (ends: number[], count: number) => (Math.max(...ends) - Math.min(...ends)) / (count - 1);
   // They are stored as float32, to a quarter of a metre.
   const pixel = Number(spacing(eastings, width).toPrecision(3));
-  const epsg = numberIn(product, 'epsg_code');
+  const epsg = asEpsg(numberIn(product, 'epsg_code'));
   if (!epsg || !(Math.abs(spacing(northings, height) / pixel - 1) < 0.01))
     return noPosition(container, `its corners and Epsg_Code describe no grid of ${width} × ${height} pixels`);
   const [left, top] = [Math.min(...eastings) - pixel / 2, Math.max(...northings) + pixel / 2];
@@ -64,7 +64,9 @@ export const prisma: ArraySensor = {
   async complete(raster, { name }, container) {
     const [, level, detector] = CUBE.exec(name)?.map((part) => part.toLowerCase()) ?? [];
     const product = container.attributes.get('');
-    const wavelengths = numbersIn(product, `list_cw_${detector}`);
+    const wavelengths = numbersIn(product, `list_cw_${detector}`)?.map((nm) =>
+      Number.isFinite(nm) ? nm : 0,
+    );
     const inUse = numbersIn(product, `list_cw_${detector}_flags`);
     const scale = scaleOf(product, detector);
     const goodBands = wavelengths?.map((nm, band) => Number(nm > 0 && inUse?.[band] !== 0));
