@@ -12,9 +12,13 @@ inline std::uint64_t wordAt(Bytes bytes, Index at) {
   return word;
 }
 
-// From 1 to 32 bits, where each byte's highest bit comes first.
+// From 1 to 32 bits, where each byte's highest bit comes first. `word` starts with the byte that holds `bit`.
+inline std::uint32_t highBitsOf(std::uint64_t word, Index bit, int width) {
+  return static_cast<std::uint32_t>(__builtin_bswap64(word) << (bit & 7) >> (64 - width));
+}
+
 inline std::uint32_t highBitsFirst(Bytes bytes, Index bit, int width) {
-  return static_cast<std::uint32_t>(__builtin_bswap64(wordAt(bytes, bit >> 3)) << (bit & 7) >> (64 - width));
+  return highBitsOf(wordAt(bytes, bit >> 3), bit, width);
 }
 
 // From 0 to 31 bits, where each byte's lowest bit comes first.

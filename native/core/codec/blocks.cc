@@ -10,7 +10,9 @@ namespace hyperunmix::codec {
 namespace {
 
 // Reading through a gap of this size costs about as much as one more system call.
-constexpr Index kWidestGap = 8 << 10;
+constexpr Index kWidestGap = 16 << 10;
+// Small blocks that lie together are fetched at once, up to this size.
+constexpr Index kBytesAFetch = 256 << 10;
 // A thread's work between two chances for other jobs to pass.
 constexpr Index kBytesARound = 16 << 20;
 constexpr Index kBytesACopy = 4 << 20;
@@ -22,21 +24,44 @@ void copyPart(const Region& part, const Patch& from, const Patch& to, int width)
   });
 }
 
+// Blocks that follow each other in the file, and make one task.
+struct Fetch {
+  const StoredBlock* first;
+  const StoredBlock* last;
+
+  Index length() const { return last->offset + last->length - first->offset; }
+};
+
+std::vector<Fetch> fetchesOf(const std::vector<StoredBlock>& blocks, Index blockBytes) {
+  std::vector<Fetch> fetches;
+  for (const StoredBlock& block : blocks) {
+    if (!fetches.empty() && block.length > 0) {
+      Fetch& fetch = fetches.back();
+      const Index gap = block.offset - fetch.first->offset - fetch.length();
+      if (gap >= 0 && gap <= kWidestGap && (&block - fetch.first + 1) * blockBytes <= kBytesAFetch) {
+        fetch.last = &block;
+        continue;
+      }
+    }
+    fetches.push_back({&block, &block});
+  }
+  return fetches;
+}
+
 // One thread's means of reading blocks.
 class BlockReader {
  public:
   BlockReader(const File& file, const BlockGrid& grid) : file_(file), grid_(grid) {}
 
-  void read(const StoredBlock& block, const std::vector<Patch>& windows) {
-    const Region region = regionOf(block.index);
-    if (block.length > 0 && !grid_.encoding.isPlain()) return unpack(block, region, windows);
-    for (const Patch& window : windows) {
-      const Region part = overlap(region, window.region);
-      if (part.volume() == 0) continue;
-      if (block.length == 0) {
-        fill(part, window);
+  void read(const Fetch& fetch, const std::vector<Patch>& windows) {
+    const bool isPacked = !grid_.encoding.isPlain();
+    const Bytes stored = stored_.take(isPacked ? fetch.length() : 0);
+    file_.read(fetch.first->offset, stored);
+    for (const StoredBlock* block = fetch.first; block <= fetch.last; ++block) {
+      if (isPacked && block->length > 0) {
+        unpack(*block, {stored.data + block->offset - fetch.first->offset, block->length}, windows);
       } else {
-        readPlain(block, region, part, window);
+        for (const Patch& window : windows) readPart(*block, window);
       }
     }
   }
@@ -52,6 +77,14 @@ class BlockReader {
       index /= cells;
     }
     return region;
+  }
+
+  void readPart(const StoredBlock& block, const Patch& window) {
+    const Region region = regionOf(block.index);
+    const Region part = overlap(region, window.region);
+    if (part.volume() == 0) return;
+    if (block.length == 0) return fill(part, window);
+    readPlain(block, region, part, window);
   }
 
   void fill(const Region& part, const Patch& window) const {
@@ -84,11 +117,10 @@ class BlockReader {
     });
   }
 
-  void unpack(const StoredBlock& block, const Region& region, const std::vector<Patch>& windows) {
+  void unpack(const StoredBlock& block, Bytes stored, const std::vector<Patch>& windows) {
+    const Region region = regionOf(block.index);
     Encoding encoding = grid_.encoding;
     if (block.uncompressed) encoding.compression = Compression::kNone;
-    const Bytes stored = stored_.take(block.length);
-    file_.read(block.offset, stored);
     // The rows that overhang the array need not be there.
     const Region inside = overlap(region, {Shape(grid_.shape.size()), grid_.shape});
     const Index rows = divideUp(spanOf(inside, region).end, encoding.rowSamples);
@@ -131,11 +163,12 @@ void readBlocks(Context& context, const File& file, const BlockGrid& grid,
   std::vector<BlockReader> readers;
   for (int slot = 0; slot < context.slots(); ++slot) readers.emplace_back(file, grid);
   const Index blockBytes = Region{grid.block, grid.block}.volume() * grid.encoding.sampleBytes;
-  const Index round = context.slots() * std::max<Index>(4, kBytesARound / blockBytes);
-  const auto count = static_cast<Index>(blocks.size());
+  const Index round = context.slots() * std::max<Index>(4, kBytesARound / std::max(blockBytes, kBytesAFetch));
+  const std::vector<Fetch> fetches = fetchesOf(blocks, blockBytes);
+  const auto count = static_cast<Index>(fetches.size());
   for (Index first = 0; first < count; first += round) {
     context.forEach(std::min(round, count - first),
-                    [&](Index i, int slot) { readers[slot].read(blocks[first + i], windows); });
+                    [&](Index i, int slot) { readers[slot].read(fetches[first + i], windows); });
   }
 }
 

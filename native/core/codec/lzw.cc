@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 
 #include "codec/bits.h"
 
@@ -14,75 +13,130 @@ constexpr unsigned kEnd = 257;
 constexpr unsigned kTableSize = 4096;
 constexpr int kNarrowest = 9;
 constexpr int kWidest = 12;
-constexpr Index kShort = 8;
 
-// What each code stands for. A short string is kept whole, so that writing it is one store and waits for no
-// earlier one. A long string is a stretch of the output so far.
-struct Table {
-  Table() {
-    std::iota(contents.begin(), contents.begin() + kClear, 0);
-    std::fill_n(lengths.begin(), kClear, 1);
+// What a code stands for, in one word. A string of up to seven bytes is held whole, under a byte with its
+// length, so that writing it is one store. A longer one is a stretch of the output so far.
+class String {
+ public:
+  String() = default;
+  static String ofByte(Byte byte) { return String(kUnitLength | byte); }
+  static String ofOutput(Index start, Index length) { return String(kLongMark | length << 40 | start); }
+
+  // Whether the string is held whole, and would be with one more byte.
+  bool hasRoom() const { return word_ < 7 * kUnitLength; }
+  bool isHeld() const { return word_ < kLongMark; }
+
+  // These three are for a string that is held.
+  Index heldLength() const { return static_cast<Index>(word_ >> 56); }
+  const void* bytes() const { return &word_; }
+  String followedBy(Byte byte) const {
+    return String((word_ | std::uint64_t{byte} << 8 * heldLength()) + kUnitLength);
   }
 
-  // The spare last entry takes what a full table has no room for.
-  std::array<std::uint64_t, kTableSize + 1> contents;  // the bytes, or else their place in the output
-  std::array<std::uint16_t, kTableSize + 1> lengths;
+  Index length() const { return isHeld() ? heldLength() : static_cast<Index>(word_ >> 40 & 0xffff); }
+  Index start() const { return static_cast<Index>(word_ & 0xff'ffff'ffff); }
+  Byte firstByte(const Byte* output) const { return isHeld() ? static_cast<Byte>(word_) : output[start()]; }
+
+ private:
+  static constexpr std::uint64_t kUnitLength = std::uint64_t{1} << 56;
+  static constexpr std::uint64_t kLongMark = std::uint64_t{1} << 63;
+
+  explicit String(std::uint64_t word) : word_(word) {}
+
+  std::uint64_t word_;
+};
+
+class LzwDecoder {
+ public:
+  LzwDecoder(Bytes input, Bytes output) : input_(input), output_(output) {
+    for (unsigned byte = 0; byte < kClear; ++byte) table_[byte] = String::ofByte(static_cast<Byte>(byte));
+    table_[kClear] = table_[kEnd] = last_ = String::ofOutput(0, 0);
+  }
+
+  Index decode() {
+    do {
+      if (pending_ < kTableSize && last_.hasRoom()) takeShortCodes();
+    } while (written_ < output_.size && bit_ + width() <= 8 * input_.size && takeAnyCode());
+    return written_;
+  }
+
+ private:
+  // TIFF widens its codes one entry early.
+  int width() const { return std::clamp(32 - __builtin_clz(pending_ + 1), kNarrowest, kWidest); }
+
+  // Noisy samples compress to little but short strings. This loop takes them for as long as the width stays
+  // and neither end is near, with its state in registers.
+  void takeShortCodes() {
+    const int width = this->width();
+    const Index count = std::min({Index{(1 << width) - 1} - pending_, (output_.size - written_) / 8,
+                                  (8 * (input_.size - 8) - bit_) / width});
+    const Byte* const input = input_.data;
+    Byte* to = output_.data + written_;
+    Index bit = bit_;
+    Index pending = pending_;
+    String last = last_;
+    for (const Index end = pending + count; pending < end; ++pending, bit += width) {
+      const auto code = static_cast<Index>(highBitsOf(loadAs<std::uint64_t>(input + (bit >> 3)), bit, width));
+      if (code >= pending || !table_[code].hasRoom()) break;
+      const String string = table_[code];
+      table_[pending] = last.followedBy(string.firstByte(nullptr));
+      std::memcpy(to, string.bytes(), sizeof string);
+      to += string.heldLength();
+      last = string;
+    }
+    written_ = to - output_.data;
+    bit_ = bit;
+    pending_ = static_cast<unsigned>(pending);
+    last_ = last;
+  }
+
+  // False at the end of the stream.
+  bool takeAnyCode() {
+    const unsigned code = highBitsFirst(input_, bit_, width());
+    bit_ += width();
+    if (code == kEnd) return false;
+    if (code == kClear) {
+      pending_ = kEnd;
+      last_ = table_[kClear];
+      return true;
+    }
+    if (code > pending_) throwDamaged("an LZW code is not in its table");
+    // The pending entry is the last string and then the first byte of this one, which may be that very entry.
+    if (pending_ > kEnd && pending_ < kTableSize) {
+      const Byte first = (code == pending_ ? last_ : table_[code]).firstByte(output_.data);
+      table_[pending_] = last_.hasRoom() ? last_.followedBy(first)
+                                         : String::ofOutput(written_ - last_.length(), last_.length() + 1);
+    }
+    pending_ += pending_ < kTableSize;
+    write(last_ = table_[code]);
+    return true;
+  }
+
+  void write(const String& string) {
+    Byte* const to = output_.data + written_;
+    const Index length = std::min(string.length(), output_.size - written_);
+    written_ += length;
+    if (string.isHeld()) {
+      std::memcpy(to, string.bytes(), length);
+      return;
+    }
+    // Only the last byte can be one that this copy itself writes.
+    const Byte* const from = output_.data + string.start();
+    std::memcpy(to, from, length - 1);
+    to[length - 1] = from[length - 1];
+  }
+
+  const Bytes input_;
+  const Bytes output_;
+  Index bit_ = 0;
+  Index written_ = 0;
+  unsigned pending_ = kEnd;  // the entry that the next code completes; the first after a clear completes none
+  String last_;
+  std::array<String, kTableSize> table_;
 };
 
 }  // namespace
 
-Index decodeLzw(Bytes input, Bytes output) {
-  Table table;
-  Index bit = 0;
-  Index written = 0;
-  int width = kNarrowest;
-  // The entry that the next code completes. The first code after a clear completes none.
-  unsigned pending = kEnd;
-  std::uint64_t last = 0;
-  Index lastLength = 0;
-
-  while (written < output.size && bit + width <= 8 * input.size) {
-    const unsigned code = highBitsFirst(input, bit, width);
-    bit += width;
-    if (__builtin_expect(code - kClear <= 1, 0)) {
-      if (code == kEnd) break;
-      width = kNarrowest;
-      pending = kEnd;
-      lastLength = 0;
-      continue;
-    }
-    if (code > pending) throwDamaged("an LZW code is not in its table");
-
-    // The pending entry is the last string and then the first byte of this one, which may be that very entry.
-    const bool staysShort = lastLength < kShort;
-    table.lengths[pending] = static_cast<std::uint16_t>(lastLength + 1);
-    table.contents[pending] = staysShort ? last : written - lastLength;
-    const Index length = table.lengths[code];
-    const std::uint64_t found = table.contents[code];
-    const std::uint64_t first = length <= kShort ? found & 0xff : output.data[found];
-    if (staysShort) table.contents[pending] = last | first << 8 * lastLength;
-
-    last = table.contents[code];
-    Byte* const to = output.data + written;
-    const Index room = output.size - written;
-    if (length <= kShort) {
-      if (room >= kShort) {
-        std::memcpy(to, &last, kShort);
-      } else {
-        std::memcpy(to, &last, room);
-      }
-    } else {
-      // Only the last byte can be one that this copy itself writes.
-      std::memcpy(to, output.data + last, std::min(length - 1, room));
-      if (length <= room) to[length - 1] = output.data[last + length - 1];
-    }
-    written += lastLength = length;
-
-    // TIFF widens its codes one entry early.
-    pending += pending < kTableSize;
-    if (pending + 1 == 1u << width && width < kWidest) ++width;
-  }
-  return std::min(written, output.size);
-}
+Index decodeLzw(Bytes input, Bytes output) { return LzwDecoder(input, output).decode(); }
 
 }  // namespace hyperunmix::codec
