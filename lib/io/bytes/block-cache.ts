@@ -24,6 +24,9 @@ interface Entry {
   patches: Patch[];
 }
 
+/** The caches of files that are opened together, such as a band a file, share the greatest capacity. */
+const usage = new WeakMap<object, { bytes: number }>();
+
 const bytesIn = (patches: Patch[]) => patches.reduce((sum, { bytes }) => sum + bytes.length, 0);
 
 /**
@@ -35,6 +38,7 @@ export class BlockCache {
   /** The least recently used first. */
   private readonly entries = new Map<number, Entry>();
   private readonly whole: Region;
+  private readonly ofGroup: { bytes: number };
   private bytes = 0;
   private capacity = 0;
   private widestOverlap = 0;
@@ -46,6 +50,9 @@ export class BlockCache {
 
   constructor(private readonly array: BlockArray) {
     this.whole = { start: array.shape.map(() => 0), size: array.shape };
+    const group = array.source.file?.group ?? this;
+    this.ofGroup = usage.get(group) ?? { bytes: 0 };
+    usage.set(group, this.ofGroup);
   }
 
   /** No window is expected to continue this one along `bandAxis`. */
@@ -94,8 +101,7 @@ export class BlockCache {
 
   /** After a failure, when patches may not have been filled. */
   clear(): void {
-    this.entries.clear();
-    this.bytes = 0;
+    for (const index of this.entries.keys()) this.remove(index);
   }
 
   private overlapAfter(window: Region): number {
@@ -141,7 +147,8 @@ export class BlockCache {
 
   /** Blocks of the present window stay, or a window larger than the cache would evict each just before its use. */
   private makeRoom(bytes: number): boolean {
-    while (this.bytes + bytes > this.capacity) {
+    const { capacity, ofGroup } = this;
+    while (this.bytes + bytes > capacity || ofGroup.bytes + bytes > Math.max(capacity, MOST_CAPACITY)) {
       const { done, value } = this.evictable.next();
       if (done) return false;
       if (samplesInCommon(value[1].block, this.window as Region) === 0) this.remove(value[0]);
@@ -152,12 +159,17 @@ export class BlockCache {
   private add(index: number, entry: Entry): void {
     if (entry.patches.length === 0) return;
     this.entries.set(index, entry);
-    this.bytes += bytesIn(entry.patches);
+    this.count(bytesIn(entry.patches));
   }
 
   private remove(index: number): Entry | undefined {
     const entry = this.entries.get(index);
-    if (entry && this.entries.delete(index)) this.bytes -= bytesIn(entry.patches);
+    if (entry && this.entries.delete(index)) this.count(-bytesIn(entry.patches));
     return entry;
+  }
+
+  private count(bytes: number): void {
+    this.bytes += bytes;
+    this.ofGroup.bytes += bytes;
   }
 }
