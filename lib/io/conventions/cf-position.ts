@@ -85,7 +85,7 @@ export async function cfPosition(
     coordinatesOf(container, owner, roles.indexOf(role)),
   );
   const name = mappingName(owner, x);
-  const found = name ? attributesNamed(container, owner, name) : x && unnamedMapping(container, owner);
+  const found = name ? attributesNamed(container, owner, name) : x && y && unnamedMapping(container, owner);
   const inDegrees = x !== undefined && isLongitude(x);
   const disagrees = inDegrees && isProjection(found);
   if (disagrees && name)
