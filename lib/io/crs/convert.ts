@@ -3,7 +3,7 @@ import type { Georeference } from '../../georeference.js';
 import type { Warning } from '../../types.js';
 import { quoted } from '../faults.js';
 import { codeOfSystem } from './database.js';
-import { fieldsOf, inUnitsOf, isNamedCode, systemOfHeader } from './envi.js';
+import { fieldsOf, inUnitsOf, isNamedCode, namedInMapInfo, systemOfHeader } from './envi.js';
 import { systemOfCode } from './epsg.js';
 import { type GeoKeys, Key, Model, systemOfKeys, USER_DEFINED } from './geotiff.js';
 import { child, horizontalOf, nameOf, parseWkt, printWkt, type Wkt, without } from './wkt.js';
@@ -51,7 +51,8 @@ function lossOf(path: string, { wkt, epsg, geoKeys, envi }: Georeference, remedy
 /** With its system in `wkt`, as WKT 1. The words of an ENVI header are left as they are. */
 export async function withWkt(path: string, given: Georeference, keepsHeader: boolean): Promise<Converted> {
   const { envi, wkt, epsg } = given;
-  if (keepsHeader && envi && (wkt || epsg === undefined)) return { georeference: given, warnings: [] };
+  if (keepsHeader && envi && (wkt || epsg === undefined || namedInMapInfo(envi.mapInfo)))
+    return { georeference: given, warnings: [] };
   // GDAL drops a PROJ string as it reads a header, and the rest of such WKT is another system.
   const leansOnProj = keepsHeader && child(horizontalOf(wkt), 'EXTENSION');
   const system = await spelledOut(leansOnProj ? { epsg } : given);

@@ -13,11 +13,17 @@ import {
   movedTo,
   orders,
   piecesOf,
+  type View,
   volume,
 } from '../cube/geometry.js';
+import { MiB } from '../limits.js';
 import { checkWindow } from '../options.js';
 import { checkSamples } from './checks.js';
+import { firstGap } from './coverage.js';
 import type { OutputDescription, Plan } from './plan.js';
+import { Strip } from './strip.js';
+
+const LARGEST_STRIP = 16 * MiB;
 
 /** Writes a cube a window at a time. Nothing appears under its name until `finish`. */
 export interface CubeWriter {
@@ -37,20 +43,10 @@ export interface Overwriting {
   signal?: AbortSignal;
 }
 
-function firstGap(windows: Window[], width: number, height: number): string | undefined {
-  const reached = new Uint32Array(height);
-  for (const window of windows.toSorted((a, b) => a.x - b.x)) {
-    for (let row = window.y; row < window.y + window.height; row++) {
-      if (reached[row] >= window.x) reached[row] = Math.max(reached[row], window.x + window.width);
-    }
-  }
-  const row = reached.findIndex((column) => column < width);
-  return row < 0 ? undefined : `column ${reached[row]}, row ${row}`;
-}
-
 class PlannedWriter implements CubeWriter {
   private readonly windows: Window[] = [];
   private readonly writes: Promise<void>[] = [];
+  private strip?: Strip;
   private closed = false;
 
   constructor(
@@ -68,7 +64,7 @@ class PlannedWriter implements CubeWriter {
     this.checkOpen();
     const window = checkWindow(given, this.description);
     checkSamples(cube, { ...this.description, width: window.width, height: window.height });
-    const writing = this.writeWindow(boxOf(window, cube.bands), cube);
+    const writing = this.take(window, cube);
     this.windows.push(window);
     this.writes.push(writing);
     await writing;
@@ -82,6 +78,7 @@ class PlannedWriter implements CubeWriter {
     const [data, headerFile] = this.files;
     try {
       await Promise.all(this.writes);
+      await this.writeStrip();
       throwIfAborted(this.signal);
       const gap = firstGap(this.windows, description.width, description.height);
       if (gap)
@@ -102,6 +99,7 @@ class PlannedWriter implements CubeWriter {
   async discard(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
+    this.strip = undefined;
     await this.removeFiles();
   }
 
@@ -114,13 +112,48 @@ class PlannedWriter implements CubeWriter {
       throw new UnmixError('OUTPUT_UNWRITABLE', `${this.plan.dataPath} is already finished or discarded`);
   }
 
-  private async writeWindow(box: Box, cube: Cube): Promise<void> {
+  private async take(window: Window, cube: Cube): Promise<void> {
+    throwIfAborted(this.signal);
+    const box = boxOf(window, cube.bands);
+    const given = denseView(cube.data, box.size, orders[cube.interleave ?? 'bip']);
+    const isPlain = !cube.mask && sampleTypeOf(cube.data) === this.description.sampleType;
+    while (this.strip && !(isPlain && this.strip.isContinuedBy(window))) await this.writeStrip();
+    const endsRow = window.x + window.width === this.description.width;
+    if (isPlain && !endsRow) this.strip ??= this.stripFrom(window);
+    if (!this.strip) return this.writeBox(box, given, cube.mask);
+    await Promise.all([this.strip.add(window, given), endsRow && this.writeStrip()]);
+    this.checkAttached(given);
+  }
+
+  private stripFrom(first: Window): Strip | undefined {
+    const { width, bands, sampleType } = this.description;
+    const size = { width: width - first.x, height: first.height, bands };
+    if (volume(size) * bytesOf(sampleType) > LARGEST_STRIP) return undefined;
+    const samples = allocateSamples(this.plan.dataPath, sampleType, volume(size));
+    return new Strip(first, bands, denseView(samples, size, this.plan.order));
+  }
+
+  private async writeStrip(): Promise<void> {
+    const { strip } = this;
+    this.strip = undefined;
+    if (strip) await this.writeBox(await strip.filled(), strip.view);
+  }
+
+  private checkAttached({ data }: View): void {
+    if (data.length > 0) return;
+    throw new UnmixError(
+      'BUFFER_DETACHED',
+      `The samples for ${this.plan.dataPath} were transferred while being written`,
+    );
+  }
+
+  private async writeBox(box: Box, given: View, mask?: Cube['mask']): Promise<void> {
     const { order, before } = this.plan;
     const shape = inOrder(this.description, order);
     const width = bytesOf(this.description.sampleType);
     for (const piece of piecesOf(box, order)) {
       throwIfAborted(this.signal);
-      const { buffer } = await this.samplesOf(piece, box, cube);
+      const { buffer } = await this.samplesOf(piece, box, given, mask);
       const runs = runsOf(shape, inOrder(piece.start, order), inOrder(piece.size, order), width);
       await inPairs(runs, ({ position, at, length }) =>
         this.files[0].write(new Uint8Array(buffer, at, length), (before?.length ?? 0) + position),
@@ -129,27 +162,23 @@ class PlannedWriter implements CubeWriter {
   }
 
   /** A piece of the cube as the file stores it: in its order and type, and with no-data where the mask says. */
-  private async samplesOf(piece: Box, box: Box, cube: Cube): Promise<SampleArray> {
+  private async samplesOf(piece: Box, box: Box, given: View, mask?: Cube['mask']): Promise<SampleArray> {
     const { dataPath, order } = this.plan;
     const { sampleType, noData = Number.NaN } = this.description;
-    const givenType = sampleTypeOf(cube.data) ?? sampleType;
+    const givenType = sampleTypeOf(given.data) ?? sampleType;
     const view = denseView(allocateSamples(dataPath, givenType, volume(piece.size)), piece.size, order);
-    const given = denseView(cube.data, box.size, orders[cube.interleave ?? 'bip']);
     await copySamples(movedTo(given, box.start, piece.start), view, piece.size);
-    if (cube.data.length === 0)
-      throw new UnmixError(
-        'BUFFER_DETACHED',
-        `The samples for ${dataPath} were transferred while being written`,
-      );
+    this.checkAttached(given);
     const data =
       givenType === sampleType ? view.data : allocateSamples(dataPath, sampleType, view.data.length);
     if (data !== view.data) data.set(view.data);
-    if (!cube.mask) return data;
+    if (!mask) return data;
     const { strides } = view;
-    const first = (piece.start.height - box.start.height) * cube.width + piece.start.width - box.start.width;
+    const first =
+      (piece.start.height - box.start.height) * box.size.width + piece.start.width - box.start.width;
     for (let y = 0; y < piece.size.height; y++) {
       for (let x = 0; x < piece.size.width; x++) {
-        if (cube.mask[first + y * cube.width + x]) continue;
+        if (mask[first + y * box.size.width + x]) continue;
         for (let band = 0; band < piece.size.bands; band++) {
           data[y * strides.height + x * strides.width + band * strides.bands] = noData;
         }
