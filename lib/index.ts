@@ -3,9 +3,18 @@ export { configurePool, type PoolOptions } from './configure-pool.js';
 export { type DenoiseOptions, denoiseTV } from './denoise-tv.js';
 export { UnmixError, type UnmixErrorCode } from './errors.js';
 export { estimateAbundances } from './estimate-abundances.js';
+export {
+  type EvaluateOptions,
+  type Evaluation,
+  evaluate,
+  type MaterialScores,
+  type Materials,
+  type Scores,
+} from './evaluate.js';
 export { type Extraction, type ExtractOptions, extractEndmembers } from './extract-endmembers.js';
 export { type FitOptions, fitModel } from './fit-model.js';
 export type { Georeference } from './georeference.js';
+export { type IdentifyOptions, identify, type LibraryMatch } from './identify.js';
 export type { BaselineOptions, RefinementOptions, StvmluOptions, UnmixOptions } from './methods/blind.js';
 export type { AbundanceOptions } from './methods/known-spectra.js';
 export type { RefinementSummary } from './model/findings/refinement.js';

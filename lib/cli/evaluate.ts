@@ -1,7 +1,7 @@
 import { Command } from 'commander';
+import type { Evaluation, Materials, Scores } from '../evaluate.js';
 import type { MaterialsSource } from '../output/read-materials.js';
 import { degrees, shorten } from '../report/wording.js';
-import type { Evaluation, Materials, Scores } from '../tools/evaluate.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { print, printJson, table } from './terminal.js';
@@ -46,7 +46,7 @@ export async function compare(
 ): Promise<Comparison> {
   const [{ readBothSides }, { evaluate }] = await Promise.all([
     import('../output/read-materials.js'),
-    import('../tools/evaluate.js'),
+    import('../evaluate.js'),
   ]);
   return withProgress(async (controls) => {
     const sources = {

@@ -29,6 +29,23 @@ export function noSuchColumn(path: string, wanted: string, headings: string[]): 
   );
 }
 
+/** "Soil" and "soil." would get a map each. */
+export function withSpellingDoubts(path: string, spectra: Spectra): Spectra {
+  const spellings = new Map<string, string>();
+  for (const name of new Set(spectra.classes)) {
+    const key = name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s_]+|\.$/g, '');
+    const other = spellings.get(key);
+    spellings.set(key, name);
+    if (other === undefined) continue;
+    const predicate = `has the classes ${quoted(other)} and ${quoted(name)}, which are kept apart. Spell them alike if they are one.`;
+    return { ...spectra, warnings: [...(spectra.warnings ?? []), doubt(path, 'SIMILAR_CLASSES', predicate)] };
+  }
+  return spectra;
+}
+
 /** A table that may hold no number at all, so its headings tell the delimiter. */
 async function readRows(file: TextFile): Promise<string[][]> {
   const head = lettersIn(file, 4096);

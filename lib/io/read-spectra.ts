@@ -1,7 +1,7 @@
 import { check, checkOptions } from '../check.js';
 import type { Spectra } from '../types.js';
 import { OpenFiles } from './bytes/source.js';
-import { withClasses } from './classes.js';
+import { withClasses, withSpellingDoubts } from './classes.js';
 import { spectraAt } from './formats.js';
 import { filePath } from './rules.js';
 import { type ReadSpectraOptions, readSpectraRules } from './spectra-options.js';
@@ -20,8 +20,11 @@ export async function readSpectra(path: string, options: ReadSpectraOptions = {}
   const files = new OpenFiles(checked);
   try {
     const spectra = await spectraAt(files, path, checked);
-    if (checked.classes === undefined || spectra.classes) return spectra;
-    return await withClasses(files, path, spectra, checked.classes);
+    if (checked.classes === undefined) return spectra;
+    return withSpellingDoubts(
+      path,
+      spectra.classes ? spectra : await withClasses(files, path, spectra, checked.classes),
+    );
   } finally {
     await files.close();
   }

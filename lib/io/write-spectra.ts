@@ -1,5 +1,6 @@
-import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, check, checkOptions, oneOf, text } from '../check.js';
 import { throwIfAborted } from '../errors.js';
+import { type OptionsOf, option, resolve } from '../options.js';
 import { checkSpectra } from '../spectra.js';
 import { StagedFile } from '../staged-file.js';
 import type { SampleType, Spectra } from '../types.js';
@@ -16,25 +17,20 @@ import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
 
 export type SpectraFormat = 'csv' | 'npy' | 'mat' | 'sli';
 
-export interface WriteSpectraOptions extends Overwriting {
-  /** By default, what the path's extension stands for. */
-  format?: SpectraFormat;
-  /** The array's name in a MAT file; default `'endmembers'`. */
-  variable?: string;
-}
+export const writeSpectraOptions = {
+  format: option(oneOf('csv', 'npy', 'mat', 'sli'), "by default, what the path's extension stands for"),
+  variable: option(text, "the array's name in a MAT file", { default: 'endmembers' }),
+  force: option(boolean, 'replace files that exist', { default: false }),
+  signal: option(abortSignal, 'stops the writing, and leaves no file'),
+};
+
+export interface WriteSpectraOptions extends OptionsOf<typeof writeSpectraOptions> {}
 
 const extensions: Record<SpectraFormat, string[]> = {
   csv: ['.csv'],
   npy: ['.npy'],
   mat: ['.mat'],
   sli: ['.sli'],
-};
-
-const rules: Rules<WriteSpectraOptions> = {
-  format: oneOf(...Object.keys(extensions)),
-  variable: text,
-  force: boolean,
-  signal: abortSignal,
 };
 
 async function writeCsv(path: string, spectra: Spectra, { force, signal }: Overwriting): Promise<string[]> {
@@ -59,7 +55,7 @@ function planFor(
   format: SpectraFormat,
   spectra: Spectra,
   image: OutputDescription,
-  variable = 'endmembers',
+  variable: string,
 ): Plan {
   const { count, bands, names } = spectra;
   if (format === 'npy') return planNpy(path, image, [count, bands]);
@@ -77,14 +73,20 @@ function planFor(
   });
 }
 
-/** Writes spectra whole or not at all, and returns the paths written. */
+/**
+ * Writes spectra whole or not at all, and returns the paths written.
+ *
+ * @example
+ * const { endmembers } = await unmix(await readCube('scene.hdr'), { endmembers: 4 });
+ * await writeSpectra('endmembers.sli', endmembers);
+ */
 export async function writeSpectra(
   path: string,
   spectra: Spectra,
   options: WriteSpectraOptions = {},
 ): Promise<string[]> {
   check('path', path, filePath);
-  const checked = checkOptions(options, rules);
+  const checked = resolve(writeSpectraOptions, checkOptions(options, writeSpectraOptions));
   checkSpectra('spectra', spectra);
   const format = checked.format ?? formatOf(path, extensions);
   if (format === 'csv') return writeCsv(path, spectra, checked);

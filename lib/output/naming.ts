@@ -1,7 +1,7 @@
+import { identify } from '../identify.js';
 import type { ReportMatch } from '../report/index.js';
 import { degrees } from '../report/wording.js';
 import { alignSpectra } from '../spectra.js';
-import { identify } from '../tools/identify.js';
 import type { Spectra, Warning } from '../types.js';
 
 /** Radians. Beyond this, the nearest spectrum of a library is seldom the same material. */

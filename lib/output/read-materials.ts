@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { UnmixError } from '../errors.js';
+import type { Materials } from '../evaluate.js';
 import { readCube } from '../io/index.js';
-import type { Materials } from '../tools/evaluate.js';
 import type { Cube } from '../types.js';
 import { cubeFiles, ENDMEMBERS_FILE, FORMATS } from './files.js';
 import type { ArrayFile, SpectraFile } from './job.js';

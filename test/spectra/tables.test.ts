@@ -70,6 +70,16 @@ describe('a spectrum a row', () => {
     expect(await read(content, { classes })).toMatchObject({ ...full, classes: expected }),
   );
 
+  test('a band that has lost its heading, and classes that differ in spelling alone, give warnings', async () => {
+    const spectra = await read(
+      table({ name, class: ['Land', 'land'], lat: [1, 2] }, {}, wavelengths.with(0, '')),
+      {
+        classes: 'class',
+      },
+    );
+    expect(codesOf(spectra)).toEqual(['COLUMN_IGNORED', 'SIMILAR_CLASSES']);
+  });
+
   test('classes that are not there', async () => {
     const text = table({ name, kind: ['bare', ''] });
     await expectFailure(
@@ -195,6 +205,9 @@ describe('a long table', () => {
       'AMBIGUOUS_FILE',
       /550 for "soil" again in line 20/,
     ));
+
+  test('refuses a misspelt name', () =>
+    expectFailure(read(plain().replace('soil', 'soyl')), 'DAMAGED_FILE', /line 2 is the only row of "soyl"/));
 
   test('a column of detectors does not make one', async () => {
     const type = wavelengths.map((nm) => (nm < 600 ? 'VIS' : 'NIR'));

@@ -6,8 +6,8 @@ import { parseTable } from '../text/table.js';
 import { endOf, nanometresDown, numbersDown, singleSpectrum } from './single.js';
 
 export function sigStart(head: string): number | undefined {
-  if (!/^.{0,40}Spectra Vista SIG Data/im.test(head)) return undefined;
-  return endOf(/^[ \t"]*data ?=.*/im, head) ?? head.length;
+  if (!/^.{0,40}Spectra\W+Vista\W+SIG/im.test(head)) return undefined;
+  return endOf(/^[ \t"]*data\W{0,2}=.*/im, head) ?? head.length;
 }
 
 /** The detectors overlap, so wavelengths step back twice. They stay as measured; resampling sorts them. */

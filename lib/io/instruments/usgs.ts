@@ -10,7 +10,7 @@ import { parseTable } from '../text/table.js';
 import { positionsIn } from '../wavelengths.js';
 import { endOf, numbersDown, singleSpectrum } from './single.js';
 
-const TITLE = /^\s{0,80}\S{1,80} Record=\d+:(.{0,400})/;
+const TITLE = /^\W{0,80}\w{1,80}\W{1,4}Record=\d+:(.{0,400})/;
 /** The title ends with the spectrometer and its purity code, such as "ASDFRa", and the kind of measurement. */
 const MEASUREMENT = /\s(\S+)\s+(AREF|RREF|RTGC|TRAN)$/;
 const ABOUT_BANDS = /^(wavelength|wavenumber|bandpass|error ?bars)/i;

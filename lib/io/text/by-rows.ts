@@ -5,15 +5,18 @@ import { isIndex, meaningOf } from '../wavelengths.js';
 import type { Line } from './axis.js';
 import { areBandNumbers, type BandHeading, bandsAmong, headingsAreBands } from './band-headings.js';
 import { ATTRIBUTE, IDENTITY, isAxisHeading, NAME_HEADING, X, Y } from './headings.js';
+import { isMissing, isNumber } from './numbers.js';
 import { doubt, isAxis, type Reading } from './reading.js';
 import { type Column, type NumberColumn, peakOf, requireNumbers, type Table } from './table.js';
 
 /** A heading among the bands, or next to them and in step, is more likely a slip than another kind of column. */
-function checkNeighbours({ path, numberColumns }: Table, bands: (BandHeading | undefined)[]): Warning[] {
+function checkNeighbours(table: Table, bands: (BandHeading | undefined)[]): Warning[] {
+  const { path, numberColumns } = table;
   const [first, last] = [bands.findIndex(Boolean), bands.findLastIndex(Boolean)];
   const values = bands.flatMap((band) => band?.value ?? []);
   const step = Math.abs(values[values.length - 1] - values[0]) / (values.length - 1);
-  return numberColumns.flatMap(({ heading = '' }, i) => {
+  return numberColumns.flatMap((column, i) => {
+    const { heading = '' } = column;
     if (bands[i] || i < first - 1 || i > last + 1) return [];
     const isAmong = i > first && i < last;
     const number = Number(/\d{3,}/.exec(heading)?.[0]);
@@ -21,9 +24,11 @@ function checkNeighbours({ path, numberColumns }: Table, bands: (BandHeading | u
     if (/^#[A-Z/0]+[!?]$|^#N\/?[AV]$/.test(heading) || isInStep || (isAmong && number)) {
       throw damaged(path, `the heading ${quoted(heading)} is not a wavelength like the others`);
     }
-    return isAmong
-      ? doubt(path, 'COLUMN_IGNORED', `has the column ${quoted(heading)} among its bands. It is left out.`)
-      : [];
+    // The first column of all may be the row numbers of pandas or R, which have no heading.
+    const lostHeading =
+      (isMissing(heading) || isNumber(heading)) && (i > 0 || !Number.isInteger(table.number(0, column)));
+    const predicate = `has a column ${quoted(heading)} at its bands that is not headed as they are. It is left out.`;
+    return isAmong || lostHeading ? doubt(path, 'COLUMN_IGNORED', predicate) : [];
   });
 }
 

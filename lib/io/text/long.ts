@@ -160,6 +160,13 @@ export async function asLongTable(table: Table, variable?: string): Promise<Read
       `lists ${what} again in line ${table.line(strayRow)}. Give each spectrum a name of its own, and each band one row`,
     );
   }
+  const [lone] = groups.find((rows) => rows.length === 1) ?? [];
+  if (lone !== undefined) {
+    throw damaged(
+      table.path,
+      `line ${table.line(lone)} is the only row of ${quoted(nameAt(lone))}, which is no spectrum`,
+    );
+  }
   const { axis: values, data } = await pivot(table, groups, positions, column, warnings);
   return {
     count: groups.length,

@@ -1,13 +1,15 @@
-import { checkOptions, integer, type Rules } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { jobRules, run } from '../native/run.js';
-import { alignSpectra, checkSpectra } from '../spectra.js';
-import type { JobOptions, Spectra } from '../types.js';
+import { checkOptions, integer } from './check.js';
+import { UnmixError } from './errors.js';
+import { jobRules, run } from './native/run.js';
+import { type OptionsOf, option, resolve } from './options.js';
+import { alignSpectra, checkSpectra } from './spectra.js';
+import type { JobOptions, Spectra } from './types.js';
 
-export interface IdentifyOptions extends JobOptions {
-  /** How many library spectra to list for each endmember. Default 3. */
-  matches?: number;
-}
+export const identifyOptions = {
+  matches: option(integer(1), 'how many library spectra to list for each endmember', { default: 3 }),
+};
+
+export interface IdentifyOptions extends JobOptions, OptionsOf<typeof identifyOptions> {}
 
 export interface LibraryMatch {
   /** The library's row, from 0. */
@@ -22,18 +24,25 @@ export interface LibraryMatch {
 
 type IdentifyReply = Record<'indices' | 'angles' | 'bands', Float64Array>;
 
-const rules: Rules<IdentifyOptions> = { ...jobRules, matches: integer(1) };
-
 /**
  * For each endmember, the library spectra nearest in angle, the nearest first. A library on other bands is
- * resampled by wavelength.
+ * resampled to the endmembers'.
+ *
+ * @example
+ * const { endmembers } = await unmix(await readCube('scene.hdr'), { endmembers: 4 });
+ * for (const [nearest] of await identify(endmembers, await readSpectra('library.sli'))) {
+ *   console.log(nearest.name, nearest.angle);
+ * }
  */
 export async function identify(
   endmembers: Spectra,
   library: Spectra,
   options: IdentifyOptions = {},
 ): Promise<LibraryMatch[][]> {
-  const { matches: wanted = 3 } = checkOptions(options, rules);
+  const { matches: wanted } = resolve(
+    identifyOptions,
+    checkOptions(options, { ...jobRules, ...identifyOptions }),
+  );
   checkSpectra('endmembers', endmembers);
   checkSpectra('library', library);
   const { count, bands } = endmembers;

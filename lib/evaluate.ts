@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
-import { check, checkOptions, integer, object, oneOf, type Rules } from '../check.js';
-import { checkCube, type NativeCube } from '../cube.js';
-import { throwIfAborted, UnmixError } from '../errors.js';
-import { jobRules, run } from '../native/run.js';
-import { allocate } from '../result.js';
-import { alignSpectra, checkSpectra } from '../spectra.js';
-import type { Cube, JobOptions, Spectra } from '../types.js';
+import { check, checkOptions, integer, object, oneOf } from './check.js';
+import { checkCube, type NativeCube } from './cube.js';
+import { throwIfAborted, UnmixError } from './errors.js';
+import { jobRules, run } from './native/run.js';
+import { type OptionsOf, option, resolve } from './options.js';
+import { allocate } from './result.js';
+import { alignSpectra, checkSpectra } from './spectra.js';
+import type { Cube, JobOptions, Spectra } from './types.js';
 
 /** An unmixing or its reference, such as a result of `unmix` or `synthesizeScene`. */
 export interface Materials {
@@ -14,15 +15,16 @@ export interface Materials {
   abundances?: Cube;
 }
 
-export interface EvaluateOptions extends JobOptions {
-  /**
-   * An abundance depends on how its spectrum is scaled. The estimate's are compared
-   * - `'none'` (default): as they are;
-   * - `'peak'`: as if each of its spectra peaked at 1, as in the Samson and Jasper Ridge references;
-   * - `'reference'`: as if each of its spectra had the length of its match.
-   */
-  scaling?: 'none' | 'peak' | 'reference';
-}
+export const evaluateOptions = {
+  scaling: option(
+    oneOf('none', 'peak', 'reference'),
+    "compare the estimate's abundances as they are (none), as if its spectra peaked at 1 (peak, for Samson and " +
+      'Jasper Ridge), or as if they were as bright as their matches (reference)',
+    { default: 'none' },
+  ),
+};
+
+export interface EvaluateOptions extends JobOptions, OptionsOf<typeof evaluateOptions> {}
 
 /** `sad` needs endmembers on both sides, and `rmse` abundances. */
 export interface Scores {
@@ -65,17 +67,24 @@ interface Side {
   cube?: NativeCube;
 }
 
-const rules: Rules<EvaluateOptions> = { ...jobRules, scaling: oneOf('none', 'peak', 'reference') };
 const mostMaterials = 1024;
 const samplesPerTurn = 1 << 19;
 
-/** Matches an estimate's materials to a reference's by the Hungarian method, and measures the errors. */
+/**
+ * Matches an estimate's materials to a reference's by the Hungarian method, and measures the errors. An abundance
+ * depends on how its spectrum is scaled, so choose the `scaling` that the reference used.
+ *
+ * @example
+ * const result = await unmix(await readCube('scene.hdr'), { endmembers: 4 });
+ * const reference = { endmembers: await readSpectra('truth.csv'), abundances: await readCube('truth.tif') };
+ * const { sad, rmse } = await evaluate(result, reference, { scaling: 'peak' });
+ */
 export async function evaluate(
   estimate: Materials,
   reference: Materials,
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
-  const { scaling = 'none', signal } = checkOptions(options, rules);
+  const { scaling } = resolve(evaluateOptions, checkOptions(options, { ...jobRules, ...evaluateOptions }));
   const [found, truth] = [checkSide('estimate', estimate), checkSide('reference', reference)];
   const spectra = found.endmembers &&
     truth.endmembers && {
@@ -83,7 +92,7 @@ export async function evaluate(
       found: new Float64Array(found.endmembers.data),
       truth: alignSpectra('reference endmembers', truth.endmembers, found.endmembers).data,
     };
-  const maps = found.cube && truth.cube && (await copyMaps(found.cube, truth.cube, signal));
+  const maps = found.cube && truth.cube && (await copyMaps(found.cube, truth.cube, options.signal));
   if (!spectra && !maps) {
     throw new UnmixError(
       'INVALID_OPTION',
