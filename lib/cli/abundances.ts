@@ -1,10 +1,11 @@
-import { abundanceOptions } from '../methods/known-spectra.js';
+import { abundanceOptions, optionsByKnownMethod } from '../methods/known-spectra.js';
 import type { AbundancesJob, SpectraFiles } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import { FlagGroup, spectraFiles, spectraFlags } from './flags.js';
 import type { SceneTask } from './scene-job.js';
 
 const solverFlags = FlagGroup.of('Solver:', abundanceOptions);
+const methodFlags = FlagGroup.byMethod('By method:', optionsByKnownMethod);
 
 export const abundancesTask: SceneTask = {
   name: 'abundances',
@@ -12,7 +13,8 @@ export const abundancesTask: SceneTask = {
   description: 'Find the share of known spectra in every pixel. Spectra on other bands are resampled.',
   examples: [
     'abundances scene.hdr -s field.sli --spectra-select Grass,Soil,7 -o maps',
-    'abundances scene.hdr -s library.csv --classes class -o maps',
+    'abundances scene.hdr -s library.csv --classes class --uncertainty -o maps',
+    'abundances scene.hdr -s minerals.sli --method sparse -o maps',
   ],
   flags: [
     spectraFlags(
@@ -23,13 +25,14 @@ export const abundancesTask: SceneTask = {
     ),
     new FlagGroup('Spectra:', [['--classes <column>', 'a map for each class that this column names']]),
     solverFlags,
+    methodFlags,
   ],
   jobFor(common, flags): AbundancesJob {
     requireFlag(flags.spectra, '--spectra <file>');
     return {
       task: 'abundances',
       ...common,
-      options: { ...solverFlags.pick(flags), ...common.options },
+      options: { ...solverFlags.pick(flags), ...methodFlags.pick(flags), ...common.options },
       spectra: spectraFiles('spectra', flags) as SpectraFiles,
     };
   },

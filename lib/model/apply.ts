@@ -1,6 +1,7 @@
 import { type Controls, callCore, type Steps } from '../native/steps.js';
 import type { Cube, Maps } from '../types.js';
 import { calibrated } from './calibration.js';
+import { countChoices } from './choices.js';
 import { allocateMaps, arraysOf, mapShapeOf } from './maps.js';
 import { type Model, materialsOf, spectraOf } from './model.js';
 import { kindOf } from './solvers/index.js';
@@ -25,5 +26,6 @@ export function* mapPixels(model: Model, pixels: Cube, controls: Controls): Step
     precision,
   };
   const size = pixels.width * pixels.height * (pixels.bands / 2 + kind.cost(solver, problem));
-  return { maps, totals: totalsOf(yield* callCore<MapReply>(request, size, controls)) };
+  const totals = totalsOf(yield* callCore<MapReply>(request, size, controls));
+  return { maps, totals: { ...totals, ...(yield* countChoices(maps, model)) } };
 }

@@ -1,18 +1,65 @@
 import type { Warning } from '../types.js';
 import type { Fit, Outcome } from './fit.js';
+import type { Model } from './model.js';
 
 const mostMisfit = 0.25;
+/** A misfit over this many times the noise is mostly not noise. */
+const mostOverNoise = 2;
+/** Below this share of a bright pixel, no misfit matters. */
+const negligibleMisfit = 0.002;
+/** Their brightness map holds the shade. */
+const shadedMethods = ['scaled-nnls', 'bundles', 'mesma', 'monte-carlo'];
 
 /** The reasons to doubt the maps of known spectra. */
 export function knownWarnings(fit: Fit, outcome: Outcome): Warning[] {
-  return [collinearSpectra, poorFit, shadeSpectrum].flatMap((doubt) => doubt(fit, outcome) ?? []);
+  return [collinearSpectra, poorFit, libraryMismatch, shadeSpectrum].flatMap(
+    (doubt) => doubt(fit, outcome) ?? [],
+  );
 }
 
-function collinearSpectra(_: Fit, { leastPivot = 1 }: Outcome): Warning | undefined {
+function nameOf({ names }: Model, row: number): string {
+  return names ? `"${names[row]}"` : `Spectrum ${row + 1}`;
+}
+
+/** Two equal spectra that add to different maps, and of which one at least is in use. */
+function findTwins({ spectra, classes, solver }: Model): number[] | undefined {
+  const sums = spectra.map((spectrum) => spectrum.reduce((sum, value, band) => sum + value * (band + 1), 0));
+  const firstWith = new Map<number, number>();
+  for (const [row, sum] of sums.entries()) {
+    const first = firstWith.get(sum);
+    if (first === undefined) firstWith.set(sum, row);
+    if (first === undefined || (classes && classes[first] === classes[row])) continue;
+    const isInUse =
+      solver.kind !== 'sparse' || solver.selected.includes(first) || solver.selected.includes(row);
+    if (isInUse && spectra[row].every((value, band) => value === spectra[first][band])) return [first, row];
+  }
+  return undefined;
+}
+
+function collinearSpectra({ model }: Fit, { leastPivot = 1 }: Outcome): Warning | undefined {
+  const code = 'COLLINEAR_SPECTRA';
+  const twins = findTwins(model)?.map((row) => nameOf(model, row));
+  if (twins)
+    return { code, message: `${twins.join(' and ')} are the same, so the split between them is arbitrary.` };
   if (leastPivot >= 1e-6) return undefined;
+  const remedy =
+    model.spectra.length > 30 ? " For a large library, give classes or use the method 'sparse'." : '';
   return {
-    code: 'COLLINEAR_SPECTRA',
-    message: 'Some spectra are duplicates or mixtures of others, so the split between them is arbitrary.',
+    code,
+    message: `Some spectra are duplicates or mixtures of others, so the split between them is arbitrary.${remedy}`,
+  };
+}
+
+function libraryMismatch(
+  { model: { solver, scale } }: Fit,
+  { residual, misfit }: Outcome,
+): Warning | undefined {
+  if (solver.kind !== 'sparse' || misfit < negligibleMisfit) return undefined;
+  if (residual <= mostOverNoise * solver.noise * scale) return undefined;
+  return {
+    code: 'LIBRARY_MISMATCH',
+    message:
+      "The selected spectra leave much more than noise unexplained. They are the library's nearest to the scene, but may not be the materials in it.",
   };
 }
 
@@ -30,7 +77,7 @@ function poorFit({ model }: Fit, { misfit }: Outcome): Warning | undefined {
 
 /** Shade is entered as zeros or as a low constant; no real material is either. */
 function shadeSpectrum({ model }: Fit): Warning | undefined {
-  if (model.method !== 'scaled-nnls') return undefined;
+  if (!shadedMethods.includes(model.method)) return undefined;
   const leftOut = new Set(model.bandsLeftOut);
   const spectra = model.spectra.map((spectrum) => spectrum.filter((_, band) => !leftOut.has(band)));
   const peaks = spectra.map((spectrum) => Math.max(...spectrum));
@@ -41,9 +88,8 @@ function shadeSpectrum({ model }: Fit): Warning | undefined {
     return peaks[at] <= (isFlat || isNamed ? 0.2 : 0.005) * brightest;
   });
   if (row < 0) return undefined;
-  const name = model.names ? `"${model.names[row]}"` : `Spectrum ${row + 1}`;
   return {
     code: 'SHADE_SPECTRUM',
-    message: `${name} looks like shade, which the brightness map already holds, so its abundance means nothing and distorts the others. Leave it out, or use the method 'fcls'.`,
+    message: `${nameOf(model, row)} looks like shade, which the brightness map already holds, so its abundance means nothing and distorts the others. Leave it out, or use the method 'fcls'.`,
   };
 }

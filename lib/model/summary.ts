@@ -2,6 +2,7 @@
 import { UnmixError } from '../errors.js';
 import type { CubeDescription, Spectra, Summary, Warning } from '../types.js';
 import { blindWarnings } from './blind-warnings.js';
+import { libraryFindings, unmodelledPixels } from './choices.js';
 import type { Fit } from './fit.js';
 import { knownWarnings } from './known-warnings.js';
 import { endmembersOf, type Model } from './model.js';
@@ -28,8 +29,9 @@ export function conclude(
   const { model, findings, origin } = fit;
   const { pixelsUsed, pixelsLeftOut, leastPivot } = totals;
   if (pixelsUsed === 0) throw new UnmixError('NO_VALID_DATA', 'Every pixel is masked, no-data, NaN or zero');
-  const cover = totals.abundanceSums.map((sum) => sum / pixelsUsed);
-  const residual = Math.sqrt(totals.squaredResidualSum / pixelsUsed);
+  const mapped = Math.max(1, pixelsUsed - (totals.choices?.unmodelled ?? 0));
+  const cover = totals.abundanceSums.map((sum) => sum / mapped);
+  const residual = Math.sqrt(totals.squaredResidualSum / mapped);
   const misfit = residual / fit.brightPixel;
   const doubts = warningsByOrigin[origin](fit, { cover, residual, misfit, leastPivot });
   const { iterations, stopReason, costHistory } = { ...totals, ...findings };
@@ -40,6 +42,7 @@ export function conclude(
       formatVersion: 1,
       method: model.method,
       ...findings,
+      ...libraryFindings(model, totals),
       scene: {
         width,
         height,
@@ -59,6 +62,7 @@ export function conclude(
         // The refinement has a warning of its own for that.
         ...commonWarnings(totals, { iterations, stopReason: findings.refinement ? 'converged' : stopReason }),
         ...fit.warnings,
+        ...unmodelledPixels(totals),
         ...doubts,
       ],
       timings,

@@ -17,6 +17,8 @@ export interface Totals extends PixelCounts, Convergence, Pick<MapReply, 'leastP
   /** Over the pixels used. */
   abundanceSums: number[];
   squaredResidualSum: number;
+  /** From the map `chosen`. The sums leave out the pixels that are unmodelled. */
+  choices?: { usage: number[]; unmodelled: number };
 }
 
 export function totalsOf({
@@ -71,6 +73,7 @@ export function addCounts(parts: PixelCounts[]): PixelCounts {
 
 /** The slowest window speaks for the convergence of all. */
 export function addTotals(parts: Totals[]): Totals {
+  const choices = parts.flatMap((part) => part.choices ?? []);
   return {
     ...addCounts(parts),
     abundanceSums: parts[0].abundanceSums.map((_, material) =>
@@ -81,5 +84,9 @@ export function addTotals(parts: Totals[]): Totals {
     stopReason: parts.every((part) => part.stopReason === 'converged') ? 'converged' : 'max-iterations',
     costHistory: [],
     leastPivot: parts.find((part) => part.leastPivot !== undefined)?.leastPivot,
+    choices: choices[0] && {
+      usage: choices[0].usage.map((_, row) => sumOver(choices, ({ usage }) => usage[row])),
+      unmodelled: sumOver(choices, ({ unmodelled }) => unmodelled),
+    },
   };
 }

@@ -8,6 +8,8 @@ namespace hyperunmix::binding {
 
 Library libraryOf(const Request& request) {
   Library library{request.spectra("spectra", request.cubeShape().bands), request.integers("classOf")};
+  if (library.size() > kMostSpectra)
+    throw Error("INVALID_SPECTRA", "There are more than ", kMostSpectra, " spectra");
   std::vector<int>& classOf = library.classOf;
   if (classOf.empty()) {
     classOf.resize(library.size());

@@ -1,12 +1,24 @@
 import type { Rule } from '../../check.js';
 import type { ValuesOf } from '../../options.js';
 import type { SolverKind } from './kind.js';
-import { leastSquares } from './least-squares.js';
+import { leastSquares, pixelwise } from './least-squares.js';
+import { mesma } from './mesma.js';
+import { monteCarlo } from './monte-carlo.js';
 import { nmf, stvmlu } from './multiplicative.js';
 import { refined } from './refined.js';
+import { sparse } from './sparse.js';
 
 /** The names and the settings are part of `model.json`. */
-export const solverKinds = { 'least-squares': leastSquares, refined, stvmlu, nmf };
+export const solverKinds = {
+  'least-squares': leastSquares,
+  pixelwise,
+  sparse,
+  mesma,
+  'monte-carlo': monteCarlo,
+  refined,
+  stvmlu,
+  nmf,
+};
 
 type Kinds = typeof solverKinds;
 

@@ -24,7 +24,6 @@ Work prepareSelection(const Request& request) {
     return Reply()
         .setList("selected", model.selected)
         .set("brightness", model.brightness == BrightnessModel::kFree ? "free" : "fixed")
-        .set("spatial", model.spatial ? 1.0 : 0.0)
         .set("noise", model.noise)
         .set("tvWeight", model.tvWeight)
         .set("rank", static_cast<double>(rank));
@@ -38,7 +37,7 @@ Work prepareSparse(const Request& request) {
       request.flag("spatial"), request.number("noise"), request.number("tvWeight")};
   return inOneStage(request, "uncertainty",
                     [=](Context& context, Scene& scene, const Library& library, const auto& maps) {
-                      return solveSparse(context, scene, library, model, maps.maps);
+                      return solveSparse(context, scene, library, model, maps);
                     });
 }
 

@@ -5,6 +5,9 @@
 
 namespace hyperunmix {
 
+// Their Gram matrix then takes 128 MB.
+constexpr int kMostSpectra = 4000;
+
 // Known spectra in the scene's internal form, and the map that each one's fraction is added to. Classes
 // are numbered as they first appear; without any, each spectrum is a class of its own.
 struct Library {

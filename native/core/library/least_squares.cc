@@ -65,7 +65,8 @@ class ClassSolver {
   }
 
   void writeDeviations(int slot, const ActiveSetState& solution, double misfit, double* deviations) {
-    const double borrowed = kBorrowedBands * options_.typical.misfit / options_.typical.spareBands;
+    const double borrowed =
+        kBorrowedBands * options_.typical.misfit / std::max(options_.typical.spareBands, 1.0);
     const double bands = spareBands(library_.spectra.rows(), solution, options_.constraint) + kBorrowedBands;
     const double noiseVariance = (misfit + borrowed) / bands + 1e-30;
     double* variances = scratch_.col(slot).data();

@@ -11,6 +11,8 @@ namespace {
 // Lets a fraction that is exactly on a limit pass, as in a pixel that is itself in the library.
 constexpr double kRounding = 1e-6;
 
+static_assert(kMostSpectra < 1 << kModelBits);
+
 std::vector<int> orderByClass(const Library& library) {
   std::vector<int> order(library.size());
   std::iota(order.begin(), order.end(), 0);

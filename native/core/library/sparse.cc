@@ -7,7 +7,6 @@
 namespace hyperunmix {
 namespace {
 
-constexpr int kMostSpatialSpectra = 64;
 // For a scene whose neighbours are wholly alike.
 constexpr double kTvWeight = 0.3;
 
@@ -19,29 +18,31 @@ SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spe
   context.beginStage("select", 0.9);
   Selection selection = selectSpectra(context, spectra, signal);
   context.beginStage("check", 1);
-  const auto count = [&] { return static_cast<int>(selection.members.size()); };
-  if (count() < spectra.cols()) addRareSpectra(context, scene, spectra, signal, selection);
-  std::sort(selection.members.begin(), selection.members.end());
+  if (static_cast<Index>(selection.members.size()) < spectra.cols()) {
+    addRareSpectra(context, scene, spectra, signal, selection);
+  }
 
-  const bool spatial = count() <= std::min(kMostSpatialSpectra, scene.bands());
-  return {{selection.members,
-           selection.constraint == Constraint::kSimplex ? BrightnessModel::kFixed : BrightnessModel::kFree,
-           spatial, std::sqrt(signal.noise) * scene.scale(),
-           spatial ? kTvWeight * measureCoherence(context, scene, signal) : 0},
-          signal.rank()};
+  SparseModel model;
+  model.selected = selection.members;
+  std::sort(model.selected.begin(), model.selected.end());
+  if (selection.constraint == Constraint::kNonnegative) model.brightness = BrightnessModel::kFree;
+  model.noise = std::sqrt(signal.noise) * scene.scale();
+  model.tvWeight = kTvWeight * measureCoherence(context, scene, signal);
+  return {model, signal.rank()};
 }
 
 template <class T>
 MapTotals solveSparse(Context& context, Scene& scene, const Library& library, const SparseModel& model,
-                      const Maps<T>& maps) {
+                      const ClassMaps<T>& maps) {
   const Library selected = library.subset(model.selected);
-  if (!model.spatial) {
+  if (!model.spatial || maps.detail) {
     ClassOptions options;
     if (model.brightness == BrightnessModel::kFree) {
       options.constraint = Constraint::kNonnegative;
       options.brightness = Brightness::kCoefficientSum;
     }
-    return solveByClass<T>(context, scene, selected, options, {maps});
+    options.typical = {std::pow(model.noise / scene.scale(), 2), 1, 1};
+    return solveByClass(context, scene, selected, options, maps);
   }
   AbundanceModel refined;
   refined.brightness = model.brightness;
@@ -49,12 +50,13 @@ MapTotals solveSparse(Context& context, Scene& scene, const Library& library, co
   refined.smoothing = 1;
   refined.tvWeight = model.tvWeight;
   refined.materials = selected.size();
-  return sumIntoClasses<T>(context, scene, selected, maps, [&](const Maps<T>& separate) {
+  return sumIntoClasses<T>(context, scene, selected, maps.maps, [&](const Maps<T>& separate) {
     return refineAbundances(context, scene, selected.spectra, refined, separate);
   });
 }
 
-template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&, const Maps<float>&);
-template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&, const Maps<double>&);
+template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&, const ClassMaps<float>&);
+template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&,
+                               const ClassMaps<double>&);
 
 }  // namespace hyperunmix

@@ -8,10 +8,8 @@ namespace hyperunmix {
 struct SparseModel {
   std::vector<int> selected;  // ascending
   BrightnessModel brightness = BrightnessModel::kFixed;
-  // Whether the maps draw on neighbouring pixels, as the refinement's do. Too many spectra are solved a pixel
-  // at a time.
-  bool spatial = false;
-  double noise = 0;  // in the input's units
+  bool spatial = true;  // the maps draw on neighbouring pixels, as the refinement's do
+  double noise = 0;     // in the input's units
   double tvWeight = 0;
 };
 
@@ -23,9 +21,10 @@ struct SparseChoice {
 // Finds which spectra of a library, in the scene's internal form, a scene holds.
 SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spectra);
 
-// It measures nothing of the scene. The spectra that were not selected get zero.
+// It measures nothing of the scene. The spectra that were not selected get zero. The maps' detail is the
+// uncertainty; with it they are never spatial.
 template <class T>
 MapTotals solveSparse(Context& context, Scene& scene, const Library& library, const SparseModel& model,
-                      const Maps<T>& maps);
+                      const ClassMaps<T>& maps);
 
 }  // namespace hyperunmix
