@@ -31,6 +31,8 @@ export type UnmixErrorCode =
 export class UnmixError extends Error {
   override readonly name = 'UnmixError';
   readonly code: UnmixErrorCode;
+  /** From a queue's `submit` whose outcome is unknown: the ids with which it can be repeated safely. */
+  declare readonly ids?: string[];
 
   constructor(code: UnmixErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

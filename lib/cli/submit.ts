@@ -1,24 +1,24 @@
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
 import type { SceneJob } from '../output/job.js';
+import { submitOptions } from '../queue/options.js';
 import type { JobOutcome, QueueOptions, SceneQueue } from '../queue/types.js';
 import { abundancesTask } from './abundances.js';
 import { applyTask } from './apply.js';
 import { withFlagNames } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags, jsonFlag } from './flags.js';
 import { withProgress } from './interrupt.js';
-import { number } from './parse.js';
 import { SCENE_ARGUMENT } from './read-flags.js';
 import { unmixTask } from './run.js';
 import { addTaskFlags, jobOf, type SceneTask } from './scene-job.js';
 import { print, printJson, tell } from './terminal.js';
-import { queueFlags, queueOptions } from './worker.js';
+import { connectionOf, queueFlags } from './worker.js';
 
 const NAME = '{name}';
 
-const submitFlags = new FlagGroup('Submitting:', [
+const submitFlags = FlagGroup.of('Submitting:', submitOptions);
+const ownFlags = new FlagGroup('Submitting:', [
   ['--wait', 'show progress until every scene has ended, and report each failure'],
-  ['--attempts <n>', 'tries for a job whose storage or worker fails (default 3)', number],
   jsonFlag,
 ]);
 
@@ -61,7 +61,7 @@ function waitAndTell(queue: SceneQueue, jobs: Map<string, SceneJob>, json: boole
 async function submit(jobs: SceneJob[], options: QueueOptions, flags: Flags): Promise<void> {
   const queue = await (await import('../queue/index.js')).openQueue(options);
   try {
-    const ids = await queue.submit(jobs, { attempts: flags.attempts });
+    const ids = await queue.submit(jobs, submitFlags.pick(flags));
     const byId = new Map(ids.map((id, index) => [id, jobs[index]]));
     const outcomes = flags.wait ? await waitAndTell(queue, byId, flags.json) : [];
     if (flags.json) printJson(jobs.map((job, index) => entryFor(job, ids[index], outcomes[index])));
@@ -82,12 +82,12 @@ function taskCommand(task: SceneTask): Command {
     .argument('<scenes...>', `each ${SCENE_ARGUMENT}`)
     .requiredOption('-o, --output <folder>', `several scenes get a folder each in it, or in place of ${NAME}`)
     .exitOverride();
-  return addTaskFlags(addFlags(command, queueFlags, submitFlags), task).action(
+  return addTaskFlags(addFlags(command, queueFlags, ownFlags, submitFlags), task).action(
     (scenes: string[], flags: Flags) => {
       const jobs = scenes.map((scene) =>
         jobOf(task, scene, { ...flags, output: outputFor(scene, flags.output, scenes.length) }),
       );
-      return submit(jobs, queueOptions(flags), flags);
+      return submit(jobs, connectionOf(flags), flags);
     },
   );
 }

@@ -1,34 +1,27 @@
 import { Command } from 'commander';
 import { configurePool } from '../configure-pool.js';
+import { queueOptions, workerOptions } from '../queue/options.js';
 import type { JobEvent, QueueOptions } from '../queue/types.js';
 import { requireFlag } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags } from './flags.js';
-import { number } from './parse.js';
+import { number, repeated } from './parse.js';
 import { print, tell } from './terminal.js';
 
 /** npm forwards the Ctrl-C that the terminal has already sent, which is not a second request. */
 const ECHO_MILLISECONDS = 1000;
 
-export const queueFlags = new FlagGroup('Queue:', [
-  ['--redis <url>', 'such as redis://host:6379; or set HYPERUNMIX_REDIS, which hides a password from ps'],
-  ['--queue <name>', 'default hyperunmix'],
-]);
+export const queueFlags = FlagGroup.of('Queue:', queueOptions);
+const workerFlags = FlagGroup.of('Working:', workerOptions);
 
-const workerFlags = new FlagGroup('Working:', [
-  [
-    '--root <folder>',
-    'jobs may read and write only under it (required; repeat it for several)',
-    (folder, earlier: string[] = []) => [...earlier, folder],
-  ],
+const ownFlags = new FlagGroup('Working:', [
+  ['--root <folder>', 'jobs may read and write only under it (required; repeat it for several)', repeated],
   ['--threads <n>', 'the threads that the jobs share (default: all cores)', number],
-  ['--concurrency <n>', 'jobs at once (default: one a thread)', number],
-  ['--lease <ms>', "the silence after which others take this worker's jobs (default 30000)", number],
 ]);
 
-export function queueOptions(flags: Flags): QueueOptions {
+export function connectionOf(flags: Flags): QueueOptions {
   const redis = flags.redis ?? process.env.HYPERUNMIX_REDIS;
   requireFlag(redis, '--redis <url>');
-  return { redis, queue: flags.queue };
+  return { ...queueFlags.pick(flags), redis };
 }
 
 function log({ type, id, scene, tile, error }: JobEvent): void {
@@ -57,8 +50,8 @@ function askedToStop(): Promise<void> {
 
 async function work(flags: Flags): Promise<void> {
   requireFlag(flags.root, '--root <folder>');
-  const { root: roots, threads, concurrency, lease } = flags;
-  const options = { ...queueOptions(flags), roots, concurrency, lease };
+  const { root: roots, threads } = flags;
+  const options = { ...connectionOf(flags), ...workerFlags.pick(flags), roots };
   const { startWorker } = await import('../queue/index.js');
   configurePool({ threads });
   const stopping = askedToStop();
@@ -77,7 +70,7 @@ export function workerCommand(): Command {
   const command = new Command('worker')
     .summary('run the scenes that "submit" queues')
     .description('Run queued scenes and tiles. SIGTERM or Ctrl-C finishes the jobs in hand and exits.');
-  return addFlags(command, queueFlags, workerFlags)
+  return addFlags(command, queueFlags, ownFlags, workerFlags)
     .addHelpText('after', example('worker --redis redis://queue-host --root /data'))
     .action(work);
 }

@@ -55,6 +55,7 @@ export async function runScene(
     precision: method.precision,
     title: job.report === false ? undefined : basename(job.scene),
     library,
+    appliedModel: job.task === 'apply' ? job.model : undefined,
   };
   const claim = {
     names: resultFiles(layout),
@@ -73,7 +74,7 @@ export async function runScene(
       const finished = await writer.finish(solved);
       throwIfAborted(signal);
       const { format, variable, layout: axes } = scene;
-      const model = job.task === 'apply' ? job.model : undefined;
+      const model = layout.appliedModel;
       const input = {
         path: job.scene,
         format,

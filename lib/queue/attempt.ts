@@ -1,4 +1,4 @@
-import type { FlowProducer, Job } from 'bullmq';
+import type { FlowJob, Job } from 'bullmq';
 import { UnmixError } from '../errors.js';
 import type { SceneJob } from '../output/job.js';
 import type { Progress } from '../types.js';
@@ -16,7 +16,8 @@ const PROGRESS_MILLISECONDS = 250;
 /** What the jobs of one worker share. */
 export interface Station {
   bullmq: BullMQ;
-  flows: FlowProducer;
+  /** Queues all of the jobs or none. */
+  addTogether(jobs: FlowJob[]): Promise<void>;
   allowPath: AllowPath;
   lease: number;
   onJob(event: JobEvent): void;
@@ -27,7 +28,7 @@ export interface Attempt {
   job: SceneJob;
   /** BullMQ's record of it. */
   entry: Job;
-  flows: FlowProducer;
+  addTogether: Station['addTogether'];
   workspace: Workspace;
   controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
   /** False once the job has been given to another worker, which this one must then not disturb. */
@@ -55,7 +56,7 @@ function refuseIfFatal({ stalledCounter, opts }: Job): void {
 
 /** Runs a job, and turns how it ended into what BullMQ acts on: a value, a retry, a failure or a wait. */
 export async function attempt(station: Station, entry: Job, signal: AbortSignal): Promise<unknown> {
-  const { bullmq, flows, allowPath, lease, onJob } = station;
+  const { bullmq, addTogether, allowPath, lease, onJob } = station;
   const isOwner = async (): Promise<boolean> => (await entry.extendLock(entry.token as string, lease)) === 1;
   const controls = { signal, allowPath, onProgress: progressTo(entry) };
   let subject: Omit<JobEvent, 'type'> = { id: String(entry.id) };
@@ -66,7 +67,7 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
     subject = { id: tile?.of ?? subject.id, scene: job.scene, ...(tile && { tile: tile.index }) };
     onJob({ type: 'started', ...subject });
     const workspace = await Workspace.of(job.output, subject.id, allowPath);
-    const context = { job, entry, flows, workspace, controls, isOwner };
+    const context = { job, entry, addTogether, workspace, controls, isOwner };
     if (tile) {
       refuseIfFatal(entry);
       result = await runTile(context, tile.index);

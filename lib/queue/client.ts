@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { abortSignal, callback, check, checkOptions, integer, type Rule, rule } from '../check.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { abortSignal, callback, check, checkOptions, listOf, rule } from '../check.js';
 import { UnmixError } from '../errors.js';
-import { DEFAULT_ATTEMPTS, deliveryOptions, type JobData, jobId, toJobData } from './format.js';
-import { connect, DEFAULT_QUEUE, queueRules } from './redis.js';
+import { resolve } from '../options.js';
+import { deliveryOptions, type JobData, toJobData } from './format.js';
+import { jobId, queueOptions, submitOptions } from './options.js';
+import { connect, type Link } from './redis.js';
 import type { QueueOptions, SceneQueue } from './types.js';
 import { waitFor } from './wait.js';
 
 /** How long a call outlasts a break in the connection. */
 const PATIENCE_MILLISECONDS = 15_000;
-
-const listOf = (items: string, accepts: (item: unknown) => boolean = () => true): Rule =>
-  rule(`a list of ${items}`, (value) => Array.isArray(value) && value.every(accepts));
 
 function refuseSharedOutputs(jobs: JobData[]): void {
   const scenes = new Map<string, string>();
@@ -25,13 +25,51 @@ function refuseSharedOutputs(jobs: JobData[]): void {
   }
 }
 
-/** Connects to a queue, to submit scenes and wait for them. Close it when done. */
+/** Ids mark results on disk, so unlike BullMQ's counter they must not repeat when Redis is emptied. */
+function idsFor(jobs: JobData[], given?: string[]): string[] {
+  if (!given) return jobs.map(() => randomUUID());
+  const oneEach = rule(
+    `${jobs.length} different ids, one a job, none of them a plain number`,
+    () =>
+      new Set(given).size === jobs.length &&
+      given.length === jobs.length &&
+      !given.some((id) => /^-?\d+$/.test(id)),
+  );
+  check('ids', given, oneEach);
+  return [...given];
+}
+
+/** ioredis would keep the jobs and send them when Redis is back, long after the call has failed. */
+async function untilOnline({ connection, unavailable }: Link): Promise<void> {
+  const deadline = performance.now() + PATIENCE_MILLISECONDS;
+  while (connection.status !== 'ready') {
+    if (connection.status === 'end' || performance.now() > deadline)
+      throw unavailable('there is no connection, so nothing was queued');
+    await sleep(50);
+  }
+}
+
+function outcomeUnknown({ message }: UnmixError, ids: string[]): UnmixError {
+  const remedy = `The jobs may have been queued, or may still be. Submit them again with these ids, and none will run twice: ${ids.join(',')}`;
+  return Object.assign(new UnmixError('QUEUE_UNAVAILABLE', `${message}. ${remedy}`), { ids });
+}
+
+/**
+ * Connects to a queue, to submit scenes and wait for them. Close it when done.
+ *
+ * @example
+ * const queue = await openQueue({ redis: 'redis://queue-host' });
+ * const ids = await queue.submit([{ task: 'unmix', scene: '/data/a.hdr', output: '/data/a', options: { endmembers: 4 } }]);
+ * const outcomes = await queue.wait(ids);
+ * await queue.close();
+ */
 export async function openQueue(options: QueueOptions): Promise<SceneQueue> {
-  const { redis, queue: name = DEFAULT_QUEUE } = checkOptions(options, queueRules);
-  const { bullmq, connection, unavailable } = await connect(redis, {
+  const { queue: name } = resolve(queueOptions, checkOptions(options, queueOptions));
+  const link = await connect(options, {
     commandTimeout: PATIENCE_MILLISECONDS,
     maxRetriesPerRequest: null,
   });
+  const { bullmq, connection, unavailable } = link;
   // The call that meets a failure reports it.
   const queue = new bullmq.Queue(name, { connection }).on('error', () => {});
   const fail = (error: unknown): never => {
@@ -44,21 +82,24 @@ export async function openQueue(options: QueueOptions): Promise<SceneQueue> {
 
   return {
     async submit(jobs, given = {}) {
-      check('jobs', jobs, listOf('jobs'));
-      const { attempts = DEFAULT_ATTEMPTS } = checkOptions(given, { attempts: integer(1, 20) });
+      check('jobs', jobs, rule('a list of jobs', Array.isArray));
+      const { attempts, ids: chosen } = resolve(submitOptions, checkOptions(given, submitOptions));
       const stored = jobs.map(toJobData);
       refuseSharedOutputs(stored);
-      // Ids mark results on disk, so unlike BullMQ's counter they must not repeat when Redis is emptied.
-      const entries = stored.map((data) => ({
+      const ids = idsFor(stored, chosen);
+      const entries = stored.map((data, index) => ({
         name: 'scene',
         data,
-        opts: { ...deliveryOptions(attempts), jobId: randomUUID() },
+        opts: { ...deliveryOptions(attempts), jobId: ids[index] },
       }));
-      await queue.addBulk(entries).catch(fail);
-      return entries.map(({ opts }) => opts.jobId);
+      await untilOnline(link);
+      await queue.addBulk(entries).catch((error) => {
+        throw outcomeUnknown(unavailable(error), ids);
+      });
+      return ids;
     },
     async wait(ids, given = {}) {
-      check('ids', ids, listOf('job ids', jobId.accepts));
+      check('ids', ids, listOf(jobId));
       const checked = checkOptions(given, { signal: abortSignal, onProgress: callback, onOutcome: callback });
       return waitFor(queue, ids, checked, fail);
     },

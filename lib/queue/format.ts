@@ -17,9 +17,9 @@ import { UnmixError } from '../errors.js';
 import { readRules } from '../io/options.js';
 import { filePath } from '../io/rules.js';
 import { type SceneJob, SPECTRA_ROLES, type SpectraFile, spectraFilesOf } from '../output/job.js';
+import { jobId } from './options.js';
 
 export const FORMAT_VERSION = 1;
-export const DEFAULT_ATTEMPTS = 3;
 const KEPT_SECONDS = 7 * 24 * 3600;
 
 export interface JobData {
@@ -37,12 +37,6 @@ export function deliveryOptions(attempts: number): JobsOptions {
     removeOnFail: { age: KEPT_SECONDS },
   };
 }
-
-/** It becomes part of a folder's name. */
-export const jobId = rule(
-  'an id of letters, digits and dashes',
-  (value) => typeof value === 'string' && /^[\w-]{1,80}$/.test(value),
-);
 
 const { signal: _signal, allowPath: _allowPath, ...storedReadRules } = readRules;
 const notStored = ['signal', 'onProgress', 'threads', 'allowPath', ...SPECTRA_ROLES.unmix];

@@ -20,7 +20,7 @@ async function countTiles({ entry }: Attempt): Promise<number> {
 }
 
 async function queueTiles(attempt: Attempt, plan: TilePlan, timings: Record<string, number>): Promise<void> {
-  const { entry, flows } = attempt;
+  const { entry } = attempt;
   if (!(await attempt.isOwner()))
     throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
   await storePlan(attempt, plan, timings);
@@ -40,7 +40,7 @@ async function queueTiles(attempt: Attempt, plan: TilePlan, timings: Record<stri
     },
   }));
   // One transaction, so a retry finds all of them or none. It does not report a refusal.
-  await flows.addBulk(tiles.reverse());
+  await attempt.addTogether(tiles.reverse());
   if ((await countTiles(attempt)) !== tiles.length) {
     throw new UnmixError('QUEUE_UNAVAILABLE', "Redis did not accept the scene's tiles; it may be full");
   }

@@ -1,19 +1,15 @@
 // The public types, apart from the code so that they need nothing of BullMQ's or ioredis's.
 import type { UnmixError } from '../errors.js';
+import type { OptionsOf } from '../options.js';
 import type { SceneJob } from '../output/job.js';
 import type { Progress, Warning } from '../types.js';
+import type { queueOptions, submitOptions, workerOptions } from './options.js';
 
-export interface QueueOptions {
-  /** `redis://[user:password@]host[:port][/database]`, or `rediss://` for TLS. */
+export interface QueueOptions extends OptionsOf<typeof queueOptions> {
   redis: string;
-  /** Default `'hyperunmix'`. */
-  queue?: string;
 }
 
-export interface SubmitOptions {
-  /** How often a scene or tile is tried when storage or memory fails, or when its worker dies. Default 3. */
-  attempts?: number;
-}
+export interface SubmitOptions extends OptionsOf<typeof submitOptions> {}
 
 export type JobOutcome =
   | { id: string; status: 'completed'; warnings: Warning[] }
@@ -29,7 +25,10 @@ export interface WaitOptions {
 }
 
 export interface SceneQueue {
-  /** Checks every job, then queues them and returns their ids. Relative paths start at the current folder. */
+  /**
+   * Checks every job, then queues them and returns their ids. Relative paths start at the current folder.
+   * If Redis may have got the jobs although the call fails, the error has their `ids`: submit again with those.
+   */
   submit(jobs: SceneJob[], options?: SubmitOptions): Promise<string[]>;
   /** An outcome for each id, in order. A failed job does not reject. */
   wait(ids: string[], options?: WaitOptions): Promise<JobOutcome[]>;
@@ -47,15 +46,9 @@ export interface JobEvent {
   error?: UnmixError;
 }
 
-export interface WorkerOptions extends QueueOptions {
-  /** The folders under which jobs may read and write. */
+export interface WorkerOptions extends QueueOptions, OptionsOf<typeof workerOptions> {
   roots: string[];
-  /** Jobs at once. Default: the pool's threads. */
-  concurrency?: number;
-  /** Milliseconds of silence after which this worker's jobs are given to another. Default 30,000. */
-  lease?: number;
   onJob?: (event: JobEvent) => void;
-  /** Trouble with Redis, which the worker outlasts. By default a process warning. */
   onError?: (error: UnmixError) => void;
 }
 

@@ -10,7 +10,7 @@ import { cliPath, contentsOf, freePort, temporaryFolder, writeSynthetic } from '
 export const PASSWORD = 'test-password';
 
 /** Starts a process that ends with the test. `said` resolves when its output matches. */
-function launch(command, args) {
+export function launch(command, args) {
   const child = spawn(command, args);
   const exited = once(child, 'exit');
   onTestFinished(() => child.kill('SIGKILL') && exited);

@@ -1,0 +1,66 @@
+// Apart from the code, so that the command line can list them without loading it.
+import { callback, integer, listOf, rule, text } from '../check.js';
+import { filePath } from '../io/rules.js';
+import { option } from '../options.js';
+
+/** It becomes part of a folder's name. */
+export const jobId = rule<string>(
+  'an id of letters, digits and dashes',
+  (value) => typeof value === 'string' && /^[\w-]{1,80}$/.test(value),
+);
+
+export const queueOptions = {
+  // `connect` checks it, with an error that does not repeat the value.
+  redis: option(
+    rule<string>('a URL', () => true, text.spelling),
+    'redis://[user:password@]host[:port][/database], or rediss:// for TLS; commands also read HYPERUNMIX_REDIS',
+    { placeholder: 'url' },
+  ),
+  queue: option(
+    rule<string>(
+      'a name of letters, digits, dots, dashes and underscores',
+      (value) => typeof value === 'string' && /^[\w.-]{1,100}$/.test(value),
+      text.spelling,
+    ),
+    "the queue's name",
+    { default: 'hyperunmix', placeholder: 'name' },
+  ),
+  ca: option(filePath, "for TLS: a PEM file of the certificate authorities to trust, in place of Node's"),
+};
+
+export const submitOptions = {
+  attempts: option(integer(1, 20), 'tries for a scene or tile whose storage, memory or worker fails', {
+    default: 3,
+  }),
+  ids: option(
+    {
+      ...listOf(jobId),
+      spelling: { placeholder: 'list', expected: 'ids', parse: (typed: string) => typed.split(',') },
+    },
+    'an id for each job; one that the queue already has is not added again, so a submit can be repeated safely',
+  ),
+};
+
+export const workerOptions = {
+  roots: option(
+    rule<string[]>(
+      'a list of one or more folders',
+      (value) => Array.isArray(value) && value.length > 0 && value.every(filePath.accepts),
+    ),
+    'the folders under which jobs may read and write',
+  ),
+  concurrency: option(integer(1, 1024), 'jobs at once, by default one a thread'),
+  lease: option(
+    integer(1000, 3_600_000),
+    "the milliseconds of silence after which others take this worker's jobs",
+    {
+      default: 30_000,
+      placeholder: 'ms',
+    },
+  ),
+  onJob: option(callback, 'gets an event when a job starts or ends'),
+  onError: option(
+    callback,
+    'gets trouble with Redis, which the worker outlasts; by default it is a process warning',
+  ),
+};
