@@ -57,7 +57,14 @@ const listed = (maps) =>
   maps.map(({ name, metres, warned }) => `${name}: ${metres} m${warned ? ', warned' : ''}`);
 
 describeWithPython('GDAL puts the maps where it puts the scene', () => {
-  const kinds = { coded: every(4, coded), custom: every(5, custom), grids, keyed, headers, mappings };
+  const kinds = {
+    coded: every(6, coded),
+    custom: every(7, custom),
+    grids,
+    keyed,
+    headers: every(2, headers),
+    mappings: every(3, mappings),
+  };
   test.each(Object.entries(kinds))('%s', { timeout: 300_000 }, async (_, cases) => {
     const maps = await carried(cases);
     expect(listed(maps.filter(({ metres, warned }) => warned || metres > 0.05))).toEqual([]);

@@ -83,6 +83,15 @@ test('what cannot be carried gives a warning, and no other system', async () => 
   }
 });
 
+test('a grid mapping that spells out latitude and longitude on WGS 84 gets its code', () => {
+  const mapping = {
+    grid_mapping_name: 'latitude_longitude',
+    semi_major_axis: [6378137],
+    inverse_flattening: [298.257223563],
+  };
+  expect(placeByGridMapping('a.nc', { transform, mapping }).georeference).toEqual({ transform, epsg: 4326 });
+});
+
 test('coordinates in kilometres are turned into the metres of their system', () => {
   const grid = { transform: [500, 1, 0, 4000, 0, -1], mapping: { epsg_code: 'EPSG:32613' }, unit: 'km' };
   expect(placeByGridMapping('a.nc', grid).georeference).toEqual({

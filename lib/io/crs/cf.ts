@@ -1,7 +1,9 @@
 // Grid mappings of the CF conventions, appendix F.
 import type { Georeference, GeoTransform } from '../../georeference.js';
 import type { Warning } from '../../types.js';
+import { type Attributes, numberIn, numbersIn, textIn } from '../arrays/attributes.js';
 import { quoted } from '../faults.js';
+import { epsgOfNamed, namedInWkt } from './envi.js';
 import {
   type Method,
   methodNamed,
@@ -15,6 +17,7 @@ import {
   FOOT,
   geographicSystem,
   inverseFlatteningOf,
+  isClose,
   isComplete,
   METRE,
   RADIANS_A_DEGREE,
@@ -24,7 +27,6 @@ import {
   WGS84,
 } from './wkt1.js';
 
-type Attributes = Record<string, string | number[] | undefined>;
 type System = Pick<Georeference, 'epsg' | 'wkt'>;
 
 export interface Grid {
@@ -43,18 +45,8 @@ const lengths: [RegExp, Wkt][] = [
   [/^(ft|(international.)?f(oo|ee)t|0\.3048 met(er|re)s?)$/i, FOOT],
 ];
 
-function numbersIn(mapping: Attributes, ...names: string[]): number[] {
-  const value = names.map((name) => mapping[name]).find((found) => found !== undefined) ?? [];
-  return typeof value === 'string' ? (value.match(/[^\s,{}]+/g) ?? []).map(Number) : value;
-}
-
-function textIn(mapping: Attributes, name: string): string | undefined {
-  const value = mapping[name];
-  return typeof value === 'string' && !/^(unknown)?$/i.test(value) ? value : undefined;
-}
-
 function spelledOut(mapping: Attributes): System | undefined {
-  const [code] = numbersIn(mapping, 'epsg_code', 'epsg');
+  const code = numberIn(mapping, 'epsg_code', 'epsg');
   return [
     ...['spatial_ref', 'crs_wkt', 'esri_pe_string', 'epsg_code'].map((name) =>
       systemOfText(textIn(mapping, name)),
@@ -65,24 +57,32 @@ function spelledOut(mapping: Attributes): System | undefined {
 
 /** GDAL too takes a mapping that says nothing of the Earth's shape for WGS 84. */
 function datumIn(mapping: Attributes): Datum {
-  const number = (...names: string[]): number | undefined => numbersIn(mapping, ...names)[0];
-  const radius = number('semi_major_axis', 'earth_radius', 'spherical_earth_radius_meters');
-  const [primeMeridian, shift] = [number('longitude_of_prime_meridian'), numbersIn(mapping, 'towgs84')];
-  const ellipsoid = radius && {
-    semiMajorAxis: radius,
-    inverseFlattening: number('inverse_flattening') ?? inverseFlatteningOf(radius, number('semi_minor_axis')),
-    name: textIn(mapping, 'horizontal_datum_name')?.replace(/ ensemble$/, ''),
+  const radius = numberIn(mapping, 'semi_major_axis', 'earth_radius', 'spherical_earth_radius_meters');
+  const semiMinorAxis = numberIn(mapping, 'semi_minor_axis');
+  const inverseFlattening =
+    numberIn(mapping, 'inverse_flattening') ?? inverseFlatteningOf(radius ?? 0, semiMinorAxis);
+  const ellipsoid = radius ? { semiMajorAxis: radius, inverseFlattening } : WGS84;
+  const isWgs84 =
+    ellipsoid.semiMajorAxis === WGS84.semiMajorAxis &&
+    isClose(ellipsoid.inverseFlattening, WGS84.inverseFlattening);
+  const name = radius ? textIn(mapping, 'horizontal_datum_name')?.replace(/ ensemble$|^unknown$/i, '') : '';
+  const [primeMeridian, toWgs84] = [
+    numberIn(mapping, 'longitude_of_prime_meridian'),
+    numbersIn(mapping, 'towgs84'),
+  ];
+  return {
+    ...ellipsoid,
+    name: name || (isWgs84 && !primeMeridian && !toWgs84 ? WGS84.name : undefined),
+    primeMeridian,
+    toWgs84,
   };
-  return { ...(ellipsoid || WGS84), primeMeridian, toWgs84: shift.length > 0 ? shift : undefined };
 }
 
 /** WKT 1 has no word for it, so it goes as the PROJ string that GDAL itself once wrote. */
 function rotatedPole(mapping: Attributes, datum: Datum): Wkt | undefined {
-  const [[latitude], [longitude], [turn = 0]] = [
-    numbersIn(mapping, 'grid_north_pole_latitude'),
-    numbersIn(mapping, 'grid_north_pole_longitude'),
-    numbersIn(mapping, 'north_pole_grid_longitude'),
-  ];
+  const latitude = numberIn(mapping, 'grid_north_pole_latitude') ?? Number.NaN;
+  const longitude = numberIn(mapping, 'grid_north_pole_longitude') ?? Number.NaN;
+  const turn = numberIn(mapping, 'north_pole_grid_longitude') ?? 0;
   const { semiMajorAxis: a, inverseFlattening } = datum;
   const pole = `+lon_0=${180 + longitude} +o_lon_p=${turn} +o_lat_p=${latitude}`;
   const axes = `+a=${a} +b=${inverseFlattening ? a - a / inverseFlattening : a}`;
@@ -102,7 +102,7 @@ function geostationary(mapping: Attributes): Method {
 
 function fromParameters(mapping: Attributes, linearUnit: Wkt): Wkt | undefined {
   const name = textIn(mapping, 'grid_mapping_name')?.toLowerCase();
-  const number = (...names: string[]): number | undefined => numbersIn(mapping, ...names)[0];
+  const number = (...names: string[]): number | undefined => numberIn(mapping, ...names);
   const datum = datumIn(mapping);
   const geographic = geographicSystem(datum);
   if (name === 'latitude_longitude') return geographic;
@@ -116,7 +116,7 @@ function fromParameters(mapping: Attributes, linearUnit: Wkt): Wkt | undefined {
       linearUnit,
     );
   const method = name === 'geostationary' ? geostationary(mapping) : methodNamed('cf', name);
-  const [parallel, secondParallel] = numbersIn(mapping, 'standard_parallel', 'standard_parallel_1');
+  const [parallel, secondParallel] = numbersIn(mapping, 'standard_parallel', 'standard_parallel_1') ?? [];
   const parameters = {
     latitude: number('latitude_of_projection_origin'),
     longitude: number(
@@ -140,7 +140,7 @@ function fromParameters(mapping: Attributes, linearUnit: Wkt): Wkt | undefined {
 
 /** What turns the coordinates into the system's own unit. */
 function factorFor(mapping: Attributes, units: string, linearUnit: Wkt, given?: System): number {
-  const [height] = numbersIn(mapping, 'perspective_point_height');
+  const height = numberIn(mapping, 'perspective_point_height');
   if (height && /^(micro)?rad/i.test(units)) return /^micro/i.test(units) ? height / 1e6 : height;
   const inKilometres = /UNIT\["[^"]*",\s*1000(\.0*)?[,\]]/.test(given?.wkt ?? '');
   return given && linearUnit === KILOMETRE && !inKilometres ? 1000 : 1;
@@ -163,7 +163,11 @@ export function placeByGridMapping(
   if (name === undefined && /^degrees?_?e/i.test(units)) return placed({ epsg: 4326 });
   if (Object.keys(mapping).length === 0) return placed({});
   const system = fromParameters(mapping, linearUnit);
-  if (system && isComplete(system)) return placed({ wkt: printWkt(system) });
+  if (system && isComplete(system)) {
+    const named = namedInWkt(system);
+    const epsg = named && epsgOfNamed(named);
+    return placed(epsg ? { epsg } : { wkt: printWkt(system) });
+  }
   const message = `${path} has a grid mapping, ${quoted(name ?? 'unnamed')}, that is unknown or lacks parameters. The maps keep their coordinates but have no coordinate system: assign it in your GIS`;
   return placed({}, [{ code: 'COORDINATE_SYSTEM_UNKNOWN', message }]);
 }

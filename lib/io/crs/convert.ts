@@ -85,8 +85,8 @@ async function keysFor(given: Georeference): Promise<GeoKeys | undefined> {
     .map((candidate) => candidate && WKT_PREFIX + printWkt(candidate))
     .find((candidate) => candidate && Buffer.byteLength(candidate) < LONGEST_KEY);
   if (text) return { [Key.model]: USER_DEFINED, [Key.projectedCitation]: text };
-  // A reader may know a code that the databases lack. Nearly all of those are of projected systems.
-  return epsg !== undefined && epsg < USER_DEFINED ? keysOfCode(epsg, false) : undefined;
+  // A reader may know a code that the databases lack. Most geographic ones lie in the 4000s.
+  return epsg && epsg < USER_DEFINED ? keysOfCode(epsg, epsg >= 4000 && epsg < 5000) : undefined;
 }
 
 /** With its system in `geoKeys`. */
