@@ -6,7 +6,7 @@ import { lieApart, sizeInWords } from './cube/checks.js';
 import { amended, type Raster } from './cube/raster.js';
 import { stackBands } from './cube/stack.js';
 import { withoutExtension } from './envi/locate.js';
-import { unsupported } from './faults.js';
+import { hasCode, unsupported } from './faults.js';
 import type { Format, Head, OpenNamed } from './format.js';
 import { checkLimit } from './limits.js';
 import { pathNamedIn } from './named-path.js';
@@ -17,10 +17,24 @@ const SIDE_FILE = /\.(xml|json|ovr|msk|tfw|tifw|wld|prj|sta|enp)$/i;
 const IMAGE_FILE = /\.(tiff?|hdr|img|dat|raw|bsq|bil|bip|vrt|nc4?|h5|he5|hdf5?|np[yz]|mat|jp2|png)$/i;
 const ALIGN = 'Put them on one grid with gdalbuildvrt -separate -resolution highest, and open the VRT';
 
+/** Opens a file that should be an image, although a bare matrix would pass for a list of spectra. */
+export async function openImage(path: string, options: ReadOptions, open: OpenNamed): Promise<Raster> {
+  if (options.layout ?? options.size) return open(path, options);
+  const asPlane = (): Promise<Raster> => open(path, { ...options, layout: 'height,width' });
+  try {
+    const raster = await open(path, options);
+    if (!(raster.layout?.includes('pixels') && raster.size.height === 1)) return raster;
+  } catch (error) {
+    if (!hasCode(error, 'AMBIGUOUS_FILE')) throw error;
+    return asPlane().catch(() => Promise.reject(error));
+  }
+  return asPlane();
+}
+
 export async function stackFiles(paths: string[], options: ReadOptions, open: OpenNamed): Promise<Raster> {
   const rasters: Raster[] = [];
   for (const path of paths) {
-    const raster = await open(path, options);
+    const raster = await (paths.length > 1 ? openImage(path, options, open) : open(path, options));
     const [first = raster] = rasters;
     if (sizeInWords(raster.size) !== sizeInWords(first.size)) {
       throw unsupported(
@@ -40,7 +54,7 @@ export async function stackFiles(paths: string[], options: ReadOptions, open: Op
 }
 
 export function isPattern(path: string): boolean {
-  return /[*?]/.test(basename(path));
+  return /[*?]/.test(basename(path)) && !path.includes('://');
 }
 
 /** Whether a name fits a pattern. It goes back to the last `*` only, so no pattern takes long. */

@@ -1,4 +1,4 @@
-import { messageOf, systemCode, UnmixError } from '../errors.js';
+import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../errors.js';
 
 export { messageOf, systemCode };
 
@@ -12,8 +12,8 @@ export function unsupported(path: string, predicate: string): UnmixError {
   return new UnmixError('UNSUPPORTED_FORMAT', `${path} ${predicate}`);
 }
 
-export function isUnsupported(error: unknown): boolean {
-  return error instanceof UnmixError && error.code === 'UNSUPPORTED_FORMAT';
+export function hasCode(error: unknown, ...codes: UnmixErrorCode[]): error is UnmixError {
+  return error instanceof UnmixError && codes.includes(error.code);
 }
 
 export function ambiguous(path: string, predicate: string): UnmixError {

@@ -38,7 +38,7 @@ async function unsignedFormat(files: OpenFiles, path: string, head: Head): Promi
   if (likely) throw new UnmixError('FILE_NOT_FOUND', `Found no ENVI header for ${path}; ${tried}`);
   throw unsupported(
     path,
-    `is not a GeoTIFF, MAT, NumPy, HDF5 or text file, and has no ENVI header; ${tried}`,
+    `is not a GeoTIFF, MAT, NumPy, HDF5 or text file, and has no ENVI header; ${tried}. If GDAL reads it, convert it with gdal_translate -of ENVI`,
   );
 }
 

@@ -22,7 +22,7 @@ const refusals: [string, string][] = [
   ['\0\0\0\x0cjP  ', `is a JPEG 2000 image, ${CONVERT}`],
   ['EHFA_HEADER', `is an ERDAS Imagine image, ${CONVERT}`],
   ['\xffO\xffQ', `is a JPEG 2000 image, ${CONVERT}`],
-  ['PCIDSK  ', `is a PCIDSK image without an ENVI header, ${CONVERT}`],
+  ['PCIDSK  ', `is a PCIDSK image, ${CONVERT}`],
   ['NITF0', `is a NITF image, ${CONVERT}`],
   ['SIMPLE  =', `is a FITS file, ${CONVERT}`],
   ['GRIB\0', `is a GRIB file, ${CONVERT}`],
@@ -68,6 +68,8 @@ const descriptions: [RegExp, string][] = [
     `is the metadata of a Landsat product. ${BAND_FILES}`,
   ],
   [/^\s*(PDS_VERSION_ID|Object = IsisCube)|<Product_Observational/, `is a PDS or ISIS label, ${CONVERT}`],
+  [/^\s*DatasetHeader Begin/, `is an ER Mapper header, ${CONVERT}`],
+  [/^LBLSIZE=\d/, `is a VICAR image, ${CONVERT}`],
   [/^\s*<\?xml/, 'is an XML file, but not a VRT. Name the image that it describes'],
 ];
 
@@ -81,7 +83,7 @@ function isMat4(head: Buffer): boolean {
   });
 }
 
-export function refusalOf({ bytes, letters, text = '' }: Head): string | undefined {
+export function refusalOf({ bytes, letters, text = letters }: Head): string | undefined {
   if (bytes.length === 0) return 'is empty';
   const signed = refusals.find(([signature]) => letters.startsWith(signature));
   if (signed) return signed[1];
@@ -92,7 +94,7 @@ export function refusalOf({ bytes, letters, text = '' }: Head): string | undefin
   if (letters.startsWith('MATLAB ') && bytes.length < 128)
     return 'is a MAT file that is cut short within its header';
   const isEsri = /^\s*NROWS\s+\d/im.test(text) && /^\s*NCOLS\s+\d/im.test(text);
-  return isEsri ? `is an ESRI header, not an ENVI one, ${CONVERT}` : undefined;
+  return isEsri ? `is an ESRI header or grid, not an ENVI file, ${CONVERT}` : undefined;
 }
 
 /** For a ZIP file whose first entry shows that it is no NPZ. */

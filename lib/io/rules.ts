@@ -105,7 +105,7 @@ function isNumbersOrPath(value: unknown): boolean {
 }
 
 export const perBand: Rule<number | number[] | string> = rule(
-  'a number, a list with one for each band, or the path of a text file of them',
+  'a number, a list with one for each band, or the path of a file of them',
   (value) => finite.accepts(value) || isNumbersOrPath(value),
   { placeholder: 'n|list|file', expected: 'numbers or a file', parse: numbersOrPath },
 );

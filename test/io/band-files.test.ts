@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { describeFile, readCube, writeCube } from '../../lib/io';
-import { cubeOf, expectCube, expectFailure, place, scratchFolders, small } from './support';
+import { cubeOf, expectCube, expectFailure, npyFile, place, scratchFolders, small } from './support';
 
 const folder = scratchFolders();
 const bandOf = (band, type = 'int16') =>
@@ -31,6 +31,12 @@ describe('a band a file', () => {
       });
     }
     await expectFailure(readCube(at('C?.tif')), 'FILE_NOT_FOUND', /No file matches/);
+  });
+
+  test('may be bare matrices', async () => {
+    const at = folder();
+    for (const band of [0, 1, 2, 3]) at(`${band}.npy`, npyFile('|u1', '2, 3', bandOf(band, 'uint8').data));
+    expectCube(await readCube(at('*.npy')));
   });
 
   test('of different types, no-data and scales comes to common terms', async () => {
@@ -180,6 +186,14 @@ describe("an ENVI header's data file", () => {
     at(name, data);
     at('x.png', 'a preview');
     expectCube(await readCube(at('x.hdr', header(line))));
+  });
+
+  test('is not a neighbour of another format', async () => {
+    const at = folder();
+    at('x.hdr', header());
+    await expectFailure(readCube(at('x.pix', 'PCIDSK  '.padEnd(99))), 'UNSUPPORTED_FORMAT', /PCIDSK/);
+    at('x.img', data);
+    await expectFailure(readCube(at('x.gri', Buffer.alloc(99))), 'UNSUPPORTED_FORMAT', /describes .*x.img/);
   });
 
   test('of the wrong size is named, or doubted', async () => {

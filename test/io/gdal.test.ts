@@ -36,7 +36,10 @@ describeWithPython('files that GDAL made read as they do in GDAL', () => {
     truth = runPython('gdal_files.py', at());
   }, 60_000);
 
-  const vrts = 'stack resolutions mosaic with-alpha with-mask subset thinned bytes scaled nested'.split(' ');
+  const vrts =
+    'stack resolutions mosaic with-alpha alpha-as-data with-mask subset thinned bytes scaled nested'.split(
+      ' ',
+    );
   test.each([...vrts.map((name) => `${name}.vrt`), 'baseline.tif', 'noted.tif', 'noted.img'])(
     '%s',
     async (name) => {
@@ -57,6 +60,17 @@ describeWithPython('files that GDAL made read as they do in GDAL', () => {
       if (name.startsWith('noted')) expect(cube.wavelengths).toEqual([500, 1000]);
     },
   );
+
+  test.each(['clear.tif', 'with-alpha.vrt'])(
+    'the alpha band of %s does not cost the others their wavelengths',
+    async (name) => {
+      expect((await describeFile(at(name))).wavelengths).toEqual([620, 540, 460]);
+    },
+  );
+
+  test('control points give a warning', async () => {
+    expect((await describeFile(at('tied.vrt'))).warnings).toMatchObject([{ code: 'POSITION_NOT_KEPT' }]);
+  });
 
   test.each([
     ['smooth.vrt', /resamples by "bilinear".*gdal_translate/],

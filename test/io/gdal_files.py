@@ -47,7 +47,9 @@ image("coarser.tif", pixel=60, size=(2, 1))
 image("west.tif", 3, no_data=0, options=["COMPRESS=DEFLATE"])
 image("east.tif", 3, left=70, top=20, no_data=0)
 clear = image("clear.tif", 4, gdal.GDT_Byte, options=["PHOTOMETRIC=RGB", "ALPHA=YES"])
-clear.GetRasterBand(4).WriteArray(np.eye(6, 12) * 255)
+clear.GetRasterBand(4).WriteArray(np.eye(6, 12) * 200)
+for number in 1, 2, 3:
+    clear.GetRasterBand(number).SetMetadataItem("wavelength", str(700 - 80 * number))
 gdal.SetConfigOption("GDAL_TIFF_INTERNAL_MASK", "YES")
 masked = image("masked.tif", 2)
 masked.CreateMaskBand(gdal.GMF_PER_DATASET)
@@ -58,6 +60,7 @@ gdal.BuildVRT("stack.vrt", ["a.tif", "b.tif", "c.img"], separate=True)
 gdal.BuildVRT("resolutions.vrt", ["a.tif", "coarse.tif", "coarser.tif"], separate=True, resolution="highest")
 gdal.BuildVRT("mosaic.vrt", ["west.tif", "east.tif"], VRTNodata=-1)
 gdal.BuildVRT("with-alpha.vrt", ["clear.tif"])
+gdal.Translate("alpha-as-data.vrt", "clear.tif", options="-b 1 -b 4 -colorinterp undefined,undefined -mask none")
 gdal.Translate("with-mask.vrt", "masked.tif", srcWin=[1, 1, 9, 4])
 gdal.Translate("subset.vrt", "west.tif", bandList=[3, 2, 2], srcWin=[-2, 1, 9, 4])
 gdal.Translate("thinned.vrt", "west.tif", width=5, height=4)
@@ -65,6 +68,7 @@ gdal.Translate("bytes.vrt", "c.img", outputType=gdal.GDT_Byte, scaleParams=[[50,
 gdal.Translate("scaled.vrt", "west.tif", options="-a_scale 0.5 -a_offset 3")
 gdal.Translate("nested.vrt", "mosaic.vrt", bandList=[2, 1], srcWin=[5, 1, 10, 6])
 gdal.Translate("smooth.vrt", "west.tif", width=24, height=12, resampleAlg="bilinear")
+gdal.Translate("tied.vrt", "a.tif", GCPs=[gdal.GCP(x, y, 0, x, y) for x, y in [(0, 0), (9, 0), (0, 5)]])
 gdal.Warp("warped.vrt", "west.tif", dstSRS="EPSG:4326")
 
 # What is set on a file that is open for reading goes into its .aux.xml.
@@ -79,5 +83,5 @@ for name in "noted.tif", "noted.img":
         band.SetMetadataItem("CENTRAL_WAVELENGTH_UM", str(0.5 * number), "IMAGERY")
     del band, file
 
-names = "stack resolutions mosaic with-alpha with-mask subset thinned bytes scaled nested".split()
+names = "stack resolutions mosaic with-alpha alpha-as-data with-mask subset thinned bytes scaled nested".split()
 print(json.dumps({name: as_gdal_reads(name) for name in [f"{name}.vrt" for name in names] + ["baseline.tif", "noted.tif", "noted.img"]}))

@@ -167,6 +167,7 @@ describe('gain, offset and no-data', () => {
     const scene = await written(folder(), 'x.hdr', { ...cubeOf(small, 'int16'), noData: 1 });
     const cube = await readCube(scene, { noData: 12 });
     expect(cube.noData).toBe(12);
+    await expectFailure(readCube(scene, { noData: -0.1 }), 'INVALID_OPTION', /stores int16/);
     expect(pixelsOf(cube)).toEqual(listed(small, 'bip', place).map((value) => (value === 1 ? 12 : value)));
     expect(pixelsOf(await readCube(scene, { noData: 12, gain: 2 })).filter(Number.isNaN)).toHaveLength(2);
   });
@@ -177,6 +178,7 @@ describe('wavelengths', () => {
 
   test.each([
     ['a line each', '400\n500\n600\n700\n'],
+    ['a NumPy vector', npyFile('<f8', '4', bytesOf(nm, 'float64'))],
     ['one line of micrometres', '0.4, 0.5, 0.6, 0.7'],
     [
       'beside band numbers and widths',

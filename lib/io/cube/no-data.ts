@@ -26,6 +26,11 @@ export function extremesOf(type: SampleType): [least: number, most: number] {
   return kindOf(type) === 'uint' ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }
 
+export function canHold(type: SampleType, value: number): boolean {
+  const [lowest, highest] = extremesOf(type);
+  return kindOf(type) === 'float' || (Number.isInteger(value) && value >= lowest && value <= highest);
+}
+
 export function noDataOf(metadata: Metadata, type: SampleType): { noData?: number; gaps?: Gaps } {
   const [lowest, highest] = extremesOf(type);
   const isFloat = kindOf(type) === 'float';
@@ -33,9 +38,7 @@ export function noDataOf(metadata: Metadata, type: SampleType): { noData?: numbe
     .flat()
     .filter(Number.isFinite)
     .map((value) => asStored(value, type));
-  const canOccur = (value: number): boolean =>
-    isFloat || (Number.isInteger(value) && value >= lowest && value <= highest);
-  const fills = [...new Set(declared)].filter(canOccur);
+  const fills = [...new Set(declared)].filter((value) => canHold(type, value));
   const [least, most] = (metadata.validRange ?? [lowest, highest]).map((end) => asStored(end, type));
   if (fills.length <= 1 && !(least > lowest || most < highest)) return { noData: fills[0] ?? declared[0] };
   const noData = fills[0] ?? (isFloat ? undefined : least > lowest ? lowest : highest);

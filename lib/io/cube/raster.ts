@@ -40,6 +40,8 @@ export interface Raster {
   missingData?: Error;
   /** The file's bands, from 0, that were taken for a mask and so are not among `size.bands`. */
   alphaBands?: number[];
+  /** The same image with those bands still in it. */
+  includingAlpha?: Raster;
   /** How many reads of other rasters one read of this one may take, if more than one. */
   reads?: number;
   /** The size of what the file compresses as one. */

@@ -136,5 +136,5 @@ export function withAlpha(raster: Raster, alphaBands: number[]): Raster {
   if (alphaBands.length === 0 || bands.length === 0) return raster;
   const opaque = amended(raster, { metadata: { noData: undefined } });
   const readMask = jointMask(raster.readMask, ...alphaBands.map((band) => maskInBand(opaque, band)));
-  return { ...stackBands([{ raster, bands }]), alphaBands, readMask };
+  return { ...raster, ...stackBands([{ raster, bands }]), alphaBands, includingAlpha: raster, readMask };
 }

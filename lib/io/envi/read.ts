@@ -6,6 +6,8 @@ import { checkSize } from '../cube/checks.js';
 import { type Extent, type Order, orders, volume } from '../cube/geometry.js';
 import { type Metadata, type Raster, rawReader } from '../cube/raster.js';
 import { damaged, ignored, quoted, unsupported } from '../faults.js';
+import { readHead } from '../format.js';
+import { refusalOf } from '../refusals.js';
 import { positionsIn, wavelengthsInNames } from '../wavelengths.js';
 import { dataTypes, type Header } from './header.js';
 import { dataBeside, describesTiff } from './locate.js';
@@ -116,6 +118,21 @@ function surplusIn(data: ByteSource, header: Header, bytes: number): Warning[] {
   return [{ code: 'DATA_LEFT_OVER', message }];
 }
 
+/** scene.pix may lie beside the header of scene.img, and have a header of its own within. */
+async function refuseStranger(
+  files: OpenFiles,
+  data: ByteSource,
+  header: Header,
+  bytes: number,
+): Promise<void> {
+  const own = await dataBeside(files, header, bytes).catch(() => undefined);
+  const hasOwn = own && !(own instanceof Error) && own.size === bytes;
+  const refusal = header.integer('header offset', 0) === 0 ? refusalOf(await readHead(data)) : undefined;
+  if (refusal) throw unsupported(data.path, refusal);
+  if (hasOwn)
+    throw unsupported(data.path, `is not of a known format, and ${header.path} describes ${own.path}`);
+}
+
 /** `named` is the data file where the user named that rather than the header. */
 export async function openEnvi(files: OpenFiles, header: Header, named?: ByteSource): Promise<Raster> {
   const size = sizeOf(header);
@@ -146,6 +163,7 @@ export async function openEnvi(files: OpenFiles, header: Header, named?: ByteSou
     };
   }
   const source = await samplesIn(data, header, bytes);
+  if (source.size > bytes) await refuseStranger(files, source, header, bytes);
   const warnings = [...described.warnings, ...surplusIn(source, header, bytes)];
   const read = rawReader({ source, offset, type, bigEndian: byteOrder === 1 }, size, order);
   return { ...described, format: 'envi', files: [data.path, header.path], warnings, read };

@@ -1,14 +1,13 @@
 // GDAL keeps what it may not or cannot write into an image in a file beside it.
-import { UnmixError } from '../../errors.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrationOf } from '../cube/calibration.js';
 import { checkSize } from '../cube/checks.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { stackBands, withAlpha } from '../cube/stack.js';
 import { inBothCases } from '../envi/locate.js';
-import { damaged, ignored } from '../faults.js';
+import { damaged, hasCode, ignored } from '../faults.js';
 import { readXml, type XmlElement } from '../xml.js';
-import { bandMetadata, calibrationIn, georeferenceIn, isAlpha, numberIn, placeOfBand } from './elements.js';
+import { bandMetadata, calibrationIn, isAlpha, numberIn, placedBy, placeOfBand } from './elements.js';
 
 function bandElements(path: string, root: XmlElement, raster: Raster): (XmlElement | undefined)[] {
   const bands: (XmlElement | undefined)[] = Array(raster.size.bands).fill(undefined);
@@ -52,8 +51,12 @@ const firstInImage: Record<string, (keyof Metadata)[]> = {
 function described(path: string, root: XmlElement, raster: Raster): Raster {
   const { metadata: own, format, files } = raster;
   const bands = bandElements(path, root, raster);
-  const metadata: Metadata = { ...bandMetadata(path, root, bands), ...calibrationFrom(path, bands, raster) };
-  if (format === 'geotiff') metadata.georeference = georeferenceIn(path, root, own.georeference);
+  const spectral = bands.map((band) => (isAlpha(band) ? bands.find((other) => !isAlpha(other)) : band));
+  const metadata: Metadata = {
+    ...bandMetadata(path, root, spectral),
+    ...calibrationFrom(path, bands, raster),
+  };
+  const placed = format === 'geotiff' ? placedBy(path, root, raster) : raster;
   const disagree =
     own.gains && metadata.gains && calibrationOf(raster).gains.join() !== metadata.gains.join();
   const winner = format === 'geotiff' ? files[0] : path;
@@ -65,7 +68,7 @@ function described(path: string, root: XmlElement, raster: Raster): Raster {
   const alphaBands = raster.alphaBands?.length
     ? []
     : [...bands.keys()].filter((band) => isAlpha(bands[band]));
-  return withAlpha(withNoData(amended(raster, { metadata, warnings, files: [path] }), noData), alphaBands);
+  return withAlpha(withNoData(amended(placed, { metadata, warnings, files: [path] }), noData), alphaBands);
 }
 
 export async function withAuxXml(files: OpenFiles, raster: Raster): Promise<Raster> {
@@ -76,8 +79,7 @@ export async function withAuxXml(files: OpenFiles, raster: Raster): Promise<Rast
   try {
     return described(source.path, await readXml(source), raster);
   } catch (error) {
-    const isFaulty = error instanceof UnmixError && ['DAMAGED_FILE', 'LIMIT_EXCEEDED'].includes(error.code);
-    if (!isFaulty) throw error;
+    if (!hasCode(error, 'DAMAGED_FILE', 'LIMIT_EXCEEDED')) throw error;
     return amended(raster, { warnings: [ignored(`${error.message}. It is ignored`)] });
   }
 }

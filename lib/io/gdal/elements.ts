@@ -1,7 +1,9 @@
 // The elements that a VRT and an .aux.xml have in common.
-import type { Georeference, GeoTransform } from '../../georeference.js';
+
+import type { GeoTransform } from '../../georeference.js';
+import { notOnGrid } from '../crs/warnings.js';
 import { systemOfText } from '../crs/wkt.js';
-import type { Metadata, Raster } from '../cube/raster.js';
+import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { normalKey, parseNumber } from '../envi/header.js';
 import { damaged, quoted } from '../faults.js';
 import type { XmlElement } from '../xml.js';
@@ -66,13 +68,16 @@ export function calibrationIn(
   return (gain ?? offset) === undefined ? undefined : { gain: gain ?? 1, offset: offset ?? 0 };
 }
 
-/** The document's transform and coordinate system, each in place of that of `own`. */
-export function georeferenceIn(path: string, root: XmlElement, own?: Georeference): Georeference | undefined {
+/** The document's transform and coordinate system each take the place of the raster's own. */
+export function placedBy(path: string, root: XmlElement, raster: Raster): Raster {
+  const own = raster.metadata.georeference;
   const [srs, text] = [root.text('SRS'), root.text('GeoTransform')];
   const numbers = text?.split(',').map(parseNumber);
   if (numbers && (numbers.length !== 6 || !numbers.every(Number.isFinite))) {
     throw damaged(path, `its GeoTransform is ${quoted(text as string)}, not six numbers`);
   }
   const transform = (numbers as GeoTransform | undefined) ?? own?.transform;
-  return transform ? { ...(srs ? systemOfText(srs) : own), transform } : own;
+  if (!transform)
+    return root.first('GCPList') ? amended(raster, { warnings: [notOnGrid(raster.files[0])] }) : raster;
+  return amended(raster, { metadata: { georeference: { ...(srs ? systemOfText(srs) : own), transform } } });
 }

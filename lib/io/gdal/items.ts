@@ -25,10 +25,12 @@ export function metadataFromItems(path: string, { whole, perBand }: Items, bands
   // A copy of an ENVI header's fields is common; only those about bands can be trusted to still apply.
   const aboutBands = [...whole].filter(([name]) => /^(wavelength|bbl|reflectance scale factor)/.test(name));
   const copied = metadataOf(new Header(path, new Map(aboutBands)));
+  // A list with gaps is passed on short, so that it is dropped with a warning.
+  const partial = positionsIn(numbers('wavelength')?.filter(Number.isFinite), unit)?.wavelengths;
   const { wavelengths, spectralAxis } =
     positionsIn(numbers('wavelength'), unit) ?? positionsIn(numbers('central wavelength um'), 'um') ?? copied;
   return withoutUndefined({
-    wavelengths: wavelengths ?? (spectralAxis ? undefined : wavelengthsInNames(bandNames)),
+    wavelengths: wavelengths ?? (spectralAxis ? undefined : (wavelengthsInNames(bandNames) ?? partial)),
     spectralAxis,
     goodBands: numbers('bbl', '1') ?? copied.goodBands,
     bandNames,

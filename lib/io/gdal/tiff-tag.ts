@@ -38,8 +38,17 @@ function parseItems(xml: string, bands: number): Items {
   return { whole, perBand };
 }
 
-export function readGdalMetadata(path: string, xml: string, bands: number): Metadata {
-  return metadataFromItems(path, parseItems(xml, bands), bands);
+export function readGdalMetadata(
+  path: string,
+  xml: string,
+  bands: number,
+  alphaBands: number[] = [],
+): Metadata {
+  const items = parseItems(xml, bands);
+  // An alpha band has no wavelength. It borrows one until it is dropped, so that the others keep theirs.
+  const lender = [...Array(bands).keys()].find((band) => !alphaBands.includes(band)) ?? 0;
+  for (const values of items.perBand.values()) for (const band of alphaBands) values[band] = values[lender];
+  return metadataFromItems(path, items, bands);
 }
 
 export function writeGdalMetadata(description: CubeDescription): string {

@@ -1,4 +1,5 @@
 // What a VRT says of each band's samples, as plain data.
+import { inSlices } from '../../event-loop.js';
 import type { SampleType, Window } from '../../types.js';
 import { readAs, type StoredType } from '../bytes/samples.js';
 import { damaged, quoted, unsupported } from '../faults.js';
@@ -86,16 +87,30 @@ function sourceBandIn(path: string, element: XmlElement): number | 'mask' {
   throw damaged(path, `its SourceBand is ${quoted(text)}, not a band's number`);
 }
 
-export function vrtBandIn(path: string, element: XmlElement): VrtBand {
-  const kind = element.attribute('subClass');
-  if (kind && kind !== 'VRTSourcedRasterBand') throw beyondUs(path, `has a ${quoted(kind)}`);
-  const sources = element.children.filter(({ name }) => /Source$/i.test(name));
-  const noData = numberIn(path, element, 'NoDataValue');
-  return {
-    sampleType: typeOf(path, element),
-    background: noData ?? 0,
-    noData: numberIn(path, element, 'HideNoDataValue') ? undefined : noData,
-    sources: sources.map((source) => sourceIn(path, source)),
-    sourceBands: sources.map((source) => sourceBandIn(path, source)),
-  };
+/** Reading a source takes about as long as copying this many samples. */
+export const SOURCE_COST = 10_000;
+
+export async function vrtBandsIn(path: string, elements: XmlElement[]): Promise<VrtBand[]> {
+  const bands: VrtBand[] = [];
+  for (const element of elements) {
+    const kind = element.attribute('subClass');
+    if (kind && kind !== 'VRTSourcedRasterBand') throw beyondUs(path, `has a ${quoted(kind)}`);
+    const noData = numberIn(path, element, 'NoDataValue');
+    const band: VrtBand = {
+      sampleType: typeOf(path, element),
+      background: noData ?? 0,
+      noData: numberIn(path, element, 'HideNoDataValue') ? undefined : noData,
+      sources: [],
+      sourceBands: [],
+    };
+    const sources = element.children.filter(({ name }) => /Source$/i.test(name));
+    await inSlices(sources.length, SOURCE_COST, (from, to) => {
+      for (const source of sources.slice(from, to)) {
+        band.sources.push(sourceIn(path, source));
+        band.sourceBands.push(sourceBandIn(path, source));
+      }
+    });
+    bands.push(band);
+  }
+  return bands;
 }

@@ -1,15 +1,19 @@
 // A number for each band: given as such, or in a file.
 import type { PlainPositions } from '../../spectral-axis.js';
+import { npy } from '../arrays/formats.js';
 import { type OpenFiles, readBytes } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { parseNumber } from '../envi/header.js';
-import { isUnsupported, wrongOption } from '../faults.js';
+import { hasCode, wrongOption } from '../faults.js';
 import { openFormat, spectraAt } from '../formats.js';
-import { checkLimit } from '../limits.js';
+import { MiB } from '../limits.js';
 import { rasterAt } from '../open.js';
 import { decodeText } from '../text/decode.js';
 import { text } from '../text/format.js';
 import { isIndex, positionsIn } from '../wavelengths.js';
+
+/** A longer file is a table of spectra, which has its own reader. */
+const LONGEST_LIST_BYTES = MiB / 4;
 
 interface Listed {
   values: number[];
@@ -17,15 +21,18 @@ interface Listed {
   heading: string;
 }
 
-/** One line of numbers, or the first column that does not just count the bands. Nothing for other files. */
+/** A vector, one line of numbers, or the first column that does not just count the bands. Nothing for other files. */
 async function numbersListedIn(files: OpenFiles, path: string): Promise<Listed | undefined> {
   const { source, format } = await openFormat(files, path);
+  if (source.size > LONGEST_LIST_BYTES) return undefined;
+  if (format === npy) {
+    const { data, count } = await spectraAt(files, path, { layout: 'spectra,bands' });
+    return count === 1 ? { values: Array.from(data), heading: '' } : undefined;
+  }
   if (format !== text) return undefined;
-  checkLimit(path, 'bytes of header', source.size);
   const lines = decodeText(await readBytes(source, 0, source.size))
     .split(/[\r\n]+/)
     .filter((line) => line.trim());
-  checkLimit(path, 'bands', lines.length - 100);
   const rows = lines.map((line) => {
     const hasDecimalCommas = line.includes(';') && !line.includes('.');
     const cells = (hasDecimalCommas ? line.replaceAll(',', '.') : line).split(/[\s,;"[\]{}]+/);
@@ -59,7 +66,10 @@ export async function givenPerBand(
   const path = typeof given === 'string' ? given : undefined;
   const values = typeof given === 'string' ? (await numbersListedIn(files, given))?.values : [given].flat();
   if (!values)
-    throw wrongOption(path as string, `is not a text file of numbers, so it cannot give the ${name}`);
+    throw wrongOption(
+      path as string,
+      `is not a list of numbers as text or NPY, so it cannot give the ${name}`,
+    );
   if (values.length !== 1) checkCount(raster, `one ${name} for all or one`, values.length, path);
   return {
     values: values.length === 1 ? Array(raster.size.bands).fill(values[0]) : values,
@@ -78,7 +88,7 @@ async function positionsInFile(
   try {
     return (await rasterAt(files, path, {})).metadata;
   } catch (error) {
-    if (!isUnsupported(error)) throw error;
+    if (!hasCode(error, 'UNSUPPORTED_FORMAT')) throw error;
     const { wavelengths, spectralAxis } = await spectraAt(files, path, { expectedBands: bands }).catch(
       (other) => {
         if (!listed) throw other;

@@ -2,14 +2,21 @@
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated, calibrationOf } from '../cube/calibration.js';
 import { checkSize } from '../cube/checks.js';
+import { canHold } from '../cube/no-data.js';
 import { amended, type Raster } from '../cube/raster.js';
-import { ignored } from '../faults.js';
+import { ignored, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';
 import { givenPerBand, withPositions } from './band-values.js';
 import { withMask } from './mask.js';
 import { withReferences } from './references.js';
 
 function withNoData(raster: Raster, noData: number): Raster {
+  if (!canHold(raster.sampleType, noData)) {
+    throw wrongOption(
+      raster.files[0],
+      `stores ${raster.sampleType} samples, so none can be the no-data value ${noData}`,
+    );
+  }
   const { noData: own, fillValues = [] } = raster.metadata;
   return amended(raster, { metadata: { noData, fillValues: [own ?? [], fillValues].flat() } });
 }

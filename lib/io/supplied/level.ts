@@ -18,7 +18,7 @@ import {
   wholeOf,
 } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
-import { isUnsupported, wrongOption } from '../faults.js';
+import { hasCode, wrongOption } from '../faults.js';
 import { spectraAt } from '../formats.js';
 import { allocateBytes } from '../limits.js';
 import { rasterAt } from '../open.js';
@@ -50,6 +50,24 @@ async function spectraAsImage(files: OpenFiles, path: string, expectedBands: num
     read: async (box) =>
       movedTo(denseView(Float64Array.from(data), size, orders.bip), wholeOf(size).start, box.start),
   };
+}
+
+/** As an image with the scene's layout if that fits, or else as any image, or else as spectra. */
+async function openReference(
+  files: OpenFiles,
+  path: string,
+  bands: number,
+  layout?: string,
+): Promise<Raster> {
+  try {
+    return await rasterAt(files, path, { layout });
+  } catch (error) {
+    if (layout && hasCode(error, 'INVALID_OPTION')) return openReference(files, path, bands);
+    if (!hasCode(error, 'UNSUPPORTED_FORMAT')) throw error;
+    return spectraAsImage(files, path, bands).catch((other) => {
+      throw hasCode(other, 'UNSUPPORTED_FORMAT') ? error : other;
+    });
+  }
 }
 
 /** The mean of the valid samples down each column, or over all pixels. */
@@ -112,13 +130,11 @@ export async function levelIn(
   options: ReadOptions,
 ): Promise<Level> {
   const isSavedAlike = extname(path) === extname(scene.files[0]);
-  const stored = await rasterAt(files, path, isSavedAlike ? { layout: options.layout } : {}).catch(
-    (error) => {
-      if (!isUnsupported(error)) throw error;
-      return spectraAsImage(files, path, scene.size.bands).catch((other) =>
-        Promise.reject(isUnsupported(other) ? error : other),
-      );
-    },
+  const stored = await openReference(
+    files,
+    path,
+    scene.size.bands,
+    isSavedAlike ? options.layout : undefined,
   );
   const { size } = stored;
   checkSize(path, size, stored.sampleType);

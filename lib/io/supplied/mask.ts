@@ -1,4 +1,4 @@
-import { UnmixError } from '../../errors.js';
+import { openImage } from '../band-files.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { lieApart, sizeInWords } from '../cube/checks.js';
 import { jointMask, maskInBand } from '../cube/mask.js';
@@ -6,16 +6,8 @@ import { amended, type Raster } from '../cube/raster.js';
 import { wrongOption } from '../faults.js';
 import { rasterAt } from '../open.js';
 
-/** A bare matrix would pass for a list of spectra. An image file has no use for a layout. */
-function openPlane(files: OpenFiles, path: string): Promise<Raster> {
-  return rasterAt(files, path, { layout: 'height,width' }).catch((error) => {
-    if (error instanceof UnmixError && error.code === 'INVALID_OPTION') return rasterAt(files, path, {});
-    throw error;
-  });
-}
-
 export async function withMask(files: OpenFiles, scene: Raster, path: string): Promise<Raster> {
-  const mask = await openPlane(files, path);
+  const mask = await openImage(path, {}, (name, options = {}) => rasterAt(files, name, options));
   if (mask.missingData) throw mask.missingData;
   if (sizeInWords(mask.size) !== sizeInWords(scene.size)) {
     const whole = `${scene.files[0]} has ${sizeInWords(scene.size)}, and a mask covers the whole file`;

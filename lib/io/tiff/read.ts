@@ -83,7 +83,7 @@ export async function openTiff(
   if (!hasOwnAxes) return raster;
   const metadata = withoutUndefined({
     ...(choice.along === 'channel' && choice.stack?.channels),
-    ...readGdalMetadata(path, tags.text('gdalMetadata') ?? '', raster.size.bands),
+    ...readGdalMetadata(path, tags.text('gdalMetadata') ?? '', raster.size.bands, alpha.alphaBands),
   });
   const described = amended(amended(raster, { metadata }), position);
   return withAlpha(await withMask(described, files, source, page), alpha.alphaBands);
