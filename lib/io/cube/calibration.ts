@@ -1,7 +1,7 @@
 import type { SampleType } from '../../types.js';
 import { bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import { type Box, inLines, type View } from './geometry.js';
+import { type Box, inLines, type Line, type View } from './geometry.js';
 import { markGaps, noDataOf } from './no-data.js';
 import { type Raster, unfilledView } from './raster.js';
 
@@ -46,6 +46,21 @@ function withOneNoData(raster: Raster): Raster {
   return { ...raster, metadata, read };
 }
 
+/** `to` has no gaps. */
+function calibrateLine([from, to, gain, offset]: Line[], length: number, noData: number): void {
+  const [source, target, gains, offsets] = [from.data, to.data, gain.data, offset.data];
+  const [step, bandStep, end] = [from.step, gain.step, to.start + length];
+  for (
+    let read = from.start, write = to.start, band = gain.start;
+    write < end;
+    write++, read += step, band += bandStep
+  ) {
+    const value = source[read];
+    target[write] = value * gains[band] + offsets[band];
+    if (value === noData) target[write] = Number.NaN;
+  }
+}
+
 /** The same image as floats, with its gains and offsets applied and NaN for no-data. */
 export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.sampleType)): Raster {
   const { order, files } = raster;
@@ -57,16 +72,14 @@ export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.samp
     const from = await stored.read(box);
     const inPlace = raster.streams && raster.sampleType === sampleType;
     const to = inPlace ? from : await unfilledView(files[0], sampleType, box.size, order);
-    const bands = { data: gains, offset: box.start.bands, strides: { height: 0, width: 0, bands: 1 } };
-    const [source, target, length] = [from.data, to.data, box.size[order[2]]];
-    const [step, bandStep] = [from.strides[order[2]], bands.strides[order[2]]];
-    await inLines(box.size, order, [from, to, bands], (starts) => {
-      for (let k = 0; k < length; k++) {
-        const value = source[starts[0] + k * step];
-        const band = starts[2] + k * bandStep;
-        target[starts[1] + k] = value === noData ? Number.NaN : value * gains[band] + offsets[band];
-      }
-    });
+    const factors = [gains, offsets].map((data) => ({
+      data,
+      offset: box.start.bands,
+      strides: { height: 0, width: 0, bands: 1 },
+    }));
+    await inLines(box.size, order, [from, to, ...factors], (lines, length) =>
+      calibrateLine(lines, length, noData),
+    );
     return to;
   };
   const metadata = { ...stored.metadata, noData: undefined, gains: undefined, offsets: undefined };

@@ -97,28 +97,42 @@ export function* piecesOf(box: Box, order: Order, chunk?: Partial<Extent>): Gene
   for (const piece of cellsOf(box, cell, order)) yield overlap(piece, box) as Box;
 }
 
-/** Calls `work` for each line along the last axis of `order`, with the line's first index in each view. */
+/** Samples along one axis of a view. */
+export interface Line {
+  data: SampleArray;
+  start: number;
+  step: number;
+}
+
+/** Calls `work` with each view's part of every line along the last axis of `order`. The objects are reused. */
 export function inLines(
   size: Extent,
   order: Order,
   views: View[],
-  work: (starts: number[]) => void,
+  work: (lines: Line[], length: number) => void,
 ): Promise<void> {
   const [outers, middles, length] = inOrder(size, order);
   const strides = views.map((view) => inOrder(view.strides, order));
-  const starts = views.map(() => 0);
+  const lines = views.map(({ data }, v) => ({ data, start: 0, step: strides[v][2] }));
   return inSlices(outers * middles, length, (firstLine, endLine) => {
     for (let line = firstLine; line < endLine; line++) {
       const i = Math.floor(line / middles);
       const j = line - i * middles;
       for (let v = 0; v < views.length; v++)
-        starts[v] = views[v].offset + i * strides[v][0] + j * strides[v][1];
-      work(starts);
+        lines[v].start = views[v].offset + i * strides[v][0] + j * strides[v][1];
+      work(lines, length);
     }
   });
 }
 
-/** Copying by width rather than by type keeps the loop below to the four array kinds that V8 inlines. */
+function copyLine([from, to]: Line[], length: number): void {
+  const { data: source, start: read, step: fromStep } = from;
+  const { data: target, start: write, step: toStep } = to;
+  if (fromStep === 1 && toStep === 1 && length >= 48) target.set(source.subarray(read, read + length), write);
+  else for (let k = 0; k < length; k++) target[write + k * toStep] = source[read + k * fromStep];
+}
+
+/** Copying by width rather than by type keeps the loop above to the four array kinds that V8 inlines. */
 function asBits({ buffer, byteOffset, length, BYTES_PER_ELEMENT }: SampleArray): SampleArray {
   const Bits = { 1: Uint8Array, 2: Uint16Array, 4: Int32Array }[BYTES_PER_ELEMENT] ?? Float64Array;
   return new Bits(buffer as ArrayBuffer, byteOffset, length);
@@ -129,15 +143,10 @@ export function copySamples(from: View, to: View, size: Extent): Promise<void> {
   const cost = (axis: Axis) => (size[axis] > 1 ? to.strides[axis] : Number.MAX_VALUE);
   const [inner, ...others] = axes.toSorted((a, b) => cost(a) - cost(b));
   const [middle, outer] = others.sort((a, b) => Math.abs(from.strides[a]) - Math.abs(from.strides[b]));
-  const [source, target] = [asBits(from.data), asBits(to.data)];
-  const [fromStep, toStep] = [from.strides[inner], to.strides[inner]];
-  const areGapless = fromStep === 1 && toStep === 1;
-  const linesJoin = areGapless && [from, to].every(({ strides }) => strides[middle] === size[inner]);
+  const linesJoin = [from, to].every(
+    ({ strides }) => strides[inner] === 1 && strides[middle] === size[inner],
+  );
   const lines = linesJoin ? { ...size, [inner]: size[inner] * size[middle], [middle]: 1 } : size;
-  const length = lines[inner];
-  return inLines(lines, [outer, middle, inner], [from, to], (starts) => {
-    const [read, write] = [starts[0], starts[1]];
-    if (areGapless && length >= 48) target.set(source.subarray(read, read + length), write);
-    else for (let k = 0; k < length; k++) target[write + k * toStep] = source[read + k * fromStep];
-  });
+  const views = [from, to].map((view) => ({ ...view, data: asBits(view.data) }));
+  return inLines(lines, [outer, middle, inner], views, copyLine);
 }

@@ -79,13 +79,13 @@ async function meanOf(reference: Raster, byColumn: boolean): Promise<View> {
   const mean = { ...dense, strides: extent((axis) => (kept[axis] > 1 ? dense.strides[axis] : 0)) };
   for (const piece of piecesOf(wholeOf(size), order, chunk)) {
     const from = await reference.read(piece);
-    const [length, step, meanStep] = [piece.size, from.strides, mean.strides].map((along) => along[order[2]]);
-    await inLines(piece.size, order, [from, movedTo(mean, wholeOf(size).start, piece.start)], (starts) => {
+    const views = [from, movedTo(mean, wholeOf(size).start, piece.start)];
+    await inLines(piece.size, order, views, ([{ data, start, step }, to], length) => {
       for (let k = 0; k < length; k++) {
-        const value = from.data[starts[0] + k * step];
+        const value = data[start + k * step];
         if (!Number.isFinite(value)) continue;
-        sums[starts[1] + k * meanStep] += value;
-        counts[starts[1] + k * meanStep]++;
+        sums[to.start + k * to.step] += value;
+        counts[to.start + k * to.step]++;
       }
     });
   }

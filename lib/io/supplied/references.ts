@@ -2,7 +2,7 @@
 import type { Warning } from '../../types.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
-import { type Box, boxOf, inLines, orders, type View } from '../cube/geometry.js';
+import { type Box, boxOf, inLines, type Line, orders, type View } from '../cube/geometry.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { listed, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';
@@ -16,12 +16,10 @@ async function deadColumns({ size }: Raster, white: Level, dark: Level): Promise
   const row = boxOf({ x: 0, y: size.height >> 1, width: size.width, height: 1 }, size.bands);
   const [high, low] = [await white.read(row), await dark.read(row)];
   const counts: number[] = [];
-  await inLines(row.size, orders.bil, [high, low], ([highStart, lowStart]) => {
+  await inLines(row.size, orders.bil, [high, low], ([top, floor], length) => {
     let dead = 0;
-    for (let x = 0; x < size.width; x++) {
-      if (!(high.data[highStart + x * high.strides.width] > low.data[lowStart + x * low.strides.width]))
-        dead++;
-    }
+    for (let x = 0; x < length; x++)
+      if (!(top.data[top.start + x * top.step] > floor.data[floor.start + x * floor.step])) dead++;
     counts.push(dead);
   });
   return counts;
@@ -54,6 +52,24 @@ async function withoutDeadBands(scene: Raster, white: Level, dark: Level): Promi
   return amended(scene, { metadata: dead.length > 0 ? { goodBands } : {}, warnings });
 }
 
+function subtractLine([{ data, start }, dark]: Line[], length: number): void {
+  const { data: darks, start: first, step } = dark;
+  for (let k = 0; k < length; k++) data[start + k] -= darks[first + k * step];
+}
+
+function normaliseLine([{ data, start }, dark, white]: Line[], length: number): void {
+  const [darks, darkStep, whites, whiteStep] = [dark.data, dark.step, white.data, white.step];
+  for (
+    let at = start, low = dark.start, high = white.start;
+    at < start + length;
+    at++, low += darkStep, high += whiteStep
+  ) {
+    const span = whites[high] - darks[low];
+    data[at] = (data[at] - darks[low]) / span;
+    if (!(span > 0)) data[at] = Number.NaN;
+  }
+}
+
 export async function withReferences(
   files: OpenFiles,
   stored: Raster,
@@ -67,17 +83,8 @@ export async function withReferences(
   const read = async (box: Box): Promise<View> => {
     const view = await scene.read(box);
     const low = await dark.read(box);
-    const high = (await white?.read(box)) ?? low;
-    const [length, highStep, lowStep] = [box.size, high.strides, low.strides].map(
-      (along) => along[scene.order[2]],
-    );
-    await inLines(box.size, scene.order, [view, high, low], (starts) => {
-      for (let k = 0; k < length; k++) {
-        const floor = low.data[starts[2] + k * lowStep];
-        const span = white ? high.data[starts[1] + k * highStep] - floor : 1;
-        view.data[starts[0] + k] = span > 0 ? (view.data[starts[0] + k] - floor) / span : Number.NaN;
-      }
-    });
+    if (white) await inLines(box.size, scene.order, [view, low, await white.read(box)], normaliseLine);
+    else await inLines(box.size, scene.order, [view, low], subtractLine);
     return view;
   };
   const levels = white ? [white, dark] : [dark];

@@ -1,0 +1,44 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { writeCube } from '../../lib/io/index';
+import { cubeOf } from '../io/support';
+import { expectSameAsLocal, startCluster } from './cluster';
+import { temporaryFolder, writeSynthetic } from './fixtures';
+
+test("band files and references work through the queue, under a worker's roots", async () => {
+  const { root, queue, jobFor, startWorker } = await startCluster();
+  const base = await jobFor('part1');
+  await jobFor('part2', { seed: 2 });
+  const [white, mask] = [join(root, 'white.hdr'), join(root, 'mask.tif')];
+  await writeCube(
+    white,
+    cubeOf({ width: 32, height: 2, bands: 80 }, 'uint8', 'bil', () => 2),
+  );
+  await writeCube(
+    mask,
+    cubeOf({ width: 32, height: 24, bands: 1 }, 'uint8', 'bsq', (y) => y),
+  );
+  const good = { ...base, scene: join(root, 'part*.hdr'), output: join(root, 'maps'), read: { white, mask } };
+
+  const foreign = await writeSynthetic(join(temporaryFolder(), 'foreign.hdr'));
+  const [list, vrt] = [join(root, 'list.txt'), join(root, 'x.vrt')];
+  const band = `<VRTRasterBand><SimpleSource><SourceFilename>${foreign}</SourceFilename></SimpleSource></VRTRasterBand>`;
+  writeFileSync(list, foreign);
+  writeFileSync(vrt, `<VRTDataset rasterXSize="32" rasterYSize="24">${band}</VRTDataset>`);
+  const refused = [
+    { scene: list },
+    { scene: vrt },
+    { scene: foreign.replace('.hdr', '*') },
+    { read: { dark: foreign } },
+  ];
+
+  await startWorker();
+  const jobs = refused.map((change, index) => ({ ...base, ...change, output: join(root, `out${index}`) }));
+  const outcomes = await queue.wait(await queue.submit([good, ...jobs]));
+  expect(outcomes.map(({ status, error }) => error?.code ?? status)).toEqual([
+    'completed',
+    ...refused.map(() => 'PATH_NOT_ALLOWED'),
+  ]);
+  await expectSameAsLocal(good);
+});
