@@ -10,8 +10,10 @@ export interface CountOptions extends JobOptions {
 }
 
 export interface CountEstimate {
-  /** The knee of the curve. 1 means that there is nothing to unmix. */
+  /** The most plausible count. 1 means that there is nothing to unmix. */
   suggested: number;
+  /** The least and the greatest count that are nearly as plausible. */
+  range: [number, number];
   /** Why, in a few sentences for a person. */
   reason: string;
   /** HySime's count, an upper bound on real scenes. `null` with fewer than 1.25 pixels a band. */
@@ -28,7 +30,7 @@ export interface CountEstimate {
 
 export interface CountReply {
   knee: number;
-  rule: 'noise-floor' | 'halving' | 'largest-gap';
+  range: [number, number];
   aboveNoise: number;
   hysime?: number;
   /** By count, from 0 to one beyond the curve. */
@@ -58,9 +60,10 @@ export function planCount(
 }
 
 function shape(reply: CountReply): CountEstimate {
-  const { knee, hysime = null, residuals, noise, bandNoise, scene } = reply;
+  const { knee, range, hysime = null, residuals, noise, bandNoise, scene } = reply;
   return {
     suggested: knee,
+    range,
     reason: explain(reply),
     hysime,
     noise,
@@ -71,15 +74,13 @@ function shape(reply: CountReply): CountEstimate {
   };
 }
 
-function explain({ knee, rule, aboveNoise, hysime, residuals }: CountReply): string {
+function explain({ knee, range: [least, most], aboveNoise, hysime, residuals }: CountReply): string {
   if (knee === 1) return 'At most one spectrum stands out from the noise, so there is nothing to unmix.';
   const misfit = (count: number): string => `${((100 * residuals[count]) / residuals[0]).toFixed(1)}%`;
-  const cause = {
-    'noise-floor': `${knee} spectra stand out from the noise, and the misfit that they leave (${misfit(knee)} of the signal) looks like noise alone.`,
-    halving: `Endmember ${knee} is the last to remove over half of the remaining error: the misfit falls from ${misfit(knee - 1)} of the signal to ${misfit(knee)}, and with one more to ${misfit(knee + 1)}.`,
-    'largest-gap': `The fit has no clear knee. Its gains drop most after ${knee} endmembers, at a misfit of ${misfit(knee)} of the signal.`,
-  };
-  if (rule === 'noise-floor' || aboveNoise === knee) return cause[rule];
+  const doubt = least < most ? ` Counts from ${least} to ${most} are plausible.` : '';
+  if (knee === aboveNoise) {
+    return `${knee} spectra stand out from the noise, and the misfit that they leave (${misfit(knee)} of the signal) looks like noise alone.${doubt}`;
+  }
   const bound = hysime !== undefined && hysime > knee ? ` (HySime counts ${hysime})` : '';
-  return `${cause[rule]} Fainter structure remains${bound}, from rare materials or from variation within one.`;
+  return `The scene's pixels are best outlined by ${knee} materials: the misfit falls from ${misfit(knee - 1)} of the signal to ${misfit(knee)}, and with one more to ${misfit(knee + 1)}. Fainter structure remains${bound}, from rare materials, variation within one, or the sensor.${doubt}`;
 }

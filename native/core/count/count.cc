@@ -1,50 +1,24 @@
 #include "count/count.h"
 
-#include "base/quantile.h"
 #include "count/dense.h"
+#include "count/evidence.h"
+#include "count/hysime.h"
 #include "scene/moments.h"
 
 namespace hyperunmix {
 namespace {
 
-// As a share of the scene's energy: what rounding leaves in the correlation of a scene with no noise.
-constexpr double kRounding = 1e-14;
-// With fewer pixels a band than this, the other bands predict its noise too.
-constexpr double kLeastPixelsPerBand = 1.25;
-// As a share of the median band's.
-constexpr double kCopiedBandNoise = 1e-3;
 constexpr Index kMostSignalComponents = 30;
 
-// HySime (Bioucas-Dias and Nascimento 2008). A band's noise is what a regression on the others leaves: with R
-// the correlation and D = 1/diag(R⁻¹), that is D·R⁻¹·x, of variance D.
-class Hysime {
- public:
-  Hysime(Context& context, const Matrix& correlation, double ridge)
-      : context_(context),
-        correlation_(correlation),
-        inverse_(symmetricInverse(context, correlation, ridge)),
-        noise_(inverse_.diagonal().cwiseInverse()) {}
+// A scene's uncentred principal components.
+struct Components {
+  Vector energies;  // the leading ones, at least
+  double total;     // the energy of all
 
-  const Vector& noiseVariances() const { return noise_; }
-
-  // The signal's axes along which the data has more than twice the noise's power.
-  Index count() const {
-    const Index bands = noise_.size();
-    const Matrix signal = fromColumns(context_, bands, bands, [&](Index j) -> Vector {
-      return correlation_.col(j) +
-             noise_[j] * (noise_.cwiseProduct(inverse_.col(j)) - 2 * Vector::Unit(bands, j));
-    });
-    const Matrix axes = dominantEigenpairs(context_, signal).vectors;
-    const Vector powers = axes.cwiseProduct(symmetricTimes(context_, correlation_, axes)).colwise().sum();
-    const Vector noise = noise_.array() + 1e-5 * signal.diagonal().mean();
-    return (powers.array() > 2 * (axes.cwiseAbs2().transpose() * noise).array()).count();
+  // The energy that the first `count` leave unexplained.
+  double misfit(Index count) const {
+    return std::max(0.0, total - energies.head(std::min(count, energies.size())).sum());
   }
-
- private:
-  Context& context_;
-  const Matrix& correlation_;
-  Matrix inverse_;
-  Vector noise_;
 };
 
 Matrix correlationOf(Context& context, Scene& scene) {
@@ -55,57 +29,42 @@ Matrix correlationOf(Context& context, Scene& scene) {
 }
 
 // Takes the later components for white noise, allowing for the part of it that the first ones absorb.
-double noiseBeyondSignal(const Components& components, Index pixels) {
-  const Index signal = std::clamp<Index>(std::min(pixels, components.bands) / 2, 0, kMostSignalComponents);
-  return components.misfit(signal) * pixels /
-         (static_cast<double>(pixels - signal) * (components.bands - signal));
-}
-
-// Noisy bands are scaled down to the median, but quiet ones are not scaled up. A band that the others predict
-// exactly was copied or interpolated from them: its noise would pass for signal, so it is left out.
-Vector prominenceOf(Context& context, const Matrix& correlation, const Vector& noise, Index pixels) {
-  const Index bands = noise.size();
-  const double median = quantile({noise.begin(), noise.end()}, 0.5);
-  const Vector weights =
-      (noise.array() < kCopiedBandNoise * median).select(0, noise.array().max(median).rsqrt());
-  const Matrix levelled = fromColumns(context, bands, bands, [&](Index j) -> Vector {
-    return weights[j] * weights.cwiseProduct(correlation.col(j));
-  });
-  // The upper edge of the Marchenko-Pastur law.
-  const double edge = std::pow(1 + std::sqrt(static_cast<double>(bands) / pixels), 2);
-  return dominantEigenpairs(context, levelled).values / edge;
+double noiseBeyondSignal(const Components& components, Index bands, Index pixels) {
+  const double rounding = kCorrelationRounding * components.total;
+  if (bands == 1) return rounding;
+  const Index signal = std::min(std::min(pixels, bands) / 2, kMostSignalComponents);
+  return rounding +
+         components.misfit(signal) * pixels / (static_cast<double>(pixels - signal) * (bands - signal));
 }
 
 }  // namespace
 
-CountEstimate estimateCount(Context& context, Scene& scene) {
-  context.beginStage("survey", 0.6);
+CountEstimate estimateCount(Context& context, Scene& scene, Index mostEndmembers) {
+  context.beginStage("survey", 0.4);
   const Matrix correlation = correlationOf(context, scene);
   const Index pixels = scene.counts().used;
   const Index bands = scene.bands();
+  const Index most = std::min({mostEndmembers, bands, pixels});
 
-  context.beginStage("subspace", 0.7);
+  context.beginStage("subspace", 0.5);
   CountEstimate estimate;
-  Components& components = estimate.components;
-  components.bands = bands;
-  components.total = correlation.trace();
-  components.energies = dominantEigenpairs(context, correlation).values;
+  const Components components{dominantEigenpairs(context, correlation).values, correlation.trace()};
+  estimate.residuals =
+      Vector::NullaryExpr(most + 2, [&](Index count) { return std::sqrt(components.misfit(count) / bands); });
 
-  context.beginStage("noise", 0.9);
-  const double ridge = kRounding * components.total;
-  if (bands > 1 && pixels >= kLeastPixelsPerBand * bands) {
-    const Hysime hysime(context, correlation, ridge);
+  context.beginStage("noise", 0.6);
+  if (Hysime::applies(bands, pixels)) {
+    const Hysime hysime(context, correlation, pixels);
     estimate.hysime = hysime.count();
-    // The regression fits away a share of the noise, as many pixels' worth as it has coefficients.
-    estimate.noiseVariances = hysime.noiseVariances() * pixels / static_cast<double>(pixels - bands + 1);
+    estimate.noiseVariances = hysime.noiseVariances();
   } else {
-    estimate.noiseVariances.setConstant(bands,
-                                        ridge + (bands > 1 ? noiseBeyondSignal(components, pixels) : 0));
+    estimate.noiseVariances.setConstant(bands, noiseBeyondSignal(components, bands, pixels));
   }
-  components.noise = estimate.noiseVariances.mean();
 
   context.beginStage("count", 1);
-  components.prominence = prominenceOf(context, correlation, estimate.noiseVariances, pixels);
+  const CountEvidence evidence = gatherEvidence(context, scene, correlation, estimate.noiseVariances, most);
+  estimate.knee = findKnee(evidence, most);
+  estimate.aboveNoise = evidence.aboveNoise;
   return estimate;
 }
 

@@ -103,6 +103,20 @@ Matrix symmetricTimes(Context& context, const Matrix& symmetric, const Matrix& r
   return product;
 }
 
+Matrix gramOfRows(Context& context, const Matrix& matrix) {
+  const Matrix rows = matrix.transpose();
+  Matrix gram(rows.cols(), rows.cols());
+  for (Index top = 0; top < rows.cols(); top += kPanel) {
+    const Matrix left = rows.middleCols(top, std::min(kPanel, rows.cols() - top));
+    forEachPanel(context, 0, top + left.cols(), [&](Index first, Index width) {
+      const Matrix block = blas::transposeTimes(left, rows.middleCols(first, width));
+      gram.block(top, first, left.cols(), width) = block;
+      gram.block(first, top, width, left.cols()) = block.transpose();
+    });
+  }
+  return gram;
+}
+
 // Subspace iteration, then Rayleigh-Ritz.
 Eigenpairs dominantEigenpairs(Context& context, const Matrix& symmetric) {
   context.checkpoint();

@@ -15,6 +15,9 @@ Matrix symmetricInverse(Context& context, const Matrix& symmetric, double ridge)
 // symmetric · right
 Matrix symmetricTimes(Context& context, const Matrix& symmetric, const Matrix& right);
 
+// matrix · matrixᵀ
+Matrix gramOfRows(Context& context, const Matrix& matrix);
+
 // All the eigenpairs of a small matrix. Of a large one the leading 256, exact where they stand out.
 Eigenpairs dominantEigenpairs(Context& context, const Matrix& symmetric);
 

@@ -1,68 +1,62 @@
 #include "count/knee.h"
 
+// Real materials vary, which adds a tail of components that no test against the noise can tell from further
+// materials. So each count gets a score, roughly a log probability. The weights are rounded from a logistic
+// fit to generated and real scenes.
 namespace hyperunmix {
 namespace {
 
-// Levels of prominence. Noise exceeds 1 a little, because its variance is only estimated.
-constexpr double kSignificant = 1.1;
-constexpr double kFaint = 2;
-constexpr double kStrong = 10;
-constexpr double kNegligible = 0.01;
-// Over a few components, white noise falls by less than this factor.
-constexpr Index kFloorLength = 4;
-constexpr double kFlatFloor = 1.15;
+constexpr double kOutlineWeight = 5;
+constexpr double kEdgeWeight = 2;
+constexpr double kLeftOverWeight = 20;
+constexpr double kParsimony = 2.5;
+constexpr double kOnlyNoiseLeft = 1;
+constexpr double kPlausibleWithin = 2;
 
-// Linear mixtures end abruptly at a flat floor. Real materials vary, which adds a long tail of faint
-// components.
-bool endsAtFloor(const Components& components) {
-  const Index count = components.aboveNoise();
-  const Vector prominence = components.prominence.cwiseMax(kNegligible);
-  const Index faint = (prominence.head(count).array() < kFaint).count();
-  if (faint > std::max<Index>(1, count / 4)) return false;
-  const Vector floor = prominence.tail(prominence.size() - count);
-  if (floor.size() == 0) return count < components.bands;
-  if (floor[0] == kNegligible) return true;
-  return floor.size() > 2 && floor[1] < kFlatFloor * floor[std::min(1 + kFloorLength, floor.size() - 1)];
+// The logarithm of the factor by which the outline's misfit falls with this material, up to 1.
+double outlineGain(const Vector& outline, Index count) {
+  constexpr double kNegligible = 0.001;
+  if (count > outline.size()) return 0;
+  return std::min(1.0, std::log((outline[count - 2] + kNegligible) / (outline[count - 1] + kNegligible)));
 }
 
-// No endmember removes white noise, whose level is the median component's, so it is not held against a
-// component that is well clear of it.
-bool halvesMisfit(const Components& components, Index count) {
-  const Vector& energies = components.energies;
-  const double floor =
-      std::min(components.noise, energies[std::min(components.bands / 2, energies.size() - 1)]);
-  const bool strong = components.prominence[count - 1] > kStrong;
-  const double noise = strong ? floor * static_cast<double>(components.bands - count) : 0;
-  return energies[count - 1] > components.misfit(count) - noise;
+// How much wider the gap after this component is than the next three. Noise and stripes make a flat floor.
+double edgeAfter(const Vector& shares, Index count) {
+  constexpr double kFlatGap = 0.002, kClearGap = 0.1;
+  const auto share = [&](Index component) { return shares[std::min(component, shares.size()) - 1]; };
+  const auto meanGap = [&](Index from, Index gaps) {
+    return kFlatGap +
+           std::min(kClearGap, std::log(share(from) / share(from + gaps)) / static_cast<double>(gaps));
+  };
+  return std::log(meanGap(count, 1) / meanGap(count + 1, 3));
+}
+
+// By how much the next component is too strong for variation within the materials. The more of them share a
+// scene, the less each one's variation is of it.
+double leftOver(const Vector& shares, Index count) {
+  constexpr double kMostVariation = 0.085;
+  return std::max(0.0, std::log(static_cast<double>(count + 1) * shares[count] / kMostVariation));
+}
+
+double scoreOf(const CountEvidence& evidence, Index count) {
+  return kOutlineWeight * outlineGain(evidence.outline, count) +
+         kEdgeWeight * edgeAfter(evidence.shares, count) - kParsimony * std::log(count) +
+         (count == evidence.aboveNoise ? kOnlyNoiseLeft
+                                       : -kLeftOverWeight * leftOver(evidence.shares, count));
 }
 
 }  // namespace
 
-double Components::misfit(Index count) const {
-  return std::max(0.0, total - energies.head(std::min(count, energies.size())).sum());
-}
-
-Index Components::aboveNoise() const {
-  return std::min(energies.size(), (prominence.array() > kSignificant).count());
-}
-
-Knee findKnee(const Components& components, Index most) {
-  const Index significant = components.aboveNoise();
-  if (significant < 2) return {1, KneeRule::kNoiseFloor};
-  if (significant <= most && endsAtFloor(components)) return {significant, KneeRule::kNoiseFloor};
-  const Index last = std::min(significant, most);
-  for (Index count = last; count >= 2; --count) {
-    if (halvesMisfit(components, count)) return {count, KneeRule::kHalving};
-  }
-  const auto gapAfter = [&](Index count) {
-    const Vector& energies = components.energies;
-    return count < energies.size() ? energies[count - 1] / std::abs(energies[count]) : HUGE_VAL;
-  };
-  Index best = 2;
-  for (Index count = 3; count <= last; ++count) {
-    if (gapAfter(count) > gapAfter(best)) best = count;
-  }
-  return {best, KneeRule::kLargestGap};
+Knee findKnee(const CountEvidence& evidence, Index most) {
+  const Index last = std::min(evidence.aboveNoise, most);
+  if (last < 2) return {};
+  Vector scores = Vector::Constant(last + 1, -HUGE_VAL);
+  for (Index count = 2; count <= last; ++count) scores[count] = scoreOf(evidence, count);
+  Knee knee{0, 2, last};
+  const double plausible = scores.maxCoeff(&knee.count) - kPlausibleWithin;
+  while (scores[knee.least] < plausible) ++knee.least;
+  while (scores[knee.most] < plausible) --knee.most;
+  return knee;
 }
 
 }  // namespace hyperunmix

@@ -4,31 +4,21 @@
 
 namespace hyperunmix {
 
-// A scene's uncentred principal components, the largest first.
-struct Components {
-  Vector energies;    // the leading ones, at least
-  double total = 0;   // the energy of all
-  Vector prominence;  // with the bands' noise levelled, and over the largest that noise alone would give
-  double noise = 0;   // a band's variance
-  Index bands = 0;
-
-  // The energy that the first `count` components leave unexplained.
-  double misfit(Index count) const;
-  Index aboveNoise() const;
-};
-
-enum class KneeRule {
-  kNoiseFloor,  // the components after it are white noise
-  kHalving,     // it is the last to halve the misfit
-  kLargestGap   // it is the largest relative to the next
+// What a scene says of its number of materials, once its bands' noise is levelled.
+struct CountEvidence {
+  Vector shares;  // each uncentred principal component's RMS, as a share of the scene's; the largest first
+  Index aboveNoise = 0;
+  Vector outline;  // see outlineMisfits; it may be shorter than the counts considered
 };
 
 struct Knee {
-  Index count;
-  KneeRule rule;
+  Index count = 1;
+  // The counts that are nearly as plausible lie between these.
+  Index least = 1;
+  Index most = 1;
 };
 
 // From 1 to `most`.
-Knee findKnee(const Components& components, Index most);
+Knee findKnee(const CountEvidence& evidence, Index most);
 
 }  // namespace hyperunmix
