@@ -3,6 +3,7 @@ export { configurePool, type PoolOptions } from './configure-pool.js';
 export { type DenoiseOptions, denoiseTV } from './denoise-tv.js';
 export { UnmixError, type UnmixErrorCode } from './errors.js';
 export { estimateAbundances } from './estimate-abundances.js';
+export { type CountEstimate, type CountOptions, estimateEndmemberCount } from './estimate-endmember-count.js';
 export {
   type EvaluateOptions,
   type Evaluation,
@@ -24,7 +25,7 @@ export type { StreamedResult, Tile, TilingSummary } from './pipeline/tiles.js';
 export { readModel } from './read-model.js';
 export { type PoolInfo, type RuntimeInfo, runtimeInfo } from './runtime-info.js';
 export type { SpectralAxis } from './spectral-axis.js';
-export * from './tools/index.js';
+export { type SynthesisOptions, type SyntheticScene, synthesizeScene } from './synthesize-scene.js';
 export type * from './types.js';
 export { unmix, unmixSync } from './unmix.js';
 export { type WriteModelOptions, writeModel } from './write-model.js';

@@ -31,7 +31,8 @@ function withChangedMaterials(
     let sum = value;
     for (let material = 0; material < endmembers.count; material++) {
       const share = abundances.data[material * pixels + pixel];
-      if (share > 0) sum += share * endmembers.data[material * cube.bands + band] * change(material, band, pixel);
+      if (share > 0)
+        sum += share * endmembers.data[material * cube.bands + band] * change(material, band, pixel);
     }
     return sum;
   });
@@ -57,7 +58,10 @@ export const noisyBands: Fault = (scene, noise, random) => {
 /** The variance is proportional to the signal, as in counting photons. */
 export const shotNoise: Fault = (scene, noise, random) => {
   const level = rootMeanSquare(scene.cube.data);
-  return withSamples(scene, (value) => value + noise * Math.sqrt(Math.max(0, value) / level) * random.normal());
+  return withSamples(
+    scene,
+    (value) => value + noise * Math.sqrt(Math.max(0, value) / level) * random.normal(),
+  );
 };
 
 /** A push-broom sensor whose detectors differ in gain by 2%. */
@@ -76,7 +80,9 @@ export const variety =
     const way = (): { map: Float32Array; shape: Float32Array } => {
       const [field, curve] = [smoothField(0.24, random), smoothField(7 / bands, random)];
       return {
-        map: Float32Array.from({ length: width * height }, (_, at) => field(at % width, Math.floor(at / width))),
+        map: Float32Array.from({ length: width * height }, (_, at) =>
+          field(at % width, Math.floor(at / width)),
+        ),
         shape: Float32Array.from({ length: bands }, (_, band) => (curve(band, 0) * share) / Math.sqrt(3)),
       };
     };
@@ -91,6 +97,9 @@ export const variety =
 export const darkMaterial: Fault = (scene, noise, random) => {
   const { data, bands } = scene.endmembers;
   const darkened = withChangedMaterials(scene, (material) => (material === 0 ? -0.9 : 0));
-  const endmembers = { ...scene.endmembers, data: data.map((value, at) => (at < bands ? value / 10 : value)) };
+  const endmembers = {
+    ...scene.endmembers,
+    data: data.map((value, at) => (at < bands ? value / 10 : value)),
+  };
   return whiteNoise({ ...darkened, endmembers }, noise, random);
 };

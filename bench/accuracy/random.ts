@@ -21,5 +21,6 @@ export function smoothField(frequency: number, random: Random): (x: number, y: n
     2 * Math.PI * random.uniform(),
   ]);
   return (x, y) =>
-    waves.reduce((sum, [u, v, phase]) => sum + Math.cos(u * x + v * y + phase), 0) / Math.sqrt(waves.length / 2);
+    waves.reduce((sum, [u, v, phase]) => sum + Math.cos(u * x + v * y + phase), 0) /
+    Math.sqrt(waves.length / 2);
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { configurePool } from '../configure-pool.js';
 import type { SceneJob, StoredSummary } from '../output/index.js';
 import { shortNumber } from '../report/browser/payload.js';
-import { counted, degrees, dimensions, duration, percent, shorten } from '../report/wording.js';
+import { counted, degrees, dimensions, duration, percent, runs, shorten } from '../report/wording.js';
 import type { Warning } from '../types.js';
 import { withFlagNames } from './failure.js';
 import type { Flags } from './flags.js';
@@ -13,6 +13,7 @@ import { print, printJson, table, tell } from './terminal.js';
 const MOST_ROWS = 30;
 const BAR_WIDTH = 20;
 const LONGEST_NAME = 48;
+const LONGEST_LIST = 200;
 
 export async function runAndShow(job: SceneJob, { threads, json }: Flags): Promise<void> {
   const summary = await runJob(job, threads);
@@ -47,9 +48,21 @@ export function describeResult(summary: StoredSummary): string[] {
     `Unmixed ${dimensions(scene)} into ${counted(materials.length, 'material')} in ${duration(timings.total)}.`,
     `RMS residual ${shortNumber(residual)}${noise === undefined ? '' : `, estimated noise ${shortNumber(noise)}`}.` +
       (leftOut.length > 0 ? ` Left out ${leftOut.join(' and ')}.` : ''),
+    ...describeBands(summary),
     ...(tiling ? [`The scene exceeds --memory, so it was solved in ${counted(tiling.tiles, 'tile')}.`] : []),
     '',
     ...coverTable(summary),
+  ];
+}
+
+function describeBands({ bandNoise }: StoredSummary): string[] {
+  const { leftOut = [], weights = [] } = bandNoise ?? {};
+  const lightened = weights.filter((weight) => weight > 0 && weight < 1).length;
+  return [
+    ...(leftOut.length > 0
+      ? [`Bands that hold no signal, from 0: ${shorten(runs(leftOut), LONGEST_LIST)}.`]
+      : []),
+    ...(lightened > 0 ? [`Weighted down for their noise: ${counted(lightened, 'band')}.`] : []),
   ];
 }
 

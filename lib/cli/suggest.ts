@@ -1,7 +1,7 @@
+import type { CountEstimate } from '../estimate-endmember-count.js';
 import { countMaterials } from '../methods/suggested-count.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { shortNumber } from '../report/browser/payload.js';
-import type { CountEstimate } from '../tools/count.js';
 import { wrongUsage } from './failure.js';
 import type { Flags } from './flags.js';
 import { withProgress } from './interrupt.js';
@@ -25,16 +25,16 @@ async function estimateCount(path: string, flags: Flags): Promise<CountEstimate>
   });
 }
 
-function curveTable({ curve, suggested }: CountEstimate): string[] {
-  const shown = curve.slice(
-    Math.max(0, suggested - ROWS_AROUND_KNEE.before),
-    suggested + ROWS_AROUND_KNEE.after,
-  );
+function curveTable({ curve, suggested, range: [least, most] }: CountEstimate): string[] {
+  const shown = curve.slice(Math.max(0, least - ROWS_AROUND_KNEE.before), most + ROWS_AROUND_KNEE.after);
+  const markOf = (count: number): string => {
+    if (count === suggested) return ' ← suggested';
+    return count >= least && count <= most ? ' ← plausible' : '';
+  };
   const rows = shown.map(({ endmembers, residual }) => [
     String(endmembers),
     shortNumber(residual),
-    '█'.repeat(Math.round((BAR_WIDTH * residual) / shown[0].residual) || 0) +
-      (endmembers === suggested ? ' ← suggested' : ''),
+    '█'.repeat(Math.round((BAR_WIDTH * residual) / shown[0].residual) || 0) + markOf(endmembers),
   ]);
   return table([['Materials', 'RMS misfit'], ...rows], 'rrl');
 }

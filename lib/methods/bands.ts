@@ -1,13 +1,40 @@
 // Settles which bands count, and for how much, before a fit.
+import { check, listOf, number, rule } from '../check.js';
 import { type Calibration, calibrated } from '../model/calibration.js';
 import type { BandFindings } from '../model/findings/bands.js';
-import { type Controls, callCore, type Steps } from '../native/steps.js';
-import type { OptionsOf } from '../options.js';
+import { type Controls, callCore, follow, type Steps, silently } from '../native/steps.js';
+import { planBandNoise } from '../noise/bands.js';
+import { type OptionsOf, option } from '../options.js';
 import type { Sample } from '../sample/sample.js';
 import type { SceneReply } from '../sample/survey.js';
 import type { Warning } from '../types.js';
 
-export const bandOptions = {};
+type BandWeights = 'auto' | 'equal' | number[];
+
+const weight = number(0, 1e6);
+const isChoice = (value: unknown): value is 'auto' | 'equal' => value === 'auto' || value === 'equal';
+
+const bandWeights = rule<BandWeights>(
+  `'auto', 'equal' or ${listOf(weight).expected}`,
+  (value) => isChoice(value) || listOf(weight).accepts(value),
+  {
+    placeholder: 'weights',
+    expected: 'auto, equal, or a number for each band with commas between',
+    parse(typed) {
+      if (isChoice(typed)) return typed;
+      const weights = typed.split(',').map((item) => weight.spelling?.parse(item));
+      return weights.every((item) => item !== undefined) ? weights : undefined;
+    },
+  },
+);
+
+export const bandOptions = {
+  bandWeights: option(
+    bandWeights,
+    'auto weights noisy bands down and leaves out useless ones; or equal, or a weight for each band',
+    { default: 'auto' },
+  ),
+};
 
 export interface WeighedBands {
   calibration: Calibration;
@@ -15,14 +42,43 @@ export interface WeighedBands {
   warnings: Warning[];
 }
 
+/** Water absorption and detector edges take fewer. */
+const usualShareLeftOut = 0.15;
+
 /** `given` holds the bands that the method cannot use, and the mixing. */
 export function* weighBands(
-  sample: Sample,
+  { cube, landmarkColumns }: Sample,
   given: Pick<Calibration, 'bandsLeftOut' | 'mixing'>,
-  _options: OptionsOf<typeof bandOptions>,
+  { bandWeights: choice = 'auto' }: OptionsOf<typeof bandOptions>,
   controls: Controls,
 ): Steps<WeighedBands> {
-  const request = { operation: 'calibrate', cube: calibrated(sample.cube, given) };
+  if (Array.isArray(choice)) check('bandWeights', choice, listOf(weight, cube.bands));
+  const { noise, weights, useless } =
+    choice === 'auto'
+      ? yield* follow(planBandNoise(calibrated(cube, given), landmarkColumns), silently(controls))
+      : { weights: choice === 'equal' ? undefined : [...choice], useless: [], noise: undefined };
+
+  const weighted = {
+    mixing: given.mixing,
+    bandsLeftOut: [...given.bandsLeftOut, ...useless],
+    ...(weights && { bandWeights: weights }),
+  };
+  const request = { operation: 'calibrate', cube: calibrated(cube, weighted) };
   const { scale, scene } = yield* callCore<SceneReply>(request, 1e5, controls);
-  return { calibration: { ...given, scale, bandsLeftOut: scene.bandsLeftOut }, findings: {}, warnings: [] };
+  const bandNoise = noise && {
+    noise: noise.map((deviation) => (Number.isNaN(deviation) ? null : deviation)),
+    ...(weights && { weights }),
+    leftOut: useless,
+  };
+  return {
+    calibration: { ...weighted, scale, bandsLeftOut: scene.bandsLeftOut },
+    findings: bandNoise ? { bandNoise } : {},
+    warnings: manyUseless(useless.length, scene.bandsUsed + useless.length),
+  };
+}
+
+function manyUseless(useless: number, bands: number): Warning[] {
+  if (useless <= usualShareLeftOut * bands) return [];
+  const message = `${useless} of ${bands} bands hold only noise or one value, and were left out; the summary lists them. If they do hold signal, set bandWeights to equal.`;
+  return [{ code: 'NOISY_BANDS', message }];
 }

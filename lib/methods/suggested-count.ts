@@ -1,9 +1,10 @@
-import { nativeCube } from '../cube.js';
 import { UnmixError } from '../errors.js';
+import { type CountEstimate, planCount } from '../estimate-endmember-count.js';
+import { calibrated } from '../model/calibration.js';
+import type { Mixing } from '../model/mixing.js';
 import { type Controls, during, follow, type Steps } from '../native/steps.js';
 import { type Sample, takeSample } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
-import { type CountEstimate, planCount } from '../tools/count.js';
 import type { FileCube } from '../types.js';
 import type { Method } from './method.js';
 
@@ -11,8 +12,8 @@ import type { Method } from './method.js';
 const likelyMaterials = 10;
 const sampling = { landmarksFor: likelyMaterials };
 
-function countOn({ cube }: Sample, controls: Controls): Steps<CountEstimate> {
-  return follow(planCount(nativeCube(cube)), controls);
+function countOn({ cube }: Sample, controls: Controls, mixing?: Mixing): Steps<CountEstimate> {
+  return follow(planCount(calibrated(cube, { mixing })), controls);
 }
 
 /** The count that `endmembers: 'auto'` would take. */
@@ -27,7 +28,7 @@ export function* countMaterials(
 }
 
 /** The method for as many materials as the sample suggests, which must be more than those `held` fixed. */
-export function withSuggestedCount(methodFor: (count: number) => Method, held = 0): Method {
+export function withSuggestedCount(methodFor: (count: number) => Method, held = 0, mixing?: Mixing): Method {
   const least = Math.max(2, Number(held) + 1 || 2);
   const { precision, jointRank } = methodFor(least);
   return {
@@ -36,15 +37,16 @@ export function withSuggestedCount(methodFor: (count: number) => Method, held = 
     jointRank: jointRank && Math.max(jointRank, 10 * likelyMaterials),
     sampling,
     *fit(sample, controls) {
-      const count = yield* countOn(sample, during(controls, 0, 0.3));
-      if (count.suggested < 2) throw new UnmixError('TOO_MANY_ENDMEMBERS', count.reason);
-      const chosen = Math.max(count.suggested, least);
+      const { suggested, range, reason, curve } = yield* countOn(sample, during(controls, 0, 0.3), mixing);
+      if (suggested < 2) throw new UnmixError('TOO_MANY_ENDMEMBERS', reason);
+      const chosen = Math.max(suggested, least);
       const fit = yield* methodFor(chosen).fit(sample, during(controls, 0.3, 1));
       const notice = {
         code: 'COUNT_SUGGESTED',
-        message: `Looked for ${chosen} materials; the scene suggests ${count.suggested}. ${count.reason} Give the number if you know it.`,
+        message: `Looked for ${chosen} materials; the scene suggests ${suggested}. ${reason} Give the number if you know it.`,
       };
-      return { ...fit, warnings: [notice, ...fit.warnings] };
+      const findings = { ...fit.findings, count: { suggested, range, reason, curve } };
+      return { ...fit, findings, warnings: [notice, ...fit.warnings] };
     },
   };
 }

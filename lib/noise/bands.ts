@@ -15,11 +15,11 @@ interface NoiseReply {
   weights?: number[];
 }
 
-/** Measures the noise on about a thousand pixels, none of them in the first `landmarkColumns` columns. */
+/** Measures the noise on a few hundred pixels, none of them in the first `landmarkColumns` columns. */
 export function planBandNoise(cube: NativeCube, landmarkColumns = 0): Plan<NoiseReply, BandNoise> {
   return {
     request: { operation: 'noise', cube: withoutLandmarks(cube, landmarkColumns) },
-    size: 15_000 * cube.bands,
+    size: 8000 * cube.bands,
     finish: ({ noise, weights = [] }) => ({
       ...(noise && { noise }),
       ...(weights.some((weight) => weight > 0 && weight < 1) && { weights }),

@@ -1,7 +1,7 @@
 import { throwIfAborted } from '../errors.js';
 import { type CubeFormat, writeCube } from '../io/index.js';
 import { runtimeInfo } from '../runtime-info.js';
-import { type SynthesisOptions, synthesizeScene } from '../tools/synthesize.js';
+import { type SynthesisOptions, synthesizeScene } from '../synthesize-scene.js';
 import type { JobOptions } from '../types.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import { OutputFolder } from './folder.js';

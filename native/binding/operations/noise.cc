@@ -4,8 +4,8 @@
 namespace hyperunmix::binding {
 namespace {
 
-// Gives each band's noise to about 2%.
-constexpr Index kPixels = 1024;
+// Gives each band's noise to about 3%.
+constexpr Index kPixels = 512;
 
 Work prepare(const Request& request) {
   return onScene(request.sceneOptions(), [](Context& context, Scene& scene) {

@@ -1,43 +1,56 @@
-import { checkOptions, integer, invalid, number, object, type Rules, rule } from '../check.js';
+import { checkOptions, integer, invalid, number, object, type Rule, rule } from './check.js';
 import {
   endmembers as endmemberCount,
   mostEndmembers,
   precision as precisionOption,
   seed,
-} from '../common-options.js';
-import { mostBands } from '../cube.js';
-import { UnmixError } from '../errors.js';
-import { jobRules, run } from '../native/run.js';
-import { allocate, shapeSpectra } from '../result.js';
-import { bandsWithGaps, checkSpectra } from '../spectra.js';
-import type { Cube, CubeDescription, FloatArray, JobOptions, Precision, Spectra } from '../types.js';
+} from './common-options.js';
+import { mostBands } from './cube.js';
+import { UnmixError } from './errors.js';
+import { jobRules, run } from './native/run.js';
+import { type OptionsOf, option, resolve } from './options.js';
+import { allocate, shapeSpectra } from './result.js';
+import { bandsWithGaps, checkSpectra } from './spectra.js';
+import type { Cube, CubeDescription, FloatArray, JobOptions, Spectra } from './types.js';
 
-export interface SynthesisOptions extends JobOptions {
-  /** Default 64. */
-  width?: number;
-  /** Default 64. */
-  height?: number;
-  /** Of the built-in spectra, which span 400 to 2500 nm. Default 224. */
-  bands?: number;
-  /** How many materials, from 2 to 30. Default 5, or all of `spectra`. */
-  endmembers?: number;
-  /** The materials. If there are more than `endmembers`, the seed chooses among them. */
-  spectra?: Spectra;
-  /** The side of a block of one material, in pixels. Default 8. */
-  block?: number;
-  /** The side of the box blur that mixes the blocks; 1 is none. Default `block` + 1. */
-  blur?: number;
-  /** A pixel with a larger abundance becomes an even mixture; 1 keeps pure pixels. Default 0.8. */
-  purity?: number;
-  /** Signal to noise in dB; `null` or `Infinity` for no noise. Default 20. */
-  snr?: number | null;
-  /** Brightness varies smoothly between 1 − `shade` and 1. Default 0. */
-  shade?: number;
-  /** The chance that a pixel is replaced by random values. Default 0. */
-  outliers?: number;
-  seed?: number;
-  precision?: Precision;
-}
+const side = integer(1, 2 ** 31 - 1);
+const widestBlur = 255;
+const decibels = number(-40, 300);
+
+const noiseLevel = rule<number | null>(
+  `${decibels.expected}, or null for no noise`,
+  (value) => value === null || value === Infinity || decibels.accepts(value),
+  {
+    placeholder: 'dB',
+    expected: 'a number',
+    parse: (typed) => (typed === 'none' ? Infinity : decibels.spelling?.parse(typed)),
+  },
+);
+
+export const synthesisOptions = {
+  endmembers: option(endmemberCount, 'how many materials; by default 5, or all of the spectra', {
+    short: 'm',
+  }),
+  spectra: option(object as Rule<Spectra>, 'the materials; the seed chooses among more than are asked for'),
+  width: option(side, 'in pixels', { default: 64 }),
+  height: option(side, 'in pixels', { default: 64 }),
+  bands: option(integer(1, mostBands), 'of the built-in spectra, from 400 to 2500 nm; by default 224'),
+  block: option(side, 'the side of a block of one material', { default: 8, placeholder: 'pixels' }),
+  blur: option(integer(1, widestBlur), 'the side of the blur that mixes them; by default block + 1', {
+    placeholder: 'pixels',
+  }),
+  purity: option(number(0, 1), 'purer pixels become an even mixture', { default: 0.8, placeholder: 'share' }),
+  snr: option(noiseLevel, 'signal to noise, or none', { default: 20 }),
+  shade: option(number(0, 1), 'brightness varies smoothly from 1 - shade to 1', {
+    default: 0,
+    placeholder: 'depth',
+  }),
+  outliers: option(number(0, 1), 'pixels replaced by random values', { default: 0, placeholder: 'share' }),
+  seed: option(seed, 'one seed gives one scene', { default: 0 }),
+  precision: precisionOption,
+};
+
+export interface SynthesisOptions extends JobOptions, OptionsOf<typeof synthesisOptions> {}
 
 export interface SyntheticScene {
   /** `'bip'`: brightness × Σ abundance × endmember, plus noise. */
@@ -61,53 +74,18 @@ interface SynthesisReply {
   outliers: Float64Array;
 }
 
-const longestSide = 2 ** 31 - 1;
-const widestBlur = 255;
-const decibels = number(-40, 300);
-
-const rules: Rules<SynthesisOptions> = {
-  ...jobRules,
-  endmembers: endmemberCount,
-  seed,
-  precision: precisionOption,
-  width: integer(1, longestSide),
-  height: integer(1, longestSide),
-  bands: integer(1, mostBands),
-  spectra: object,
-  block: integer(1, longestSide),
-  blur: integer(1, widestBlur),
-  purity: number(0, 1),
-  snr: rule(
-    `${decibels.expected}, or null for no noise`,
-    (value) => value === null || value === Infinity || decibels.accepts(value),
-  ),
-  shade: number(0, 1),
-  outliers: number(0, 1),
-};
-
-const defaults = {
-  seed: seed.default,
-  precision: precisionOption.default,
-  width: 64,
-  height: 64,
-  block: 8,
-  purity: 0.8,
-  snr: 20,
-  shade: 0,
-  outliers: 0,
-};
-
-/** Makes a scene whose true endmembers and abundances are known. The defaults are the paper's experiment. */
+/**
+ * Makes a scene whose true endmembers and abundances are known. The defaults are the paper's experiment.
+ *
+ * @example
+ * const truth = await synthesizeScene({ endmembers: 4, snr: 30 });
+ * const { sad, rmse } = await evaluate(await unmix(truth.cube, { endmembers: 4 }), truth);
+ */
 export async function synthesizeScene(given: SynthesisOptions = {}): Promise<SyntheticScene> {
-  const {
-    spectra,
-    threads: _threads,
-    signal: _signal,
-    onProgress: _onProgress,
-    ...chosen
-  } = checkOptions(given, rules);
+  const checked = checkOptions(given, { ...jobRules, ...synthesisOptions });
+  const { spectra, ...chosen } = resolve(synthesisOptions, checked);
   const { endmembers, ...spectral } = spectra ? describeGiven(spectra, chosen) : describeBuiltIn(chosen);
-  const options = { ...defaults, ...chosen, endmembers };
+  const options = { ...chosen, endmembers };
   checkLayout(options);
 
   const { width, height, block, precision } = options;
@@ -120,7 +98,7 @@ export async function synthesizeScene(given: SynthesisOptions = {}): Promise<Syn
     operation: 'synthesize',
     blur: Math.min(block + 1, widestBlur),
     ...options,
-    snr: options.snr ?? Infinity,
+    snr: checked.snr === null ? Infinity : options.snr,
     bands: spectral.bands,
     library: spectra && new Float64Array(spectra.data),
     wavelengths: Float64Array.from(spectral.wavelengths ?? []),

@@ -1,21 +1,20 @@
-import { checkOptions, type Rules } from '../check.js';
-import { endmembers, mostEndmembers } from '../common-options.js';
-import { checkCube, type NativeCube } from '../cube.js';
-import { jobRules, type Plan, run } from '../native/run.js';
-import type { Cube, JobOptions, SceneSummary } from '../types.js';
+import { checkOptions, integer } from './check.js';
+import { mostEndmembers } from './common-options.js';
+import { checkCube, type NativeCube } from './cube.js';
+import type { CountSuggestion } from './model/findings/bands.js';
+import { jobRules, type Plan, run } from './native/run.js';
+import { type OptionsOf, option, resolve } from './options.js';
+import type { Cube, JobOptions, SceneSummary } from './types.js';
 
-export interface CountOptions extends JobOptions {
-  /** Where the curve ends, and the most to suggest. Default 30. */
-  maxEndmembers?: number;
-}
+export const countOptions = {
+  maxEndmembers: option(integer(2, mostEndmembers), 'where the curve ends, and the most to suggest', {
+    default: mostEndmembers,
+  }),
+};
 
-export interface CountEstimate {
-  /** The most plausible count. 1 means that there is nothing to unmix. */
-  suggested: number;
-  /** The least and the greatest count that are nearly as plausible. */
-  range: [number, number];
-  /** Why, in a few sentences for a person. */
-  reason: string;
+export interface CountOptions extends JobOptions, OptionsOf<typeof countOptions> {}
+
+export interface CountEstimate extends CountSuggestion {
   /** HySime's count, an upper bound on real scenes. `null` with fewer than 1.25 pixels a band. */
   hysime: number | null;
   /** The noise's standard deviation in the input's units: overall, and in each band (NaN if left out). */
@@ -23,8 +22,6 @@ export interface CountEstimate {
   bandNoise: number[];
   /** Signal to noise, in dB. */
   snr: number;
-  /** The least RMS misfit that any linear model with so many endmembers can have, in the input's units. */
-  curve: { endmembers: number; residual: number }[];
   scene: SceneSummary;
 }
 
@@ -40,21 +37,23 @@ export interface CountReply {
   scene: SceneSummary;
 }
 
-const rules: Rules<CountOptions> = { ...jobRules, maxEndmembers: endmembers };
 const leastSnr = -40;
 
-/** Measures the noise and how the fit improves with the number of endmembers, and suggests that number. */
+/**
+ * Suggests the number of materials, with the range that the scene allows, and measures the noise.
+ *
+ * @example
+ * const { suggested, range, reason } = await estimateEndmemberCount(await readCube('scene.hdr'));
+ */
 export async function estimateEndmemberCount(
   input: Cube,
   options: CountOptions = {},
 ): Promise<CountEstimate> {
-  return run(planCount(checkCube(input), checkOptions(options, rules)), options);
+  return run(planCount(checkCube(input), checkOptions(options, { ...jobRules, ...countOptions })), options);
 }
 
-export function planCount(
-  cube: NativeCube,
-  { maxEndmembers = mostEndmembers }: CountOptions = {},
-): Plan<CountReply, CountEstimate> {
+export function planCount(cube: NativeCube, options: CountOptions = {}): Plan<CountReply, CountEstimate> {
+  const { maxEndmembers } = resolve(countOptions, options);
   const size = 2 * cube.data.length + 30 * Math.min(cube.bands, 256) * cube.bands ** 2;
   return { request: { operation: 'count', cube, maxEndmembers }, size, finish: shape };
 }
