@@ -60,7 +60,7 @@ function describeBands({ bandNoise }: StoredSummary): string[] {
   const lightened = weights.filter((weight) => weight > 0 && weight < 1).length;
   return [
     ...(leftOut.length > 0
-      ? [`Bands that hold no signal, from 0: ${shorten(runs(leftOut), LONGEST_LIST)}.`]
+      ? [`Bands that hold only noise, from 0: ${shorten(runs(leftOut), LONGEST_LIST)}.`]
       : []),
     ...(lightened > 0 ? [`Weighted down for their noise: ${counted(lightened, 'band')}.`] : []),
   ];

@@ -31,8 +31,7 @@ const bandWeights = rule<BandWeights>(
 export const bandOptions = {
   bandWeights: option(
     bandWeights,
-    'auto weights noisy bands down and leaves out useless ones; or equal, or a weight for each band',
-    { default: 'auto' },
+    'auto (the default) weights noisy bands down and leaves out useless ones; or equal, or one a band',
   ),
 };
 
@@ -79,6 +78,6 @@ export function* weighBands(
 
 function manyUseless(useless: number, bands: number): Warning[] {
   if (useless <= usualShareLeftOut * bands) return [];
-  const message = `${useless} of ${bands} bands hold only noise or one value, and were left out; the summary lists them. If they do hold signal, set bandWeights to equal.`;
+  const message = `${useless} of ${bands} bands hold only noise, and were left out; the summary lists them. If they do hold signal, set bandWeights to equal.`;
   return [{ code: 'NOISY_BANDS', message }];
 }

@@ -6,7 +6,7 @@ export interface BandNoise {
   noise?: number[];
   /** For `cube.bandWeights`. Absent if every band that is of use is ordinary. */
   weights?: number[];
-  /** Bands that hold only noise, or one value. */
+  /** Bands that hold only noise. */
   useless: number[];
 }
 

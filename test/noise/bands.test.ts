@@ -38,13 +38,13 @@ describe('the noise of each band', () => {
     expect(await measure((await synthesizeScene(options)).cube)).toEqual({ useless: [] });
   });
 
-  it('weights noisy bands, and leaves out those of noise alone or of one value', async () => {
+  it('weights noisy bands, leaves out those of noise alone, and lets constant ones be', async () => {
     const { cube } = await synthesizeScene({ bands: 130, snr: 40 });
     const deviations = { 20: 0.03, 70: 0.5, 71: 0.5, 72: 1e4 };
     const noisy = withNoise(cube, (band) => deviations[band] ?? 0);
     const dead = mapSamples(noisy, (value, band) => ({ 0: 0, 99: -100 })[band] ?? value);
     const { noise, weights, useless } = await measure({ ...dead, badBands: [5] });
-    expect(useless).toEqual([0, 70, 71, 72, 99]);
+    expect(useless).toEqual([70, 71, 72]);
     expect(range(130).filter((band) => weights[band] > 0 && weights[band] < 1)).toEqual([20]);
     for (const band of [20, 70, 72]) expect(noise[band] / deviations[band]).toBeCloseTo(1, 1);
     expect(noise[5]).toBeNaN();

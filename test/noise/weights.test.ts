@@ -54,8 +54,9 @@ describe('band weights', () => {
 
   it('warn when many bands are left out', async () => {
     const { cube, endmembers } = await synthesizeScene({ bands: 60 });
-    const dead = mapSamples(cube, (value, band) => (band < 20 ? 0 : value));
-    expect((await estimateAbundances(dead, endmembers)).summary.warnings).toEqual([
+    const { normal } = randomFrom(2);
+    const spoilt = mapSamples(cube, (value, band) => (band < 20 ? normal() : value));
+    expect((await estimateAbundances(spoilt, endmembers)).summary.warnings).toEqual([
       { code: 'NOISY_BANDS', message: expect.stringMatching(/^20 of 60 bands/) },
     ]);
   });

@@ -2,13 +2,13 @@
 export interface BandFindings {
   /** Estimated noise (standard deviation) in the input's units, where the method measures it. */
   noise?: number;
-  /** With `bandWeights: 'auto'`, and at least 16 bands and 64 pixels. */
+  /** Unless `bandWeights` are given, or there are under 16 bands or 64 pixels. */
   bandNoise?: {
     /** Each band's standard deviation in the input's units; `null` in a bad band. */
     noise: (number | null)[];
     /** What each band was multiplied by. Absent if those in use count alike. */
     weights?: number[];
-    /** The bands, from 0, that hold only noise or one value. They are in `scene.bandsLeftOut` too. */
+    /** The bands, from 0, that hold only noise. They are in `scene.bandsLeftOut` too. */
     leftOut: number[];
   };
   /** With `endmembers: 'auto'`. */

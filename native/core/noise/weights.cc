@@ -11,8 +11,6 @@ constexpr double kHarmlessOverMedian = 2;
 constexpr double kHarmlessShareOfVariation = 0.12;
 // A band with this many times the harmless noise is useless, if it also has more noise than signal.
 constexpr double kUselessNoise = 3;
-// Less, as a share of the variation, is rounding.
-constexpr double kLeastNoise = 1e-4;
 
 }  // namespace
 
@@ -29,8 +27,6 @@ Vector weightsFor(const BandNoise& bands) {
 
   return Vector::NullaryExpr(count, [&](Index band) {
     const double noise = bands.noise[band];
-    // Where the other bands have noise, one without any is a dead detector or a fill.
-    if (bands.variation[band] == 0) return usualNoise > kLeastNoise * usualVariation ? 0.0 : 1.0;
     if (noise <= harmless) return 1.0;
     if (noise > kUselessNoise * harmless && noise > M_SQRT1_2 * bands.variation[band]) return 0.0;
     // Falls from 1 without a step, until the band is as quiet as the median.
