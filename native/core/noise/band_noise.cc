@@ -18,6 +18,7 @@ constexpr Index kBandsPerStride = 40;
 constexpr double kRidge = 1e-13;
 // Four deviations, squared.
 constexpr double kClip = 16;
+constexpr double kLeastStep = 0.9;
 
 std::vector<std::vector<Index>> groupsOf(const std::vector<Index>& bands, Index largest) {
   const auto count = static_cast<Index>(bands.size());
@@ -58,15 +59,10 @@ Matrix residualsWithoutSpikes(Context& context, Matrix standardised) {
   return residuals;
 }
 
-// A feature that no other band shows is left by the regression too, but unlike noise is shared by
-// neighbouring pixels. Such a band gets the median noise. In a resampled image all bands share some, hence
-// the comparison.
-void spareSmoothResiduals(const std::vector<Index>& bands, const Vector& roughness, Vector& noise) {
-  const double usualRoughness = median(roughness(bands));
-  const double usualNoise = median(noise(bands));
-  for (const Index band : bands) {
-    if (roughness[band] < usualRoughness / 2) noise[band] = std::min(noise[band], usualNoise);
-  }
+// Noise differs between neighbouring pixels by twice its variance, or by over half of that once resampled.
+bool differsLikeNoise(const Eigen::Ref<const Vector>& values, double variance) {
+  const auto pairs = Eigen::Array2Xd::Map(values.data(), 2, values.size() / 2);
+  return clippedMeanSquare((pairs.row(0) - pairs.row(1)).square().transpose()) > kLeastStep * variance;
 }
 
 }  // namespace
@@ -88,20 +84,22 @@ BandNoise measureBandNoise(Context& context, const Matrix& spectra) {
   }
   if (static_cast<Index>(varying.size()) < kSmallestGroup) return {};
 
-  Vector roughness(spectra.rows());
+  std::vector<Index> smooth;
   for (const std::vector<Index>& group : groupsOf(varying, largest)) {
     const Matrix residuals = residualsWithoutSpikes(context, centred(Eigen::all, group));
     // The regression fits away as many pixels' worth of noise as it has coefficients.
     const double unbias = static_cast<double>(pixels) / static_cast<double>(pixels - residuals.cols());
     for (Index j = 0; j < residuals.cols(); ++j) {
-      const auto pairs = Eigen::Array2Xd::Map(residuals.col(j).data(), 2, pixels / 2);
+      const Index band = group[j];
       const double variance = clippedMeanSquare(residuals.col(j).array().square());
-      const double steps = clippedMeanSquare((pairs.row(0) - pairs.row(1)).square().transpose());
-      result.noise[group[j]] = result.variation[group[j]] * std::sqrt(variance * unbias);
-      roughness[group[j]] = variance > 0 ? steps / variance : 0;
+      result.noise[band] = result.variation[band] * std::sqrt(variance * unbias);
+      if (!differsLikeNoise(residuals.col(j), variance) || !differsLikeNoise(centred.col(band), variance)) {
+        smooth.push_back(band);
+      }
     }
   }
-  spareSmoothResiduals(varying, roughness, result.noise);
+  // A feature that no other band shows is left by the regression too, but is shared by neighbours.
+  result.noise(smooth) = result.noise(smooth).cwiseMin(median(result.noise(varying))).eval();
   return result;
 }
 
