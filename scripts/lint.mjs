@@ -1,4 +1,4 @@
-// Biome and clang-format on all code, and tsc on the source. With --write, fixes what can be fixed.
+// Biome and clang-format on all code, tsc on the source, and the reference's freshness. With --write, fixes what can be fixed.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildTypeScript, execute, installPackages, root } from './steps.mjs';
@@ -13,3 +13,4 @@ execute(['biome', 'check', '--error-on-warnings', ...(write ? ['--write'] : [])]
 execute(['clang-format', ...(write ? ['-i'] : ['--dry-run', '--Werror']), ...cppFiles]);
 buildTypeScript();
 for (const project of ['bench', 'examples', 'scripts']) execute(['tsc', '--noEmit', '-p', project]);
+execute(['node', 'scripts/reference.mjs', '--check']);

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { Evaluation, Materials, Scores } from '../evaluate.js';
+import { type Evaluation, evaluate, evaluateOptions, type Materials, type Scores } from '../evaluate.js';
 import type { MaterialsSource } from '../output/read-materials.js';
 import { degrees, shorten } from '../report/wording.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags } from './flags.js';
@@ -8,14 +8,7 @@ import { print, printJson, table } from './terminal.js';
 
 const LONGEST_NAME = 32;
 
-const scalingFlags = new FlagGroup('Scoring:', [
-  [
-    '--scaling <name>',
-    "compare the estimate's abundances as they are (none, the default), as if its spectra peaked at 1 " +
-      '(peak, for Samson and Jasper Ridge), or as if they were as bright as their matches (reference)',
-    ['none', 'peak', 'reference'],
-  ],
-]);
+const scalingFlags = FlagGroup.of('Scoring:', evaluateOptions);
 
 function sideFlags(role: string): FlagGroup {
   return new FlagGroup(`Where the ${role} is not a folder:`, [
@@ -44,10 +37,7 @@ export async function compare(
   referencePath: string,
   flags: Flags,
 ): Promise<Comparison> {
-  const [{ readBothSides }, { evaluate }] = await Promise.all([
-    import('../output/read-materials.js'),
-    import('../evaluate.js'),
-  ]);
+  const { readBothSides } = await import('../output/read-materials.js');
   return withProgress(async (controls) => {
     const sources = {
       estimate: sourceOf('estimate', estimatePath, flags),

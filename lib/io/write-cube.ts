@@ -1,6 +1,7 @@
-import { abortSignal, boolean, check, checkOptions, oneOf, type Rules, text } from '../check.js';
+import { abortSignal, boolean, check, checkOptions, oneOf, text } from '../check.js';
 import { checkCube } from '../cube.js';
 import type { Georeference } from '../georeference.js';
+import { type OptionsOf, option } from '../options.js';
 import type { Cube, SampleType } from '../types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { type Converted, withGeoKeys, withWkt } from './crs/convert.js';
@@ -13,29 +14,24 @@ import { filePath } from './rules.js';
 import { planGeoTiff } from './tiff/write.js';
 import { checkOutput, formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
-import { type CubeWriter, type Overwriting, startWriting, writeWhole } from './write/writer.js';
+import { type CubeWriter, startWriting, writeWhole } from './write/writer.js';
 
 export type CubeFormat = 'envi' | 'geotiff' | 'npy' | 'mat';
 
-export interface WriteOptions extends Overwriting {
-  /** By default, what the path's extension stands for. */
-  format?: CubeFormat;
-  /** The array's name in a MAT file; default `'cube'`. */
-  variable?: string;
-}
+export const writeOptions = {
+  format: option(oneOf('envi', 'geotiff', 'npy', 'mat'), "by default, what the path's extension stands for"),
+  variable: option(text, "the array's name in a MAT file, by default 'cube'"),
+  force: option(boolean, 'replace files that exist'),
+  signal: option(abortSignal, 'stops the writing, and leaves no file'),
+};
+
+export interface WriteOptions extends OptionsOf<typeof writeOptions> {}
 
 const extensions: Record<CubeFormat, string[]> = {
   envi: ['.hdr', ...rawExtensions.filter((extension) => extension !== '.sli')],
   geotiff: ['.tif', '.tiff'],
   npy: ['.npy'],
   mat: ['.mat'],
-};
-
-const rules: Rules<WriteOptions> = {
-  format: oneOf(...Object.keys(extensions)),
-  variable: text,
-  force: boolean,
-  signal: abortSignal,
 };
 
 async function positionFor(
@@ -60,14 +56,30 @@ function planFor(path: string, format: CubeFormat, description: OutputDescriptio
   }
 }
 
-/** Starts a file for a cube that need not fit in memory. Whatever would keep it from being written is reported now. */
+/**
+ * Starts a file for a cube that need not fit in memory. Whatever would keep it from being written is reported now.
+ *
+ * @example
+ * const scene = await openCube('scene.hdr');
+ * const writer = await createCubeWriter('copy.tif', scene);
+ * try {
+ *   for (let y = 0; y < scene.height; y++) {
+ *     const row = { x: 0, y, width: scene.width, height: 1 };
+ *     await writer.write(row, await scene.read(row));
+ *   }
+ *   await writer.finish();
+ * } finally {
+ *   await writer.discard(); // does nothing after finish
+ *   await scene.close();
+ * }
+ */
 export async function createCubeWriter(
   path: string,
   description: OutputDescription,
   options: WriteOptions = {},
 ): Promise<CubeWriter> {
   check('path', path, filePath);
-  const checked = checkOptions(options, rules);
+  const checked = checkOptions(options, writeOptions);
   checkOutput(description);
   checkSize(path, description, description.sampleType);
   const described = { ...description };
@@ -81,7 +93,13 @@ export async function createCubeWriter(
   return startWriting({ ...plan, warnings }, described, checked);
 }
 
-/** Writes a cube whole or not at all, and returns the paths written. */
+/**
+ * Writes a cube whole or not at all, and returns the paths written.
+ *
+ * @example
+ * const { abundances } = await unmix(await readCube('scene.hdr'), { endmembers: 4 });
+ * await writeCube('abundances.tif', abundances);
+ */
 export async function writeCube(path: string, cube: Cube, options: WriteOptions = {}): Promise<string[]> {
   checkCube(cube);
   const sampleType = sampleTypeOf(cube.data) as SampleType;

@@ -1,4 +1,4 @@
-import { abortSignal, boolean, check, checkOptions, oneOf, text } from '../check.js';
+import { check, checkOptions, oneOf, text } from '../check.js';
 import { throwIfAborted } from '../errors.js';
 import { type OptionsOf, option, resolve } from '../options.js';
 import { checkSpectra } from '../spectra.js';
@@ -14,14 +14,15 @@ import { csvLines } from './text/write.js';
 import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
 import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
+import { writeOptions } from './write-cube.js';
 
 export type SpectraFormat = 'csv' | 'npy' | 'mat' | 'sli';
 
 export const writeSpectraOptions = {
   format: option(oneOf('csv', 'npy', 'mat', 'sli'), "by default, what the path's extension stands for"),
   variable: option(text, "the array's name in a MAT file", { default: 'endmembers' }),
-  force: option(boolean, 'replace files that exist', { default: false }),
-  signal: option(abortSignal, 'stops the writing, and leaves no file'),
+  force: writeOptions.force,
+  signal: writeOptions.signal,
 };
 
 export interface WriteSpectraOptions extends OptionsOf<typeof writeSpectraOptions> {}

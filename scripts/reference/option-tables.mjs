@@ -1,0 +1,82 @@
+// Which declared tables hold each call's options. An option that is in none needs a doc comment instead.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { root } from '../steps.mjs';
+
+/**
+ * @typedef {{ help: string, expected: string, default?: unknown }} Declaration
+ * @typedef {{ declared: Declaration, method?: string }} Use
+ */
+
+/** @param {string} file A module of dist/. */
+export const built = (file) => createRequire(import.meta.url)(join(root, 'dist', file));
+
+const job = 'native/run#jobRules';
+
+/** @type {Record<string, string[]>} */
+const tables = {
+  applyModel: [job],
+  configurePool: ['configure-pool#poolOptions'],
+  denoiseTV: ['denoise-tv#denoiseOptions', job],
+  estimateAbundances: [
+    'methods/known-spectra#abundanceOptions',
+    'methods/known-spectra#optionsByKnownMethod',
+    job,
+  ],
+  estimateEndmemberCount: [job],
+  evaluate: ['evaluate#evaluateOptions', job],
+  extractEndmembers: ['extract-endmembers#extractOptions', job],
+  identify: ['identify#identifyOptions', job],
+  synthesizeScene: [job],
+  unmix: ['methods/blind#blindOptions', 'methods/blind#optionsByBlindMethod', job],
+  writeModel: ['write-model#writeModelOptions'],
+  readCube: ['io/options#readOptions'],
+  readSpectra: ['io/spectra-options#readSpectraOptions'],
+  writeCube: ['io/write-cube#writeOptions'],
+  writeSpectra: ['io/write-spectra#writeSpectraOptions'],
+  openQueue: ['queue/options#queueOptions'],
+  startWorker: ['queue/options#queueOptions', 'queue/options#workerOptions'],
+  // The options of methods, by their type.
+  SubmitOptions: ['queue/options#submitOptions'],
+  WaitOptions: [],
+};
+
+/** @param {string} name */
+export const hasTables = (name) => Object.hasOwn(tables, name);
+
+/** @type {Record<string, string[]>} Calls that take the options of others. */
+export const borrowers = {
+  unmixSync: ['unmix'],
+  fitModel: ['unmix', 'estimateAbundances'],
+  openCube: ['readCube'],
+  describeFile: ['readCube'],
+  createCubeWriter: ['writeCube'],
+};
+
+/**
+ * The declarations of each option of a call: one, or one for each method that takes it.
+ * @param {string} call
+ * @returns {{ uses: Map<string, Use[]>, methods: string[] }}
+ */
+export function declaredOptions(call) {
+  /** @type {Map<string, Use[]>} */
+  const uses = new Map();
+  const methods = [];
+  /** @param {string} name @param {Use} use */
+  const add = (name, use) => uses.set(name, [...(uses.get(name) ?? []), use]);
+  for (const place of tables[call] ?? []) {
+    const [file, name] = place.split('#');
+    const table = built(file)[name];
+    if (!table)
+      throw new Error(`lib/${file}.ts does not export ${name}. Correct scripts/reference/option-tables.mjs`);
+    for (const [key, value] of Object.entries(table)) {
+      if ('accepts' in value) {
+        if (value.help) add(key, { declared: value });
+        continue;
+      }
+      methods.push(key);
+      for (const [option, declared] of Object.entries(value)) add(option, { declared, method: key });
+    }
+  }
+  return { uses, methods };
+}
