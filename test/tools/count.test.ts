@@ -1,6 +1,8 @@
 import { Matrix, SingularValueDecomposition, solve } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { estimateEndmemberCount, synthesizeScene } from '../../lib/index.js';
+import { darkMaterial, noisyBands, shotNoise, stripes, variety } from '../../bench/accuracy/faults.js';
+import { randomFrom } from '../../bench/accuracy/random.js';
+import { estimateEndmemberCount, synthesizeScene, unmix } from '../../lib/index.js';
 import { readCube } from '../../lib/io/index.js';
 import { describeShared, sharedPath } from '../support/shared.js';
 import { expectFailure, mapSamples, range, rowsOf, seededRandom, sum } from './support.js';
@@ -28,6 +30,34 @@ describe('estimateEndmemberCount', () => {
   ])('suggests the count of %o', async (options) => {
     const { cube } = await synthesizeScene(options);
     expect((await estimateEndmemberCount(cube)).suggested).toBe(options.endmembers);
+  });
+
+  it.each(Object.entries({ noisyBands, shotNoise, stripes, darkMaterial, variety: variety(0.03) }))(
+    'is right in spite of %s',
+    async (_, fault) => {
+      const clean = await synthesizeScene({ endmembers: 4, bands: 90, snr: null, purity: 1, blur: 4 });
+      expect((await estimateEndmemberCount(fault(clean, 0.005, randomFrom(0)).cube)).suggested).toBe(4);
+    },
+  );
+
+  it('gives one count where the evidence is clear, and more where materials lie near the noise', async () => {
+    const countAt = async (snr) =>
+      estimateEndmemberCount((await synthesizeScene({ endmembers: 8, bands: 90, snr })).cube);
+    expect((await countAt(45)).range).toEqual([8, 8]);
+    const { suggested, range } = await countAt(12);
+    expect(suggested).toBeLessThan(8);
+    expect(range[1]).toBeGreaterThan(suggested);
+  });
+
+  it("puts its evidence in the summary of endmembers: 'auto'", async () => {
+    const { cube } = await synthesizeScene({ endmembers: 3, bands: 40, snr: 30 });
+    const { suggested, range, reason, curve } = await estimateEndmemberCount(cube);
+    expect((await unmix(cube, { endmembers: 'auto' })).summary.count).toEqual({
+      suggested,
+      range,
+      reason,
+      curve,
+    });
   });
 
   it('agrees with a regression on the other bands, and with the singular values', async () => {
@@ -101,12 +131,13 @@ describe('estimateEndmemberCount', () => {
 
 describeShared('estimateEndmemberCount on real scenes', () => {
   it.each([
-    ['samson/samson_1.mat', 3, 0, 43],
-    ['jasper/jasperRidge2_R198.mat', 4, 1, 18],
-    ['hysu/Large.tif', 6, 1, 46],
-  ])('is near the reference on %s, where HySime is far above it', async (file, materials, slack, hysime) => {
+    ['samson/samson_1.mat', 3, 43],
+    ['jasper/jasperRidge2_R198.mat', 4, 18],
+    ['hysu/Large.tif', 6, 46],
+    ['hysu/All.tif', 6, 18],
+  ])('agrees with the reference on %s, where HySime is far above it', async (file, materials, hysime) => {
     const estimate = await estimateEndmemberCount(await readCube(sharedPath('data', file)));
-    expect(Math.abs(estimate.suggested - materials)).toBeLessThanOrEqual(slack);
+    expect(estimate.suggested).toBe(materials);
     expect(estimate.hysime).toBe(hysime);
     expect(estimate.reason).toMatch(`HySime counts ${hysime}`);
   });

@@ -38,6 +38,11 @@ double leftOver(const Vector& shares, Index count) {
   return std::max(0.0, std::log(static_cast<double>(count + 1) * shares[count] / kMostVariation));
 }
 
+// Where one material barely clears the noise, another may lie in it.
+bool isFaint(const Vector& shares, Index count) {
+  return count < shares.size() && shares[count - 1] < 1.5 * shares[count];
+}
+
 double scoreOf(const CountEvidence& evidence, Index count) {
   return kOutlineWeight * outlineGain(evidence.outline, count) +
          kEdgeWeight * edgeAfter(evidence.shares, count) - kParsimony * std::log(count) +
@@ -56,6 +61,8 @@ Knee findKnee(const CountEvidence& evidence, Index most) {
   const double plausible = scores.maxCoeff(&knee.count) - kPlausibleWithin;
   while (scores[knee.least] < plausible) ++knee.least;
   while (scores[knee.most] < plausible) --knee.most;
+  if (knee.most < most && knee.most == evidence.aboveNoise && isFaint(evidence.shares, knee.most))
+    ++knee.most;
   return knee;
 }
 
