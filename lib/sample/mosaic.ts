@@ -13,8 +13,8 @@ export class Mosaic {
   private samples?: Cube;
 
   constructor(
-    readonly patch: Size,
-    readonly places: number,
+    private readonly patch: Size,
+    places: number,
   ) {
     this.size = { width: this.columnOf(places), height: patch.height };
     this.mask = new Uint8Array(area(this.size));

@@ -1,20 +1,25 @@
 import { type Controls, callCore, type Steps } from '../native/steps.js';
-import { centredOn } from '../tiling/windows.js';
-import type { Cube, Window } from '../types.js';
-import type { Mosaic } from './mosaic.js';
+import { centredOn, type Size } from '../tiling/windows.js';
+import type { Window } from '../types.js';
 import type { Landmarks } from './survey.js';
+
+/** A patch of the scene, and the place of the mosaic that it has won. */
+export interface Placement {
+  place: number;
+  patch: Window;
+}
 
 interface Offer<Merit> {
   merit: Merit;
-  window: Window;
+  patch: Window;
 }
 
 /** A run of a mosaic's places, for which patches compete while the windows of a scene go by. */
 class Reservoir<Merit> {
-  protected held: { merit: Merit; place: number }[] = [];
+  private held: { merit: Merit; place: number }[] = [];
 
   constructor(
-    protected readonly mosaic: Mosaic,
+    protected readonly patch: Size,
     private readonly firstPlace: number,
     readonly capacity: number,
   ) {}
@@ -25,21 +30,24 @@ class Reservoir<Merit> {
   }
 
   /** The merits of the patches held, then of those offered. */
-  protected merits(offers: Offer<Merit>[]): Merit[] {
+  protected merits(offers: Offer<Merit>[] = []): Merit[] {
     return [...this.held, ...offers].map(({ merit }) => merit);
   }
 
-  /** `winners` are places in `merits(offers)`: as many as fit. */
-  protected *keep(winners: Iterable<number>, pixels: Cube, offers: Offer<Merit>[]): Steps<void> {
+  /** `winners` are places in `merits(offers)`: as many as fit. Returns where the new ones go. */
+  protected keep(winners: Iterable<number>, offers: Offer<Merit>[]): Placement[] {
     const [chosen, before] = [new Set(winners), this.held];
     this.held = before.filter((_, index) => chosen.has(index));
     const taken = new Set(this.held.map(({ place }) => place));
-    let place = this.firstPlace;
-    for (const { merit, window } of offers.filter((_, index) => chosen.has(before.length + index))) {
-      while (taken.has(place)) place++;
-      yield* this.mosaic.put(place, pixels, window);
-      this.held.push({ merit, place: place++ });
-    }
+    let place = this.firstPlace - 1;
+    return offers
+      .filter((_, index) => chosen.has(before.length + index))
+      .map(({ merit, patch }) => {
+        do place++;
+        while (taken.has(place));
+        this.held.push({ merit, place });
+        return { place, patch };
+      });
   }
 }
 
@@ -48,34 +56,29 @@ class Reservoir<Merit> {
  * cell of a grid has a rank in a low-discrepancy sequence, and the lowest ranks win.
  */
 export class EvenPatches extends Reservoir<number> {
-  add(pixels: Cube, origin: Window, usedInCells: Float64Array): Steps<void> {
-    const { patch } = this.mosaic;
-    const across = Math.ceil(pixels.width / patch.width);
-    const cornerOf = (cell: number): number[] => [
-      (cell % across) * patch.width,
-      Math.floor(cell / across) * patch.height,
-    ];
-    const ranks = usedInCells.map((used, cell) => {
-      const [x, y] = cornerOf(cell);
-      return used > 0 ? rankOf((origin.x + x) / patch.width, (origin.y + y) / patch.height) : Infinity;
-    });
-    const all = new Float64Array(this.held.length + ranks.length);
-    all.set(this.merits([]));
-    all.set(ranks, this.held.length);
+  add(window: Window, usedInCells: ArrayLike<number>): Placement[] {
+    const { width, height } = this.patch;
+    const across = Math.ceil(window.width / width);
+    const ranks = Float64Array.from(usedInCells).map((used, cell) =>
+      used > 0
+        ? rankOf(window.x / width + (cell % across), window.y / height + Math.floor(cell / across))
+        : Infinity,
+    );
+    const held = this.merits();
+    const all = new Float64Array(held.length + ranks.length);
+    all.set(held);
+    all.set(ranks, held.length);
     const worst = Math.min(1, all.sort()[Math.min(this.capacity, all.length) - 1]);
 
     const offers: Offer<number>[] = [];
     ranks.forEach((merit, cell) => {
       if (merit > worst) return;
-      const [x, y] = cornerOf(cell);
-      const size = {
-        width: Math.min(patch.width, pixels.width - x),
-        height: Math.min(patch.height, pixels.height - y),
-      };
-      offers.push({ merit, window: { x, y, ...size } });
+      const [x, y] = [(cell % across) * width, Math.floor(cell / across) * height];
+      const size = { width: Math.min(width, window.width - x), height: Math.min(height, window.height - y) };
+      offers.push({ merit, patch: { x: window.x + x, y: window.y + y, ...size } });
     });
     const winners = this.merits(offers).flatMap((rank, index) => (rank <= worst ? index : []));
-    return this.keep(winners.slice(0, this.capacity), pixels, offers);
+    return this.keep(winners.slice(0, this.capacity), offers);
   }
 }
 
@@ -86,14 +89,18 @@ function rankOf(column: number, row: number): number {
 
 /** Keeps patches around the landmarks that are least like each other, taking `perLayer` different ones in turn. */
 export class LandmarkPatches extends Reservoir<Float64Array> {
-  *add(pixels: Cube, landmarks: Landmarks, perLayer: number, controls: Controls): Steps<void> {
-    const { bands } = pixels;
-    const offers = landmarks.pixels.map((pixel, index) => ({
-      window: centredOn(pixel, this.mosaic.patch, pixels),
-      merit: landmarks.spectra.slice(index * bands, (index + 1) * bands),
-    }));
+  *add(window: Window, landmarks: Landmarks, perLayer: number, controls: Controls): Steps<Placement[]> {
+    const offered = Float64Array.from(landmarks.spectra);
+    const bands = offered.length / landmarks.pixels.length;
+    const offers = landmarks.pixels.map((pixel, index) => {
+      const { x, y, ...size } = centredOn(pixel, this.patch, window);
+      return {
+        patch: { x: window.x + x, y: window.y + y, ...size },
+        merit: offered.slice(index * bands, (index + 1) * bands),
+      };
+    });
     const candidates = this.merits(offers);
-    if (candidates.length <= this.capacity) return yield* this.keep(candidates.keys(), pixels, offers);
+    if (candidates.length <= this.capacity) return this.keep(candidates.keys(), offers);
 
     const spectra = new Float64Array(candidates.length * bands);
     for (const [index, spectrum] of candidates.entries()) spectra.set(spectrum, index * bands);
@@ -103,6 +110,6 @@ export class LandmarkPatches extends Reservoir<Float64Array> {
       spectra.length * this.capacity,
       controls,
     );
-    yield* this.keep(chosen, pixels, offers);
+    return this.keep(chosen, offers);
   }
 }

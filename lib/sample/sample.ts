@@ -1,14 +1,13 @@
 // The sample does not depend on the memory budget, apart from which of several like landmarks it holds.
 import { nativeCube } from '../cube.js';
-import { UnmixError } from '../errors.js';
 import { asStage, awaited, type Controls, during, type Steps, silently } from '../native/steps.js';
 import type { Budget } from '../tiling/budget.js';
 import { forEachWindow, isFileCube, readWindow, type Scene } from '../tiling/read.js';
 import { area, gridOf, type Size, wholeOf } from '../tiling/windows.js';
 import type { Cube, Window } from '../types.js';
 import { Mosaic } from './mosaic.js';
-import { EvenPatches, LandmarkPatches } from './reservoirs.js';
-import { survey, unlessVoid } from './survey.js';
+import { Sampler, type SurveyPlan, surveyWindow } from './sampler.js';
+import { type Survey, survey, unlessVoid } from './survey.js';
 
 /** Many small patches stand for a real scene better than a few large ones, and still give pixels neighbours. */
 const patchSide = 8;
@@ -29,36 +28,40 @@ export interface Sample {
  * A glance is enough to tell a scene's scale, bands and noise. Finding materials takes a pass over every pixel,
  * which adds landmarks for that many materials.
  */
-export type Sampling = 'glance' | { landmarksFor: number };
+export type Sampling = 'glance' | { landmarksFor: number; surveyed?: Surveyed };
+
+/** The survey of each window of `planSurvey`, where others have made that pass. */
+type Surveyed = (index: number) => Promise<Survey | undefined>;
 
 export function wholeSample(cube: Cube): Sample {
   return { cube, landmarkColumns: 0, isWhole: true };
 }
 
-/** A scene in a file needs a `budget`. */
+/** Undefined for a scene that is its own sample. One in a file needs a `budget`. */
+export function planSurvey(scene: Scene, materials: number, budget?: Budget): SurveyPlan | undefined {
+  const pixels = Math.min(mostSample.pixels, mostSample.values / scene.bands);
+  if (area(scene) <= pixels) return undefined;
+  const patch = { width: Math.min(scene.width, patchSide), height: Math.min(scene.height, patchSide) };
+  const window = (isFileCube(scene) && budget?.windowSize(0, patch)) || scene;
+  return { windows: gridOf(scene, window), patch, materials, pixels };
+}
+
 export function* takeSample(
   scene: Scene,
   sampling: Sampling,
   controls: Controls,
   budget?: Budget,
 ): Steps<Sample> {
-  const pixels = Math.min(mostSample.pixels, mostSample.values / scene.bands);
-  if (area(scene) <= pixels) {
+  const plan = planSurvey(scene, sampling === 'glance' ? 0 : sampling.landmarksFor, budget);
+  if (!plan)
     return wholeSample(
       isFileCube(scene) ? yield* awaited(readWindow(scene, wholeOf(scene), controls.signal)) : scene,
     );
-  }
-  const patch = { width: Math.min(scene.width, patchSide), height: Math.min(scene.height, patchSide) };
-  const window = (isFileCube(scene) && budget?.windowSize(0, patch)) || scene;
   return yield* asStage('sample', controls, function* (inner) {
     inner.onProgress?.({ stage: 'sample', fraction: 0 });
-    const glanced =
-      sampling === 'glance' ? yield* glanceAt(scene, patch, window.width, silently(inner)) : undefined;
-    const materials = sampling === 'glance' ? 0 : sampling.landmarksFor;
-    const places = Math.max(Mosaic.placesIn(pixels, patch), 16 * materials, 16);
-    return (
-      glanced ?? (yield* sampleAll(scene, gridOf(scene, window), new Mosaic(patch, places), materials, inner))
-    );
+    if (sampling !== 'glance') return yield* sampleAll(scene, plan, inner, sampling.surveyed);
+    const glanced = yield* glanceAt(scene, plan.patch, plan.windows[0].width, silently(inner));
+    return glanced ?? (yield* sampleAll(scene, plan, inner));
   });
 }
 
@@ -109,37 +112,18 @@ function* glanceAt(
   return settles ? { cube, landmarkColumns: 0, isWhole: false } : undefined;
 }
 
-function* sampleAll(
-  scene: Scene,
-  windows: Window[],
-  mosaic: Mosaic,
-  materials: number,
-  controls: Controls,
-): Steps<Sample> {
-  const forCorners = materials && Math.max(mosaic.places >> 4, 4 * materials);
-  const corners = new LandmarkPatches(mosaic, 0, forCorners);
-  const supported = new LandmarkPatches(mosaic, corners.end, forCorners >> 1);
-  const lone = new LandmarkPatches(mosaic, supported.end, forCorners >> 1);
-  const even = new EvenPatches(mosaic, lone.end, mosaic.places - lone.end);
-  // A scene's oddities span more dimensions than its materials do.
-  const oddities = 2 * materials + 4;
-  let badBands: number[] | undefined;
-
-  yield* forEachWindow(scene, windows, controls.signal, function* (pixels, index) {
-    const step = during(controls, index / windows.length, (index + 1) / windows.length);
-    const found = yield* unlessVoid(survey(nativeCube(pixels), { materials, cell: mosaic.patch }, step));
-    if (!found) return;
-    const leftOut = new Set(found.scene.bandsLeftOut);
-    badBands = badBands?.filter((band) => leftOut.has(band)) ?? [...leftOut];
-    yield* even.add(pixels, windows[index], found.usedInCells);
-    yield* corners.add(pixels, found.corners, materials, silently(controls));
-    yield* supported.add(pixels, found.supported, oddities, silently(controls));
-    yield* lone.add(pixels, found.lone, oddities, silently(controls));
-  });
-  if (mosaic.cube)
-    return { cube: { ...mosaic.cube, badBands }, landmarkColumns: mosaic.columnOf(lone.end), isWhole: false };
-  throw new UnmixError(
-    'NO_VALID_DATA',
-    'Every pixel is masked, zero, or has NaN or no-data in some band. If a few bands are the cause, mark them as bad',
-  );
+function* sampleAll(scene: Scene, plan: SurveyPlan, controls: Controls, surveyed?: Surveyed): Steps<Sample> {
+  const { windows } = plan;
+  const sampler = new Sampler(plan);
+  if (surveyed) {
+    for (const [index, window] of windows.entries())
+      yield* sampler.choose(window, yield* awaited(surveyed(index)), controls);
+  } else {
+    yield* forEachWindow(scene, windows, controls.signal, function* (pixels, index) {
+      const step = during(controls, index / windows.length, (index + 1) / windows.length);
+      yield* sampler.choose(windows[index], yield* surveyWindow(pixels, plan, step), step);
+      yield* sampler.copyFrom(pixels, windows[index]);
+    });
+  }
+  return { ...(yield* sampler.finish(scene, controls.signal)), isWhole: false };
 }

@@ -15,12 +15,12 @@ export interface SceneReply {
 /** Some pixels by number, and their spectra as stored. */
 export interface Landmarks {
   pixels: number[];
-  spectra: Float64Array;
+  spectra: ArrayLike<number>;
 }
 
 /** native/core/sample/landmarks.h describes the three kinds of landmark. */
 export interface Survey extends SceneReply {
-  usedInCells: Float64Array;
+  usedInCells: ArrayLike<number>;
   corners: Landmarks;
   supported: Landmarks;
   lone: Landmarks;
