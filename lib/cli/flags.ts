@@ -112,7 +112,6 @@ export const formatFlag = (fallback: string): Definition => [
 ];
 export const forceFlag: Definition = ['--force', 'replace an earlier result in the folder'];
 export const jsonFlag: Definition = ['--json', 'print JSON instead of text'];
-export const precisionFlag: Definition = ['--precision <name>', 'default single', ['single', 'double']];
 
 export const outputFlags = new FlagGroup('Output:', [
   formatFlag("the scene's"),

@@ -2,7 +2,7 @@
 import { autoOr, check, checkOptions, object, oneOf } from '../check.js';
 import { checkEndmemberCount, endmembers } from '../common-options.js';
 import { UnmixError } from '../errors.js';
-import { mixingOptions } from '../model/mixing.js';
+import { mixingOf, mixingOptions } from '../model/mixing.js';
 import { jobRules } from '../native/run.js';
 import { type OptionsOf, option, refuseForeignOptions } from '../options.js';
 import type { CubeDescription, JobOptions } from '../types.js';
@@ -68,7 +68,7 @@ export function blindMethod(scene: CubeDescription, given: UnmixOptions): Method
     return (refines ? refinedMethod : stvmluMethod)(scene, count, options);
   };
   if (given.endmembers === 'auto')
-    return withSuggestedCount(withCount, (given as StvmluOptions).known?.count);
+    return withSuggestedCount(withCount, (given as StvmluOptions).known?.count, mixingOf(options));
   check('endmembers', given.endmembers, endmembers);
   return withCount(given.endmembers);
 }

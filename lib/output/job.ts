@@ -15,6 +15,7 @@ export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath'> 
   jobId?: string;
 }
 
+/** The same options as plain JSON: without `threads`, `signal`, callbacks and spectra. */
 type Described<Options> = Options extends unknown ? Omit<Options, keyof JobControls | SpectraRole> : never;
 type MemoryOption = Pick<TilingOptions, 'memory'>;
 
