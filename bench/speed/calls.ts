@@ -9,6 +9,8 @@ type Call = (scene: { cube: Cube; spectra: Spectra }, threads: number) => Promis
 /** The calls that are timed, as users make them. */
 export const calls = {
   paper: ({ cube, spectra }, threads) => unmix(cube, { endmembers: spectra.count, refine: false, threads }),
+  paperInDouble: ({ cube, spectra }, threads) =>
+    unmix(cube, { endmembers: spectra.count, refine: false, precision: 'double', threads }),
   default: ({ cube, spectra }, threads) => unmix(cube, { endmembers: spectra.count, threads }),
   fcls: ({ cube, spectra }, threads) => estimateAbundances(cube, spectra, { method: 'fcls', threads }),
   nnls: ({ cube, spectra }, threads) => estimateAbundances(cube, spectra, { method: 'nnls', threads }),
@@ -18,6 +20,7 @@ export type CallName = keyof typeof calls;
 
 export const labels: Record<CallName, string> = {
   paper: 'STVMLU without refinement',
+  paperInDouble: 'the same in double precision',
   default: 'the default call',
   fcls: 'FCLS',
   nnls: 'NNLS',

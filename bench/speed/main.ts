@@ -17,7 +17,7 @@ import { vectors } from './sections/vectors.js';
 
 const sections: Record<string, () => Promise<Report>> = {
   samson: async () => unmixing(await samson()),
-  medium: async () => unmixing(await medium()),
+  medium: async () => unmixing(await medium(), { inFull: true }),
   large: async () => unmixing(await large(), { judgeThreads: true }),
   nnls,
   fcls,

@@ -41,11 +41,12 @@ export const inJavaScript = (name: string, solve: Solver, cube: Cube): Stvmlu =>
   wholeCall: (endmembers, settings) => timeOnce(() => unmixWith(solve, cube, endmembers, settings)),
 });
 
-export const inNumPy = (name: string, peer: Peer): Stvmlu => ({
+export const inNumPy = (name: string, form: 'dense' | 'reduced', peer: Peer): Stvmlu => ({
   name,
   usesThreads: true,
   async fromStart({ scale, candidates, start }, settings) {
     const request = {
+      form,
       scale,
       start,
       candidates: Array.from(candidates),
@@ -54,7 +55,7 @@ export const inNumPy = (name: string, peer: Peer): Stvmlu => ({
     return (await peer<Comparable>('stvmlu_from_start', 1, request)).value;
   },
   wholeCall: (endmembers, settings, threads) =>
-    peer('stvmlu', threads, { endmembers, settings: { ...conventions, ...settings } }),
+    peer('stvmlu', threads, { form, endmembers, settings: { ...conventions, ...settings } }),
 });
 
 const checkedIterations = 2;

@@ -18,12 +18,14 @@ from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import dense
+import reduced
 from candidates import find_candidates
 
 Array = np.ndarray
 Fields = dict[str, Any]
 FOLDER = Path(sys.argv[1])
 PROBE_PIXELS = 400
+FORMS = {"dense": dense.solve, "reduced": reduced.solve}
 
 
 def describe(_pixels: Array, _request: Fields) -> Fields:
@@ -48,7 +50,7 @@ def stvmlu_from_start(pixels: Array, request: Fields) -> Fields:
     scale = request["scale"]
     X = np.divide(pixels.T, scale, order="C", dtype=float)
     Phi = np.reshape(request["candidates"], (-1, len(X))).T / scale
-    return shaped(dense.solve(X, request["width"], Phi, request["start"], request["settings"]), scale)
+    return shaped(FORMS[request["form"]](X, request["width"], Phi, request["start"], request["settings"]), scale)
 
 
 def stvmlu(pixels: Array, request: Fields) -> Fields:
@@ -56,7 +58,7 @@ def stvmlu(pixels: Array, request: Fields) -> Fields:
     scale = 2 * float(np.quantile(np.sqrt((probes**2).mean(1)), 0.95))
     X = np.divide(pixels.T, scale, order="C")
     Phi, start = find_candidates(X, request["endmembers"], request["settings"]["candidateRuns"])
-    return shaped(dense.solve(X, request["width"], Phi, start, request["settings"]), scale)
+    return shaped(FORMS[request["form"]](X, request["width"], Phi, start, request["settings"]), scale)
 
 
 def sklearn_nmf(pixels: Array, request: Fields) -> Fields:

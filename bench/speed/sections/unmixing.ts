@@ -12,6 +12,7 @@ const names = {
   dense: 'dense JavaScript',
   reduced: 'reduced-form JavaScript',
   numpy: 'dense NumPy',
+  reducedNumpy: 'reduced-form NumPy',
   nmf: "scikit-learn's NMF",
 };
 
@@ -24,8 +25,10 @@ const describeStages = ({ total: _total, ...stages }: Record<string, number>): s
     .map(([stage, ms]) => `${stage} ${threeDigits(ms)}`)
     .join(', ');
 
-export async function unmixing(scene: Scene, { judgeThreads = false } = {}): Promise<Report> {
+/** With `inFull`, the closest rival does all the work even on a large scene, so that its time is not scaled up. */
+export async function unmixing(scene: Scene, { judgeThreads = false, inFull = false } = {}): Promise<Report> {
   const paper = await onOneAndAll((threads) => measure(() => calls.paper(scene, threads)));
+  const inDouble = await onOneAndAll((threads) => measure(() => calls.paperInDouble(scene, threads)));
   const refined = await onOneAndAll((threads) => measure(() => calls.default(scene, threads)));
   const { iterations } = paper.one.value.summary;
   const { summary } = refined.one.value;
@@ -40,9 +43,14 @@ export async function unmixing(scene: Scene, { judgeThreads = false } = {}): Pro
   );
   const python = await withPython(contest.sample, async (peer, description) => ({
     description,
-    numpy: await contest.race(inNumPy(names.numpy, peer), most('numpy')),
+    numpy: await contest.race(inNumPy(names.numpy, 'dense', peer), most('numpy')),
     nmf: await contest.raceNmf(peer, summary.residual),
   }));
+
+  const closest = inFull ? new Contest(scene, Infinity, iterations) : contest;
+  const reducedNumpy = await withPython(closest.sample, (peer) =>
+    closest.race(inNumPy(names.reducedNumpy, 'reduced', peer), inFull && !quick ? iterations : most('numpy')),
+  );
 
   const rivalRow = (name: string, rival?: Rivalry): string[] =>
     rival ? [name, ...timeCells(rival), rival.ran, rival.agreement] : [name, '', '', pythonMissing];
@@ -58,22 +66,22 @@ export async function unmixing(scene: Scene, { judgeThreads = false } = {}): Pro
     goal: { atLeast: 1.7 },
     ...(allThreads > 1 && { all: one.ms / all.ms }),
   });
-  const refinement = summary.refinement ? ` and ${summary.refinement.iterations} of refinement` : '';
   return {
     title: `Unmixing: ${scene.name}`,
     headings: ['Whole call', ...threadHeadings, 'What ran', 'Agreement'],
     rows: [
       [labels.paper, ...timeCells(paper), `${iterations} iterations`],
-      [labels.default, ...timeCells(refined), `${summary.iterations} iterations${refinement}`],
+      [labels.paperInDouble, ...timeCells(inDouble), `${inDouble.one.value.summary.iterations} iterations`],
+      [labels.default, ...timeCells(refined), `${summary.iterations} iterations on the sample`],
       rivalRow(names.dense, dense),
       rivalRow(names.reduced, reduced),
       rivalRow(names.numpy, python?.numpy),
+      rivalRow(names.reducedNumpy, reducedNumpy),
       rivalRow(names.nmf, python?.nmf),
     ],
     notes: [
-      `Of the ${threeDigits(dense.one.ms / paper.one.ms)}× over dense JavaScript on one thread, the reduced form and ` +
-        `unrolled loops give ${threeDigits(dense.one.ms / reduced.one.ms)}× and native code ` +
-        `${threeDigits(reduced.one.ms / paper.one.ms)}×.`,
+      `Like for like, on one thread and in double precision, native code is ${threeDigits(reduced.one.ms / inDouble.one.ms)}× as fast as ` +
+        `JavaScript. Apart from that, the reduced form gains ${threeDigits(dense.one.ms / reduced.one.ms)}× in JavaScript.`,
       `Stages of the default call on one thread, in ms: ${describeStages(summary.timings)}.`,
       'The cube is float32. JavaScript computes in double precision on one thread, and the others in single. ' +
         'A peer that threads slow down keeps its one-thread time.',
@@ -82,16 +90,26 @@ export async function unmixing(scene: Scene, { judgeThreads = false } = {}): Pro
     targets: [
       speedUp(`${names.dense} / ${labels.paper}`, 100, paper, dense),
       speedUp(`${names.reduced} / ${labels.paper}`, 8, paper, reduced),
+      speedUp(`${names.reducedNumpy} / ${labels.paper}`, 15, paper, reducedNumpy),
       speedUp(`${names.numpy} / ${labels.paper}`, 25, paper, python?.numpy),
       {
         what: `${labels.default} / ${labels.paper}`,
         scene: scene.name,
-        goal: { atMost: 5 },
+        goal: { atMost: scene.cube.data.length > 2 ** 25 ? 0.6 : 5 },
         ...ratios(refined, paper),
       },
       speedUp(`${names.nmf} / ${labels.default}`, 5, refined, python?.nmf),
       ...(judgeThreads ? [threadGain(labels.paper, paper), threadGain(labels.default, refined)] : []),
     ],
-    figures: { paper, default: refined, dense, reduced, python, stagesMs: summary.timings },
+    figures: {
+      paper,
+      inDouble,
+      default: refined,
+      dense,
+      reduced,
+      python,
+      reducedNumpy,
+      stagesMs: summary.timings,
+    },
   };
 }
