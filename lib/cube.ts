@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { check, integer, invalid, object, oneOf, positive, type Rule, rule } from './check.js';
 import { UnmixError } from './errors.js';
+import { isOwn } from './native/own.js';
 import { spectralAxisOf } from './spectral-axis.js';
 import type { Cube, CubeDescription, FileCube, Interleave, SampleArray } from './types.js';
 
@@ -16,7 +17,7 @@ export interface NativeCube {
   noData?: number;
   mask?: Uint8Array;
   badBands: number[];
-  /** Whether the samples are in shared memory, which the core can read in place. */
+  /** Whether the samples are in shared memory or our own, which the core can read in place. */
   shared: boolean;
   /** What to divide samples by. Setting it also keeps the core from leaving out any further band. */
   scale?: number;
@@ -85,7 +86,7 @@ export function checkCube(cube: Cube): NativeCube {
 /** For a cube that has been checked, or cut from one that has. */
 export function nativeCube(cube: Cube): NativeCube {
   const { data, width, height, bands, interleave = 'bip', noData, mask, badBands = [] } = cube;
-  const shared = types.isSharedArrayBuffer(data.buffer);
+  const shared = types.isSharedArrayBuffer(data.buffer) || isOwn(data);
   return { data, width, height, bands, interleave, noData, mask, badBands: [...badBands], shared };
 }
 

@@ -28,10 +28,14 @@ export function checkLimit(path: string, what: keyof typeof limits, amount: numb
   throw new UnmixError('LIMIT_EXCEEDED', advice ? `${message}. ${advice}` : message);
 }
 
-export function allocateBytes(path: string, bytes: number): ArrayBuffer {
+export function allocateBytes(
+  path: string,
+  bytes: number,
+  allocate = (size: number) => new ArrayBuffer(size),
+): ArrayBuffer {
   checkLimit(path, 'bytes in memory', bytes);
   try {
-    return new ArrayBuffer(bytes);
+    return allocate(bytes);
   } catch (cause) {
     throw new UnmixError('OUT_OF_MEMORY', `There is no memory for ${bytes} bytes of ${path}`, { cause });
   }

@@ -1,6 +1,7 @@
 import { check, checkOptions } from '../check.js';
 import { UnmixError } from '../errors.js';
-import type { Cube, CubeDescription, FileCube, Interleave, SampleType, Warning } from '../types.js';
+import { keepingNothing } from '../native/own.js';
+import type { Cube, CubeDescription, FileCube, Interleave, SampleType, Warning, Window } from '../types.js';
 import { OpenFiles } from './bytes/source.js';
 import type { FileFormat, Raster } from './cube/raster.js';
 import { Selection } from './cube/selection.js';
@@ -91,10 +92,10 @@ export async function openCube(path: string | string[], options: ReadOptions = {
     ...selection.description,
     sampleType: selection.sampleType,
     ...(selection.blockSize && { blockSize: selection.blockSize }),
-    async read(window) {
+    read: keepingNothing(async (window?: Window) => {
       if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
       return selection.read(window);
-    },
+    }),
     close() {
       closed = true;
       return files.close();

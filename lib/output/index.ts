@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { throwIfAborted } from '../errors.js';
 import { describeFile, openCube } from '../io/index.js';
 import type { Method } from '../methods/method.js';
+import { keepingNothing } from '../native/own.js';
 import { perform } from '../native/steps.js';
 import { solve } from '../pipeline/solve.js';
 import type { StreamedResult, Tile } from '../pipeline/tiles.js';
@@ -68,7 +69,7 @@ export async function runScene(
     await writer.rehearse(method.materials);
     const cube = await openCube(job.scene, read);
     try {
-      const solved = await solver(cube, method, writer.add);
+      const solved = await solver(cube, method, keepingNothing(writer.add));
       solved.summary.warnings.push(...warnings);
       onProgress?.({ stage: 'write', fraction: 1 });
       const finished = await writer.finish(solved);

@@ -1,4 +1,5 @@
 // The one way for the data: pixels → sample → fit → model → maps and totals → summary.
+
 import { callback, check, object } from '../check.js';
 import { checkCube, checkFileCube, snapshotOf } from '../cube.js';
 import { throwIfAborted, UnmixError } from '../errors.js';
@@ -8,11 +9,12 @@ import { allocateMaps, mapShapeOf } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import { type Conclusion, conclude } from '../model/summary.js';
 import type { Totals } from '../model/totals.js';
+import { disown, keepsNothing } from '../native/own.js';
 import { asStage, awaited, type Controls, controlsOf, during, type Steps } from '../native/steps.js';
 import { type Sample, takeSample, wholeSample } from '../sample/sample.js';
 import { pasteMaps } from '../tiling/assembly.js';
 import { Budget, memory } from '../tiling/budget.js';
-import { forEachWindow, isFileCube, readWindow, type Scene } from '../tiling/read.js';
+import { forEachWindow, isFileCube, readWindow, recyclePart, type Scene } from '../tiling/read.js';
 import { wholeOf } from '../tiling/windows.js';
 import type { Cube, CubeDescription, FileCube, JobOptions, Maps } from '../types.js';
 import {
@@ -137,6 +139,11 @@ function* solveWhole(
   return { ...conclude(scene, fit, totals, controls.timings), ...maps };
 }
 
+function* handOver(tile: Tile, onTile: Streaming['onTile']): Steps<void> {
+  if (!keepsNothing(onTile)) disown(tile.pixels.data);
+  yield* awaited(onTile(tile));
+}
+
 function* solveFile(
   file: FileCube,
   method: Method,
@@ -149,7 +156,7 @@ function* solveFile(
   const result = yield* solveWhole(file, pixels, method, controls);
   if (!onTile) return result;
   const { endmembers, summary, model, ...maps } = result;
-  yield* awaited(onTile({ window: wholeOf(file), pixels, maps, endmembers }));
+  yield* handOver({ window: wholeOf(file), pixels, maps, endmembers }, onTile);
   throwIfAborted(controls.signal);
   return { endmembers, summary, model };
 }
@@ -161,7 +168,9 @@ function* solveInTiles(
   onTile: TilingOptions['onTile'],
   controls: Controls,
 ): Steps<StreamedResult & Partial<Maps>> {
-  const scene = budget.holdsPixels ? yield* readAll(file, controls) : file;
+  // Reading an uncompressed file twice costs less than finding memory for all of it.
+  const isCheapToRead = keepsNothing(file.read) && !file.blockSize;
+  const scene = budget.holdsPixels && !isCheapToRead ? yield* readAll(file, controls) : file;
   const plan = yield* planTiles(scene, method, budget, during(controls, 0, fittedAt(method)));
   const maps = onTile ? undefined : allocateMaps(file, mapShapeOf(plan.fit.model));
   const windows = listTiles(plan);
@@ -173,7 +182,9 @@ function* solveInTiles(
       const solved = yield* solveTile(plan, windows[index], pixels, step);
       totals.push(solved.totals);
       throwIfAborted(all.signal);
-      yield* maps ? pasteMaps(solved.tile.maps, windows[index], maps) : awaited(onTile?.(solved.tile));
+      if (maps) yield* pasteMaps(solved.tile.maps, windows[index], maps);
+      if (onTile) yield* handOver(solved.tile, onTile);
+      recyclePart(solved.tile.pixels, pixels);
       step.onProgress?.({ stage: 'tiles', fraction: 1 });
     });
   });

@@ -16,7 +16,7 @@ import { cropMaps } from '../tiling/assembly.js';
 import type { Budget } from '../tiling/budget.js';
 import { crop } from '../tiling/copy.js';
 import type { Scene } from '../tiling/read.js';
-import { area, gridOf, type Size, withMargin } from '../tiling/windows.js';
+import { area, type Size, windowsOf, withMargin } from '../tiling/windows.js';
 import type { Cube, CubeDescription, Maps, Spectra, Summary, Window } from '../types.js';
 
 export interface TilingSummary {
@@ -48,6 +48,8 @@ export interface TilePlan {
   size: Size;
   fit: Fit;
   tiling: TilingSummary;
+  /** Where tiles follow the blocks of a file. */
+  cell?: Size;
 }
 
 export function* planTiles(
@@ -61,14 +63,15 @@ export function* planTiles(
     method.fit(sample, inner),
   );
   const overlap = reachOf(fit.model.solver);
-  const tile = budget.windowSize(overlap);
+  const { tile, cell } = budget.tiling(overlap);
   const samplePixels =
     sample.cube.mask?.reduce((count, keep) => count + Number(keep > 0), 0) ?? area(sample.cube);
   return {
     size: { width: scene.width, height: scene.height },
     fit,
+    cell,
     tiling: {
-      tiles: gridOf(scene, tile).length,
+      tiles: windowsOf(scene, { tile, cell }, overlap).length,
       tileWidth: tile.width,
       tileHeight: tile.height,
       overlap,
@@ -78,8 +81,12 @@ export function* planTiles(
 }
 
 /** The windows of the tiles, which cover the scene once. */
-export function listTiles({ size, tiling }: TilePlan): Window[] {
-  return gridOf(size, { width: tiling.tileWidth, height: tiling.tileHeight });
+export function listTiles({ size, tiling, cell }: TilePlan): Window[] {
+  return windowsOf(
+    size,
+    { tile: { width: tiling.tileWidth, height: tiling.tileHeight }, cell },
+    tiling.overlap,
+  );
 }
 
 /** What must be read to solve a tile. */

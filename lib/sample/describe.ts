@@ -4,7 +4,7 @@ import { addCounts, type PixelCounts } from '../model/totals.js';
 import { controlsOf, during, perform, type Steps, silently } from '../native/steps.js';
 import { Budget } from '../tiling/budget.js';
 import { forEachWindow } from '../tiling/read.js';
-import { gridOf } from '../tiling/windows.js';
+import { windowsOf } from '../tiling/windows.js';
 import type { FileCube, JobOptions, SceneSummary } from '../types.js';
 import { takeSample } from './sample.js';
 import { countPixels, survey } from './survey.js';
@@ -23,7 +23,7 @@ function* describe(cube: FileCube, options: Options): Steps<SceneSummary> {
   const sample = yield* takeSample(cube, 'glance', during(controls, 0, 0.1), budget);
   const { scene, scale } = yield* survey(nativeCube(sample.cube), {}, silently(controls));
 
-  const windows = gridOf(cube, budget.windowSize(0));
+  const windows = windowsOf(cube, budget.tiling(0), 0);
   const counts: PixelCounts[] = [];
   yield* forEachWindow(cube, windows, controls.signal, function* (pixels) {
     counts.push(

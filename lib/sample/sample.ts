@@ -3,7 +3,7 @@ import { nativeCube } from '../cube.js';
 import { asStage, awaited, type Controls, during, type Steps, silently } from '../native/steps.js';
 import type { Budget } from '../tiling/budget.js';
 import { forEachWindow, isFileCube, readWindow, type Scene } from '../tiling/read.js';
-import { area, gridOf, type Size, wholeOf } from '../tiling/windows.js';
+import { area, gridOf, type Size, wholeOf, windowsOf } from '../tiling/windows.js';
 import type { Cube, Window } from '../types.js';
 import { Mosaic } from './mosaic.js';
 import { Sampler, type SurveyPlan, surveyWindow } from './sampler.js';
@@ -42,8 +42,8 @@ export function planSurvey(scene: Scene, materials: number, budget?: Budget): Su
   const pixels = Math.min(mostSample.pixels, mostSample.values / scene.bands);
   if (area(scene) <= pixels) return undefined;
   const patch = { width: Math.min(scene.width, patchSide), height: Math.min(scene.height, patchSide) };
-  const window = (isFileCube(scene) && budget?.windowSize(0, patch)) || scene;
-  return { windows: gridOf(scene, window), patch, materials, pixels };
+  const tiling = (isFileCube(scene) && budget?.tiling(0, patch)) || { tile: scene };
+  return { windows: windowsOf(scene, tiling, 0, patch), patch, materials, pixels };
 }
 
 export function* takeSample(

@@ -1,7 +1,7 @@
 import { rule } from '../check.js';
 import { option } from '../options.js';
 import type { FileCube, Precision } from '../types.js';
-import { area, type Size, tileSize } from './windows.js';
+import { area, onePixel, type Size, type Tiling, tileSize, tilingByBlocks } from './windows.js';
 
 const MiB = 2 ** 20;
 const units = { '': 1, K: 2 ** 10, M: MiB, G: 2 ** 30, T: 2 ** 40 };
@@ -25,6 +25,8 @@ const defaultMemory = 512 * MiB;
 const tilesInMemory = 14;
 /** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */
 const mostTileBytes = 30 * MiB;
+/** Half of what a reader may keep of the blocks that windows cut. */
+const mostKeptBytes = 32 * MiB;
 /** Smaller tiles would save less than Node itself varies by, and cost speed. */
 const leastTilePixels = 32 * 32;
 /** The rest is for the sample and the tiles' maps. */
@@ -67,13 +69,16 @@ export class Budget {
     return area(this.scene) * this.pixelBytes <= mostForPixels * this.bytes;
   }
 
-  /** The size of windows that are whole `step`s, and are read with `margin` around them. */
-  windowSize(margin: number, step: Size = { width: 1, height: 1 }): Size {
-    const affordable = this.bytes / (tilesInMemory * this.pixelBytes + 2 * this.solvingBytes);
-    const pixels = Math.max(
-      leastTilePixels,
-      Math.floor(Math.min(affordable, mostTileBytes / this.pixelBytes)),
-    );
-    return tileSize(this.scene, pixels, margin, step);
+  /** Windows that are whole `step`s, and are read with `margin` around them. */
+  tiling(margin: number, step: Size = onePixel): Tiling {
+    const { scene, pixelBytes } = this;
+    const affordable = this.bytes / (tilesInMemory * pixelBytes + 2 * this.solvingBytes);
+    const pixels = Math.max(leastTilePixels, Math.floor(Math.min(affordable, mostTileBytes / pixelBytes)));
+    const tile = tileSize(scene, pixels, margin, step);
+    const block = scene.blockSize;
+    // In row order, the reader would have to keep a whole row of blocks.
+    const isRowTooLarge =
+      block && block.width < scene.width && scene.width * block.height * pixelBytes > mostKeptBytes;
+    return isRowTooLarge ? tilingByBlocks(block, pixels, margin, step) : { tile };
   }
 }

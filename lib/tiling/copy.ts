@@ -1,6 +1,8 @@
 import { UnmixError } from '../errors.js';
 import { isTimeToPause, SAMPLES_A_TURN } from '../event-loop.js';
 import { shiftGeoreference } from '../georeference.js';
+import { leastPoolCopy, planCopy } from '../native/copy.js';
+import { isOwn, own, unfilledBuffer } from '../native/own.js';
 import type { Steps } from '../native/steps.js';
 import type { Cube, SampleArray, Window } from '../types.js';
 import { area, type Size } from './windows.js';
@@ -25,14 +27,23 @@ export function planeOf<Data extends SampleArray>(data: Data, { width, height }:
   return { data, width, height, bands: 1, interleave: 'bsq' };
 }
 
-/** A zeroed cube of another size, with the same bands, sample type and interleave. */
-export function blankLike<Data extends SampleArray>(cube: Cube<Data>, size: Size): Cube<Data> {
+/** A cube of another size, zeroed by default, with the same bands, sample type and interleave. */
+export function blankLike<Data extends SampleArray>(
+  cube: Cube<Data>,
+  size: Size,
+  allocate = (bytes: number) => new ArrayBuffer(bytes),
+): Cube<Data> {
   const { mask: _mask, georeference: _georeference, ...rest } = cube;
   const length = area(size) * cube.bands;
   // By its tag, since a Buffer's own constructor is deprecated.
   const Samples = globalThis[cube.data[Symbol.toStringTag]];
   try {
-    return { ...rest, width: size.width, height: size.height, data: new Samples(length) as Data };
+    return {
+      ...rest,
+      width: size.width,
+      height: size.height,
+      data: new Samples(allocate(length * Samples.BYTES_PER_ELEMENT)) as Data,
+    };
   } catch (cause) {
     throw new UnmixError('OUT_OF_MEMORY', `There is not enough memory for ${length} samples`, { cause });
   }
@@ -92,6 +103,26 @@ export function* copyWindow(from: Cube, window: Window, to: Cube, at: Point): St
   }
 }
 
+function* copyOut<Data extends SampleArray>(cube: Cube<Data>, window: Window): Steps<Cube<Data>> {
+  const part = blankLike(cube, window, unfilledBuffer);
+  if (!isOwn(cube.data) || part.data.length < leastPoolCopy) {
+    yield* copyWindow(cube, window, part, { x: 0, y: 0 });
+    return part;
+  }
+  const strided = (of: Cube, { x, y }: Point) => {
+    const strides = stridesOf(of);
+    return {
+      data: of.data,
+      offset: x * strides.x + y * strides.y,
+      strides: [strides.x, strides.y, strides.band],
+    };
+  };
+  const counts = [window.width, window.height, cube.bands];
+  yield { plan: planCopy(strided(cube, window), strided(part, { x: 0, y: 0 }), counts), controls: {} };
+  own(part.data);
+  return part;
+}
+
 /** A window of a cube. It shares the cube's memory where the window is one stretch of it. */
 export function* crop<Data extends SampleArray>(cube: Cube<Data>, window: Window): Steps<Cube<Data>> {
   if (area(window) === area(cube)) return cube;
@@ -100,8 +131,7 @@ export function* crop<Data extends SampleArray>(cube: Cube<Data>, window: Window
   const isStretch = width === cube.width && (cube.interleave !== 'bsq' || cube.bands === 1);
   const part = isStretch
     ? { ...cube, height, data: cube.data.subarray(y * row, (y + height) * row) as Data }
-    : blankLike(cube, window);
-  if (!isStretch) yield* copyWindow(cube, window, part, { x: 0, y: 0 });
+    : yield* copyOut(cube, window);
   if (cube.mask) part.mask = (yield* crop(planeOf(cube.mask, cube), window)).data;
   if (cube.georeference) part.georeference = shiftGeoreference(cube.georeference, x, y);
   return part;

@@ -1,5 +1,6 @@
 import { checkCube } from '../cube.js';
 import { abortError, throwIfAborted, UnmixError } from '../errors.js';
+import { keepsNothing, own, recycle } from '../native/own.js';
 import { awaited, type Steps } from '../native/steps.js';
 import { positionsOf } from '../spectral-axis.js';
 import type { Cube, FileCube, Window } from '../types.js';
@@ -14,6 +15,7 @@ export function isFileCube(cube: Scene): cube is FileCube {
 /** The pixels of a window. An abort does not wait for the read. */
 export async function readWindow(cube: FileCube, window: Window, signal?: AbortSignal): Promise<Cube> {
   throwIfAborted(signal);
+  const isOurs = keepsNothing(cube.read);
   const read = await new Promise<Cube>((resolve, reject) => {
     const abort = (): void => reject(abortError(signal as AbortSignal));
     const reading = Promise.resolve(cube.read(window));
@@ -29,6 +31,7 @@ export async function readWindow(cube: FileCube, window: Window, signal?: AbortS
       `cube.read gave ${read.width} × ${read.height} pixels of ${read.bands} bands, not ${width} × ${height} of ${cube.bands}`,
     );
   }
+  if (isOurs) own(read.data);
   const { noData, badBands, reflectanceScale } = cube;
   const described = Object.entries({ noData, badBands, reflectanceScale }).filter(
     ([, value]) => value !== undefined,
@@ -36,7 +39,15 @@ export async function readWindow(cube: FileCube, window: Window, signal?: AbortS
   return { ...read, ...positionsOf(cube), ...Object.fromEntries(described) };
 }
 
-/** Visits the windows in order. From a file, each is read while the one before is being visited. */
+/** Gives up the samples of a part for reuse, unless they are those of the whole. */
+export function recyclePart(part: Cube, whole: Cube): void {
+  if (part.data.buffer !== whole.data.buffer) recycle(part.data);
+}
+
+/**
+ * Visits the windows in order. From a file, each is read while the one before is being visited.
+ * A visit only borrows its pixels, unless it disowns them.
+ */
 export function* forEachWindow(
   scene: Scene,
   windows: Window[],
@@ -44,7 +55,11 @@ export function* forEachWindow(
   visit: (pixels: Cube, index: number) => Steps<void>,
 ): Steps<void> {
   if (!isFileCube(scene)) {
-    for (const [index, window] of windows.entries()) yield* visit(yield* crop(scene, window), index);
+    for (const [index, window] of windows.entries()) {
+      const pixels = yield* crop(scene, window);
+      yield* visit(pixels, index);
+      recyclePart(pixels, scene);
+    }
     return throwIfAborted(signal);
   }
   let reading = readWindow(scene, windows[0], signal);
@@ -56,6 +71,7 @@ export function* forEachWindow(
       reading.catch(() => {});
     }
     yield* visit(pixels, index);
+    recycle(pixels.data);
   }
   throwIfAborted(signal);
 }

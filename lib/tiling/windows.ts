@@ -2,6 +2,8 @@ import type { Window } from '../types.js';
 
 export type Size = Pick<Window, 'width' | 'height'>;
 
+export const onePixel: Size = { width: 1, height: 1 };
+
 /** Full-width strips read fastest in every layout, but below this height they are mostly overlap. */
 const leastStripRows = 40;
 
@@ -23,6 +25,35 @@ export function gridOf(image: Size, cell: Size): Window[] {
     }
   }
   return windows;
+}
+
+/** How an image is cut into windows. Plain JSON. */
+export interface Tiling {
+  tile: Size;
+  /** Whole blocks of the file. If given, the windows are strips of one cell after another. */
+  cell?: Size;
+}
+
+/** Cells end `margin` early, and on a whole `step`, so that no window's margin opens the next cell's blocks. */
+export function windowsOf(
+  image: Size,
+  { tile, cell }: Tiling,
+  margin: number,
+  step: Size = onePixel,
+): Window[] {
+  if (!cell) return gridOf(image, tile);
+  const moved = (cut: number, axis: keyof Size): number =>
+    cut >= image[axis] ? image[axis] : Math.max(0, Math.floor((cut - margin) / step[axis]) * step[axis]);
+  return gridOf(image, cell).flatMap((whole) => {
+    const [x, y] = [moved(whole.x, 'width'), moved(whole.y, 'height')];
+    const width = moved(whole.x + whole.width, 'width') - x;
+    const height = moved(whole.y + whole.height, 'height') - y;
+    return gridOf({ width, height }, { width, height: tile.height }).map((strip) => ({
+      ...strip,
+      x,
+      y: y + strip.y,
+    }));
+  });
 }
 
 /** The window with a margin around it, as far as the image reaches. */
@@ -60,4 +91,19 @@ export function tileSize(image: Size, pixels: number, margin: number, step: Size
   const rows = Math.min(Math.max(leastStripRows, 8 * margin), Math.sqrt(pixels), image.height);
   const width = lengthIn(pixels / rows, 'width');
   return { width, height: lengthIn(pixels / Math.min(width + 2 * margin, image.width), 'height') };
+}
+
+/** Like `tileSize`, for windows that finish a few blocks before they start on the next. */
+export function tilingByBlocks(block: Size, pixels: number, margin: number, step: Size): Tiling {
+  const blocksIn = (room: number, side: number): number => Math.max(1, Math.floor(room / side)) * side;
+  const height = Math.ceil(Math.max(step.height, 8 * margin) / block.height) * block.height;
+  const cell = { width: blocksIn(pixels / (height + 2 * margin) - 2 * margin, block.width), height };
+  // Moving its ends makes a cell this much higher at most.
+  const highest = height + margin + step.height - 1;
+  const rows = blocksIn(Math.max(pixels / (cell.width + 2 * margin) - 2 * margin, 2 * margin), step.height);
+  const strips = Math.ceil(height / rows);
+  return {
+    cell,
+    tile: { width: cell.width, height: Math.ceil(highest / strips / step.height) * step.height },
+  };
 }

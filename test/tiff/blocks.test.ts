@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { openCube, readCube } from '../../lib/io';
 import * as native from '../../lib/io/bytes/native';
+import { onePixel, tilingByBlocks, windowsOf, withMargin } from '../../lib/tiling/windows';
 import { bytesOf, digestOf, expectFailure, listed, npyFile, pixelsOf, scratchFolders } from '../io/support';
 import { tiffFile } from './support';
 
@@ -30,6 +31,11 @@ function pass(rows, columns, margin) {
   );
 }
 
+function byCells(margin) {
+  const tiling = tilingByBlocks({ width: 256, height: 256 }, 20_000, margin, onePixel);
+  return windowsOf(size, tiling, margin).map((window) => withMargin(window, margin, size));
+}
+
 const anyWindow = fc
   .tuple(fc.nat(size.width - 1), fc.nat(size.height - 1), fc.nat(150), fc.nat(150))
   .map(([x, y, width, height]) => ({
@@ -50,6 +56,7 @@ describe.each([
     ['full-width windows', pass([70, 140, 210], [], 8)],
     ['windows with margins around blocks', pass([256], [256], 8)],
     ['windows that end with blocks', pass([248], [248], 8)],
+    ['strips of one cell after another', byCells(8)],
     ['windows without margins', pass([100, 200], [110, 220], 0)],
   ])('are each decoded once in a pass of %s', async (_, windows) => {
     const decoded = vi.spyOn(native.Batch.prototype, 'read');

@@ -27,6 +27,7 @@ interface Entry {
 /** The caches of files that are opened together, such as a band a file, share the greatest capacity. */
 const usage = new WeakMap<object, { bytes: number }>();
 
+const samplesIn = (regions: Region[]) => regions.reduce((sum, { size }) => sum + product(size), 0);
 const bytesIn = (patches: Patch[]) => patches.reduce((sum, { bytes }) => sum + bytes.length, 0);
 
 /**
@@ -82,8 +83,7 @@ export class BlockCache {
     );
     if (!source) return false;
     for (const window of windows) batch.copy(source, window);
-    const trimmed = this.tailsOf(block).flatMap((tail) => this.trimmed(patches, tail, batch));
-    this.add(index, { block, patches: [...new Set(trimmed)] });
+    this.add(index, { block, patches: patches.flatMap((patch) => this.trimmed(patch, batch)) });
     return true;
   }
 
@@ -93,7 +93,7 @@ export class BlockCache {
     const block = { start, size };
     const tails = this.tailsOf(block);
     if (tails.length === 0) return [];
-    if (!this.makeRoom(tails.reduce((sum, tail) => sum + product(tail.size), 0) * bytesOf(type))) return [];
+    if (!this.makeRoom(samplesIn(tails) * bytesOf(type))) return [];
     const patches = tails.map((tail) => this.allocate(tail));
     this.add(index, { block, patches });
     return patches;
@@ -115,30 +115,28 @@ export class BlockCache {
     return this.widestOverlap;
   }
 
-  private tailsOf(block: Region): Region[] {
-    if (this.isProbing) return [block];
+  /** The whole region, unless its tails are much less. */
+  private tailsOf(region: Region): Region[] {
+    if (this.isProbing) return [region];
     const tails: Region[] = [];
     this.tailStarts.forEach((first, axis) => {
-      if (first >= endOf(block, axis)) return;
+      if (first >= endOf(region, axis)) return;
       const beyond = {
         start: this.whole.start.with(axis, first),
         size: this.whole.size.with(axis, Infinity),
       };
-      tails.push(common(common(block, this.whole), beyond));
+      tails.push(common(common(region, this.whole), beyond));
     });
-    const samples = tails.reduce((sum, tail) => sum + product(tail.size), 0);
-    return 2 * samples >= product(block.size) ? [block] : tails;
+    return 2 * samplesIn(tails) >= product(region.size) ? [region] : tails;
   }
 
-  /** The most of a tail that one of the patches holds: that patch, or a copy if much smaller. */
-  private trimmed(patches: Patch[], tail: Region, batch: Batch): Patch[] {
-    const best = patches.reduce((a, b) => (samplesInCommon(b, tail) > samplesInCommon(a, tail) ? b : a));
-    const part = common(best, tail);
-    if (product(part.size) === 0) return [];
-    if (2 * product(part.size) >= product(best.size)) return [best];
-    const patch = this.allocate(part);
-    batch.copy(best, patch);
-    return [patch];
+  private trimmed(patch: Patch, batch: Batch): Patch[] {
+    return this.tailsOf(patch).map((tail) => {
+      if (tail === patch) return patch;
+      const copy = this.allocate(tail);
+      batch.copy(patch, copy);
+      return copy;
+    });
   }
 
   private allocate(region: Region): Patch {

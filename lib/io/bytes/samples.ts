@@ -1,4 +1,5 @@
 import { inSlices } from '../../event-loop.js';
+import { unfilledBuffer } from '../../native/own.js';
 import type { SampleArray, SampleType } from '../../types.js';
 import { allocateBytes, checkLimit } from '../limits.js';
 
@@ -62,13 +63,7 @@ function checkFits(path: string, type: StoredType, count: number): void {
 /** Not zeroed, so every sample must be written. */
 export function allocateFor(path: string, type: StoredType, count: number): ArrayBuffer {
   checkFits(path, type, count);
-  const bytes = count * bytesOf(type);
-  try {
-    return Buffer.allocUnsafeSlow(bytes).buffer;
-  } catch {
-    // A Buffer may be smaller than an ArrayBuffer can be.
-    return allocateBytes(path, bytes);
-  }
+  return allocateBytes(path, count * bytesOf(type), unfilledBuffer);
 }
 
 export function allocateSamples(path: string, type: SampleType, count: number): SampleArray {

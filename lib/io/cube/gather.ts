@@ -1,15 +1,8 @@
 // Reads chosen bands of one or more rasters into one dense array.
+
 import { inPairs } from '../../event-loop.js';
-import {
-  type Box,
-  copySamples,
-  denseView,
-  movedTo,
-  type Order,
-  overlap,
-  piecesOf,
-  type View,
-} from './geometry.js';
+import { type Box, denseView, movedTo, type Order, overlap, piecesOf, type View } from './geometry.js';
+import { copyOwnSamples } from './pool-copy.js';
 import { type Raster, unfilledView } from './raster.js';
 
 export interface BandSource {
@@ -87,7 +80,7 @@ export async function gather(sources: BandSource[], box: Box, order: Order): Pro
         { ...box.start, bands: 0 },
         { ...part.start, bands: run.at + Math.abs(band - run.first) },
       );
-      await copySamples(
+      await copyOwnSamples(
         { ...from, strides: { ...from.strides, bands: from.strides.bands * run.step } },
         to,
         part.size,
