@@ -2,8 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { describeFile, openCube, readCube, writeCube } from '../../lib/io';
 import {
+  arrayTypes,
   bytesOf,
   cubeOf,
+  digestOf,
   expectFailure,
   listed,
   npyFile,
@@ -172,6 +174,29 @@ describe('gain, offset and no-data', () => {
     expect(pixelsOf(await readCube(scene, { noData: 12, gain: 2 })).filter(Number.isNaN)).toHaveLength(2);
   });
 });
+
+test.each(Object.keys(arrayTypes))(
+  '%s samples are rescaled on the pool as in a small window',
+  async (type) => {
+    const at = folder();
+    const size = { width: 130, height: 64, bands: 32 };
+    const interleave = type.includes('16') ? 'bsq' : 'bip';
+    const stored = (y, x, b) => ((7 * y + 3 * x + b) % 120) - (type.startsWith('u') ? 0 : 60);
+    const scene = await written(at, 'x.tif', cubeOf(size, type, interleave, stored));
+    const white = await written(
+      at,
+      'white.hdr',
+      cubeOf({ ...size, height: 1 }, 'uint8', 'bil', (_, x, b) => 2 ** ((x + b) % 7)),
+    );
+    const gain = Array.from({ length: size.bands }, (_, b) => b + 1);
+    const value = (y, x, b) =>
+      stored(y, x, b) === 5 ? Number.NaN : (stored(y, x, b) / 2 ** ((x + b) % 7)) * gain[b] + 0.5;
+    for (const window of [undefined, { x: 0, y: 0, width: 3, height: 2 }]) {
+      const cube = await readCube(scene, { white, gain, offset: 0.5, noData: 5, window });
+      expect(digestOf(pixelsOf(cube))).toBe(digestOf(listed(cube, 'bip', value)));
+    }
+  },
+);
 
 describe('wavelengths', () => {
   const nm = [400, 500, 600, 700];

@@ -1,9 +1,10 @@
 import type { SampleType } from '../../types.js';
 import { bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import { type Box, inLines, type Line, type View } from './geometry.js';
+import type { Box, View } from './geometry.js';
 import { markGaps, noDataOf } from './no-data.js';
 import { type Raster, unfilledView } from './raster.js';
+import { rescale } from './rescale.js';
 
 export type FloatType = 'float32' | 'float64';
 
@@ -46,21 +47,6 @@ function withOneNoData(raster: Raster): Raster {
   return { ...raster, metadata, read };
 }
 
-/** `to` has no gaps. */
-function calibrateLine([from, to, gain, offset]: Line[], length: number, noData: number): void {
-  const [source, target, gains, offsets] = [from.data, to.data, gain.data, offset.data];
-  const [step, bandStep, end] = [from.step, gain.step, to.start + length];
-  for (
-    let read = from.start, write = to.start, band = gain.start;
-    write < end;
-    write++, read += step, band += bandStep
-  ) {
-    const value = source[read];
-    target[write] = value * gains[band] + offsets[band];
-    if (value === noData) target[write] = Number.NaN;
-  }
-}
-
 /** The same image as floats, with its gains and offsets applied and NaN for no-data. */
 export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.sampleType)): Raster {
   const { order, files } = raster;
@@ -72,14 +58,12 @@ export function calibrated(raster: Raster, sampleType = floatTypeFor(raster.samp
     const from = await stored.read(box);
     const inPlace = raster.streams && raster.sampleType === sampleType;
     const to = inPlace ? from : await unfilledView(files[0], sampleType, box.size, order);
-    const factors = [gains, offsets].map((data) => ({
+    const ofBands = (data: Float64Array): View => ({
       data,
       offset: box.start.bands,
       strides: { height: 0, width: 0, bands: 1 },
-    }));
-    await inLines(box.size, order, [from, to, ...factors], (lines, length) =>
-      calibrateLine(lines, length, noData),
-    );
+    });
+    await rescale({ from, noData, gains: ofBands(gains), offsets: ofBands(offsets), to }, box.size, order);
     return to;
   };
   const metadata = { ...stored.metadata, noData: undefined, gains: undefined, offsets: undefined };

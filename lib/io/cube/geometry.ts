@@ -64,6 +64,11 @@ export function denseView(data: SampleArray, size: Extent, order: Order): View {
   return { data, offset: 0, strides: extent((axis) => product(sizes.slice(order.indexOf(axis) + 1))) };
 }
 
+/** The view of `size` samples, repeated without end along each axis on which it has only one. */
+export function repeated(view: View, size: Extent): View {
+  return { ...view, strides: extent((axis) => (size[axis] > 1 ? view.strides[axis] : 0)) };
+}
+
 /** Given a view whose first sample is at `origin`, the view whose first sample is at `start`. */
 export function movedTo(view: View, origin: Extent, start: Extent): View {
   const shift = axes.reduce((sum, axis) => sum + (start[axis] - origin[axis]) * view.strides[axis], 0);

@@ -13,6 +13,7 @@ import {
   movedTo,
   orders,
   piecesOf,
+  repeated,
   type View,
   volume,
   wholeOf,
@@ -75,8 +76,7 @@ async function meanOf(reference: Raster, byColumn: boolean): Promise<View> {
   const { size, order, files, chunk } = reference;
   const kept = { height: 1, width: byColumn ? size.width : 1, bands: size.bands };
   const [sums, counts] = [0, 1].map(() => new Float64Array(allocateBytes(files[0], 8 * volume(kept))));
-  const dense = denseView(sums, kept, order);
-  const mean = { ...dense, strides: extent((axis) => (kept[axis] > 1 ? dense.strides[axis] : 0)) };
+  const mean = repeated(denseView(sums, kept, order), kept);
   for (const piece of piecesOf(wholeOf(size), order, chunk)) {
     const from = await reference.read(piece);
     const views = [from, movedTo(mean, wholeOf(size).start, piece.start)];

@@ -2,8 +2,18 @@
 import type { Warning } from '../../types.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
-import { type Box, boxOf, inLines, type Line, orders, type View } from '../cube/geometry.js';
-import { amended, type Raster } from '../cube/raster.js';
+import {
+  type Box,
+  boxOf,
+  extent,
+  inLines,
+  type Order,
+  orders,
+  repeated,
+  type View,
+} from '../cube/geometry.js';
+import { amended, type Raster, unfilledView } from '../cube/raster.js';
+import { rescale } from '../cube/rescale.js';
 import { listed, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';
 import { constantLevel, type Level, levelIn } from './level.js';
@@ -52,22 +62,28 @@ async function withoutDeadBands(scene: Raster, white: Level, dark: Level): Promi
   return amended(scene, { metadata: dead.length > 0 ? { goodBands } : {}, warnings });
 }
 
-function subtractLine([{ data, start }, dark]: Line[], length: number): void {
-  const { data: darks, start: first, step } = dark;
-  for (let k = 0; k < length; k++) data[start + k] -= darks[first + k * step];
-}
-
-function normaliseLine([{ data, start }, dark, white]: Line[], length: number): void {
-  const [darks, darkStep, whites, whiteStep] = [dark.data, dark.step, white.data, white.step];
-  for (
-    let at = start, low = dark.start, high = white.start;
-    at < start + length;
-    at++, low += darkStep, high += whiteStep
-  ) {
-    const span = whites[high] - darks[low];
-    data[at] = (data[at] - darks[low]) / span;
-    if (!(span > 0)) data[at] = Number.NaN;
-  }
+/** The gains and offsets that take `dark` to 0 and `white`, if there is one, to 1. */
+async function factorsFor(
+  path: string,
+  box: Box,
+  order: Order,
+  dark: View,
+  white?: View,
+): Promise<{ gains: View; offsets: View }> {
+  const size = extent((axis) => (dark.strides[axis] || white?.strides[axis] ? box.size[axis] : 1));
+  const [gains, offsets] = [
+    await unfilledView(path, 'float64', size, order),
+    await unfilledView(path, 'float64', size, order),
+  ];
+  await inLines(size, order, [gains, dark, white ?? dark], ([{ start }, low, high], length) => {
+    for (let k = 0; k < length; k++) {
+      const floor = low.data[low.start + k * low.step];
+      const span = white ? high.data[high.start + k * high.step] - floor : 1;
+      gains.data[start + k] = span > 0 ? 1 / span : Number.NaN;
+      offsets.data[start + k] = -floor * gains.data[start + k];
+    }
+  });
+  return { gains: repeated(gains, size), offsets: repeated(offsets, size) };
 }
 
 export async function withReferences(
@@ -82,9 +98,14 @@ export async function withReferences(
   const scene = calibrated(white ? await withoutDeadBands(stored, white, dark) : stored);
   const read = async (box: Box): Promise<View> => {
     const view = await scene.read(box);
-    const low = await dark.read(box);
-    if (white) await inLines(box.size, scene.order, [view, low, await white.read(box)], normaliseLine);
-    else await inLines(box.size, scene.order, [view, low], subtractLine);
+    const factors = await factorsFor(
+      scene.files[0],
+      box,
+      scene.order,
+      await dark.read(box),
+      await white?.read(box),
+    );
+    await rescale({ from: view, noData: Number.NaN, ...factors, to: view }, box.size, scene.order);
     return view;
   };
   const levels = white ? [white, dark] : [dark];
