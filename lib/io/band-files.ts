@@ -69,6 +69,10 @@ function fits(name: string, pattern: string): boolean {
   return /^\**$/.test(pattern.slice(at));
 }
 
+function isHeader(name: string): boolean {
+  return /\.hdr$/i.test(name);
+}
+
 /** In the order of the numbers in their names: B2, B8, B8A, B9, B11. */
 export async function filesMatching(files: OpenFiles, pattern: string): Promise<string[]> {
   const folder = dirname(pattern);
@@ -76,7 +80,9 @@ export async function filesMatching(files: OpenFiles, pattern: string): Promise<
     (name) => !name.startsWith('.') && !SIDE_FILE.test(name) && fits(name, basename(pattern)),
   );
   if (names.length === 0) throw new UnmixError('FILE_NOT_FOUND', `No file matches ${pattern}`);
-  return names.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(folder, name));
+  const dataNames = new Set(names.flatMap((name) => (isHeader(name) ? [] : [name, withoutExtension(name)])));
+  const images = names.filter((name) => !(isHeader(name) && dataNames.has(withoutExtension(name))));
+  return images.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(folder, name));
 }
 
 function namesListed(text: string): string[] {

@@ -69,6 +69,7 @@ const descriptions: [RegExp, string][] = [
   ],
   [/^\s*(PDS_VERSION_ID|Object = IsisCube)|<Product_Observational/, `is a PDS or ISIS label, ${CONVERT}`],
   [/^\s*DatasetHeader Begin/, `is an ER Mapper header, ${CONVERT}`],
+  [/^\s*ENVI META/, 'is an ENVI meta file, which is not supported. Name the files that it lists instead'],
   [/^LBLSIZE=\d/, `is a VICAR image, ${CONVERT}`],
   [/^\s*<\?xml/, 'is an XML file, but not a VRT. Name the image that it describes'],
 ];

@@ -90,6 +90,11 @@ describe('EnMAP', () => {
     expect((await describeFile(path)).warnings[0].message).toMatch(/E-METADATA.XML is not beside it/);
     at(
       'E-METADATA.XML',
+      metadata(5, () => 1, 0, 0),
+    );
+    expect((await describeFile(path)).warnings[0].message).toMatch(/describes 5 bands, not 4/);
+    at(
+      'E-METADATA.XML',
       metadata(4, () => 0.0001, 0, -32768),
     );
     expectCube(await readCube(path));

@@ -93,6 +93,16 @@ describe('white and dark', () => {
     expect(codes(cube)).toEqual(['REFERENCE_DIFFERS']);
   });
 
+  test('a scan that is read without the references beside it gives a warning', async () => {
+    const at = folder();
+    const [scan, white] = [
+      await written(at, 'x.hdr', cubeOf()),
+      await written(at, 'WHITEREF_x.hdr', cubeOf()),
+    ];
+    expect(codes(await describeFile(scan))).toEqual(['REFERENCE_NOT_USED']);
+    expect(codes(await describeFile(scan, { white }))).toEqual([]);
+  });
+
   test('a dead band is left out, and a dead element costs only its column', async () => {
     const at = folder();
     const wide = { width: 100, height: 2, bands: 3 };
@@ -221,6 +231,14 @@ describe('wavelengths', () => {
       wavelengths: [700, 500],
       badBands: [1],
     });
+  });
+
+  test('mend a header whose unit is doubted', async () => {
+    const header =
+      'ENVI\nsamples=1\nlines=1\nbands=1\ndata type=1\nwavelength={450}\nwavelength units=Micrometers';
+    const path = folder()('x.hdr', header);
+    expect(codes(await describeFile(path))).toEqual(['UNIT_DOUBTFUL']);
+    expect(codes(await describeFile(path, { wavelengths: [450] }))).toEqual([]);
   });
 
   test('from a list, which must fit, or as another axis', async () => {

@@ -4,47 +4,47 @@ import { kindOf } from '../bytes/samples.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { parseNumber } from '../envi/header.js';
-import { damaged, ignored, withoutUndefined } from '../faults.js';
-import { readXml } from '../xml.js';
+import { damaged, hasCode, ignored, withoutUndefined } from '../faults.js';
+import { readXml, type XmlElement } from '../xml.js';
 
 /** Level 1B has an image for each detector. */
 const IMAGE_NAME = /-SPECTRAL_IMAGE(?:_(VNIR|SWIR)|_COG)?\.\w+$/i;
 
-export async function enmap(raster: Raster, files: OpenFiles): Promise<Raster | undefined> {
-  const { size, metadata: own, sampleType } = raster;
-  const [path] = raster.files;
-  const named = IMAGE_NAME.exec(path);
-  if (!named) return undefined;
-  const stem = path.slice(0, named.index);
-  const source = await files.openFirst([`${stem}-METADATA.XML`, `${stem}-METADATA.xml`]);
-  const without = (reason: string): Raster =>
-    own.wavelengths
-      ? raster
-      : amended(raster, { warnings: [ignored(`${path} has no wavelengths or gains: ${reason}`)] });
-  if (!source) return without(`${basename(stem)}-METADATA.XML is not beside it`);
-
-  const specific = (await readXml(source)).first('specific');
-  const listed = specific?.all('bandCharacterisation', 'bandID') ?? [];
-  const detector = named[1]?.toUpperCase();
-  const bands =
-    detector === 'SWIR' ? listed.slice(-size.bands) : detector ? listed.slice(0, size.bands) : listed;
-  if (bands.length !== size.bands)
-    return without(`${source.path} describes ${listed.length} bands, not ${size.bands}`);
+function metadataIn(path: string, root: XmlElement, image: Raster, detector?: string): Metadata {
+  const count = image.size.bands;
+  const listed = root.all('specific', 'bandCharacterisation', 'bandID');
+  const bands = detector === 'SWIR' ? listed.slice(-count) : detector ? listed.slice(0, count) : listed;
+  if (bands.length !== count) throw damaged(path, `it describes ${listed.length} bands, not ${count}`);
   const numbers = (name: string): number[] => {
     const values = bands.map((band) => parseNumber(band.text(name) ?? ''));
-    if (!values.every(Number.isFinite)) throw damaged(source.path, `a band has no ${name}`);
+    if (!values.every(Number.isFinite)) throw damaged(path, `a band has no ${name}`);
     return values;
   };
-  const metadata: Metadata = { wavelengths: numbers('wavelengthCenterOfBand') };
+  const wavelengths = numbers('wavelengthCenterOfBand');
   // Floats under this name are no longer the product's counts.
-  if (kindOf(sampleType) !== 'float') {
-    const background = parseNumber(specific?.text('backgroundValue') ?? '');
-    metadata.noData = Number.isNaN(background) ? undefined : background;
-    if (!own.gains && !own.offsets)
-      [metadata.gains, metadata.offsets] = [numbers('GainOfBand'), numbers('OffsetOfBand')];
+  if (kindOf(image.sampleType) === 'float') return { wavelengths };
+  const noData = parseNumber(root.text('specific', 'backgroundValue') ?? '');
+  if (image.metadata.gains ?? image.metadata.offsets) return { wavelengths, noData };
+  return { wavelengths, noData, gains: numbers('GainOfBand'), offsets: numbers('OffsetOfBand') };
+}
+
+export async function enmap(image: Raster, files: OpenFiles): Promise<Raster | undefined> {
+  const [path] = image.files;
+  const named = IMAGE_NAME.exec(path);
+  if (!named) return undefined;
+  const stem = `${path.slice(0, named.index)}-METADATA`;
+  const source = await files.openFirst([`${stem}.XML`, `${stem}.xml`]);
+  const lacking = (reason: string): Raster =>
+    amended(image, {
+      warnings: [ignored(`${path} is read without EnMAP's wavelengths and gains: ${reason}`)],
+    });
+  if (!source) return image.metadata.wavelengths ? image : lacking(`${basename(stem)}.XML is not beside it`);
+  try {
+    const stated = metadataIn(source.path, await readXml(source), image, named[1]?.toUpperCase());
+    const metadata = { ...stated, ...withoutUndefined(image.metadata) };
+    return { ...amended(image, { metadata, files: [source.path] }), sensor: 'EnMAP' };
+  } catch (error) {
+    if (hasCode(error, 'DAMAGED_FILE')) return lacking(error.message);
+    throw error;
   }
-  return {
-    ...amended(raster, { metadata: { ...metadata, ...withoutUndefined(own) }, files: [source.path] }),
-    sensor: 'EnMAP',
-  };
 }

@@ -37,6 +37,14 @@ export function withFittingLists(raster: Raster): Raster {
   return amended(raster, { metadata: lists, warnings });
 }
 
+/** A header's unit is often left as it was when its numbers change. */
+export function doubtsAboutUnit({ files, metadata: { wavelengths, spectralAxis } }: Raster): Warning[] {
+  if (!wavelengths || spectralAxis) return [];
+  if (!wavelengths.every((nm) => nm < 100) && !wavelengths.every((nm) => nm > 200_000)) return [];
+  const message = `The wavelengths of ${files[0]} start at ${wavelengths[0]} nm, so its unit may be wrong. If so, give wavelengths (--wavelengths)`;
+  return [{ code: 'UNIT_DOUBTFUL', message }];
+}
+
 export function sizeInWords({ width, height }: { width: number; height: number }): string {
   return `${width} × ${height} pixels`;
 }

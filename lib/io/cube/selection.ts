@@ -12,7 +12,7 @@ import type {
 import { withoutUndefined, wrongOption } from '../faults.js';
 import { checkWindow, type ReadOptions } from '../options.js';
 import { withFinalValues } from './calibration.js';
-import { checkSize, withFittingLists } from './checks.js';
+import { checkSize, doubtsAboutUnit, withFittingLists } from './checks.js';
 import { type BandSource, bandsOf, gather } from './gather.js';
 import { boxOf, nearestInterleave, orders } from './geometry.js';
 import type { Raster } from './raster.js';
@@ -60,7 +60,7 @@ export class Selection {
     const { metadata, chunk: { width = 1, height = 1 } = {} } = raster;
     this.sources = bandsOf(raster, options.bands);
     this.readMask = raster.readMask;
-    this.warnings = raster.warnings ?? [];
+    this.warnings = [...(raster.warnings ?? []), ...doubtsAboutUnit(raster)];
     this.sampleType = raster.sampleType;
     this.interleave = nearestInterleave(raster.order);
     this.blockSize = width * height > 1 ? { width, height } : undefined;

@@ -106,7 +106,7 @@ export function parseHeader(path: string, text: string): Header {
 export function isEnviHeader({ bytes }: Head): boolean {
   // Not the head's own text, because some writers pad a header with zeros.
   const text = decodeText(bytes);
-  return /^\s*ENVI\b(?!\sASCII)/i.test(text) && /[=\n\r]/.test(text);
+  return /^\s*ENVI\b(?!\s(ASCII|META))/i.test(text) && /[=\n\r]/.test(text);
 }
 
 export async function readHeader(source: ByteSource): Promise<Header> {

@@ -8,7 +8,7 @@ import { ignored, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';
 import { givenPerBand, withPositions } from './band-values.js';
 import { withMask } from './mask.js';
-import { withReferences } from './references.js';
+import { referencesNotUsed, withReferences } from './references.js';
 
 function withNoData(raster: Raster, noData: number): Raster {
   if (!canHold(raster.sampleType, noData)) {
@@ -55,6 +55,7 @@ export async function withSupplied(files: OpenFiles, stored: Raster, options: Re
   let raster = stored;
   if (noData !== undefined) raster = withNoData(raster, noData);
   if (white ?? dark) raster = await withReferences(files, raster, options);
+  else raster = amended(raster, { warnings: await referencesNotUsed(raster) });
   if ((gain ?? offset) !== undefined) raster = await withGains(files, raster, options);
   if (wavelengths !== undefined) raster = await withPositions(files, raster, wavelengths);
   return mask === undefined ? raster : withMask(files, raster, mask);

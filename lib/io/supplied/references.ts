@@ -1,6 +1,8 @@
 // Raw counts to reflectance: (scene − dark) / (white − dark).
+
+import { basename, dirname, join } from 'node:path';
 import type { Warning } from '../../types.js';
-import type { OpenFiles } from '../bytes/source.js';
+import { existingFiles, type OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
 import {
   type Box,
@@ -115,4 +117,12 @@ export async function withReferences(
     warnings: levels.flatMap((level) => level.warnings),
   };
   return { ...amended(scene, added), read };
+}
+
+/** Specim's software saves the references beside the scan, under these names. */
+export async function referencesNotUsed({ files: [path] }: Raster): Promise<Warning[]> {
+  const [white] = await existingFiles([join(dirname(path), `WHITEREF_${basename(path)}`)]);
+  if (!white) return [];
+  const message = `${path} is read as raw counts, although ${basename(white.path)} lies beside it. For reflectance, give white (--white) and dark (--dark)`;
+  return [{ code: 'REFERENCE_NOT_USED', message }];
 }
