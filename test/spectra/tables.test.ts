@@ -50,6 +50,9 @@ describe('a spectrum a row', () => {
     expect(codesOf(spectra)).toEqual([]);
   });
 
+  test('numbered, below a corner that labels the wavelengths', async () =>
+    expect(await read(table({ wavelength: [1, 2] }))).toMatchObject({ data: library.data, wavelengths }));
+
   test('known columns are no bands where the bands have plain names', async () => {
     const text = 'name,id,lat,lon,blue,green,red\nsoil,1,34,-119,0.1,0.2,0.3\ngrass,2,35,-118,0.4,0.5,0.6';
     expect([...(await read(text)).data]).toEqual([0.1, 0.2, 0.3, 0.4, 0.5, 0.6]);
@@ -97,7 +100,8 @@ describe('a spectrum a column', () => {
 
   test.each([
     ['band numbers', { wavelength: wavelengths, 'Band number': steps(11, 1, 9) }, []],
-    ['widths and flags', { wavelength: wavelengths, fwhm_nm: noise, quality: noise }, []],
+    ['widths and flags', { wavelength: wavelengths, fwhm_nm: noise, bbl: noise }, []],
+    ['a quality', { wavelength: wavelengths, quality: noise }, left],
     [
       'the axis in other units',
       { 'wl (nm)': wavelengths, 'wl (um)': wavelengths.map((nm) => nm / 1000) },
@@ -112,6 +116,18 @@ describe('a spectrum a column', () => {
     const spectra = await read(columnsText({ ...others, soil, grass }));
     expect(spectra).toMatchObject(full);
     expect(codesOf(spectra)).toEqual(codes);
+  });
+
+  test.each([
+    ['numbered spectra', 'x', ['1', '2', '3']],
+    ['some names that could be wavelengths', 'x', ['301', '302', '303', 'a', 'b', 'c']],
+    ['names that could head other columns', 'wavelength', ['Year', 'Energy']],
+  ])('keeps %s', async (_, corner, names) => {
+    const text = lines([
+      [corner, ...names],
+      ...wavelengths.map((nm, band) => [nm, ...names.map(() => soil[band])]),
+    ]);
+    expect(await read(text)).toMatchObject({ names, wavelengths });
   });
 
   test('what may be a name is kept, with a warning', async () => {

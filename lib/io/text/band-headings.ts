@@ -48,8 +48,11 @@ export function areBandNumbers(bands: BandHeading[]): boolean {
   return (prefix.startsWith('b') || !isKnown) && !unit && value < 150 && areWhole;
 }
 
-/** Most headings are bands, or at least three are and have the size of nanometres. */
-export function headingsAreBands(headings: (string | undefined)[]): boolean {
-  const bands = bandsAmong(headings).filter((band) => band?.isKnown) as BandHeading[];
-  return bands.length > headings.length / 2 || bands.filter(({ value }) => value >= 300).length >= 3;
+export function mostAreBands(headings: (string | undefined)[]): boolean {
+  return bandsAmong(headings).filter((band) => band?.isKnown).length > headings.length / 2;
+}
+
+/** Three with the size of nanometres are no chance, however many other columns there are. */
+export function someAreBands(headings: (string | undefined)[]): boolean {
+  return bandsAmong(headings).filter((band) => band?.isKnown && band.value >= 300).length >= 3;
 }

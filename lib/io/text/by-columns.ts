@@ -7,15 +7,17 @@ import { type Line, runsOneWay } from './axis.js';
 import { inTurns } from './grid.js';
 import {
   ATTRIBUTE,
+  BAND_DETAIL,
   BAND_NUMBER,
   BAND_PROPERTY,
   isAxisHeading,
+  isWavelengthHeading,
   OWN_HEADINGS,
   SPREAD,
   SPREAD_OF,
 } from './headings.js';
 import { doubt, isAxis, type Reading } from './reading.js';
-import { type NumberColumn, peakOf, requireNumbers, type Table, valuesDown } from './table.js';
+import { headed, type NumberColumn, peakOf, requireNumbers, type Table, valuesDown } from './table.js';
 
 /** With fewer bands, a spectrum may count them or follow their positions by chance. */
 const TELLING_BANDS = 8;
@@ -56,7 +58,7 @@ function sharedAxis(table: Table, columns: NumberColumn[]): NumberColumn {
 /** The columns that their headings show to be errors of others: "sd", or "soil_sd" beside "soil" or "soil_mean". */
 export function spreadsAmong(columns: NumberColumn[]): NumberColumn[] {
   const stemOf = (heading: string, affix: RegExp): string => heading.replace(affix, '').toLowerCase();
-  const mean = /^(mean|avg|average)[ _.]+|[ _.(]+(mean|avg|average)\)?$/i;
+  const mean = /^(mean|avg|average)[ _.]+|[ _.(]{1,3}(mean|avg|average)\)?$/i;
   const stems = new Set(columns.map(({ heading = '' }) => stemOf(heading, mean)));
   const isSpread = (heading: string): boolean =>
     SPREAD.test(heading) || (SPREAD_OF.test(heading) && stems.has(stemOf(heading, SPREAD_OF)));
@@ -85,7 +87,7 @@ async function spectraAmong(
   axis: Line | undefined,
   warnings: Warning[],
 ): Promise<NumberColumn[]> {
-  const others = new Set(spreadsAmong(columns));
+  const others = new Set([...spreadsAmong(columns), ...headed(columns, BAND_DETAIL)]);
   // Our own files hold spectra only, whatever their values.
   const isOwn = Object.values(OWN_HEADINGS).includes(table.numberColumns[0].heading ?? '');
   if (!isOwn && table.rows >= TELLING_BANDS && columns.length > 1) {
@@ -126,14 +128,16 @@ export async function byColumns(table: Table): Promise<Reading> {
   const { numberColumns: all } = table;
   checkLimit(table.path, 'bands', table.rows);
   const warnings: Warning[] = [];
-  const numbering = all.filter((column, i) => all.length > 1 && countsBands(table, column, i === 0));
-  const columns = all.filter(
-    (column) =>
-      !numbering.includes(column) &&
-      ![BAND_PROPERTY, ATTRIBUTE].some((words) => words.test(column.heading ?? '')),
-  );
-  const named = new Set(columns.filter(({ heading }) => isAxisHeading(heading)));
-  const isOwnNumbering = numbering[0] === all[0] && all[0].heading === OWN_HEADINGS.band;
+  const numbering = new Set(all.filter((column, i) => all.length > 1 && countsBands(table, column, i === 0)));
+  const isConstant = (column: NumberColumn): boolean => new Set(valuesDown(table, column)).size === 1;
+  const passedOver = new Set([...headed(all, BAND_PROPERTY), ...headed(all, ATTRIBUTE).filter(isConstant)]);
+  const columns = all.filter((column) => !numbering.has(column) && !passedOver.has(column));
+  // Further right, "Energy" may be a material.
+  const isNamedAxis = (column: NumberColumn, i: number): boolean =>
+    isWavelengthHeading(column.heading) ||
+    (isAxisHeading(column.heading) && (i === 0 || runsOneWay(valuesDown(table, column))));
+  const named = new Set(columns.filter(isNamedAxis));
+  const isOwnNumbering = numbering.has(all[0]) && all[0].heading === OWN_HEADINGS.band;
   requireNumbers(table, [...named]);
   const axisColumn =
     named.size > 0

@@ -2,8 +2,8 @@
 import type { Warning } from '../../types.js';
 import { damaged, quoted, unsupported } from '../faults.js';
 import { isIndex, meaningOf } from '../wavelengths.js';
-import type { Line } from './axis.js';
-import { areBandNumbers, type BandHeading, bandsAmong, headingsAreBands } from './band-headings.js';
+import { type Line, runsOneWay } from './axis.js';
+import { areBandNumbers, type BandHeading, bandsAmong, mostAreBands, someAreBands } from './band-headings.js';
 import { ATTRIBUTE, IDENTITY, isAxisHeading, NAME_HEADING, X, Y } from './headings.js';
 import { isMissing, isNumber } from './numbers.js';
 import { doubt, isAxis, type Reading } from './reading.js';
@@ -43,7 +43,7 @@ function bandColumns(table: Table): {
   const headings = numberColumns.map(({ heading }) => heading);
   const bands = bandsAmong(headings);
   const kept = bands.flatMap((band) => band ?? []);
-  if (!headingsAreBands(headings) && kept.length < Math.max(3, headings.length / 2)) {
+  if (!mostAreBands(headings) && !someAreBands(headings) && kept.length < Math.max(3, headings.length / 2)) {
     const describes = (heading = ''): boolean =>
       [ATTRIBUTE, IDENTITY, X, Y].some((words) => words.test(heading));
     return {
@@ -80,7 +80,7 @@ export function byRows(table: Table): Reading {
     rows > 1 &&
     (headsNames ||
       isAxisHeading(top.label) ||
-      meaningOf(top.label ?? '')?.unit ||
+      (meaningOf(top.label ?? '') && runsOneWay(top.values)) ||
       isIndex(top.values) ||
       isAxis(path, top, peakOf(columns), 'row', warnings));
   const skipped = startsWithAxis ? 1 : 0;

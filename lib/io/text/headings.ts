@@ -6,7 +6,7 @@ import { isMissing, isNumber } from './numbers.js';
 export const OWN_HEADINGS = { wavelength: 'wavelength_nm', band: 'band' };
 
 /** The whole heading is one of these words, perhaps with a comment mark before it and a unit after. */
-const just = (words: string): RegExp => new RegExp(`^[#%\\s]*(${words})\\s*([([].*)?$`, 'i');
+const just = (words: string): RegExp => new RegExp(`^[#%\\s]*(${words})\\s{0,3}([([].*)?$`, 'i');
 const NUMBERED = '([ _.]?(ids?|no\\.?|nr|num(ber)?|index|names?|#))?';
 
 const WAVELENGTH =
@@ -15,15 +15,18 @@ const OTHER_AXIS = just(
   '(raman.?shift|wave|(photon |binding |kinetic )?energy|frequency|spectral axis)([ _,/]*(in )?(cm.{0,4}|1/cm|[km]?ev|[mgt]hz))?|cm\\^?-1|cm⁻¹|1/cm|kev',
 );
 export const BAND_NUMBER = just(`|index|no\\.?|id|unnamed: ?\\d+|(bands?|chan(nels?)?|pixel)${NUMBERED}`);
-export const BAND_PROPERTY =
-  /^(fwhm|bbl|(good|bad).?bands?|band.?(width|pass))(?![a-z])|^(resolution|gain|offset|flags?|quality([ _]?flags?)?|qa|qc|mask|valid|snr|detector)\s*([([].*)?$/i;
+export const BAND_PROPERTY = /^(fwhm|bbl|(good|bad).?bands?|band.?(width|pass))(?![a-z])/i;
+/** The same in words that could also name a material. */
+export const BAND_DETAIL = just(
+  'resolution|gain|offset|flags?|quality([ _]?flags?)?|qa|qc|mask|valid|snr|detector',
+);
 
 const SPREADS = 'sd|std|st(an)?d(ard)?[ _.]*(dev\\w*|err\\w*)|stdev|err(or)?s?|unc|uncertaint\\w+|variance';
 /** How much a spectrum varies. */
 export const SPREAD = just(`${SPREADS}|sigma`);
 /** The same for the spectrum that the rest of the heading names, as in "soil_sd". */
 export const SPREAD_OF = new RegExp(
-  `^(${SPREADS}|sigma|se)[ _.]+|[ _.(]+(${SPREADS}|sigma|sem?|var)\\)?$`,
+  `^(${SPREADS}|sigma|se)[ _.]+|[ _.(]{1,3}(${SPREADS}|sigma|sem?|var)\\)?$`,
   'i',
 );
 
@@ -54,8 +57,8 @@ export function isAxisHeading(heading: string | undefined): boolean {
 
 /** A spreadsheet would run a name that starts like a formula, and the reader would take others for data or an axis. */
 function needsApostrophe(name: string): boolean {
-  const isHeading = [WAVELENGTH, OTHER_AXIS, BAND_PROPERTY, SPREAD, SPREAD_OF, ATTRIBUTE].some((words) =>
-    words.test(name),
+  const isHeading = [WAVELENGTH, OTHER_AXIS, BAND_PROPERTY, BAND_DETAIL, SPREAD, SPREAD_OF, ATTRIBUTE].some(
+    (words) => words.test(name),
   );
   return /^[\s=+\-@'＝＋－＠]|\s$/.test(name) || isNumber(name) || isMissing(name) || isHeading;
 }

@@ -1,6 +1,6 @@
 // Sorts the rows of a long table, which has a row for each band of each spectrum, into spectra.
 import { inTurns } from './grid.js';
-import { ATTRIBUTE, BAND_NUMBER, BAND_PROPERTY, IDENTITY, MEASURE, X, Y } from './headings.js';
+import { ATTRIBUTE, BAND_DETAIL, BAND_NUMBER, BAND_PROPERTY, IDENTITY, MEASURE, X, Y } from './headings.js';
 import { type Column, headed, type NumberColumn, type Table } from './table.js';
 
 /** The rows of one spectrum. */
@@ -70,7 +70,7 @@ function keyCandidates(table: Table, axis: Column): Column[] {
   const isOfBands = ({ heading }: Column): boolean =>
     heading !== undefined &&
     heading !== '' &&
-    [BAND_NUMBER, BAND_PROPERTY, MEASURE].some((words) => words.test(heading));
+    [BAND_NUMBER, BAND_PROPERTY, BAND_DETAIL, MEASURE].some((words) => words.test(heading));
   const rest = others.filter((column) => isSteady(column) && !isOfBands(column));
   return [...new Set([/^name$/i, IDENTITY, X, Y].flatMap((words) => headed(others, words)).concat(rest))];
 }

@@ -7,7 +7,15 @@ import { checkLimit } from '../limits.js';
 import { runsOneWay } from './axis.js';
 import { spreadsAmong } from './by-columns.js';
 import { inTurns } from './grid.js';
-import { ATTRIBUTE, BAND_NUMBER, BAND_PROPERTY, IDENTITY, isAxisHeading, MEASURE } from './headings.js';
+import {
+  ATTRIBUTE,
+  BAND_DETAIL,
+  BAND_NUMBER,
+  BAND_PROPERTY,
+  IDENTITY,
+  isAxisHeading,
+  MEASURE,
+} from './headings.js';
 import { type Group, type Grouping, groupRows, type Positions, positionsDown } from './long-groups.js';
 import { doubt, type Reading } from './reading.js';
 import { headed, type NumberColumn, requireNumbers, type Table, valuesDown } from './table.js';
@@ -34,7 +42,8 @@ function axisColumnOf({ numberColumns, textColumns }: Table): NumberColumn | und
 
 function valueColumns(table: Table, axis: NumberColumn, { groups, keys }: Grouping): NumberColumn[] {
   const describes = (heading: string): boolean =>
-    isAxisHeading(heading) || [BAND_PROPERTY, ATTRIBUTE, IDENTITY].some((words) => words.test(heading));
+    isAxisHeading(heading) ||
+    [BAND_PROPERTY, BAND_DETAIL, ATTRIBUTE, IDENTITY].some((words) => words.test(heading));
   const others = table.numberColumns.filter((column) => column !== axis && !keys.includes(column));
   if (others.length < 2) return others;
   const spreads = spreadsAmong(others);

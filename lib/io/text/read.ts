@@ -6,13 +6,13 @@ import { gatherSpectra, type Orientation, orientationOf, parseOrientation } from
 import type { ReadSpectraOptions } from '../spectra-options.js';
 import { isIndex } from '../wavelengths.js';
 import { looksLikeAxis, looksLikeWavelengths, mayBeWavelengths, positionsAlong } from './axis.js';
-import { headingsAreBands } from './band-headings.js';
+import { bandIn, mostAreBands, someAreBands } from './band-headings.js';
 import { byColumns } from './by-columns.js';
 import { byRows } from './by-rows.js';
 import { labelled } from './captions.js';
 import type { TextFile } from './decode.js';
 import { inTurns } from './grid.js';
-import { ATTRIBUTE, isAxisHeading, restoreName } from './headings.js';
+import { ATTRIBUTE, IDENTITY, isAxisHeading, restoreName } from './headings.js';
 import { asLongTable, withImpliedHeadings } from './long.js';
 import type { Reading } from './reading.js';
 import { headed, parseTable, peakOf, type Table, valuesDown } from './table.js';
@@ -20,28 +20,49 @@ import { headed, parseTable, peakOf, type Table, valuesDown } from './table.js';
 /** Enough of a column to tell an axis by. */
 const TELLING_ROWS = 4096;
 
+/** What the headings tell. `down` is the first column, which may speak against them. */
+function orientationByHeadings(
+  { numberColumns, textColumns }: Table,
+  down: number[],
+  startsWithAxis: boolean,
+): Orientation | undefined {
+  const headings = numberColumns.map(({ heading }) => heading);
+  const [corner = '', ...rest] = headings;
+  const numbers = rest.map(Number);
+  if (headings.some(isAxisHeading) || /^(band|channel)s?$/i.test(corner)) {
+    // The corner may label the rest of its row, above numbered spectra.
+    return isAxisHeading(corner) && isIndex(down) && numbers.length > 2 && looksLikeWavelengths(numbers, 0)
+      ? 'rows'
+      : 'columns';
+  }
+  const mayBeColumns = textColumns.length === 0 && ![IDENTITY, ATTRIBUTE].some((words) => words.test(corner));
+  // pandas numbers what has no names, and does so in either direction.
+  if (mayBeColumns && isIndex(numbers) && (corner === '' || (startsWithAxis && !bandIn(corner))))
+    return undefined;
+  if (mostAreBands(headings)) return 'rows';
+  const hasOtherColumns = someAreBands(headings) || headed(numberColumns, ATTRIBUTE).length > 0;
+  return hasOtherColumns && !(mayBeColumns && startsWithAxis) ? 'rows' : undefined;
+}
+
 function orientationIn(table: Table, expectedBands?: number): Orientation {
   const { path, rows, numberColumns, textColumns } = table;
-  const headings = numberColumns.map(({ heading }) => heading);
-  if (headings.some(isAxisHeading) || /^(band|channel)s?$/i.test(headings[0] ?? '')) return 'columns';
-  // pandas numbers what has no names, and does so in either direction.
-  const onlyCount = headings[0] === '' && textColumns.length === 0 && isIndex(headings.slice(1).map(Number));
-  if (!onlyCount && (headingsAreBands(headings) || headed(numberColumns, ATTRIBUTE).length > 0))
-    return 'rows';
   const [first, ...others] = numberColumns;
   const down = valuesDown(table, first, TELLING_ROWS);
   const across = numberColumns.map((column) => table.number(0, column));
   const peak = across.slice(1).reduce((most, value) => Math.max(most, value || 0), peakOf(others));
-  if (others.length > 0 && looksLikeWavelengths(down, peak)) return 'columns';
+  const startsWithAxis = others.length > 0 && looksLikeWavelengths(down, peak);
+  const told = orientationByHeadings(table, down, startsWithAxis);
+  if (told || startsWithAxis) return told ?? 'columns';
   if (textColumns.length > 0)
     return /^(band|channel)/i.test(textColumns[0].heading ?? '') ? 'columns' : 'rows';
-  if (onlyCount) return orientationOf(path, [rows, others.length], [expectedBands]);
-  if (headings.some(Boolean) || mayBeWavelengths(down)) return 'columns';
+  const areCounted = first.heading === '' && isIndex(others.map(({ heading }) => Number(heading)));
+  if (areCounted) return orientationOf(path, [rows, others.length], [expectedBands]);
+  if (numberColumns.some(({ heading }) => heading) || mayBeWavelengths(down)) return 'columns';
   if ((rows > 1 && looksLikeWavelengths(across, peakOf(numberColumns))) || mayBeWavelengths(across))
     return 'rows';
   if (others.length > 0 && looksLikeAxis(down) && !isIndex(down)) return 'columns';
   if (rows > 1 && looksLikeAxis(across)) return 'rows';
-  return orientationOf(path, [rows, headings.length], [expectedBands]);
+  return orientationOf(path, [rows, numberColumns.length], [expectedBands]);
 }
 
 async function understand(
