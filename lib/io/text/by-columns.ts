@@ -34,6 +34,23 @@ function countsBands(table: Table, column: NumberColumn, isFirst: boolean): bool
   return isIndex(values) || (areNumbers && (isFirst || (runsOneWay(values) && table.rows >= TELLING_BANDS)));
 }
 
+function isPassedOver(table: Table, column: NumberColumn): boolean {
+  const { heading = '' } = column;
+  const { numberColumns: all } = table;
+  if (BAND_PROPERTY.test(heading) || (all.length > 1 && countsBands(table, column, column === all[0])))
+    return true;
+  return ATTRIBUTE.test(heading) && new Set(valuesDown(table, column)).size === 1;
+}
+
+/** Further right, "Energy" may be a material. */
+function isNamedAxis(table: Table, column: NumberColumn, isFirst: boolean): boolean {
+  const { heading } = column;
+  return (
+    isAxisHeading(heading) &&
+    (isFirst || isWavelengthHeading(heading) || runsOneWay(valuesDown(table, column)))
+  );
+}
+
 /** Several columns of positions must say the same, in whatever unit. A Raman shift is then the one to keep. */
 function sharedAxis(table: Table, columns: NumberColumn[]): NumberColumn {
   const isShift = ({ heading = '' }: NumberColumn): boolean => meaningOf(heading)?.quantity === 'raman-shift';
@@ -128,16 +145,14 @@ export async function byColumns(table: Table): Promise<Reading> {
   const { numberColumns: all } = table;
   checkLimit(table.path, 'bands', table.rows);
   const warnings: Warning[] = [];
-  const numbering = new Set(all.filter((column, i) => all.length > 1 && countsBands(table, column, i === 0)));
-  const isConstant = (column: NumberColumn): boolean => new Set(valuesDown(table, column)).size === 1;
-  const passedOver = new Set([...headed(all, BAND_PROPERTY), ...headed(all, ATTRIBUTE).filter(isConstant)]);
-  const columns = all.filter((column) => !numbering.has(column) && !passedOver.has(column));
-  // Further right, "Energy" may be a material.
-  const isNamedAxis = (column: NumberColumn, i: number): boolean =>
-    isWavelengthHeading(column.heading) ||
-    (isAxisHeading(column.heading) && (i === 0 || runsOneWay(valuesDown(table, column))));
-  const named = new Set(columns.filter(isNamedAxis));
-  const isOwnNumbering = numbering.has(all[0]) && all[0].heading === OWN_HEADINGS.band;
+  const columns: NumberColumn[] = [];
+  const named = new Set<NumberColumn>();
+  await inTurns(all.length, 32, (i) => {
+    if (isPassedOver(table, all[i])) return;
+    if (isNamedAxis(table, all[i], columns.length === 0)) named.add(all[i]);
+    columns.push(all[i]);
+  });
+  const isOwnNumbering = columns[0] !== all[0] && all[0].heading === OWN_HEADINGS.band;
   requireNumbers(table, [...named]);
   const axisColumn =
     named.size > 0
