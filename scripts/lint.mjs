@@ -13,4 +13,7 @@ execute(['biome', 'check', '--error-on-warnings', ...(write ? ['--write'] : [])]
 execute(['clang-format', ...(write ? ['-i'] : ['--dry-run', '--Werror']), ...cppFiles]);
 buildTypeScript();
 for (const project of ['bench', 'examples', 'scripts']) execute(['tsc', '--noEmit', '-p', project]);
+// The public types must compile in a project that lacks Node's.
+const entryPoints = ['dist/index.d.ts', 'dist/io/index.d.ts', 'dist/queue/index.d.ts'];
+execute(['tsc', '--ignoreConfig', '--noEmit', '--strict', '--module', 'node16', ...entryPoints]);
 execute(['node', 'scripts/reference.mjs', '--check']);

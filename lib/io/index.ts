@@ -1,6 +1,6 @@
 export type { Georeference } from '../georeference.js';
 export type { Cube, FileCube, Spectra, Window } from '../types.js';
-export type { FileFormat } from './cube/raster.js';
+export type { FileFormat } from './file-format.js';
 export type { ReadOptions } from './options.js';
 export { describeFile, type FileDescription, openCube, readCube } from './read-cube.js';
 export { readSpectra } from './read-spectra.js';

@@ -2,7 +2,7 @@ import { abortSignal, boolean, callback, check, finite, oneOf, type Rules, text 
 import { UnmixError } from '../errors.js';
 import { type OptionsOf, option } from '../options.js';
 import type { Window } from '../types.js';
-import type { Access } from './bytes/source.js';
+import type { Access } from './access.js';
 import { bandList, bandPositions, filePath, imageSize, perBand, wavelengthRanges, window } from './rules.js';
 
 export const readOptions = {

@@ -1,6 +1,6 @@
 import { integer, type Rules, text } from '../check.js';
 import { type OptionsOf, option } from '../options.js';
-import type { Access } from './bytes/source.js';
+import type { Access } from './access.js';
 import { accessRules } from './options.js';
 
 export const readSpectraOptions = {

@@ -2,8 +2,8 @@ import type { SampleArray, SampleType } from '../../types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { bytesOf, product, readAs } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
-import type { FileFormat } from '../cube/raster.js';
 import { listed, quoted, unsupported, wrongOption } from '../faults.js';
+import type { FileFormat } from '../file-format.js';
 import type { Attributes } from './attributes.js';
 
 /** A variable that describes the cube is read whole, so a longer one is not taken for such. */

@@ -1,5 +1,6 @@
 import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
 import { throwIfAborted, UnmixError } from '../../errors.js';
+import type { Access } from '../access.js';
 import { damaged, messageOf, systemCode } from '../faults.js';
 import { checkLimit } from '../limits.js';
 
@@ -12,13 +13,6 @@ export interface ByteSource {
   file?: { handle: FileHandle; start: number; group: object };
   /** Fills the whole of `target`, or fails. */
   read(target: Uint8Array, position: number): Promise<void>;
-}
-
-export interface Access {
-  /** Stops the call and, for `openCube`, every later read. */
-  signal?: AbortSignal;
-  /** Called before any file is opened or folder listed, side files included. Throw to refuse; the error reaches the caller. */
-  allowPath?: (path: string) => void | Promise<void>;
 }
 
 export function requireBytes(

@@ -1,10 +1,8 @@
 import type { CubeDescription, SampleType, Warning, Window } from '../../types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { allocateFor, decode } from '../bytes/samples.js';
+import type { FileFormat } from '../file-format.js';
 import { type Box, denseView, type Extent, inOrder, type Order, type View, volume } from './geometry.js';
-
-/** MAT files of every version are `'mat'`, and NetCDF-4 files are `'hdf5'`. */
-export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5' | 'vrt' | 'text';
 
 /** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
 export interface Metadata
