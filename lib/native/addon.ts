@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { UnmixError, type UnmixErrorCode } from '../errors.js';
 import type { SampleArray } from '../types.js';
+import { explainLoadFailure } from './load-failure.js';
 
 export interface Failure {
   error: { code: UnmixErrorCode; message: string };
@@ -29,20 +30,12 @@ export const packageRoot = join(__dirname, '..', '..');
 
 let loaded: Addon | undefined;
 
-/** Loads on first use, so that reading files and `--help` work even where the addon does not. */
+/** Loads on first use, so that reading uncompressed files and `--help` work even where the addon does not. */
 export function addon(): Addon {
   try {
     loaded ??= require('node-gyp-build')(packageRoot) as Addon;
     return loaded;
   } catch (cause) {
-    const message = [
-      `Could not load hyperunmix's native addon for ${process.platform}-${process.arch}.`,
-      `  ${String((cause as Error).message).split('\n')[0]}`,
-      'Remedies:',
-      '- In a checkout, run: npm run build',
-      '- If the package was built for another platform, install it from its git URL, which compiles it',
-      '- If your code is bundled, mark hyperunmix as external',
-    ];
-    throw new UnmixError('ADDON_NOT_LOADED', message.join('\n'), { cause });
+    throw new UnmixError('ADDON_NOT_LOADED', explainLoadFailure(packageRoot, cause), { cause });
   }
 }
