@@ -2,8 +2,8 @@ import { writeFile } from 'node:fs/promises';
 import { layersOf } from '../model/maps.js';
 import type { StreamedResult, Tile } from '../pipeline/tiles.js';
 import { MODEL_FILE } from '../read-model.js';
-import { Preview, renderReport } from '../report/index.js';
-import type { Spectra, Summary } from '../types.js';
+import { colorsOf, Preview, renderReport } from '../report/index.js';
+import type { Cube, Spectra, Summary } from '../types.js';
 import { modelText } from '../write-model.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
@@ -25,6 +25,9 @@ export interface Material {
   /** The nearest spectrum of the library, and its angle in radians. */
   match?: { name: string; index: number; angle: number };
 }
+
+/** A tile that keeps of its pixels only what the report shows, from `colorsOf`. Without a report it needs none. */
+export type ColoredTile = Omit<Tile, 'pixels'> & { colors?: Cube };
 
 interface Started {
   naming: Naming;
@@ -51,11 +54,11 @@ export class ResultWriter {
     await (await MapFiles.create(this.folder, this.layout, numberedNames(materials))).discard();
   }
 
-  readonly add = async (tile: Tile): Promise<void> => {
-    const { window, pixels, maps } = tile;
+  readonly add = async (tile: Tile | ColoredTile): Promise<void> => {
+    const { window, maps } = tile;
     this.started ??= this.start(tile);
     const { files, preview } = await this.started;
-    await preview?.add(window, pixels, maps);
+    await preview?.add(window, await this.colorsOf(tile), maps);
     await files.write(window, maps);
   };
 
@@ -93,17 +96,24 @@ export class ResultWriter {
     await started?.files.discard();
   }
 
+  private async colorsOf(tile: Tile | ColoredTile): Promise<Cube | undefined> {
+    return 'pixels' in tile ? colorsOf(tile.pixels, this.layout.scene, tile.model.bandsLeftOut) : tile.colors;
+  }
+
   /** The files name their bands, so they wait for the endmembers. */
-  private async start({ endmembers, maps }: Tile): Promise<Started> {
+  private async start({ endmembers, maps, model }: ColoredTile): Promise<Started> {
     const { scene, title, library } = this.layout;
     const naming = await nameMaterials(endmembers, library);
     const mapNames = layersOf(maps).map(([name]) => name);
+    const { solver, classes, bandsLeftOut } = model;
+    const shown = {
+      bandsLeftOut,
+      hasUncertainty: mapNames.includes('uncertainty'),
+      present: solver.kind === 'sparse' && !classes ? solver.selected : undefined,
+    };
     return {
       naming,
-      preview:
-        title === undefined
-          ? undefined
-          : new Preview(scene, endmembers.count, mapNames.includes('uncertainty')),
+      preview: title === undefined ? undefined : new Preview(scene, endmembers.count, shown),
       files: await MapFiles.create(this.folder, this.layout, naming.names, mapNames),
     };
   }

@@ -156,7 +156,7 @@ function* solveFile(
   const result = yield* solveWhole(file, pixels, method, controls);
   if (!onTile) return result;
   const { endmembers, summary, model, ...maps } = result;
-  yield* handOver({ window: wholeOf(file), pixels, maps, endmembers }, onTile);
+  yield* handOver({ window: wholeOf(file), pixels, maps, endmembers, model }, onTile);
   throwIfAborted(controls.signal);
   return { endmembers, summary, model };
 }

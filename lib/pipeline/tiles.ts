@@ -39,8 +39,9 @@ export interface Tile {
   window: Window;
   pixels: Cube;
   maps: Maps;
-  /** The same for every tile of a scene. */
+  /** These two are the same for every tile of a scene. */
   endmembers: Spectra;
+  model: Model;
 }
 
 /** All that is needed to solve any tile of one scene, and to sum them up. */
@@ -107,7 +108,7 @@ export function* solveTile(
   const mapped = yield* unlessVoid(mapPixels(model, surrounding, controls));
   const pixels = yield* crop(surrounding, inner);
   const maps = mapped ? yield* cropMaps(mapped.maps, inner) : voidMaps(model, pixels);
-  const tile = { window, pixels, maps, endmembers: endmembersOf(model) };
+  const tile = { window, pixels, maps, endmembers: endmembersOf(model), model };
   if (mapped && area(inner) === area(outer)) return { tile, totals: mapped.totals };
 
   const counts =

@@ -75,7 +75,7 @@ export async function assembleTiles(
       onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / windows.length });
       const window = windows[index];
       const maps = yield* awaited(loadMaps(attempt, model, index, window));
-      yield* awaited(onTile({ window, pixels, endmembers, maps }));
+      yield* awaited(onTile({ window, pixels, endmembers, maps, model }));
     }),
   );
   return result;

@@ -1,5 +1,7 @@
+import { inSlices } from '../event-loop.js';
+import { denseView, orders } from '../io/cube/geometry.js';
 import { shownAxis } from '../spectral-axis.js';
-import type { CubeDescription } from '../types.js';
+import type { Cube, CubeDescription } from '../types.js';
 import { shortNumber } from './browser/payload.js';
 
 /** The bands shown as red, green and blue. */
@@ -22,15 +24,10 @@ function falseColor(scene: CubeDescription, bands: number[]): ColorBands {
   return { bands, natural: false, caption: `False colour: ${shown}`.trim() };
 }
 
-/** `usedPixel` gives the samples of a pixel that was unmixed: it is valid in just the bands in use. */
-export function chooseColorBands(scene: CubeDescription, usedPixel: (band: number) => number): ColorBands {
-  const { wavelengths, noData = Number.NaN } = scene;
-  const bad = new Set(scene.badBands);
-  const holdsData = (value: number): boolean =>
-    Number.isFinite(value) && Math.fround(value) !== Math.fround(noData);
-  const usable = Array.from({ length: scene.bands }, (_, band) => band).filter(
-    (band) => !bad.has(band) && holdsData(usedPixel(band)),
-  );
+export function chooseColorBands(scene: CubeDescription, bandsLeftOut: readonly number[]): ColorBands {
+  const { wavelengths } = scene;
+  const leftOut = new Set(bandsLeftOut);
+  const usable = [...Array(scene.bands).keys()].filter((band) => !leftOut.has(band));
   const spread = FALSE_COLOR_POSITIONS.map((position) => usable[Math.round(position * (usable.length - 1))]);
   if (!wavelengths) return falseColor(scene, spread);
 
@@ -44,4 +41,25 @@ export function chooseColorBands(scene: CubeDescription, usedPixel: (band: numbe
   if (!natural) return falseColor(scene, spread);
   const shown = nearest.map((band) => Math.round(wavelengths[band])).join(', ');
   return { bands: nearest, natural, caption: `Natural colour: ${shown} nm` };
+}
+
+/** The three bands that a report shows of a part of the scene. */
+export async function colorsOf(
+  pixels: Cube,
+  scene: CubeDescription,
+  bandsLeftOut: readonly number[],
+): Promise<Cube<Float32Array>> {
+  const { width, height } = pixels;
+  const { data: samples, strides } = denseView(pixels.data, pixels, orders[pixels.interleave ?? 'bip']);
+  const step = strides.width;
+  const data = new Float32Array(3 * width * height);
+  for (const [channel, band] of chooseColorBands(scene, bandsLeftOut).bands.entries()) {
+    await inSlices(height, width, (from, to) => {
+      for (let row = from; row < to; row++) {
+        const [read, write] = [band * strides.bands + row * strides.height, (channel * height + row) * width];
+        for (let column = 0; column < width; column++) data[write + column] = samples[read + column * step];
+      }
+    });
+  }
+  return { data, width, height, bands: 3, interleave: 'bsq' };
 }

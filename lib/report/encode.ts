@@ -1,12 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../event-loop.js';
 import type { Material, Payload } from './browser/payload.js';
 import { plotterFor, scaledTo } from './curves.js';
 import { countCurve, noiseCurves } from './evidence.js';
 import { encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
+import { worstPlaces } from './misfits.js';
 import { materialColor } from './palette.js';
 import { MOST_SHOWN } from './preview.js';
 import type { Report, Summary } from './report.js';
-import { shorten } from './wording.js';
+import { methodName, shorten } from './wording.js';
 
 const LONGEST_NAME = 120;
 const MOST_COSTS = 1000;
@@ -20,7 +22,9 @@ export function costStages({
   method,
   refinement,
 }: Summary): CostStage[] {
-  const stages = [{ title: method.toUpperCase(), costHistory, iterations, stopReason }];
+  // A refined result may repeat the refinement's costs as its own.
+  const isRepeated = isDeepStrictEqual(costHistory, refinement?.costHistory);
+  const stages = isRepeated ? [] : [{ title: methodName(method), costHistory, iterations, stopReason }];
   if (refinement) stages.push({ title: 'Refinement', ...refinement });
   return stages.filter((stage) => stage.costHistory.length > 1);
 }
@@ -40,26 +44,20 @@ function largestFirst({ cover }: Summary): number[] {
 }
 
 /** The materials with the most cover, in their own order. Of a sparse solution, only those that were found. */
-export function shownMaterials(summary: Summary): number[] {
-  const isSparse = summary.library?.selected !== undefined;
+export function shownMaterials({ summary, preview }: Report): number[] {
   return largestFirst(summary)
-    .filter((index, rank) => !isSparse || rank === 0 || summary.cover[index] !== 0)
+    .filter((index) => preview.abundances.has(index))
     .slice(0, MOST_SHOWN)
     .sort((a, b) => a - b);
 }
 
-export async function encodePayload({
-  summary,
-  endmembers,
-  names,
-  matches,
-  preview,
-}: Report): Promise<Payload> {
-  const ranking = largestFirst(summary);
-  const shown = shownMaterials(summary);
+export async function encodePayload(report: Report): Promise<Payload> {
+  const { summary, endmembers, names, matches, preview } = report;
+  const shown = shownMaterials(report);
+  const ranking = largestFirst(summary).filter((index) => shown.includes(index));
   const { axis, curve } = plotterFor(endmembers, shown.length * (matches ? 2 : 1));
-  const abundances = await encodeAbundances(shown.map((index) => preview.abundances[index]));
-  const deviations = shown.flatMap((index) => preview.uncertainty?.[index] ?? []);
+  const abundances = await encodeAbundances(shown.flatMap((index) => preview.abundances.get(index) ?? []));
+  const deviations = shown.flatMap((index) => preview.uncertainty?.get(index) ?? []);
   const uncertainty = await encodeMagnitudes(deviations);
   const materialOf = (index: number): Material => {
     const spectrum = endmembers.data.subarray(index * endmembers.bands, (index + 1) * endmembers.bands);
@@ -79,8 +77,9 @@ export async function encodePayload({
   });
   return {
     grid: preview.grid,
-    scene: await encodeScene(preview.channels, preview.colorBands?.natural),
+    scene: await encodeScene(preview.channels, preview.colorBands.natural),
     residual: (await encodeMagnitudes([preview.residual]))[0],
+    misfits: await worstPlaces(preview.residual, preview.grid),
     brightness: (await encodeMagnitudes([preview.brightness]))[0],
     materials,
     axis,

@@ -14,7 +14,7 @@ function noiseCard({ bandNoise, scene }: Summary): Markup | undefined {
   <h3><span>Noise by band</span><small>${scene.bandsUsed} of ${counted(scene.bands, 'band')} used</small></h3>
   <div id="noise" data-height="200"></div>
   <p class="caption">The standard deviation, in the units of the input. ${weights && 'Noisier bands count for less in the fit.'}
-    ${leftOut.length > 0 && `Left out for holding no signal: ${listed(leftOut)}.`}
+    ${leftOut.length > 0 && `Left out for holding only noise: ${listed(leftOut)}.`}
     ${flagged.length > 0 && `Flagged as bad, or empty: ${listed(flagged)}.`}</p>
 </div>`;
 }

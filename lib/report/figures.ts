@@ -1,17 +1,12 @@
 // The markup that the page's script draws maps into.
-import type { Grid, Layer } from './browser/payload.js';
+import type { Grid, Layer, Place } from './browser/payload.js';
 import { html, type Markup } from './markup.js';
 
 /** A map is stretched rather than drawn as a sliver. */
 const MOST_ELONGATION = 8;
 
 /** `marks` are pixels to ring. */
-export function map(
-  id: string | number,
-  label: string,
-  grid: Grid,
-  marks: { x: number; y: number }[] = [],
-): Markup {
+export function map(id: string | number, label: string, grid: Grid, marks: Place[] = []): Markup {
   const { width, height, columns, rows, cellWidth, cellHeight } = grid;
   const aspect = Math.min(MOST_ELONGATION, Math.max(1 / MOST_ELONGATION, width / height));
   const along = (pixel: number, pixels: number): string => `${((100 * (pixel + 0.5)) / pixels).toFixed(2)}%`;

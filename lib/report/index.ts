@@ -5,6 +5,7 @@ import { html, scriptJson } from './markup.js';
 import type { Report } from './report.js';
 import { sections } from './sections.js';
 
+export { colorsOf } from './color-bands.js';
 export { Preview } from './preview.js';
 export type { Report, ReportMatch } from './report.js';
 

@@ -40,6 +40,16 @@ function members({ library }: Summary, className: string): Markup | false {
   );
 }
 
+/** How well the data determine a material's spectrum. */
+function certainty({ refinement, trust }: Summary, row: number): Markup | false {
+  const [spread, purity] = [refinement?.spread?.[row], trust?.purity[row]];
+  const facts = [
+    spread !== undefined && `Moves by ${degrees(spread)} between refits.`,
+    purity !== undefined && `Fills ${percent(purity)} of its purest pixels.`,
+  ].filter(Boolean);
+  return facts.length > 0 && html`<p class="caption">${facts.join(' ')}</p>`;
+}
+
 function card(
   { summary, matches, names }: Report,
   grid: Grid,
@@ -48,7 +58,7 @@ function card(
   row: number,
 ): Markup {
   const { name, color, abundance, uncertainty } = material;
-  const [match, spread] = [matches?.[row], summary.spread?.[row]];
+  const match = matches?.[row];
   return html`<article class="card">
   <h3><span title="${name}">${swatch(color)}${name}</span><small>${percent(summary.cover[row])} cover</small></h3>
   ${map(index, `Abundance of ${name}`, grid)}
@@ -60,13 +70,13 @@ function card(
   }
   <div id="spectrum-${index}" data-height="120"></div>
   ${match && html`<p class="caption match">${shorten(match.name, 120)}: ${degrees(match.angle)} away</p>`}
-  ${spread !== undefined && html`<p class="caption">Moves by ${degrees(spread)} between refits</p>`}
+  ${certainty(summary, row)}
   ${members(summary, names[row])}
 </article>`;
 }
 
 export function materialCards(report: Report, { grid, materials }: Payload): Markup {
-  const rows = shownMaterials(report.summary);
+  const rows = shownMaterials(report);
   const [title, note] = hasClasses(report.summary)
     ? ['Classes', "The fraction of each pixel that a class fills, and the class's mean spectrum."]
     : ['Materials', "The fraction of each pixel that a material fills, and the material's spectrum."];

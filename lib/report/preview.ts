@@ -1,5 +1,4 @@
 import { inSlices } from '../event-loop.js';
-import { denseView, orders } from '../io/cube/geometry.js';
 import type { Cube, CubeDescription, Maps, SampleArray, Window } from '../types.js';
 import type { Grid } from './browser/payload.js';
 import { type ColorBands, chooseColorBands } from './color-bands.js';
@@ -23,14 +22,18 @@ export interface Means {
   counts: Float64Array;
 }
 
-/** Where a window's samples of one layer lie. */
-interface Source {
-  sums: Float64Array;
-  data: SampleArray;
-  start: number;
-  rowStep: number;
-  step: number;
+/** By material. */
+type Layers = Map<number, Means>;
+
+export interface PreviewOptions {
+  bandsLeftOut?: readonly number[];
+  hasUncertainty?: boolean;
+  /** The materials whose maps can be other than zero, by default all. The fewer, the finer their cells. */
+  present?: number[];
 }
+
+/** A layer, and a window's values for it, row by row. */
+type Source = [sums: Float64Array, values: SampleArray];
 
 function planGrid({ width, height }: CubeDescription, materials: number, mapsEach: number): Grid {
   const layers = mapsEach * Math.min(materials, MOST_SHOWN) + OTHER_LAYERS;
@@ -43,75 +46,67 @@ function planGrid({ width, height }: CubeDescription, materials: number, mapsEac
   }
 }
 
-function sourceOf({ sums }: Means, cube: Cube, band: number): Source {
-  const { data, strides } = denseView(cube.data, cube, orders[cube.interleave ?? 'bip']);
-  return { sums, data, start: band * strides.bands, rowStep: strides.height, step: strides.width };
+/** `maps` is `'bsq'`. */
+function sourcesOf(layers?: Iterable<[number, Means]>, maps?: Cube): Source[] {
+  if (!layers || !maps) return [];
+  const pixels = maps.width * maps.height;
+  return [...layers].map(([band, { sums }]) => [
+    sums,
+    maps.data.subarray(band * pixels, (band + 1) * pixels),
+  ]);
 }
 
-function sourcesOf(layers: Means[] = [], cube?: Cube): Source[] {
-  return cube ? layers.map((means, band) => sourceOf(means, cube, band)) : [];
-}
-
-function addRun(source: Source, row: number, column: number, cells: Int32Array, length: number): void {
-  const { sums, data, step } = source;
-  for (let i = 0, at = source.start + row * source.rowStep + column * step; i < length; i++, at += step) {
-    if (cells[i] >= 0) sums[cells[i]] += data[at];
-  }
+function addRun([sums, values]: Source, start: number, cells: Int32Array, length: number): void {
+  for (let i = 0; i < length; i++) if (cells[i] >= 0) sums[cells[i]] += values[start + i];
 }
 
 /** Averages a scene and its maps down to a size that fits a report, a window at a time, in any order. */
 export class Preview {
   readonly grid: Grid;
-  /** Known from the first pixel in use, which shows the bands that hold data. */
-  colorBands?: ColorBands;
+  readonly colorBands: ColorBands;
   /** Red, green and blue. */
   readonly channels: Means[];
   readonly residual: Means;
   readonly brightness: Means;
-  readonly abundances: Means[];
+  readonly abundances: Layers;
   /** The mean of the pixels' deviations, not the deviation of their mean. */
-  readonly uncertainty?: Means[];
+  readonly uncertainty?: Layers;
   private readonly counts: Float64Array;
 
   constructor(
-    private readonly scene: CubeDescription,
+    scene: CubeDescription,
     materials: number,
-    hasUncertainty = false,
+    { bandsLeftOut = [], hasUncertainty, present = [...Array(materials).keys()] }: PreviewOptions = {},
   ) {
-    this.grid = planGrid(scene, materials, hasUncertainty ? 2 : 1);
+    this.grid = planGrid(scene, present.length, hasUncertainty ? 2 : 1);
+    this.colorBands = chooseColorBands(scene, bandsLeftOut);
     this.counts = new Float64Array(this.grid.columns * this.grid.rows);
     this.channels = this.layers(3);
     [this.residual, this.brightness] = this.layers(2);
-    this.abundances = this.layers(materials);
-    if (hasUncertainty) this.uncertainty = this.layers(materials);
+    const byMaterial = (): Layers => new Map(present.map((material) => [material, this.layers(1)[0]]));
+    this.abundances = byMaterial();
+    if (hasUncertainty) this.uncertainty = byMaterial();
   }
 
-  /** `pixels` and `maps` both cover exactly `window`. Windows must not overlap. */
-  async add(window: Window, pixels: Cube, maps: Maps): Promise<void> {
+  /** `colors`, from `colorsOf`, and `maps` both cover exactly `window`. Windows must not overlap. */
+  async add(window: Window, colors: Cube | undefined, maps: Maps): Promise<void> {
     const { width, height } = window;
-    const flat = (data: SampleArray): Cube => ({ data, width, height, bands: 1 });
-    const sources = [
-      sourceOf(this.residual, flat(maps.residual), 0),
-      sourceOf(this.brightness, flat(maps.brightness), 0),
+    const sources: Source[] = [
+      [this.residual.sums, maps.residual],
+      [this.brightness.sums, maps.brightness],
+      ...sourcesOf(this.channels.entries(), colors),
       ...sourcesOf(this.abundances, maps.abundances),
       ...sourcesOf(this.uncertainty, maps.uncertainty),
     ];
-    let channels: Source[] | undefined;
     const longest = Math.min(width, LONGEST_RUN);
     const runsARow = Math.ceil(width / longest);
     const cells = new Int32Array(longest);
-    await inSlices(height * runsARow, longest * (sources.length + OTHER_LAYERS), (from, to) => {
+    await inSlices(height * runsARow, longest * (sources.length + 1), (from, to) => {
       for (let run = from; run < to; run++) {
         const [row, column] = [Math.floor(run / runsARow), (run % runsARow) * longest];
-        const residual = maps.residual.subarray(
-          row * width + column,
-          row * width + Math.min(width, column + longest),
-        );
-        const used = this.count(window.x + column, window.y + row, residual, cells);
-        if (used < 0) continue;
-        channels ??= this.channelsOf(pixels, row, column + used);
-        for (const source of channels) addRun(source, row, column, cells, residual.length);
-        for (const source of sources) addRun(source, row, column, cells, residual.length);
+        const [start, length] = [row * width + column, Math.min(longest, width - column)];
+        this.count(window.x + column, window.y + row, maps.residual.subarray(start, start + length), cells);
+        for (const source of sources) addRun(source, start, cells, length);
       }
     });
   }
@@ -121,27 +116,17 @@ export class Preview {
     return Array.from({ length }, () => ({ sums: new Float64Array(counts.length), counts }));
   }
 
-  /** Notes the cell of each pixel of a run, or −1 for one left out. Returns the first in use, or −1. */
-  private count(x: number, y: number, residual: ArrayLike<number>, cells: Int32Array): number {
+  /** Notes the cell of each pixel of a run, or −1 for one left out. */
+  private count(x: number, y: number, residual: ArrayLike<number>, cells: Int32Array): void {
     const { columns, cellWidth, cellHeight } = this.grid;
     let cell = Math.floor(y / cellHeight) * columns + Math.floor(x / cellWidth);
-    let first = -1;
     for (let i = 0, within = x % cellWidth; i < residual.length; i++) {
       const isUsed = !Number.isNaN(residual[i]);
       cells[i] = isUsed ? cell : -1;
       if (isUsed) this.counts[cell]++;
-      if (isUsed && first < 0) first = i;
       if (++within < cellWidth) continue;
       within = 0;
       cell++;
     }
-    return first;
-  }
-
-  private channelsOf(pixels: Cube, usedRow: number, usedColumn: number): Source[] {
-    const { data, strides } = denseView(pixels.data, pixels, orders[pixels.interleave ?? 'bip']);
-    const used = usedRow * strides.height + usedColumn * strides.width;
-    this.colorBands ??= chooseColorBands(this.scene, (band) => data[used + band * strides.bands]);
-    return this.colorBands.bands.map((band, channel) => sourceOf(this.channels[channel], pixels, band));
   }
 }

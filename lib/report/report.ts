@@ -2,21 +2,8 @@ import type { Summary as Solved, Spectra } from '../types.js';
 import type { Preview } from './preview.js';
 
 export interface Summary extends Solved {
-  bandNoise?: { noise: (number | null)[]; weights?: number[]; leftOut: number[] };
-  count?: {
-    suggested: number;
-    range: [number, number];
-    reason: string;
-    curve: { endmembers: number; residual: number }[];
-  };
-  spread?: number[];
-  structure?: { share: number; places: { x: number; y: number }[] };
-  library?: {
-    spectra: { name: string; class?: string }[];
-    selected?: number[];
-    usage?: number[];
-    unmodelled?: number;
-  };
+  trust?: { purity: number[]; scarcity: number[]; deviation: number[]; pattern: number; noise: number };
+  refinement?: Solved['refinement'] & { spread?: number[] };
 }
 
 /** The library spectrum nearest to an endmember. */

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
-import { type Payload, RAMPS, shortNumber } from './browser/payload.js';
+import { type Payload, type Place, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
 import { type CostStage, costStages } from './encode.js';
 import { evidence } from './evidence.js';
@@ -7,7 +7,7 @@ import { colorBar, map, swatch } from './figures.js';
 import { html, type Markup } from './markup.js';
 import { hasClasses, materialCards } from './materials.js';
 import type { Report, Summary } from './report.js';
-import { counted, duration, grouped, percent, shorten } from './wording.js';
+import { counted, duration, grouped, methodName, percent, shorten } from './wording.js';
 
 const MOST_WARNINGS = 50;
 
@@ -40,7 +40,7 @@ function heading({ title, summary, endmembers, appliedModel }: Report): Markup {
     [hasClasses(summary) ? 'Classes' : 'Materials', grouped(endmembers.count)],
     ['Pixels', `${grouped(width)} × ${grouped(height)}`],
     ['Bands', grouped(bands)],
-    ['Method', summary.method.toUpperCase() + (summary.refinement ? ', refined' : '')],
+    ['Method', methodName(summary.method) + (summary.refinement ? ', refined' : '')],
     ['RMS residual', shortNumber(summary.residual)],
     ['Time', duration(summary.timings.total)],
   ];
@@ -68,25 +68,23 @@ function selection({ summary, endmembers }: Report, shown: number): string | fal
   return endmembers.count > shown && `This page shows only the ${shown} materials with the most cover.`;
 }
 
-function structureNote({ structure }: Summary): Markup | undefined {
-  const places = structure?.places.map(({ x, y }) => `${x}, ${y}`).join('; ');
-  return (
-    structure &&
-    html`<p class="caption">${percent(structure.share)} of it is not noise.
-    ${places && `Ringed where that is worst (column, row): ${places}.`}</p>`
-  );
+function structureNote({ trust }: Summary, misfits: Place[]): Markup {
+  const places = misfits.map(({ x, y }) => `${x}, ${y}`).join('; ');
+  return html`<p class="caption">
+    ${trust && `Its strongest pattern is ${shortNumber(trust.pattern)}, and the noise ${shortNumber(trust.noise)}.`}
+    ${places && `Ringed where it stands out (column, row): ${places}.`}</p>`;
 }
 
-function overview(report: Report, { grid, materials, residual, brightness }: Payload): Markup {
+function overview(report: Report, { grid, materials, residual, misfits, brightness }: Payload): Markup {
   const { preview, summary } = report;
-  const card = (id: string, title: string, below: Markup, marks?: { x: number; y: number }[]): Markup =>
+  const card = (id: string, title: string, below: Markup, marks?: Place[]): Markup =>
     html`<div class="card"><h3>${title}</h3>${map(id, title, grid, marks)}${below}</div>`;
   const legend = materials.map(
     ({ name, color }) => html`<li tabindex="0" title="${name}">${swatch(color)}${name}</li>`,
   );
   const averaged = grid.cellWidth * grid.cellHeight > 1;
   const unmodelled = summary.library?.unmodelled ?? 0;
-  const belowResidual = html`${colorBar(RAMPS.residual, residual, shortNumber)}${structureNote(summary)}`;
+  const belowResidual = html`${colorBar(RAMPS.residual, residual, shortNumber)}${structureNote(summary, misfits)}`;
   return html`<section>
   <h2>Overview</h2>
   <p class="note">Point at a map for the fractions there, or at a name to single it out. Click a map to enlarge it.
@@ -94,9 +92,9 @@ function overview(report: Report, { grid, materials, residual, brightness }: Pay
     ${unmodelled > 0 && `No model fits ${percent(unmodelled / summary.scene.pixelsUsed)} of the pixels, which are left blank.`}
     ${selection(report, materials.length)}</p>
   <div class="cards" style="--columns: ${grid.width >= 2 * grid.height ? 2 : 4}">
-    ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands?.caption}</p>`)}
+    ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands.caption}</p>`)}
     ${card('dominant', `Dominant ${hasClasses(summary) ? 'class' : 'material'}`, html`<ul id="legend" class="caption">${legend}</ul>`)}
-    ${card('residual', 'Residual (RMS)', belowResidual, summary.structure?.places)}
+    ${card('residual', 'Residual (RMS)', belowResidual, misfits)}
     ${card('brightness', 'Brightness', colorBar(RAMPS.brightness, brightness, shortNumber))}
   </div>
 </section>`;

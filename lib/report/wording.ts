@@ -28,6 +28,17 @@ export function degrees(radians: number): string {
   return `${((radians * 180) / Math.PI).toFixed(1)}°`;
 }
 
+const WORDED_METHODS: Record<string, string> = {
+  sparse: 'Sparse',
+  bundles: 'Bundles',
+  'monte-carlo': 'Monte Carlo',
+};
+
+/** Most methods go by an acronym. */
+export function methodName(method: string): string {
+  return Object.hasOwn(WORDED_METHODS, method) ? WORDED_METHODS[method] : method.toUpperCase();
+}
+
 /** Ascending integers as runs: `0-2, 7`. */
 export function runs(numbers: readonly number[]): string {
   const found: [number, number][] = [];

@@ -47,7 +47,12 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
   it('draws every map and chart, and lists warnings and options', async () => {
     const result = makeResult();
     result.summary.warnings = [{ code: 'SIMILAR_ENDMEMBERS', message: 'Two are alike.' }];
-    result.summary.refinement = { ...result.summary, brightness: 'free', evidence: { ratio: 41.5 } };
+    result.summary.refinement = {
+      ...result.summary,
+      costHistory: [3, 2],
+      brightness: 'free',
+      evidence: { ratio: 41.5 },
+    };
     await open(makeReport(result));
     expect(await colorAt('#map-0', 0, 0)).toEqual([0x44, 0x01, 0x54, 255]);
     expect(await colorAt('#map-0', 19, 0)).toEqual([0xfd, 0xe7, 0x25, 255]);
@@ -77,10 +82,10 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
     await open(makeReport(withEvidence(makeResult())));
     expect(await page.locator('#noise .uplot, #count .uplot').count()).toBe(2);
     expect(await page.innerText('main')).toMatch(
-      /40\.0% of it is not noise.*5\.7° between.*no signal: 20-21\. Flagged as bad, or empty: 5\..*3 to 4 plausible/s,
+      /pattern is 0\.02.*5\.7° between refits\. Fills 60.*only noise: 20-21\. Flagged as bad, or empty: 5\..*3 to 4 plausible/s,
     );
     expect(await colorAt('#map-uncertainty-0', 0, 0)).toEqual([0, 0, 4, 255]);
-    expect(await pointAt('#map-0', 10, 4)).toContain('Material 1 53% ± 5.3');
+    expect(await pointAt('#map-scene', 10, 4)).toContain('Material 1 53% ± 5.3');
     const ring = await page.locator('.mark').boundingBox();
     await page.mouse.move(ring.x + ring.width / 2, ring.y + ring.height / 2);
     expect(await page.innerText('#probe header')).toBe('Column 4, row 7');

@@ -1,4 +1,4 @@
-import { Preview } from '../../lib/report/index.js';
+import { colorsOf, Preview } from '../../lib/report/index.js';
 
 const wave = (material, band, bands) => 0.4 + 0.3 * Math.sin(material + ((material + 2) * band) / bands);
 
@@ -54,17 +54,27 @@ export function withEvidence(result) {
   Object.assign(result.summary, {
     bandNoise: { noise: noise.with(5, null), leftOut: [20, 21] },
     count: { suggested: 3, range: [3, 4], reason: 'More fit only noise.', curve },
-    spread: [0.01, 0.02, 0.1],
-    structure: { share: 0.4, places: [{ x: 4, y: 7 }] },
+    refinement: { ...result.summary, brightness: 'free', evidence: {}, spread: [0.01, 0.02, 0.1] },
+    trust: { purity: [1, 0.9, 0.6], pattern: 0.02, noise: 0.003 },
   });
+  for (const row of [6, 7, 8]) result.residual.fill(0.05, 20 * row + 3, 20 * row + 6);
   const data = result.abundances.data.map((fraction) => fraction / 10);
   return { ...result, uncertainty: { ...result.abundances, data } };
 }
 
 export async function makeReport(result, extra = {}) {
   const { cube, endmembers, summary } = result;
-  const preview = new Preview(cube, endmembers.count, 'uncertainty' in result);
-  await preview.add({ x: 0, y: 0, width: cube.width, height: cube.height }, cube, result);
+  const { bandsLeftOut } = summary.scene;
+  const preview = new Preview(cube, endmembers.count, {
+    bandsLeftOut,
+    hasUncertainty: 'uncertainty' in result,
+    present: summary.library?.selected,
+  });
+  await preview.add(
+    { x: 0, y: 0, width: cube.width, height: cube.height },
+    await colorsOf(cube, cube, bandsLeftOut),
+    result,
+  );
   const names = Array.from({ length: endmembers.count }, (_, index) => `Material ${index + 1}`);
   return { title: 'scene.hdr', summary, endmembers, names, preview, ...extra };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { encodePayload } from '../../lib/report/encode.js';
-import { Preview, renderReport } from '../../lib/report/index.js';
+import { colorsOf, Preview, renderReport } from '../../lib/report/index.js';
 import { materialColor } from '../../lib/report/palette.js';
 import { cutWindow, makeReport, makeResult } from './fixtures.js';
 
@@ -15,8 +15,8 @@ describe('Preview', () => {
     result.residual.fill(Number.NaN, 3, 6);
     const whole = (await makeReport(result)).preview;
     expect(whole.grid).toMatchObject({ cellWidth: 3, cellHeight: 1, columns: 1367 });
-    expect(meansOf(whole.abundances[0])[0]).toBeCloseTo(1.5 / 4099, 9);
-    expect(meansOf(whole.abundances[0])[1]).toBeNaN();
+    expect(meansOf(whole.abundances.get(0))[0]).toBeCloseTo(1.5 / 4099, 9);
+    expect(meansOf(whole.abundances.get(0))[1]).toBeNaN();
 
     const tiled = new Preview(result.cube, 3);
     for (const window of [
@@ -25,7 +25,7 @@ describe('Preview', () => {
       { x: 1000, y: 0, width: 3100, height: 2 },
     ]) {
       const part = cutWindow(result, window);
-      await tiled.add(window, part.cube, part);
+      await tiled.add(window, await colorsOf(part.cube, result.cube, []), part);
     }
     expect(tiled).toEqual(whole);
   });
@@ -43,8 +43,7 @@ describe('Preview', () => {
 
   it('passes over bad and empty bands, and says when the colours are false', async () => {
     const result = makeResult({ bands: 60 });
-    result.cube.badBands = [24];
-    for (let pixel = 0; pixel < 200; pixel++) result.cube.data[pixel * 60 + 15] = Number.NaN;
+    result.summary.scene.bandsLeftOut = [15, 24];
     expect((await makeReport(result)).preview.colorBands.caption).toBe('Natural colour: 630, 540, 470 nm');
     result.cube.wavelengths = result.cube.wavelengths.map((wavelength) => wavelength + 1000);
     expect((await makeReport(result)).preview.colorBands.caption).toMatch(/^False colour/);
@@ -91,6 +90,15 @@ describe('the spectra', () => {
 });
 
 describe('the page', () => {
+  it('rings a patch whose residual stands out, but neither noise nor a lone pixel', async () => {
+    const result = makeResult({ width: 90, height: 60, bands: 3 });
+    result.residual[100] = 0.02;
+    const misfits = async () => (await encodePayload(await makeReport(result))).misfits;
+    expect(await misfits()).toEqual([]);
+    for (const row of [30, 31, 32]) result.residual.fill(0.02, 90 * row + 60, 90 * row + 63);
+    expect(await misfits()).toEqual([{ x: 61, y: 31 }]);
+  });
+
   it('shows the 30 materials with the most cover when there are more', async () => {
     const result = makeResult({ count: 100 });
     result.summary.cover = result.summary.cover.map((_, index) => index / 1000);
@@ -138,7 +146,11 @@ describe('the page', () => {
     result.summary.costHistory = Array.from({ length: 100_000 }, (_, index) => 1 / (index + 3));
     result.summary.warnings = Array(435).fill({ code: 'X', message: 'w'.repeat(1000) });
     const preview = new Preview({ ...result.cube, width, height }, count);
-    await preview.add({ x: 0, y: 0, width: 2, height: 1 }, result.cube, result);
+    await preview.add(
+      { x: 0, y: 0, width: 2, height: 1 },
+      await colorsOf(result.cube, result.cube, []),
+      result,
+    );
     const name = '<'.repeat(10_000);
     const matches = Array(count).fill({ name, angle: 0.1, spectrum: Array(4096).fill(1) });
     const page = await renderReport(

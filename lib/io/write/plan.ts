@@ -12,8 +12,8 @@ export interface OutputDescription extends CubeDescription {
 export interface Plan {
   dataPath: string;
   order: Order;
-  before?: Buffer;
-  after?: Buffer;
+  before?: Uint8Array;
+  after?: Uint8Array;
   header?: { path: string; text: string };
   warnings?: Warning[];
 }

@@ -22,6 +22,12 @@ export interface Grid {
   cellHeight: number;
 }
 
+/** A pixel's column and row. */
+export interface Place {
+  x: number;
+  y: number;
+}
+
 export interface Material {
   name: string;
   color: string;
@@ -48,6 +54,8 @@ export interface Payload {
   /** Red, green and blue. */
   scene: Layer[];
   residual: Layer;
+  /** Where the residual stands out. */
+  misfits: Place[];
   brightness: Layer;
   materials: Material[];
   axis: Axis;
