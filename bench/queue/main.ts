@@ -1,4 +1,4 @@
-// Throughput of worker processes from files to result folders, and where a tiled scene's time goes.
+// Throughput of worker processes from files to result folders, and where a large scene's time goes.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -6,6 +6,7 @@ import { runtimeInfo, type SynthesisOptions, synthesizeScene } from 'hyperunmix'
 import { writeCube } from 'hyperunmix/io';
 import { openQueue, type SceneQueue, type UnmixJob } from 'hyperunmix/queue';
 import { Redis } from 'ioredis';
+import * as large from '../large/scene-file.js';
 import { machineSentence } from '../support/machine.js';
 import { outPath } from '../support/paths.js';
 import { writeResults } from '../support/results.js';
@@ -13,8 +14,10 @@ import { type Cell, formatMs, markdownTable, threeDigits } from '../support/tabl
 import { startRedis, startWorker } from './processes.js';
 
 const SMALL = { width: 100, height: 100, bands: 198, endmembers: 4 };
-const LARGE = { width: 768, height: 768, bands: 198, endmembers: 4 };
-const LARGE_MEMORY = 64 * 2 ** 20;
+/** Rows of the large scene come in strips of 112 MiB. */
+const STRIPS = 36;
+/** Workers for which the time is projected. */
+const MANY = 64;
 const cores = runtimeInfo().pool.threads;
 
 interface Rig {
@@ -26,17 +29,13 @@ interface Rig {
 
 type Template = Omit<UnmixJob, 'output'>;
 
-async function sceneJob(
-  root: string,
-  scene: SynthesisOptions & { endmembers: number },
-  memory?: number,
-): Promise<Template> {
+async function sceneJob(root: string, scene: SynthesisOptions & { endmembers: number }): Promise<Template> {
   const { cube } = await synthesizeScene({ ...scene, snr: 30 });
   const data = new Int16Array(cube.data.length);
   for (let index = 0; index < data.length; index++) data[index] = 10_000 * cube.data[index];
   const path = join(root, `${scene.width}.hdr`);
   await writeCube(path, { ...cube, data });
-  return { task: 'unmix', scene: path, options: { endmembers: scene.endmembers, memory } };
+  return { task: 'unmix', scene: path, options: { endmembers: scene.endmembers } };
 }
 
 async function runJobs({ root, queue }: Rig, job: Template, count: number): Promise<void> {
@@ -93,14 +92,24 @@ async function measureScenes(
 
 async function measureTiles(rig: Rig, job: Template, workers: number): Promise<Cell[]> {
   const { events, ms } = await withWorkers(rig, workers, 1, () => runJobs(rig, job, 1).then(() => 0));
-  const [started, split, resumed, completed] = events.filter(({ line }) => !/ tile \d+$/.test(line));
+  const [started, split, surveyed, fitted, solved, completed] = events
+    .filter(({ line }) => !/ (survey|tile) \d+$/.test(line))
+    .map((event) => event.ms);
   const tiles = events.filter(({ line }) => / completed .* tile \d+$/.test(line)).length;
-  const steps = [split.ms - started.ms, resumed.ms - split.ms, completed.ms - resumed.ms, ms];
-  return [`${workers} × 1`, tiles, ...steps.map(formatMs)];
+  const steps = [surveyed - split, split - started + fitted - surveyed, solved - fitted, completed - solved];
+  const serial = (steps[1] + steps[3]) / ms;
+  const projected = workers === 1 ? `${threeDigits(1 / (serial + (1 - serial) / MANY))}×` : '';
+  return [
+    `${workers} × 1`,
+    tiles,
+    ...[...steps, ms].map(formatMs),
+    `${(100 * serial).toFixed(1)}%`,
+    projected,
+  ];
 }
 
-async function measure(rig: Rig, count: number) {
-  const [small, large] = [await sceneJob(rig.root, SMALL), await sceneJob(rig.root, LARGE, LARGE_MEMORY)];
+async function measure(rig: Rig, count: number, strips: number) {
+  const small = await sceneJob(rig.root, SMALL);
   const scenes: Cell[][] = [];
   const setups: [workers: number, threads: number, report: boolean][] = [
     [1, 1, true],
@@ -112,17 +121,21 @@ async function measure(rig: Rig, count: number) {
   for (const [workers, threads, report] of setups) {
     scenes.push(await measureScenes(rig, { ...small, report }, count, workers, threads));
   }
-  return { scenes, tiles: [await measureTiles(rig, large, 1), await measureTiles(rig, large, cores)] };
+  const scene = join(rig.root, 'large.hdr');
+  await large.writeSceneFile(scene, strips);
+  const job: Template = { task: 'unmix', scene, options: { endmembers: large.materials } };
+  return { scenes, tiles: [await measureTiles(rig, job, 1), await measureTiles(rig, job, cores)] };
 }
 
 async function main(): Promise<void> {
-  const count = Number(parseArgs({ options: { scenes: { type: 'string' } } }).values.scenes ?? 40);
+  const { values } = parseArgs({ options: { scenes: { type: 'string' }, strips: { type: 'string' } } });
+  const [count, strips] = [Number(values.scenes ?? 40), Number(values.strips ?? STRIPS)];
   mkdirSync(outPath(), { recursive: true });
   const root = mkdtempSync(outPath('queue-'));
   process.on('exit', () => rmSync(root, { recursive: true, force: true }));
   const { url, stop } = await startRedis(root);
   const rig = { root, url, queue: await openQueue({ redis: url }), redis: new Redis(url) };
-  const results = await measure(rig, count).finally(async () => {
+  const results = await measure(rig, count, strips).finally(async () => {
     await Promise.all([rig.queue.close(), rig.redis.quit()]);
     await stop();
   });
@@ -135,9 +148,19 @@ async function main(): Promise<void> {
       ['Workers × threads', 'Report', 'Scenes a second', 'Redis CPU a job', 'Redis memory a job'],
       results.scenes,
     ),
-    `One scene of ${describe(LARGE)} with ${LARGE_MEMORY / 2 ** 20} MiB of memory:`,
+    `One scene of ${large.width} × ${strips * large.stripRows} × ${large.bands} (float32 ENVI, ${threeDigits((strips * large.stripRows * large.rowBytes) / 2 ** 30)} GiB):`,
     markdownTable(
-      ['Workers × threads', 'Tiles', 'Learning', 'Solving tiles', 'Assembling', 'Total'],
+      [
+        'Workers × threads',
+        'Tiles',
+        'Surveying',
+        'Fitting',
+        'Solving tiles',
+        'Assembling',
+        'Total',
+        'Serial share',
+        `Projected to ${MANY} workers`,
+      ],
       results.tiles,
     ),
     machineSentence(),

@@ -24,11 +24,12 @@ export function connectionOf(flags: Flags): QueueOptions {
   return { ...queueFlags.pick(flags), redis };
 }
 
-function log({ type, id, scene, tile, error }: JobEvent): void {
+function log({ type, id, scene, survey, tile, error }: JobEvent): void {
   const parts = [
     type,
     id,
     scene,
+    survey !== undefined && `survey ${survey}`,
     tile !== undefined && `tile ${tile}`,
     error && `${error.code}: ${error.message}`,
   ];

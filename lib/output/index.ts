@@ -5,7 +5,7 @@ import type { Method } from '../methods/method.js';
 import { keepingNothing } from '../native/own.js';
 import { perform } from '../native/steps.js';
 import { solve } from '../pipeline/solve.js';
-import type { StreamedResult, Tile } from '../pipeline/tiles.js';
+import type { StreamedResult } from '../pipeline/tiles.js';
 import { runtimeInfo } from '../runtime-info.js';
 import type { FileCube, JobOptions } from '../types.js';
 import { formatFollowing } from './files.js';
@@ -32,7 +32,7 @@ export type StoredSummary = StreamedResult['summary'] & {
 export type SceneSolver = (
   cube: FileCube,
   method: Method,
-  onTile: (tile: Tile) => Promise<void>,
+  onTile: ResultWriter['add'],
 ) => Promise<StreamedResult>;
 
 export function solverInThisProcess(job: SceneJob, { threads, signal, onProgress }: JobOptions): SceneSolver {

@@ -1,12 +1,13 @@
-import type { FlowJob, Job } from 'bullmq';
+import type { Job } from 'bullmq';
 import { UnmixError } from '../errors.js';
-import type { SceneJob } from '../output/job.js';
 import type { Progress } from '../types.js';
+import type { Attempt } from './context.js';
 import { asUnmixError, mayPass, toReason } from './failure.js';
 import { readJobData } from './format.js';
 import type { BullMQ } from './redis.js';
 import type { AllowPath } from './roots.js';
 import { advanceScene } from './scene.js';
+import { runSurvey } from './surveys.js';
 import { runTile } from './tiles.js';
 import type { JobEvent } from './types.js';
 import { Workspace } from './workspace.js';
@@ -16,23 +17,10 @@ const PROGRESS_MILLISECONDS = 250;
 /** What the jobs of one worker share. */
 export interface Station {
   bullmq: BullMQ;
-  /** Queues all of the jobs or none. */
-  addTogether(jobs: FlowJob[]): Promise<void>;
+  addTogether: Attempt['addTogether'];
   allowPath: AllowPath;
   lease: number;
   onJob(event: JobEvent): void;
-}
-
-/** One attempt at a job that has been checked. */
-export interface Attempt {
-  job: SceneJob;
-  /** BullMQ's record of it. */
-  entry: Job;
-  addTogether: Station['addTogether'];
-  workspace: Workspace;
-  controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
-  /** False once the job has been given to another worker, which this one must then not disturb. */
-  isOwner(): Promise<boolean>;
 }
 
 function progressTo(entry: Job): (progress: Progress) => void {
@@ -63,14 +51,16 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
   let ownWorkspace: Workspace | undefined;
   let result: unknown;
   try {
-    const { job, tile } = readJobData(entry.id, entry.data);
-    subject = { id: tile?.of ?? subject.id, scene: job.scene, ...(tile && { tile: tile.index }) };
+    const { job, survey, tile } = readJobData(entry.id, entry.data);
+    const part = survey ?? tile;
+    const which = part && { [survey ? 'survey' : 'tile']: part.index };
+    subject = { id: part?.of ?? subject.id, scene: job.scene, ...which };
     onJob({ type: 'started', ...subject });
     const workspace = await Workspace.of(job.output, subject.id, allowPath);
     const context = { job, entry, addTogether, workspace, controls, isOwner };
-    if (tile) {
+    if (part) {
       refuseIfFatal(entry);
-      result = await runTile(context, tile.index);
+      result = await (survey ? runSurvey : runTile)(context, part.index);
     } else {
       ownWorkspace = workspace;
       if (!(await workspace.published())) refuseIfFatal(entry);

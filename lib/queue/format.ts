@@ -22,11 +22,17 @@ import { jobId } from './options.js';
 export const FORMAT_VERSION = 1;
 const KEPT_SECONDS = 7 * 24 * 3600;
 
+interface Part {
+  of: string;
+  index: number;
+}
+
 export interface JobData {
   formatVersion: typeof FORMAT_VERSION;
   job: SceneJob;
-  /** Present in the job for one tile of the scene's job `of`. */
-  tile?: { of: string; index: number };
+  /** Present in a child of the scene's job `of`: one that surveys a window, or one that solves a tile. */
+  survey?: Part;
+  tile?: Part;
 }
 
 export function deliveryOptions(attempts: number): JobsOptions {
@@ -123,10 +129,11 @@ export function readJobData(id: string | undefined, data: JobData): JobData {
     check('the data', data, object);
     const known = rule(`${FORMAT_VERSION}, the one this worker knows`, (value) => value === FORMAT_VERSION);
     check('formatVersion', data.formatVersion, known);
-    const { tile } = checkOptions(data, { formatVersion: known, job: object, tile: object });
-    if (tile) {
-      check('tile.of', tile.of, jobId);
-      check('tile.index', tile.index, integer(0));
+    checkOptions(data, { formatVersion: known, job: object, survey: object, tile: object });
+    for (const kind of ['survey', 'tile'] as const) {
+      if (!data[kind]) continue;
+      check(`${kind}.of`, data[kind].of, jobId);
+      check(`${kind}.index`, data[kind].index, integer(0));
     }
     const job = checkJob(data.job, (name, path) => {
       check(name, path, plainPath);

@@ -1,37 +1,45 @@
-// A scene's job. One that fits its memory is solved at once. A larger one runs twice: to fit a model and
-// queue its tiles as BullMQ children, and, when those have ended, to assemble them.
+// A scene's job. One that fits its memory is solved at once. A larger one runs up to three times: to queue the
+// surveys of its windows as BullMQ children, to fit a model and queue its tiles, and to assemble those.
 import { UnmixError } from '../errors.js';
 import { controlsOf, during, perform } from '../native/steps.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
-import { listTiles, planTiles, type TilePlan } from '../pipeline/tiles.js';
+import { planTiles } from '../pipeline/tiles.js';
+import { planSurvey } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
-import type { Attempt } from './attempt.js';
+import type { Attempt } from './context.js';
 import { fromReason, TilesFailed } from './failure.js';
 import { deliveryOptions, type JobData } from './format.js';
-import { hasPlan, storePlan } from './tile-files.js';
+import { loadSurvey, loadSurveyPlan, storeSurveyPlan } from './surveys.js';
+import { storePlan, wasSplitByEarlierRelease } from './tile-files.js';
 import { assembleTiles } from './tiles.js';
-import { SHARES } from './wait.js';
+import { SHARES, type SplitProgress } from './wait.js';
 
 /** Leaves `runScene`, whose checks have passed, without a result. */
-class TilesQueued extends Error {}
+class ChildrenQueued extends Error {}
 
-async function countTiles({ entry }: Attempt): Promise<number> {
+async function countChildren({ entry }: Attempt): Promise<number> {
   return Object.values(await entry.getDependenciesCount()).reduce((sum, count) => sum + count, 0);
 }
 
-async function queueTiles(attempt: Attempt, plan: TilePlan, timings: Record<string, number>): Promise<void> {
+/** `storeTheirPlan` runs only if this worker still has the job. */
+async function queueChildren(
+  attempt: Attempt,
+  name: 'survey' | 'tile',
+  count: number,
+  storeTheirPlan: () => Promise<void>,
+): Promise<never> {
   const { entry } = attempt;
   if (!(await attempt.isOwner()))
     throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
-  await storePlan(attempt, plan, timings);
+  await storeTheirPlan();
   const id = entry.id as string;
-  const tiles = listTiles(plan).map((_, index) => ({
-    name: 'tile',
+  const children = Array.from({ length: count }, (_, index) => ({
+    name,
     queueName: entry.queueName,
-    data: { ...entry.data, tile: { of: id, index } } satisfies JobData,
+    data: { ...entry.data, [name]: { of: id, index } } satisfies JobData,
     opts: {
       ...deliveryOptions(entry.opts.attempts || 1),
-      jobId: `${id}-${index}`,
+      jobId: name === 'tile' ? `${id}-${index}` : `${id}-survey-${index}`,
       parent: { id, queue: entry.queueQualifiedName },
       // The scene's job must run again even so, to clear up and give the reason.
       ignoreDependencyOnFailure: true,
@@ -39,24 +47,44 @@ async function queueTiles(attempt: Attempt, plan: TilePlan, timings: Record<stri
       lifo: true,
     },
   }));
+  const before = await countChildren(attempt);
   // One transaction, so a retry finds all of them or none. It does not report a refusal.
-  await attempt.addTogether(tiles.reverse());
-  if ((await countTiles(attempt)) !== tiles.length) {
+  await attempt.addTogether(children.reverse());
+  if ((await countChildren(attempt)) !== before + count) {
     throw new UnmixError('QUEUE_UNAVAILABLE', "Redis did not accept the scene's tiles; it may be full");
   }
+  const progress: SplitProgress =
+    name === 'survey'
+      ? { stage: 'sample', fraction: 0, children: { before, share: SHARES.sample } }
+      : { stage: 'tiles', fraction: SHARES.sample, children: { before, share: SHARES.tiles } };
+  await entry.updateProgress({ ...progress });
+  throw new ChildrenQueued();
 }
 
-function solverFor(attempt: Attempt, isSplit: boolean): SceneSolver {
+/** The number of children that the job has had says which step is next. */
+function solverFor(attempt: Attempt, children: number): SceneSolver {
   const { job, controls } = attempt;
   return async (cube, method, onTile) => {
-    if (isSplit && (await hasPlan(attempt))) return assembleTiles(attempt, cube, onTile);
     const budget = new Budget(cube, method, job.options?.memory);
-    // A scene that an earlier release split has tiles but no plan, and is solved again here.
-    if (isSplit || budget.fitsWhole || budget.holdsPixels)
+    const fits = children === 0 && (budget.fitsWhole || budget.holdsPixels);
+    if (fits || (await wasSplitByEarlierRelease(attempt)))
       return solverInThisProcess(job, controls)(cube, method, onTile);
-    const fitting = during(controlsOf(controls), 0, SHARES.learn);
-    await queueTiles(attempt, await perform(planTiles(cube, method, budget, fitting)), fitting.timings);
-    throw new TilesQueued();
+
+    let { sampling } = method;
+    const survey = sampling === 'glance' ? undefined : planSurvey(cube, sampling.landmarksFor, budget);
+    const surveys = survey?.windows.length ?? 0;
+    if (children > surveys) return assembleTiles(attempt, cube, onTile);
+    if (survey) {
+      if (children === 0)
+        await queueChildren(attempt, 'survey', surveys, () => storeSurveyPlan(attempt, survey));
+      const { materials } = await loadSurveyPlan(attempt);
+      sampling = { landmarksFor: materials, surveyed: (index) => loadSurvey(attempt, index) };
+    }
+    const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);
+    const plan = await perform(planTiles(cube, { ...method, sampling }, budget, fitting));
+    return queueChildren(attempt, 'tile', plan.tiling.tiles, () =>
+      storePlan(attempt, { plan, timings: fitting.timings }),
+    );
   };
 }
 
@@ -67,15 +95,14 @@ async function refuseFailedTiles({ entry }: Attempt): Promise<void> {
   throw new TilesFailed(code, `${reasons.length} of its tiles failed. ${message}`);
 }
 
-/** The published summary, or nothing if the job now waits for its tiles. */
+/** The published summary, or nothing if the job now waits for its children. */
 export async function advanceScene(attempt: Attempt): Promise<StoredSummary | undefined> {
   const { job, entry, workspace, controls } = attempt;
   const published = await workspace.published();
   if (published) return published;
 
-  const isSplit = (await countTiles(attempt)) > 0;
-  if (isSplit) {
-    await entry.updateProgress({ stage: 'tiles', fraction: SHARES.learn });
+  const children = await countChildren(attempt);
+  if (children > 0) {
     if (await entry.moveToWaitingChildren(entry.token as string)) return undefined;
     await refuseFailedTiles(attempt);
   }
@@ -83,10 +110,10 @@ export async function advanceScene(attempt: Attempt): Promise<StoredSummary | un
   const force = job.force || (await workspace.isHalfPublished());
   const own = { ...controls, jobId: entry.id, stagingParent: workspace.path };
   try {
-    return await runScene({ ...job, force }, own, solverFor(attempt, isSplit));
+    return await runScene({ ...job, force }, own, solverFor(attempt, children));
   } catch (error) {
     // A worker that was given up for dead may have finished meanwhile.
-    if (error instanceof TilesQueued || (await workspace.published())) return advanceScene(attempt);
+    if (error instanceof ChildrenQueued || (await workspace.published())) return advanceScene(attempt);
     throw error;
   }
 }

@@ -1,82 +1,70 @@
-import { check, integer } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { openCube } from '../io/index.js';
+import { throwIfAborted, UnmixError } from '../errors.js';
 import { endmembersOf } from '../model/model.js';
 import type { Totals } from '../model/totals.js';
-import { awaited, controlsOf, perform } from '../native/steps.js';
-import {
-  concludeTiles,
-  listTiles,
-  type StreamedResult,
-  solveTile,
-  surroundings,
-  type Tile,
-} from '../pipeline/tiles.js';
-import { forEachWindow, readWindow } from '../tiling/read.js';
-import type { FileCube } from '../types.js';
-import type { Attempt } from './attempt.js';
-import { hasPlan, loadMaps, loadPlan, storeMaps } from './tile-files.js';
+import { controlsOf, perform } from '../native/steps.js';
+import type { SceneSolver } from '../output/index.js';
+import { concludeTiles, listTiles, type StreamedResult, solveTile, surroundings } from '../pipeline/tiles.js';
+import { colorsOf } from '../report/index.js';
+import type { CubeDescription } from '../types.js';
+import type { Attempt } from './context.js';
+import { loadPlan, loadTile, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
 import { SHARES } from './wait.js';
+import { readPart } from './work-files.js';
 
-interface TileOutcome {
-  index: number;
+/** What a child job returns through Redis. Only a tile has totals. */
+interface PartOutcome {
+  index?: number;
   totals?: Totals;
   milliseconds: number;
 }
 
 /** The maps go to shared storage; only their totals go back through Redis. */
-export async function runTile(attempt: Attempt, index: number): Promise<TileOutcome> {
-  if (!(await hasPlan(attempt))) return { index, milliseconds: 0 };
+export async function runTile(attempt: Attempt, index: number): Promise<PartOutcome> {
+  if (await wasSplitByEarlierRelease(attempt)) return { milliseconds: 0 };
   const began = performance.now();
-  const { job, controls } = attempt;
-  const { signal, allowPath } = controls;
   const { plan } = await loadPlan(attempt);
   const windows = listTiles(plan);
-  check('the tile', index, integer(0, windows.length - 1), 'INVALID_JOB');
-  const cube = await openCube(job.scene, { ...job.read, signal, allowPath });
-  try {
-    const pixels = await readWindow(cube, surroundings(plan, windows[index]), signal);
-    const { tile, totals } = await perform(solveTile(plan, windows[index], pixels, controlsOf({ signal })));
-    await storeMaps(attempt, index, tile.maps);
-    return { index, totals, milliseconds: performance.now() - began };
-  } finally {
-    await cube.close();
-  }
+  const { scene, pixels } = await readPart(
+    attempt,
+    windows.map((window) => surroundings(plan, window)),
+    index,
+  );
+  const controls = controlsOf({ signal: attempt.controls.signal });
+  const { tile, totals } = await perform(solveTile(plan, windows[index], pixels, controls));
+  const colors = await colorsOf(tile.pixels, scene, plan.fit.model.bandsLeftOut);
+  await storeTile(attempt, index, { maps: tile.maps, colors });
+  return { index, totals, milliseconds: performance.now() - began };
 }
 
 /** Hands over the stored tiles as if they were being solved here. */
 export async function assembleTiles(
   attempt: Attempt,
-  cube: FileCube,
-  onTile: (tile: Tile) => Promise<void>,
+  scene: CubeDescription,
+  onTile: Parameters<SceneSolver>[2],
 ): Promise<StreamedResult> {
   const { signal, onProgress } = attempt.controls;
   const { plan, timings } = await loadPlan(attempt);
   const windows = listTiles(plan);
-  const outcomes = Object.values(await attempt.entry.getChildrenValues<TileOutcome>()).sort(
-    (a, b) => a.index - b.index,
-  );
-  const totals = outcomes.flatMap((outcome, at) => (outcome.index === at && outcome.totals) || []);
+  const outcomes = Object.values(await attempt.entry.getChildrenValues<PartOutcome>());
+  const totalsByIndex = new Map(outcomes.map(({ index, totals }) => [index, totals]));
+  const totals = windows.flatMap((_, index) => totalsByIndex.get(index) ?? []);
   if (totals.length !== windows.length) {
-    throw new UnmixError(
-      'INVALID_JOB',
-      `Assembling needs the totals of each of the ${windows.length} tiles once`,
-    );
+    throw new UnmixError('INVALID_JOB', `Assembling needs the totals of each of the ${windows.length} tiles`);
   }
-  timings.tiles = outcomes.reduce((sum, { milliseconds }) => sum + milliseconds, 0);
+  for (const { totals: ofTile, milliseconds } of outcomes) {
+    const stage = ofTile ? 'tiles' : 'sample';
+    timings[stage] = (timings[stage] ?? 0) + milliseconds;
+  }
   timings.total = Object.values(timings).reduce((sum, milliseconds) => sum + milliseconds);
-  const result = concludeTiles(cube, plan, totals, timings);
+  const result = concludeTiles(scene, plan, totals, timings);
 
   const { model } = plan.fit;
-  const endmembers = endmembersOf(model);
-  const from = SHARES.learn + SHARES.tiles;
-  await perform(
-    forEachWindow(cube, windows, signal, function* (pixels, index) {
-      onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / windows.length });
-      const window = windows[index];
-      const maps = yield* awaited(loadMaps(attempt, model, index, window));
-      yield* awaited(onTile({ window, pixels, endmembers, maps, model }));
-    }),
-  );
+  const common = { endmembers: endmembersOf(model), model };
+  const from = SHARES.sample + SHARES.tiles;
+  for (const [index, window] of windows.entries()) {
+    throwIfAborted(signal);
+    onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / windows.length });
+    await onTile({ ...common, window, ...(await loadTile(attempt, model, index, window)) });
+  }
   return result;
 }

@@ -36,12 +36,13 @@ export interface SceneQueue {
 }
 
 export interface JobEvent {
-  /** A scene is `'split'` when its tiles are queued, and `'started'` again to assemble them. */
+  /** A scene is `'split'` when its surveys or tiles are queued, and `'started'` again when they have ended. */
   type: 'started' | 'split' | 'completed' | 'retrying' | 'failed';
-  /** The scene's job, also for a tile of it. */
+  /** The scene's job, also for a part of it. */
   id: string;
   scene?: string;
-  /** From 0. */
+  /** Which survey or tile, from 0. */
+  survey?: number;
   tile?: number;
   error?: UnmixError;
 }

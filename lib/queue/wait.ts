@@ -10,8 +10,14 @@ const SHORTEST_PAUSE_MILLISECONDS = 100;
 const PAUSE_FACTOR = 10;
 const BATCH = 256;
 
-/** The parts of a tiled scene's progress that learning and tiles take; assembling has the rest. */
-export const SHARES = { learn: 0.2, tiles: 0.7 };
+/** The parts of a split scene's progress that its surveys and tiles take; assembling has the rest. */
+export const SHARES = { sample: 0.3, tiles: 0.65 };
+
+export interface SplitProgress extends Progress {
+  /** While it waits for children: how many it had before them, and the part of the progress that they take. */
+  children?: { before: number; share: number };
+}
+
 const QUEUED: Progress = { stage: 'queued', fraction: 0 };
 
 async function inspect(queue: Queue, id: string): Promise<JobOutcome | Progress> {
@@ -27,12 +33,13 @@ async function inspect(queue: Queue, id: string): Promise<JobOutcome | Progress>
     if (job.returnvalue) return { id, status: 'completed', warnings: job.returnvalue.warnings };
     return { id, status: 'failed', error: fromReason(job.failedReason) };
   }
-  const progress = (job.progress || QUEUED) as Progress;
-  if (progress.stage !== 'tiles') return progress;
+  const progress = (job.progress || QUEUED) as SplitProgress;
+  if (!progress.children) return progress;
   const { processed = 0, unprocessed = 0 } = await job.getDependenciesCount();
+  const done = processed - progress.children.before;
   return {
-    stage: 'tiles',
-    fraction: SHARES.learn + (SHARES.tiles * processed) / (processed + unprocessed || 1),
+    stage: progress.stage,
+    fraction: progress.fraction + (progress.children.share * done) / (done + unprocessed || 1),
   };
 }
 

@@ -1,5 +1,15 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, utimesSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { FlowProducer } from 'bullmq';
 import { expect, test } from 'vitest';
 import { expectSameAsLocal, PASSWORD, SLOW, startCluster, TILED } from './cluster';
 import { runCli } from './fixtures';
@@ -36,15 +46,19 @@ test('with one of two workers killed in mid-job, every result arrives once and e
   const { tiles } = JSON.parse(readFileSync(join(jobs[1].output, 'summary.json'), 'utf8')).tiling;
   expect(tiles).toBeGreaterThan(3);
   const tileIds = Array.from({ length: tiles }, (_, index) => `${ids[1]}-${index}`);
-  expect(await completions(bull)).toEqual([...ids, ...tileIds].sort());
+  const completed = await completions(bull);
+  const surveys = completed.filter((id) => id.includes('survey')).length;
+  const surveyIds = Array.from({ length: surveys }, (_, index) => `${ids[1]}-survey-${index}`);
+  expect(surveys).toBeGreaterThan(3);
+  expect(completed).toEqual([...ids, ...surveyIds, ...tileIds].sort());
   for (const job of jobs) await expectSameAsLocal(job);
 });
 
-test('a tiled scene survives the death of the worker that learns, and of one with a tile', async () => {
+test('a tiled scene survives the death of the worker that splits it, of one with a survey and of one with a tile', async () => {
   const { queue, bull, jobFor, startWorker } = await startCluster(SHORT_LEASE);
   const job = { ...(await jobFor('large', ...TILED)), report: false };
   const ids = await queue.submit([job]);
-  for (const moment of [/started/, /started .* tile 2/]) {
+  for (const moment of [/started/, /started .* survey 2/, /started .* tile 2/]) {
     const worker = await startWorker();
     await worker.said(moment);
     worker.child.kill('SIGKILL');
@@ -189,4 +203,25 @@ test('submit --wait gives up on a Redis that stays away', async () => {
     code: 1,
     stderr: expect.stringMatching(/^error: Cannot use Redis at .*\n$/),
   });
+});
+
+test('a scene that an earlier release split into tiles is still completed', async () => {
+  const { queue, bull, jobFor, startWorker } = await startCluster();
+  const job = await jobFor('large', ...TILED);
+  const workspace = join(job.output, '.hyperunmix-job-earlier');
+  mkdirSync(workspace, { recursive: true });
+  writeFileSync(join(workspace, 'model.json'), JSON.stringify({ stamp: '', model: { formatVersion: 1 } }));
+  const flows = new FlowProducer({ connection: bull.opts.connection });
+  const [data, queueName] = [{ formatVersion: 1, job }, bull.name];
+  const tile = {
+    name: 'tile',
+    queueName,
+    data: { ...data, tile: { of: 'earlier', index: 0 } },
+    opts: { jobId: 'earlier-0' },
+  };
+  await flows.add({ name: 'scene', queueName, data, opts: { jobId: 'earlier' }, children: [tile] });
+  await flows.close();
+  await startWorker();
+  expect(statuses(await queue.wait(['earlier']))).toEqual(['completed']);
+  await expectSameAsLocal(job);
 });

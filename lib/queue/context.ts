@@ -1,0 +1,18 @@
+import type { FlowJob, Job } from 'bullmq';
+import type { SceneJob } from '../output/job.js';
+import type { Progress } from '../types.js';
+import type { AllowPath } from './roots.js';
+import type { Workspace } from './workspace.js';
+
+/** One attempt at a job that has been checked. */
+export interface Attempt {
+  job: SceneJob;
+  /** BullMQ's record of it. */
+  entry: Job;
+  /** Queues all of the jobs or none. */
+  addTogether(jobs: FlowJob[]): Promise<void>;
+  workspace: Workspace;
+  controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
+  /** False once the job has been given to another worker, which this one must then not disturb. */
+  isOwner(): Promise<boolean>;
+}

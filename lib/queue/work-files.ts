@@ -1,0 +1,74 @@
+// What the steps of a split scene leave for each other in its workspace.
+import { readFile, stat } from 'node:fs/promises';
+import { check, integer } from '../check.js';
+import { messageOf, UnmixError } from '../errors.js';
+import { describeFile, openCube } from '../io/index.js';
+import { StagedFile } from '../staged-file.js';
+import { readWindow } from '../tiling/read.js';
+import type { Cube, CubeDescription, Window } from '../types.js';
+import type { Attempt } from './context.js';
+
+export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
+  const file = await StagedFile.create(await workspace.file(name), true);
+  try {
+    let position = 0;
+    for (const part of parts) {
+      await file.write(part, position);
+      position += part.length;
+    }
+    await StagedFile.publish([file]);
+  } finally {
+    await file.discard();
+  }
+}
+
+export async function load({ workspace }: Attempt, name: string): Promise<Buffer> {
+  return readFile(await workspace.file(name)).catch((cause) => {
+    throw new UnmixError('FILE_UNREADABLE', `Cannot read the work of an earlier step: ${messageOf(cause)}`, {
+      cause,
+    });
+  });
+}
+
+/** Changes when any file of the scene does. */
+async function stampOf({ job, controls: { signal, allowPath } }: Attempt): Promise<string> {
+  const { files } = await describeFile(job.scene, { ...job.read, signal, allowPath });
+  const statuses = await Promise.all(files.map((path) => stat(path)));
+  return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
+}
+
+export function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
+  const plain = (_: string, inner: unknown): unknown =>
+    inner instanceof Float64Array ? Array.from(inner) : inner;
+  return store(attempt, name, [Buffer.from(JSON.stringify(value, plain))]);
+}
+
+export async function loadJson<Value>(attempt: Attempt, name: string): Promise<Value> {
+  return JSON.parse(String(await load(attempt, name)));
+}
+
+/** For what holds only while the scene stays as it is. */
+export async function storeStamped(attempt: Attempt, name: string, value: object): Promise<void> {
+  await storeJson(attempt, name, { stamp: await stampOf(attempt), value });
+}
+
+export async function loadStamped<Value>(attempt: Attempt, name: string): Promise<Value> {
+  const { stamp, value } = await loadJson<{ stamp: string; value: Value }>(attempt, name);
+  if (stamp === (await stampOf(attempt))) return value;
+  throw new UnmixError('DAMAGED_FILE', `${attempt.job.scene} changed while its tiles were being solved`);
+}
+
+/** The pixels of the window that a child job is for. */
+export async function readPart(
+  { job, controls: { signal, allowPath } }: Attempt,
+  windows: Window[],
+  index: number,
+): Promise<{ scene: CubeDescription; pixels: Cube }> {
+  check('the index', index, integer(0, windows.length - 1), 'INVALID_JOB');
+  const scene = await openCube(job.scene, { ...job.read, signal, allowPath });
+  try {
+    return { scene, pixels: await readWindow(scene, windows[index], signal) };
+  } finally {
+    await scene.close();
+  }
+}
