@@ -13,7 +13,9 @@ export const calls = {
     unmix(cube, { endmembers: spectra.count, refine: false, precision: 'double', threads }),
   default: ({ cube, spectra }, threads) => unmix(cube, { endmembers: spectra.count, threads }),
   fcls: ({ cube, spectra }, threads) => estimateAbundances(cube, spectra, { method: 'fcls', threads }),
-  nnls: ({ cube, spectra }, threads) => estimateAbundances(cube, spectra, { method: 'nnls', threads }),
+  // Its rivals weigh every band alike.
+  nnls: ({ cube, spectra }, threads) =>
+    estimateAbundances(cube, spectra, { method: 'nnls', bandWeights: 'equal', threads }),
 } satisfies Record<string, Call>;
 
 export type CallName = keyof typeof calls;
