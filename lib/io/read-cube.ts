@@ -31,16 +31,43 @@ export interface FileDescription extends CubeDescription {
   warnings: Warning[];
 }
 
-async function select(
+function descriptionOf(raster: Raster, selection: Selection): FileDescription {
+  const { description, sampleType, interleave, warnings } = selection;
+  const { format, files, variable, layout, sensor } = raster;
+  const origin = { files, headerOnly: raster.missingData !== undefined, variable, layout, sensor };
+  return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
+}
+
+function fileCubeOf(path: string | string[], files: OpenFiles, selection: Selection): FileCube {
+  let closed = false;
+  return {
+    ...selection.description,
+    sampleType: selection.sampleType,
+    ...(selection.blockSize && { blockSize: selection.blockSize }),
+    read: keepingNothing(async (window?: Window) => {
+      if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
+      return selection.read(window);
+    }),
+    close() {
+      closed = true;
+      return files.close();
+    },
+  };
+}
+
+/** What `describeFile` and `openCube` give, from one opening. The cube must be closed even if its data is missing. */
+export async function openScene(
   path: string | string[],
   given: ReadOptions,
-): Promise<{ files: OpenFiles; raster: Raster; selection: Selection }> {
+): Promise<{ description: FileDescription; cube: FileCube; missingData?: Error }> {
   check('path', path, scenePath);
   const options = checkOptions(given, readRules);
   const files = new OpenFiles(options);
   try {
     const raster = await withSupplied(files, await rasterAt(files, path, options), options);
-    return { files, raster, selection: new Selection(raster, options) };
+    const selection = new Selection(raster, options);
+    const cube = fileCubeOf(path, files, selection);
+    return { description: descriptionOf(raster, selection), cube, missingData: raster.missingData };
   } catch (error) {
     await files.close();
     throw error;
@@ -57,18 +84,9 @@ export async function describeFile(
   path: string | string[],
   options: ReadOptions = {},
 ): Promise<FileDescription> {
-  const { files, raster, selection } = await select(path, options);
-  await files.close();
-  const { description, sampleType, interleave, warnings } = selection;
-  const { format, variable, layout, sensor } = raster;
-  const origin = {
-    files: raster.files,
-    headerOnly: raster.missingData !== undefined,
-    variable,
-    layout,
-    sensor,
-  };
-  return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
+  const { description, cube } = await openScene(path, options);
+  await cube.close();
+  return description;
 }
 
 /**
@@ -83,25 +101,10 @@ export async function describeFile(
  * }
  */
 export async function openCube(path: string | string[], options: ReadOptions = {}): Promise<FileCube> {
-  const { files, raster, selection } = await select(path, options);
-  if (raster.missingData) {
-    await files.close();
-    throw raster.missingData;
-  }
-  let closed = false;
-  return {
-    ...selection.description,
-    sampleType: selection.sampleType,
-    ...(selection.blockSize && { blockSize: selection.blockSize }),
-    read: keepingNothing(async (window?: Window) => {
-      if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
-      return selection.read(window);
-    }),
-    close() {
-      closed = true;
-      return files.close();
-    },
-  };
+  const { cube, missingData } = await openScene(path, options);
+  if (!missingData) return cube;
+  await cube.close();
+  throw missingData;
 }
 
 /**

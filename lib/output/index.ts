@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { throwIfAborted } from '../errors.js';
-import { describeFile, openCube } from '../io/index.js';
+import { type FileDescription, openScene } from '../io/read-cube.js';
 import type { Method } from '../methods/method.js';
 import { keepingNothing } from '../native/own.js';
 import { perform } from '../native/steps.js';
@@ -46,9 +46,25 @@ export async function runScene(
   controls: JobControls = {},
   solver: SceneSolver = solverInThisProcess(job, controls),
 ): Promise<StoredSummary> {
-  const { signal, allowPath, onProgress, stagingParent, jobId } = controls;
-  const read = { ...job.read, signal, allowPath };
-  const scene = await describeFile(job.scene, read);
+  const { signal, allowPath } = controls;
+  const { description, cube, missingData } = await openScene(job.scene, { ...job.read, signal, allowPath });
+  try {
+    if (missingData) throw missingData;
+    return await solveIntoFolder(job, description, controls, (method, onTile) =>
+      solver(cube, method, onTile),
+    );
+  } finally {
+    await cube.close();
+  }
+}
+
+async function solveIntoFolder(
+  job: SceneJob,
+  scene: FileDescription,
+  controls: JobControls,
+  solveScene: (method: Method, onTile: (tile: Tile) => Promise<void>) => Promise<StreamedResult>,
+): Promise<StoredSummary> {
+  const { signal, onProgress, stagingParent, jobId } = controls;
   const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
   const layout = {
     scene,
@@ -67,9 +83,8 @@ export async function runScene(
   return OutputFolder.use(job.output, claim, async (folder) => {
     const writer = new ResultWriter(folder, layout);
     await writer.rehearse(method.materials);
-    const cube = await openCube(job.scene, read);
     try {
-      const solved = await solver(cube, method, keepingNothing(writer.add));
+      const solved = await solveScene(method, keepingNothing(writer.add));
       solved.summary.warnings.push(...warnings);
       onProgress?.({ stage: 'write', fraction: 1 });
       const finished = await writer.finish(solved);
@@ -87,7 +102,7 @@ export async function runScene(
       };
       return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
     } finally {
-      await Promise.all([writer.discard(), cube.close()]);
+      await writer.discard();
     }
   });
 }

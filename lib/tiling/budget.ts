@@ -21,7 +21,7 @@ export const memory = option(
 );
 
 const defaultMemory = 512 * MiB;
-/** One is being read, one solved and one cropped for the sink, and the rest await the garbage collector. */
+/** One is being read, one solved and one cropped for the sink. Those that a caller got await the garbage collector. */
 const tilesInMemory = 14;
 /** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */
 const mostTileBytes = 30 * MiB;
