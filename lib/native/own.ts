@@ -20,8 +20,9 @@ export function keepsNothing(action: object): boolean {
   return ownFunctions.has(action);
 }
 
-export function own({ buffer }: SampleArray): void {
-  ownBuffers.add(buffer);
+export function own(data: SampleArray): SampleArray {
+  ownBuffers.add(data.buffer);
+  return data;
 }
 
 export function isOwn({ buffer }: SampleArray): boolean {

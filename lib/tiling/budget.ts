@@ -79,6 +79,6 @@ export class Budget {
     // In row order, the reader would have to keep a whole row of blocks.
     const isRowTooLarge =
       block && block.width < scene.width && scene.width * block.height * pixelBytes > mostKeptBytes;
-    return isRowTooLarge ? tilingByBlocks(block, pixels, margin, step) : { tile };
+    return isRowTooLarge && !this.holdsPixels ? tilingByBlocks(block, pixels, margin, step) : { tile };
   }
 }

@@ -1,3 +1,4 @@
+import { own, recycle } from '../../native/own.js';
 import { MiB } from '../limits.js';
 import type { BlockArray } from './block-array.js';
 import type { Batch } from './native.js';
@@ -14,6 +15,7 @@ import { bytesOf, product } from './samples.js';
 
 const LEAST_CAPACITY = 64 * MiB;
 const MOST_CAPACITY = 256 * MiB;
+const LEAST_RECYCLED = 8 * MiB;
 /** How far the next window is taken to reach back into this one, until windows have shown it. */
 const LIKELY_OVERLAP = 32;
 /** A window this many times smaller than a block is a probe, which says nothing of where the next will be. */
@@ -38,6 +40,8 @@ const bytesIn = (patches: Patch[]) => patches.reduce((sum, { bytes }) => sum + b
 export class BlockCache {
   /** The least recently used first. */
   private readonly entries = new Map<number, Entry>();
+  /** The read under way may still be copying from these. */
+  private readonly dropped = new Set<Patch>();
   private readonly whole: Region;
   private readonly ofGroup: { bytes: number };
   private bytes = 0;
@@ -99,9 +103,16 @@ export class BlockCache {
     return patches;
   }
 
+  /** Call when a read is done. Large blocks would otherwise pile up until the garbage collector ran. */
+  recycleDropped(): void {
+    for (const { bytes } of this.dropped) if (bytes.length >= LEAST_RECYCLED) recycle(own(bytes));
+    this.dropped.clear();
+  }
+
   /** After a failure, when patches may not have been filled. */
   clear(): void {
     for (const index of this.entries.keys()) this.remove(index);
+    this.dropped.clear();
   }
 
   private overlapAfter(window: Region): number {
@@ -157,12 +168,16 @@ export class BlockCache {
   private add(index: number, entry: Entry): void {
     if (entry.patches.length === 0) return;
     this.entries.set(index, entry);
+    for (const patch of entry.patches) this.dropped.delete(patch);
     this.count(bytesIn(entry.patches));
   }
 
   private remove(index: number): Entry | undefined {
     const entry = this.entries.get(index);
-    if (entry && this.entries.delete(index)) this.count(-bytesIn(entry.patches));
+    if (!entry) return undefined;
+    this.entries.delete(index);
+    for (const patch of entry.patches) this.dropped.add(patch);
+    this.count(-bytesIn(entry.patches));
     return entry;
   }
 

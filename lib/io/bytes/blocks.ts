@@ -69,6 +69,7 @@ export class BlockReader {
       batch.read(cell.index, stored, stored && cache?.reserve(cell));
     }
     await batch.run();
+    cache?.recycleDropped();
   }
 
   private checked(stored: StoredBlock | undefined): StoredBlock | undefined {
