@@ -27,6 +27,12 @@ export function gridOf(image: Size, cell: Size): Window[] {
   return windows;
 }
 
+/** The length of the fewest equal parts, of whole steps, that are no longer than `most` and cover `length`. */
+function evenPart(length: number, most: number, step: number): number {
+  const steps = Math.ceil(length / step);
+  return Math.ceil(steps / Math.ceil(steps / Math.max(1, Math.floor(most / step)))) * step;
+}
+
 /** How an image is cut into windows. Plain JSON. */
 export interface Tiling {
   tile: Size;
@@ -48,11 +54,8 @@ export function windowsOf(
     const [x, y] = [moved(whole.x, 'width'), moved(whole.y, 'height')];
     const width = moved(whole.x + whole.width, 'width') - x;
     const height = moved(whole.y + whole.height, 'height') - y;
-    return gridOf({ width, height }, { width, height: tile.height }).map((strip) => ({
-      ...strip,
-      x,
-      y: y + strip.y,
-    }));
+    const strips = gridOf({ width, height }, { width, height: evenPart(height, tile.height, step.height) });
+    return strips.map((strip) => ({ ...strip, x, y: y + strip.y }));
   });
 }
 
@@ -84,9 +87,7 @@ export function centredOn(pixel: number, size: Size, image: Size): Window {
 export function tileSize(image: Size, pixels: number, margin: number, step: Size): Size {
   const lengthIn = (room: number, axis: keyof Size): number => {
     if (room >= image[axis]) return image[axis];
-    const most = Math.max(1, Math.floor(Math.max(room - 2 * margin, 2 * margin) / step[axis]));
-    const steps = Math.ceil(image[axis] / step[axis]);
-    return Math.min(image[axis], Math.ceil(steps / Math.ceil(steps / most)) * step[axis]);
+    return Math.min(image[axis], evenPart(image[axis], Math.max(room - 2 * margin, 2 * margin), step[axis]));
   };
   const rows = Math.min(Math.max(leastStripRows, 8 * margin), Math.sqrt(pixels), image.height);
   const width = lengthIn(pixels / rows, 'width');
@@ -95,15 +96,10 @@ export function tileSize(image: Size, pixels: number, margin: number, step: Size
 
 /** Like `tileSize`, for windows that finish a few blocks before they start on the next. */
 export function tilingByBlocks(block: Size, pixels: number, margin: number, step: Size): Tiling {
-  const blocksIn = (room: number, side: number): number => Math.max(1, Math.floor(room / side)) * side;
   const height = Math.ceil(Math.max(step.height, 8 * margin) / block.height) * block.height;
-  const cell = { width: blocksIn(pixels / (height + 2 * margin) - 2 * margin, block.width), height };
-  // Moving its ends makes a cell this much higher at most.
-  const highest = height + margin + step.height - 1;
-  const rows = blocksIn(Math.max(pixels / (cell.width + 2 * margin) - 2 * margin, 2 * margin), step.height);
-  const strips = Math.ceil(height / rows);
-  return {
-    cell,
-    tile: { width: cell.width, height: Math.ceil(highest / strips / step.height) * step.height },
-  };
+  const room = pixels / (height + 2 * margin) - 2 * margin;
+  const width = Math.max(1, Math.floor(room / block.width)) * block.width;
+  const rows = Math.floor(Math.max(pixels / (width + 2 * margin) - 2 * margin, 2 * margin, step.height));
+  // Moving its ends can make a cell higher.
+  return { cell: { width, height }, tile: { width, height: Math.min(rows, height + margin + step.height) } };
 }

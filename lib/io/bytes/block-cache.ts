@@ -15,6 +15,8 @@ import { bytesOf, product } from './samples.js';
 
 const LEAST_CAPACITY = 64 * MiB;
 const MOST_CAPACITY = 256 * MiB;
+/** Tails are copied out once they are this many times smaller than what holds them. */
+const WORTH_TRIMMING = 5;
 const LEAST_RECYCLED = 8 * MiB;
 /** How far the next window is taken to reach back into this one, until windows have shown it. */
 const LIKELY_OVERLAP = 32;
@@ -138,7 +140,7 @@ export class BlockCache {
       };
       tails.push(common(common(region, this.whole), beyond));
     });
-    return 2 * samplesIn(tails) >= product(region.size) ? [region] : tails;
+    return WORTH_TRIMMING * samplesIn(tails) > product(region.size) ? [region] : tails;
   }
 
   private trimmed(patch: Patch, batch: Batch): Patch[] {
