@@ -62,7 +62,7 @@ async function solveIntoFolder(
   job: SceneJob,
   scene: FileDescription,
   controls: JobControls,
-  solveScene: (method: Method, onTile: (tile: Tile) => Promise<void>) => Promise<StreamedResult>,
+  solveScene: (method: Method, onTile: ResultWriter['add']) => Promise<StreamedResult>,
 ): Promise<StoredSummary> {
   const { signal, onProgress, stagingParent, jobId } = controls;
   const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
