@@ -9,13 +9,22 @@ export { colorsOf } from './color-bands.js';
 export { Preview } from './preview.js';
 export type { Report, ReportMatch } from './report.js';
 
-/** One HTML page that needs no other file, and whose policy forbids it the network. */
-export async function renderReport(report: Report): Promise<string> {
+/** The letters of the maps' data that are turned into bytes at a time. */
+const PART_LENGTH = 2 ** 19;
+
+/**
+ * One HTML page that needs no other file, and whose policy forbids it the network. It comes in parts, which
+ * `writeFile` takes one at a time: encoding it whole would stall the event loop.
+ */
+export async function renderReport(report: Report): Promise<string[]> {
   const payload = await encodePayload(report);
   const [style, script] = await Promise.all([pageStyle(), pageScript()]);
   const data = scriptJson(payload);
+  const parts = Array.from({ length: Math.ceil(data.length / PART_LENGTH) }, (_, part) =>
+    data.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH),
+  );
   await nextTurn();
-  return html`<!doctype html>
+  const head = html`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -27,9 +36,11 @@ export async function renderReport(report: Report): Promise<string> {
 <body>
 <main>${sections(report, payload)}</main>
 <div id="probe" role="tooltip" hidden></div>
-<script id="payload" type="application/json">${data}</script>
+<script id="payload" type="application/json">`;
+  const tail = html`</script>
 <script>${script}</script>
 </body>
 </html>
-`.text;
+`;
+  return [head.text, ...parts, tail.text];
 }

@@ -14,11 +14,14 @@ function render(part: Part): string {
 
 /** A template that escapes whatever is not already `Markup`. */
 export function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
-  // Adding strings links them, where joining would copy the megabytes of maps.
-  return new Markup(literals.reduce((text, literal, index) => text + literal + render(parts[index]), ''));
+  return new Markup(literals.map((literal, index) => literal + render(parts[index])).join(''));
 }
 
-/** JSON for a script element, which `</script>` or `<!--` in a string would otherwise end or derail. */
-export function scriptJson(value: unknown): Markup {
-  return new Markup(JSON.stringify(value).replaceAll('<', '\\u003c'));
+/**
+ * JSON for a script element, which `</script>` or `<!--` in a string would otherwise end or derail. It is all ASCII,
+ * so it can be cut anywhere.
+ */
+export function scriptJson(value: unknown): string {
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[<\x80-\uffff]/g, escaped);
 }

@@ -34,10 +34,14 @@ function modelName(path: string): string {
   return basename(path) === 'model.json' ? basename(dirname(resolve(path))) : basename(resolve(path));
 }
 
-function heading({ title, summary, endmembers, appliedModel }: Report): Markup {
+function heading({ title, summary, endmembers, preview, appliedModel }: Report): Markup {
+  const [found, count] = [preview.abundances.size, endmembers.count];
   const { width, height, bands } = summary.scene;
   const facts = [
-    [hasClasses(summary) ? 'Classes' : 'Materials', grouped(endmembers.count)],
+    [
+      hasClasses(summary) ? 'Classes' : 'Materials',
+      `${found < count ? `${found} of ` : ''}${grouped(count)}`,
+    ],
     ['Pixels', `${grouped(width)} × ${grouped(height)}`],
     ['Bands', grouped(bands)],
     ['Method', methodName(summary.method) + (summary.refinement ? ', refined' : '')],

@@ -2,9 +2,8 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { renderReport } from '../../lib/report/index.js';
 import { describeWith } from '../support/shared.js';
-import { makeReport, makeResult, withEvidence } from './fixtures.js';
+import { makeReport, makeResult, pageOf, withEvidence } from './fixtures.js';
 
 const executablePath = (process.env.PATH ?? '')
   .split(delimiter)
@@ -32,7 +31,7 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
     page.on('pageerror', (error) => troubles.push(error.message));
     page.on('console', (message) => message.type() === 'error' && troubles.push(message.text()));
     page.on('request', (request) => troubles.push(request.url()));
-    await page.setContent(await renderReport(await report));
+    await page.setContent(await pageOf(report));
   }
 
   const colorAt = (id, x, y) =>

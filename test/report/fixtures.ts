@@ -1,4 +1,4 @@
-import { colorsOf, Preview } from '../../lib/report/index.js';
+import { colorsOf, Preview, renderReport } from '../../lib/report/index.js';
 
 const wave = (material, band, bands) => 0.4 + 0.3 * Math.sin(material + ((material + 2) * band) / bands);
 
@@ -99,3 +99,5 @@ export function cutWindow({ cube, abundances, brightness, residual }, { x, y, wi
     residual: Float32Array.from(cut(residual)),
   };
 }
+
+export const pageOf = async (report) => (await renderReport(await report)).join('');

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { encodePayload } from '../../lib/report/encode.js';
-import { colorsOf, Preview, renderReport } from '../../lib/report/index.js';
+import { colorsOf, Preview } from '../../lib/report/index.js';
 import { materialColor } from '../../lib/report/palette.js';
-import { cutWindow, makeReport, makeResult } from './fixtures.js';
+import { cutWindow, makeReport, makeResult, pageOf } from './fixtures.js';
 
 const floats = (base64) => [...new Float32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer)];
 
@@ -102,15 +102,13 @@ describe('the page', () => {
   it('shows the 30 materials with the most cover when there are more', async () => {
     const result = makeResult({ count: 100 });
     result.summary.cover = result.summary.cover.map((_, index) => index / 1000);
-    const page = await renderReport(await makeReport(result));
+    const page = await pageOf(makeReport(result));
     expect(page).toMatch(/only the 30 materials.*Material 71<\/span><small>7\.0% cover/s);
     expect(page).not.toContain('Material 70');
   });
 
   it('names a stored model that was applied, but not the way to it', async () => {
-    const page = await renderReport(
-      await makeReport(makeResult(), { appliedModel: '/private/june/model.json' }),
-    );
+    const page = await pageOf(makeReport(makeResult(), { appliedModel: '/private/june/model.json' }));
     expect(page).toContain('Mapped with the stored model june.');
     expect(page).not.toContain('private');
   });
@@ -121,7 +119,7 @@ describe('the page', () => {
     const result = makeResult({ count: 500 });
     result.summary.library = { spectra: library, selected: [7, 300] };
     result.summary.cover = library.map((_, index) => (index === 7 || index === 300 ? 0.5 : 0));
-    const page = await renderReport(await makeReport(result));
+    const page = await pageOf(makeReport(result));
     expect(page.match(/(?<=Abundance of Material )\d+/g)).toEqual(['8', '301']);
     expect(page).toContain('2 of the library&#39;s 500 spectra were found');
   });
@@ -131,7 +129,7 @@ describe('the page', () => {
     const spectra = library.map((spectrum, index) => ({ ...spectrum, class: names[index % 2] }));
     const usage = library.map((_, index) => ({ 2: 10, 498: 30 })[index] ?? index % 2);
     result.summary.library = { spectra, usage, unmodelled: 20 };
-    const text = (await renderReport(await makeReport(result, { names }))).replace(/(<[^>]*>|\s)+/g, ' ');
+    const text = (await pageOf(makeReport(result, { names }))).replace(/(<[^>]*>|\s)+/g, ' ');
     expect(text).toContain('Chose 2 of 250 spectra Spectrum 498 75.0% Spectrum 2 25.0%');
     expect(text).toMatch(/No model fits 10\.0%.*Chose 250 of 250 spectra.*Spectrum 9 0\.4% and 245 more/);
   });
@@ -153,9 +151,7 @@ describe('the page', () => {
     );
     const name = '<'.repeat(10_000);
     const matches = Array(count).fill({ name, angle: 0.1, spectrum: Array(4096).fill(1) });
-    const page = await renderReport(
-      await makeReport(result, { preview, matches, names: Array(count).fill(name) }),
-    );
+    const page = await pageOf(makeReport(result, { preview, matches, names: Array(count).fill(name) }));
     expect(Buffer.byteLength(page)).toBeLessThan(5_000_000);
   });
 });
