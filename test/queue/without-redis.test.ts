@@ -58,7 +58,7 @@ test('without the optional peers, the types still check and the error says what 
   for (const name of ['dist', 'package.json'])
     cpSync(join(projectRoot, name), join(copy, name), { recursive: true });
   mkdirSync(join(copy, 'node_modules'));
-  for (const name of [...Object.keys(dependencies), '@types']) {
+  for (const name of [...new Set(Object.keys(dependencies).map((name) => name.split('/')[0])), '@types']) {
     symlinkSync(join(projectRoot, 'node_modules', name), join(copy, 'node_modules', name));
   }
   const redis = `redis://127.0.0.1:${await freePort()}`;
