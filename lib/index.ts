@@ -18,6 +18,7 @@ export type { Georeference } from './georeference.js';
 export { type IdentifyOptions, identify, type LibraryMatch } from './identify.js';
 export type { BaselineOptions, RefinementOptions, StvmluOptions, UnmixOptions } from './methods/blind.js';
 export type { AbundanceOptions } from './methods/known-spectra.js';
+export type { LibrarySummary } from './model/findings/library.js';
 export type { RefinementSummary } from './model/findings/refinement.js';
 export type { Model } from './model/model.js';
 export type { TilingOptions, UnmixResult } from './pipeline/solve.js';

@@ -11,7 +11,7 @@ const interpreter = process.env.HYPERUNMIX_BENCH_PYTHON ?? '/usr/bin/python3';
 
 export const pythonMissing = `skipped: ${interpreter} lacks NumPy, SciPy or scikit-learn`;
 
-/** Runs a task of bench/baselines/python/peer.py on the cube, timed by Python's own clock. */
+/** Runs a task of the peers' script on the cube, timed by Python's own clock. */
 export type Peer = <Value>(task: string, threads: number, fields?: object) => Promise<Timed<Value>>;
 
 let present: boolean | undefined;
@@ -20,6 +20,7 @@ let present: boolean | undefined;
 export async function withPython<Value>(
   cube: Cube<Float32Array>,
   action: (peer: Peer, description: string) => Promise<Value>,
+  peers = 'bench/baselines/python/peer.py',
 ): Promise<Value | undefined> {
   present ??= spawnSync(interpreter, ['-c', 'import numpy, scipy, sklearn, threadpoolctl']).status === 0;
   if (!present) return undefined;
@@ -31,7 +32,7 @@ export async function withPython<Value>(
   } = process.env;
 
   return withCubeOnDisk(cube, async (folder) => {
-    const script = join(projectRoot, 'bench/baselines/python/peer.py');
+    const script = join(projectRoot, peers);
     const child = spawn(interpreter, ['-B', script, folder], { env, stdio: ['pipe', 'pipe', 'inherit'] });
     const closed = new Promise((resolve) => child.on('close', resolve));
     const answers = createInterface(child.stdout)[Symbol.asyncIterator]();

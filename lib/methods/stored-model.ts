@@ -4,6 +4,7 @@ import { calibrated } from '../model/calibration.js';
 import { checkModel } from '../model/check-model.js';
 import { optionsOfMixing } from '../model/mixing.js';
 import { createModel, type Model, materialsOf, spectraOf } from '../model/model.js';
+import { kindOf } from '../model/solvers/index.js';
 import { jobRules, threadsFor } from '../native/run.js';
 import { callCore } from '../native/steps.js';
 import type { SceneReply } from '../sample/survey.js';
@@ -20,7 +21,10 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
   const { mixing, precision, misfit } = stored;
   const { data, gaps, factor, warnings } = placeSpectra("model's spectra", spectraOf(stored), scene);
   const bandWeights = placeWeights(stored, scene);
-  const { count } = materialsOf(stored);
+  const count = Math.min(
+    materialsOf(stored).count,
+    kindOf(stored.solver).spectraAtOnce?.(stored.solver) ?? Infinity,
+  );
   return {
     materials: stored.spectra.length,
     precision,

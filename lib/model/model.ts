@@ -1,6 +1,7 @@
 import { positionsOf, type SpectralAxis } from '../spectral-axis.js';
 import type { CubeDescription, Precision, Spectra, Warning } from '../types.js';
 import type { Calibration } from './calibration.js';
+import { type Classes, numberClasses } from './classes.js';
 import type { Solver } from './solvers/index.js';
 
 export const MODEL_VERSION = 1;
@@ -79,14 +80,8 @@ export function spectraOf(model: Model): Spectra {
 }
 
 /** What the maps show: the classes, or else the spectra. */
-export function materialsOf({ spectra, names, classes }: Model): {
-  count: number;
-  names?: string[];
-  classOf: number[];
-} {
-  if (!classes) return { count: spectra.length, names, classOf: [...spectra.keys()] };
-  const distinct = [...new Set(classes)];
-  return { count: distinct.length, names: distinct, classOf: classes.map((name) => distinct.indexOf(name)) };
+export function materialsOf({ spectra, names, classes }: Model): Classes {
+  return { names, ...numberClasses(spectra.length, classes) };
 }
 
 /** A spectrum for each map; that of a class is the mean of its members. */

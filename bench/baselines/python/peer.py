@@ -23,6 +23,7 @@ from candidates import find_candidates
 
 Array = np.ndarray
 Fields = dict[str, Any]
+Task = Callable[[Array, Fields], Fields]
 FOLDER = Path(sys.argv[1])
 PROBE_PIXELS = 400
 FORMS = {"dense": dense.solve, "reduced": reduced.solve}
@@ -73,18 +74,13 @@ def scipy_nnls(pixels: Array, request: Fields) -> Fields:
     return {"abundances": np.array([nnls(spectra, pixel)[0] for pixel in pixels.astype(float)]).T}
 
 
-TASKS: dict[str, Callable[[Array, Fields], Fields]] = {
-    task.__name__: task for task in (describe, stvmlu_from_start, stvmlu, sklearn_nmf, scipy_nnls)
-}
-
-
-def answer(request: Fields) -> Fields:
+def answer(task: Task, request: Fields) -> Fields:
     pixels = np.fromfile(FOLDER / "pixels", np.float32).reshape(-1, request["bands"])
     if request["task"] == "sklearn_nmf":
         pixels = np.maximum(pixels, 0)  # it refuses negative values
     with threadpool_limits(request["threads"]):
         began = time.perf_counter()
-        fields = TASKS[request["task"]](pixels, request)
+        fields = task(pixels, request)
         fields["ms"] = 1000 * (time.perf_counter() - began)
     arrays = [name for name, value in fields.items() if isinstance(value, np.ndarray)]
     for name in arrays:
@@ -92,7 +88,12 @@ def answer(request: Fields) -> Fields:
     return {"fields": fields, "arrays": arrays}
 
 
+def serve(*tasks: Task) -> None:
+    by_name = {task.__name__: task for task in (describe, *tasks)}
+    for request in map(json.loads, sys.stdin):
+        print(json.dumps(answer(by_name[request["task"]], request)), flush=True)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ConvergenceWarning)
-    for line in sys.stdin:
-        print(json.dumps(answer(json.loads(line))), flush=True)
+    serve(stvmlu_from_start, stvmlu, sklearn_nmf, scipy_nnls)

@@ -16,6 +16,8 @@ export interface SolverKind<Table> {
   settings: Table;
   /** The rows and columns around a pixel on which its result depends. Default 0. */
   reach?(settings: ValuesOf<Table>): number;
+  /** The most spectra that it must tell apart in one pixel. Default: as many as there are maps. */
+  spectraAtOnce?(settings: ValuesOf<Table>): number;
   optionalMaps?(settings: ValuesOf<Table>): OptionalMap[];
   /** The operation of the core, and its fields other than `cube`, `maps`, `spectra` and `precision`. */
   request(settings: ValuesOf<Table>, problem: Problem): { operation: string };

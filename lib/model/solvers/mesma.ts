@@ -57,6 +57,7 @@ export const mesma = solverKind({
     minImprovement: number(0),
     maxModels: integer(1),
   },
+  spectraAtOnce: (settings) => Math.max(...settings.levels),
   optionalMaps: () => ['chosen'],
   request(settings, { scale, classOf }) {
     checkModelCount(classOf, settings.levels, settings.maxModels);

@@ -22,6 +22,7 @@ export const sparse = solverKind({
     uncertainty: boolean,
   },
   reach: ({ spatial }) => (spatial ? refinedReach : 0),
+  spectraAtOnce: ({ selected }) => selected.length,
   optionalMaps: ({ uncertainty }) => (uncertainty ? ['uncertainty'] : []),
   request(settings, { scale, spectra, classOf }) {
     const last = settings.selected.at(-1);
