@@ -32,6 +32,12 @@ const races: Record<string, Race> = {
     peer: 'clsunsal',
     settings: { lambda: 0.5 },
   },
+  'sparse-large': {
+    options: { method: 'sparse' },
+    scene: () => minerals(160, 5, 240),
+    peer: 'clsunsal',
+    settings: { lambda: 1 },
+  },
   bundles: { options: { method: 'bundles' }, scene: () => potsdam(400), peer: 'bundles', limit: 0.01 },
   mesma: { options: { method: 'mesma' }, scene: () => potsdam(400), peer: 'mesma', limit: 0.01 },
   'monte-carlo': {

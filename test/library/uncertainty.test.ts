@@ -1,7 +1,7 @@
 import { estimateAbundances } from 'hyperunmix';
 import { describe, expect, it } from 'vitest';
 import { largestDifference } from '../support/scenes.js';
-import { anyOf, byClass, makeLibrary, mix, sum, upTo, valuesAt } from './support.js';
+import { anyOf, byClass, makeLibrary, mix, rowsOf, spectraFrom, sum, upTo, valuesAt } from './support.js';
 
 const size = { width: 50, height: 40, noise: 0.01 };
 
@@ -37,6 +37,28 @@ describe('uncertainty', () => {
         const mean = sum(values) / 2000;
         const scatter = Math.sqrt(sum(values.map((value) => (value - mean) ** 2)) / 2000);
         expect(sum(stated) / 2000 / scatter).toBeCloseTo(1, 1);
+      }
+    },
+  );
+
+  it.each(['fcls', 'nnls', 'scaled-nnls'])(
+    'is the same for %s when a class repeats a spectrum',
+    async (method) => {
+      const library = makeLibrary({ classes: 6 });
+      const { cube } = mix(library, anyOf(upTo(6), 2), { noise: 0.01 });
+      const rows = rowsOf(library);
+      const repeated = spectraFrom([...rows, rows[5]], [...'abcdeff']);
+      const options = { method, uncertainty: true, precision: 'double' };
+      const [apart, grouped] = await Promise.all(
+        [library, repeated].map((each) => estimateAbundances(cube, each, options)),
+      );
+      // Where the repeated spectrum is absent, noise could free either copy.
+      for (const pixel of upTo(480).filter((each) => valuesAt(apart.abundances, each)[5] > 0)) {
+        const [expected, found] = [apart, grouped].map((maps) => [
+          ...valuesAt(maps.uncertainty, pixel),
+          maps.residual[pixel],
+        ]);
+        expect(largestDifference(found, expected)).toBeLessThan(1e-5);
       }
     },
   );

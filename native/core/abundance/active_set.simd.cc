@@ -103,7 +103,9 @@ class Solver : ActiveSetState {
   void release(int entering) {
     const int position = count++;
     const double least = kLeastPivot * problem_.diagonal[entering] + 1e-60;
-    const double pivot = __builtin_sqrt(max(curvature[entering], least)), inverse = 1 / pivot;
+    // The root and the division then run side by side.
+    const double square = max(curvature[entering], least);
+    const double pivot = __builtin_sqrt(square), inverse = pivot * (1 / square);
     variables[position] = entering;
     values[position] = 0;
     inversePivot[position] = inverse;
@@ -140,7 +142,8 @@ class Solver : ActiveSetState {
       values[position] = values[next];
       double *upper = row(position), *lower = row(next);
       const double a = upper[variable], b = lower[variable];
-      const double inverse = inversePivot[position] = 1 / __builtin_sqrt(a * a + b * b);
+      const double square = a * a + b * b;
+      const double inverse = inversePivot[position] = __builtin_sqrt(square) * (1 / square);
       const double cosine = a * inverse, sine = b * inverse;
       for (int i = 0; i < problem_.stride; i += kStep) {
         const V x = load(upper + i), y = load(lower + i);
@@ -203,7 +206,7 @@ class Solver : ActiveSetState {
   double tolerance_ = 0;
 };
 
-void solve(const ActiveSetProblem& problem, const double* linear, ActiveSetState& state) {
+[[gnu::flatten]] void solve(const ActiveSetProblem& problem, const double* linear, ActiveSetState& state) {
   state = problem.sumToOne ? Solver<true>(problem, state).solve(linear)
                            : Solver<false>(problem, state).solve(linear);
 }

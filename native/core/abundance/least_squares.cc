@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "linalg/blas.h"
-#include "simd/products.h"
 
 namespace hyperunmix {
 namespace {
@@ -21,9 +20,8 @@ ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& end
     : sumToOne_(constraint == Constraint::kSimplex), kernels_(kernels<PivotingKernels<T>>(target)) {
   for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(endmembers.cols(), target);
   const int size = static_cast<int>(endmembers.cols());
-  const int depth = static_cast<int>(endmembers.rows());
-  scratch_ =
-      Tiles<double>(size <= kMostPivotingVariables ? pivotingScratchRows(size, depth) : size + depth, slots);
+  products_ = Tiles<double>(size + static_cast<int>(endmembers.rows()), slots);
+  if (size <= kMostPivotingVariables) scratch_ = Tiles<double>(pivotingScratchRows(size), slots);
   setEndmembers(endmembers, ridge);
 }
 
@@ -66,34 +64,25 @@ void ConstrainedLeastSquares<T>::invertGram() {
 template <class T>
 void ConstrainedLeastSquares<T>::solve(int slot, const T* coordinates, T* solution, const T* penalty,
                                        bool warm) {
+  kernels_.multiply(transposed_.data(), static_cast<int>(transposed_.rows()),
+                    static_cast<int>(transposed_.cols()), coordinates, penalty, products_[slot]);
+  solveFromProducts(slot, products_[slot], solution, warm);
+}
+
+template <class T>
+void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* products, T* solution, bool warm) {
   const int size = static_cast<int>(gram_.rows());
   const bool pivots = size <= kMostPivotingVariables && leastPivot_ >= kLeastSafePivot;
   std::uint8_t unsolved[kTile];
   if (pivots) {
     const PivotingProblem problem{size, sumToOne_, gram_.data(), unconstrained_.data(), offset_.data()};
-    if (!kernels_.solve(problem, transposed_.data(), static_cast<int>(transposed_.cols()), coordinates,
-                        penalty, warm, solution, unsolved, scratch_[slot])) {
-      return;
-    }
+    if (!kernels_.solve(problem, products, warm, solution, unsolved, scratch_[slot])) return;
   }
-  if (!pivots) std::fill_n(unsolved, kTile, 1);
-  solveOneByOne(slot, coordinates, penalty, unsolved, solution);
-}
-
-template <class T>
-void ConstrainedLeastSquares<T>::solveOneByOne(int slot, const T* coordinates, const T* penalty,
-                                               const std::uint8_t* wanted, T* solution) {
-  const int size = static_cast<int>(transposed_.rows()), depth = static_cast<int>(transposed_.cols());
-  double* linear = scratch_[slot];
-  double* widened = linear + size * kTile;
-  std::copy_n(coordinates, depth * kTile, widened);
-  kernels<ProductKernels<double>>().multiply(transposed_.data(), size, depth, widened, linear);
-  for (int i = 0; penalty && i < size * kTile; ++i) linear[i] -= penalty[i];
   ActiveSet& activeSet = activeSets_[slot];
   for (int pixel = 0; pixel < kTile; ++pixel) {
-    if (!wanted[pixel]) continue;
+    if (pivots && !unsolved[pixel]) continue;
     for (int i = 0; i < size; ++i) {
-      activeSet.linear()[i] = linear[i * kTile + pixel];
+      activeSet.linear()[i] = products[i * kTile + pixel];
       solution[i * kTile + pixel] = 0;
     }
     const ActiveSetState& exact = activeSet.solve(problem_);

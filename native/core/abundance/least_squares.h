@@ -26,13 +26,16 @@ class ConstrainedLeastSquares {
   // column. With `warm`, `solution` comes in as the answer to a nearby problem, which saves most of the work.
   void solve(int slot, const T* coordinates, T* solution, const T* penalty = nullptr, bool warm = false);
 
+  // The same from the products Aᵀz, less any penalty.
+  void solveFromProducts(int slot, const double* products, T* solution, bool warm = false);
+
+  const GramProblem& problem() const { return problem_; }
+
   // Of the Gram matrix with a unit diagonal: near zero, the data cannot tell some of the columns apart.
   double leastPivot() const { return leastPivot_; }
 
  private:
   void invertGram();
-  void solveOneByOne(int slot, const T* coordinates, const T* penalty, const std::uint8_t* wanted,
-                     T* solution);
 
   bool sumToOne_;
   PivotingKernels<T> kernels_;
@@ -41,6 +44,7 @@ class ConstrainedLeastSquares {
   RowMatrix<double> unconstrained_;
   Vector offset_;
   double leastPivot_ = 0;
+  Tiles<double> products_;
   Tiles<double> scratch_;
   GramProblem problem_;
   std::vector<ActiveSet> activeSets_;

@@ -21,16 +21,18 @@ struct PivotingProblem {
 
 template <class T>
 struct PivotingKernels {
-  // Solves a tile whose b is transposed·coordinates − penalty, in double. `transposed` is size × depth and
-  // `penalty` may be null. With `warm`, `solution` comes in as a guess at which variables are positive.
+  // A tile's b = transposed·coordinates − penalty. `transposed` is size × depth, `penalty` may be null, and
+  // `linear` has `depth` rows to spare.
+  void (*multiply)(const double* transposed, int size, int depth, const T* coordinates, const T* penalty,
+                   double* linear);
+
+  // Solves a tile, in double. With `warm`, `solution` comes in as a guess at which variables are positive.
   // Sets `unsolved` for the rare pixels that cycle, and returns whether there are any.
   // `scratch` has pivotingScratchRows() rows.
-  bool (*solve)(const PivotingProblem& problem, const double* transposed, int depth, const T* coordinates,
-                const T* penalty, bool warm, T* solution, std::uint8_t* unsolved, double* scratch);
+  bool (*solve)(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
+                std::uint8_t* unsolved, double* scratch);
 };
 
-constexpr int pivotingScratchRows(int size, int depth) {
-  return 2 * size + depth + size * (size + 13) / 8 + 1;
-}
+constexpr int pivotingScratchRows(int size) { return size + size * (size + 13) / 8 + 1; }
 
 }  // namespace hyperunmix

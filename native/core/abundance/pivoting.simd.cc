@@ -163,17 +163,21 @@ void convert(const From* from, int rows, To* to) {
 }
 
 template <class T>
-bool solve(const PivotingProblem& problem, const double* transposed, int depth, const T* coordinates,
-           const T* penalty, bool warm, T* solution, std::uint8_t* unsolved, double* scratch) {
-  const int size = problem.size;
-  double* linear = scratch;
-  double* guess = linear + size * kTile;
-  double* widened = guess + size * kTile;
+void formLinear(const double* transposed, int size, int depth, const T* coordinates, const T* penalty,
+                double* linear) {
+  double* widened = linear + size * kTile;
   convert(coordinates, depth, widened);
   multiply(transposed, size, depth, widened, linear);
   if (penalty) {
     for (int i = 0; i < size * kTile; ++i) linear[i] -= penalty[i];
   }
+}
+
+template <class T>
+bool solve(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
+           std::uint8_t* unsolved, double* scratch) {
+  const int size = problem.size;
+  double* guess = scratch;
   if (warm) {
     convert(solution, size, guess);
   } else {
@@ -185,7 +189,7 @@ bool solve(const PivotingProblem& problem, const double* transposed, int depth, 
   }
 
   std::memset(unsolved, 0, kTile);
-  Group group(problem, widened + depth * kTile);
+  Group group(problem, guess + size * kTile);
   bool solvedAll = true;
   for (int p = 0; p < kTile; p += kGroupPixels)
     solvedAll &= group.solve(linear + p, guess + p, !warm, unsolved + p);
@@ -196,6 +200,6 @@ bool solve(const PivotingProblem& problem, const double* transposed, int depth, 
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(PivotingKernels, solve<T>)
+HYPERUNMIX_PUBLISH(PivotingKernels, formLinear<T>, solve<T>)
 
 }  // namespace hyperunmix

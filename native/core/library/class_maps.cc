@@ -9,10 +9,11 @@ namespace {
 template <class T>
 void putRows(const double* rows, int count, const double* used, Index tile, Index pixels, T* maps) {
   const Index first = tile * kTile, length = std::min<Index>(kTile, pixels - first);
-  for (int row = 0; row < count; ++row, rows += kTile, maps += pixels) {
-    for (Index p = 0; p < length; ++p) {
-      maps[first + p] = used[p] > 0 ? static_cast<T>(rows[p]) : std::numeric_limits<T>::quiet_NaN();
-    }
+  using Row = Eigen::Map<const Eigen::ArrayXd>;
+  const Eigen::Array<double, Eigen::Dynamic, 1, 0, kTile> oneOrNaN = Row(used, length) / Row(used, length);
+  for (int row = 0; row < count; ++row) {
+    Eigen::Array<T, Eigen::Dynamic, 1>::Map(maps + row * pixels + first, length) =
+        (Row(rows + row * kTile, length) * oneOrNaN).template cast<T>();
   }
 }
 
@@ -43,6 +44,7 @@ MapTotals mapClasses(Context& context, Scene& scene, const Library& library, Til
   const auto products = kernels<ProductKernels<double>>();
   MapWriter<T> writer(scene, classes, Brightness::kOne, maps.maps);
   Tiles<double> inputs(size + 1, context.slots()), outputs(2 * classes + 3, context.slots());
+  if (maps.detail) preferHugePages(maps.detail, classes * scene.pixels() * sizeof(T));
   Tiles<T> narrowed(classes + 2, context.slots());
 
   scene.scan<double>(context, [&](const SceneTile<double>& tile) {

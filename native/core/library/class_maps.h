@@ -26,6 +26,8 @@ struct Library {
 double addUpByClass(const ActiveSetState& solution, const int* classOf, int classes, bool normalized,
                     double* fractions);
 
+using TileRows = Eigen::Map<Eigen::Array<double, kTile, Eigen::Dynamic>>;
+
 // All that least squares needs to know of a tile's pixels x. Rows are kTile long.
 struct TileProducts {
   int slot;

@@ -10,14 +10,14 @@ namespace {
 
 // A brightness that is off by its own typical value costs this share of the typical misfit.
 constexpr double kBrightnessCost = 0.5;
-// A pixel's noise is measured from its own misfit, with the typical misfit counted as this many more bands.
-constexpr double kBorrowedBands = 20;
-// No value between 0 and 1 can be spread more widely.
-constexpr double kMostDeviation = 0.5;
+// Below it, sweeping the Gram matrix loses too many digits.
+constexpr double kLeastSweptPivot = 1e-9;
 
-double spareBands(Index bands, const ActiveSetState& solution, Constraint constraint) {
-  return static_cast<double>(
-      std::max<Index>(0, bands - solution.count + (constraint == Constraint::kSimplex)));
+DeviationProblem deviationProblem(const GramProblem& gram, const Library& library,
+                                  const ClassOptions& options) {
+  return {gram.view(), gram.shift(), options.brightness == Brightness::kCoefficientSum,
+          static_cast<int>(library.spectra.rows()),
+          options.typical.misfit / std::max(options.typical.spareBands, 1.0)};
 }
 
 class ClassSolver {
@@ -33,8 +33,9 @@ class ClassSolver {
                   : 0),
         problem_(blas::transposeTimes(library.spectra, library.spectra).array() + pull_,
                  library.spectra.rows() + 1, options.constraint == Constraint::kSimplex),
+        deviations_(deviationProblem(problem_, library, options)),
         classOf_(library.classOf.begin(), library.classOf.end()),
-        scratch_(library.classes + 2 * problem_.view().stride, context.slots()) {
+        scratch_(2 * problem_.view().stride, context.slots()) {
     classOf_.resize(problem_.view().stride, -1);
     for (int slot = 0; slot < context.slots(); ++slot) activeSets_.emplace_back(library.size());
   }
@@ -61,22 +62,9 @@ class ClassSolver {
     result.brightness[pixel] = normalized_ ? sum : 1;
     result.misfit[pixel] =
         std::max(0.0, tile.energy[pixel] - activeSet.explained() + pull_ * sum * (2 * typical - sum));
-    if (uncertainty_) writeDeviations(tile.slot, solution, result.misfit[pixel], result.detail + pixel);
-  }
-
-  void writeDeviations(int slot, const ActiveSetState& solution, double misfit, double* deviations) {
-    const double borrowed =
-        kBorrowedBands * options_.typical.misfit / std::max(options_.typical.spareBands, 1.0);
-    const double bands = spareBands(library_.spectra.rows(), solution, options_.constraint) + kBorrowedBands;
-    const double noiseVariance = (misfit + borrowed) / bands + 1e-30;
-    double* variances = scratch_.col(slot).data();
-    kernels_.variances(problem_.view(), solution,
-                       {classOf_.data(), library_.classes, normalized_, noiseVariance}, variances,
-                       variances + library_.classes);
-    const double most =
-        normalized_ || options_.constraint == Constraint::kSimplex ? kMostDeviation : HUGE_VAL;
-    for (int c = 0; c < library_.classes; ++c)
-      deviations[c * kTile] = std::min(std::sqrt(variances[c]), most);
+    if (!uncertainty_) return;
+    kernels_.solve(deviations_, solution, result.misfit[pixel], classOf_.data(), library_.classes,
+                   result.detail + pixel, scratch_.col(tile.slot).data());
   }
 
   const Context& context_;
@@ -86,11 +74,31 @@ class ClassSolver {
   const bool normalized_;
   const double pull_;
   const GramProblem problem_;
-  const DeviationKernels kernels_ = kernels<DeviationKernels>();
+  const DeviationProblem deviations_;
+  const PixelDeviationKernels kernels_ = kernels<PixelDeviationKernels>();
   std::vector<double> classOf_;
   Matrix scratch_;
   std::vector<ActiveSet> activeSets_;
 };
+
+// The same results for a few independent spectra without classes, a tile at a time and several times as fast.
+template <class T>
+MapTotals solveFewSpectra(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
+                          ConstrainedLeastSquares<double>& solver, const ClassMaps<T>& maps) {
+  const DeviationProblem problem = deviationProblem(solver.problem(), library, options);
+  const auto deviations = kernels<TileDeviationKernels>();
+  const auto solve = [&](const TileProducts& tile, const ClassTile& result) {
+    solver.solveFromProducts(tile.slot, tile.products, result.fractions);
+    deviations.solve(problem, tile.products, tile.energy, result.fractions, result.misfit, result.detail);
+    TileRows fractions(result.fractions, kTile, library.size()), sums(result.brightness, kTile, 1);
+    sums.setOnes();
+    if (!problem.normalized) return;
+    sums = fractions.rowwise().sum();
+    for (auto fraction : fractions.colwise())
+      fraction = (sums > 0).select(fraction / sums, 1.0 / library.size());
+  };
+  return mapClasses(context, scene, library, solve, maps);
+}
 
 }  // namespace
 
@@ -124,16 +132,25 @@ Estimate estimateClasses(Context& context, Scene& scene, const Library& library,
     return estimate.totals;
   };
   const bool grouped = library.classes < library.size();
-  if (weights.alpha == 0 && weights.lambda == 0 && (grouped || maps.detail || options.holdsBrightness)) {
-    context.beginStage("abundances", 1);
-    estimate.totals = solveByClass(context, scene, library, options, maps);
-    if (!grouped)
-      estimate.leastPivot = ConstrainedLeastSquares<T>(1, library.spectra, options.constraint).leastPivot();
-  } else if (grouped) {
-    estimate.totals = sumIntoClasses<T>(context, scene, library, maps.maps, solveSeparately);
-  } else {
-    solveSeparately(maps.maps);
+  const bool direct = weights.alpha == 0 && weights.lambda == 0;
+  if (!direct || !(grouped || maps.detail || options.holdsBrightness)) {
+    estimate.totals = grouped ? sumIntoClasses<T>(context, scene, library, maps.maps, solveSeparately)
+                              : solveSeparately(maps.maps);
+    if (grouped) estimate.leastPivot = 1;
+    return estimate;
   }
+
+  context.beginStage("abundances", 1);
+  if (!grouped) {
+    ConstrainedLeastSquares<double> solver(context.slots(), library.spectra, options.constraint);
+    estimate.leastPivot = solver.leastPivot();
+    if (!options.holdsBrightness && library.size() <= kMostSweptVariables &&
+        estimate.leastPivot >= kLeastSweptPivot) {
+      estimate.totals = solveFewSpectra(context, scene, library, options, solver, maps);
+      return estimate;
+    }
+  }
+  estimate.totals = solveByClass(context, scene, library, options, maps);
   return estimate;
 }
 

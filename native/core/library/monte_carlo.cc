@@ -5,8 +5,6 @@
 namespace hyperunmix {
 namespace {
 
-using Rows = Eigen::Map<Eigen::Array<double, kTile, Eigen::Dynamic>>;
-
 struct Draw {
   std::vector<int> spectra;  // among those that any draw holds
   std::vector<int> classOf;
@@ -43,8 +41,8 @@ class MonteCarloSolver {
   const Library& drawn() const { return drawn_; }
 
   void solve(const TileProducts& tile, const ClassTile& result) {
-    Rows fractions(fractions_[tile.slot], kTile, classes_);
-    Rows mean(result.fractions, kTile, classes_), spread(result.detail, kTile, classes_);
+    TileRows fractions(fractions_[tile.slot], kTile, classes_);
+    TileRows mean(result.fractions, kTile, classes_), spread(result.detail, kTile, classes_);
     for (const Draw& draw : draws_) {
       context_.throwIfCancelled();
       fractions.setZero();
@@ -57,8 +55,8 @@ class MonteCarloSolver {
     const auto count = static_cast<double>(draws_.size());
     mean /= count;
     spread = ((spread - count * mean.square()).max(0) / std::max(count - 1, 1.0)).sqrt();
-    Rows(result.brightness, kTile, 1) /= count;
-    Rows(result.misfit, kTile, 1) /= count;
+    TileRows(result.brightness, kTile, 1) /= count;
+    TileRows(result.misfit, kTile, 1) /= count;
   }
 
  private:
