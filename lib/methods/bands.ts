@@ -52,10 +52,12 @@ export function* weighBands(
   controls: Controls,
 ): Steps<WeighedBands> {
   if (Array.isArray(choice)) check('bandWeights', choice, listOf(weight, cube.bands));
-  const { noise, weights, useless } =
+  const measured =
     choice === 'auto'
       ? yield* follow(planBandNoise(calibrated(cube, given), landmarkColumns), silently(controls))
-      : { weights: choice === 'equal' ? undefined : [...choice], useless: [], noise: undefined };
+      : undefined;
+  const { noise, useless = [] } = measured ?? {};
+  const weights = Array.isArray(choice) ? [...choice] : measured?.weights;
 
   const weighted = {
     mixing: given.mixing,
@@ -63,7 +65,8 @@ export function* weighBands(
     ...(weights && { bandWeights: weights }),
   };
   const request = { operation: 'calibrate', cube: calibrated(cube, weighted) };
-  const { scale, scene } = yield* callCore<SceneReply>(request, 1e5, controls);
+  const isUnchanged = measured && !weights && useless.length === 0;
+  const { scale, scene } = isUnchanged ? measured : yield* callCore<SceneReply>(request, 1e5, controls);
   const bandNoise = noise && {
     noise: noise.map((deviation) => (Number.isNaN(deviation) ? null : deviation)),
     ...(weights && { weights }),

@@ -12,6 +12,7 @@ import type { Method } from './method.js';
 import { refinedMethod, refinementOptions } from './refinement.js';
 import { stvmluMethod, stvmluOptions } from './stvmlu.js';
 import { withSuggestedCount } from './suggested-count.js';
+import { withTrust } from './trust.js';
 
 export const blindOptions = {
   endmembers: option(
@@ -65,7 +66,7 @@ export function blindMethod(scene: CubeDescription, given: UnmixOptions): Method
   const withCount = (count: number): Method => {
     checkEndmemberCount(count, scene);
     if (method !== 'stvmlu') return baselineMethod(scene, method, count, options);
-    return (refines ? refinedMethod : stvmluMethod)(scene, count, options);
+    return refines ? withTrust(refinedMethod(scene, count, options)) : stvmluMethod(scene, count, options);
   };
   if (given.endmembers === 'auto')
     return withSuggestedCount(withCount, (given as StvmluOptions).known?.count, mixingOf(options));

@@ -1,7 +1,8 @@
 import type { NativeCube } from '../cube.js';
 import type { Plan } from '../native/run.js';
+import type { SceneReply } from '../sample/survey.js';
 
-export interface BandNoise {
+export interface BandNoise extends SceneReply {
   /** Each band's, as a standard deviation; NaN in a bad band. Absent with too few pixels or bands to tell. */
   noise?: number[];
   /** For `cube.bandWeights`. Absent if every band that is of use is ordinary. */
@@ -10,7 +11,7 @@ export interface BandNoise {
   useless: number[];
 }
 
-interface NoiseReply {
+interface NoiseReply extends SceneReply {
   noise?: number[];
   weights?: number[];
 }
@@ -20,7 +21,9 @@ export function planBandNoise(cube: NativeCube, landmarkColumns = 0): Plan<Noise
   return {
     request: { operation: 'noise', cube: withoutLandmarks(cube, landmarkColumns) },
     size: 8000 * cube.bands,
-    finish: ({ noise, weights = [] }) => ({
+    finish: ({ noise, weights = [], scale, scene }) => ({
+      scale,
+      scene,
       ...(noise && { noise }),
       ...(weights.some((weight) => weight > 0 && weight < 1) && { weights }),
       useless: weights.flatMap((weight, band) => (weight === 0 ? [band] : [])),

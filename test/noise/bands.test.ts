@@ -5,7 +5,10 @@ import { run } from '../../lib/native/run.js';
 import { planBandNoise } from '../../lib/noise/bands.js';
 import { mapSamples, range, seededRandom } from '../tools/support.js';
 
-const measure = (cube, landmarkColumns = 0) => run(planBandNoise(checkCube(cube), landmarkColumns), {});
+async function measure(cube, landmarkColumns = 0) {
+  const { noise, weights, useless } = await run(planBandNoise(checkCube(cube), landmarkColumns), {});
+  return { noise, weights, useless };
+}
 
 /** Adds uniform noise of the standard deviation that `deviation(band, pixel)` gives. */
 function withNoise(cube, deviation) {

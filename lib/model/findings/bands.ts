@@ -1,4 +1,6 @@
-/** What a summary says of the noise, the bands and the number of materials. */
+import type { TrustSummary } from './trust.js';
+
+/** What a summary says of the noise, the bands, the number of materials and how far to trust them. */
 export interface BandFindings {
   /** Estimated noise (standard deviation) in the input's units, where the method measures it. */
   noise?: number;
@@ -13,6 +15,8 @@ export interface BandFindings {
   };
   /** With `endmembers: 'auto'`. */
   count?: CountSuggestion;
+  /** From the default method. */
+  trust?: TrustSummary;
 }
 
 export interface CountSuggestion {
