@@ -103,3 +103,14 @@ export const darkMaterial: Fault = (scene, noise, random) => {
   };
   return whiteNoise({ ...darkened, endmembers }, noise, random);
 };
+
+/** Light that meets two materials in turn: each pair adds 0.4 of the product of its two parts. */
+export const multipleScattering: Fault = (scene, noise, random) => {
+  const { cube, endmembers, abundances } = scene;
+  const pixels = cube.width * cube.height;
+  const scatteredTwice = withChangedMaterials(scene, (material, band, pixel) => {
+    const own = abundances.data[material * pixels + pixel] * endmembers.data[material * cube.bands + band];
+    return 0.2 * (cube.data[pixel * cube.bands + band] - own);
+  });
+  return whiteNoise(scatteredTwice, noise, random);
+};

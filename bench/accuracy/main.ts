@@ -7,6 +7,7 @@ import { writeResults } from '../support/results.js';
 import { ablate, ablationReport } from './ablation.js';
 import { countMaterials, countReport } from './count.js';
 import { compareOnFamily, familyReport, isClearlyWorse } from './family.js';
+import { judgeWarnings, trustReport } from './trust.js';
 
 type Part = (library: Spectra, draw: number) => Promise<{ results: unknown; report: string }>;
 
@@ -23,6 +24,10 @@ const parts: Record<string, Part> = {
   async count(library, draw) {
     const results = await countMaterials(library, draw);
     return { results, report: `## The number of materials\n\n${countReport(results)}` };
+  },
+  async trust(library, draw) {
+    const results = await judgeWarnings(library, draw);
+    return { results, report: `## Warnings\n\n${trustReport(results)}` };
   },
 };
 
