@@ -10,7 +10,8 @@ constexpr double kOutlineWeight = 5;
 constexpr double kEdgeWeight = 2;
 constexpr double kLeftOverWeight = 20;
 constexpr double kParsimony = 2.5;
-constexpr double kOnlyNoiseLeft = 1;
+constexpr double kOnlyNoiseLeft = 0.7;
+constexpr double kClearanceWeight = 2.5;
 constexpr double kPlausibleWithin = 2;
 
 // The logarithm of the factor by which the outline's misfit falls with this material, up to 1.
@@ -38,16 +39,20 @@ double leftOver(const Vector& shares, Index count) {
   return std::max(0.0, std::log(static_cast<double>(count + 1) * shares[count] / kMostVariation));
 }
 
-// Where one material barely clears the noise, another may lie in it.
-bool isFaint(const Vector& shares, Index count) {
-  return count < shares.size() && shares[count - 1] < 1.5 * shares[count];
+// The logarithm of the factor by which the last component above the noise clears it.
+double clearance(const CountEvidence& evidence) {
+  const Vector& shares = evidence.shares;
+  return evidence.aboveNoise < shares.size()
+             ? std::log(shares[evidence.aboveNoise - 1] / shares[evidence.aboveNoise])
+             : 0;
 }
 
 double scoreOf(const CountEvidence& evidence, Index count) {
-  return kOutlineWeight * outlineGain(evidence.outline, count) +
-         kEdgeWeight * edgeAfter(evidence.shares, count) - kParsimony * std::log(count) +
-         (count == evidence.aboveNoise ? kOnlyNoiseLeft
-                                       : -kLeftOverWeight * leftOver(evidence.shares, count));
+  const double score = kOutlineWeight * outlineGain(evidence.outline, count) +
+                       kEdgeWeight * edgeAfter(evidence.shares, count) - kParsimony * std::log(count);
+  if (count < evidence.aboveNoise) return score - kLeftOverWeight * leftOver(evidence.shares, count);
+  // Variation fades into the noise, whereas materials may end far above it.
+  return score + kOnlyNoiseLeft + kClearanceWeight * std::min(2.0, clearance(evidence));
 }
 
 }  // namespace
@@ -61,8 +66,8 @@ Knee findKnee(const CountEvidence& evidence, Index most) {
   const double plausible = scores.maxCoeff(&knee.count) - kPlausibleWithin;
   while (scores[knee.least] < plausible) ++knee.least;
   while (scores[knee.most] < plausible) --knee.most;
-  if (knee.most < most && knee.most == evidence.aboveNoise && isFaint(evidence.shares, knee.most))
-    ++knee.most;
+  // Where one material barely clears the noise, another may lie in it.
+  if (knee.most == evidence.aboveNoise && knee.most < most && clearance(evidence) < M_LN2) ++knee.most;
   return knee;
 }
 
