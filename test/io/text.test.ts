@@ -188,3 +188,9 @@ describe('our own CSV', () => {
     expect(readFileSync(path, 'utf8')).toBe("band,'=1+1,'+a,'-,'@b\n1,0,0,0,0\n");
   });
 });
+
+test('a table that one heading turns into rows says that this is a guess', async () => {
+  const text = 'soil,grass,Year\n0.5,0.1,0.3\n0.25,0.9,0.2\n0.125,0.3,0.1\n0.2,0.2,0.4\n';
+  expect((await read(text)).warnings.map(({ code }) => code)).toContain('LAYOUT_GUESSED');
+  expect(await read(text, { layout: 'bands,spectra' })).toMatchObject({ bands: 4 });
+});

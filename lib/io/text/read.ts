@@ -14,7 +14,7 @@ import type { TextFile } from './decode.js';
 import { inTurns } from './grid.js';
 import { ATTRIBUTE, IDENTITY, isAxisHeading, restoreName } from './headings.js';
 import { asLongTable, withImpliedHeadings } from './long.js';
-import type { Reading } from './reading.js';
+import { doubt, type Reading } from './reading.js';
 import { headed, parseTable, peakOf, type Table, valuesDown } from './table.js';
 
 /** Enough of a column to tell an axis by. */
@@ -65,6 +65,17 @@ function orientationIn(table: Table, expectedBands?: number): Orientation {
   return orientationOf(path, [rows, numberColumns.length], [expectedBands]);
 }
 
+/** Whether a table that was taken for rows has only a few of its headings to speak for that. */
+function mayBeNames({ numberColumns, textColumns }: Table): boolean {
+  const headings = numberColumns.map(({ heading }) => heading);
+  return (
+    textColumns.length === 0 &&
+    headings.every(Boolean) &&
+    !mostAreBands(headings) &&
+    !headings.some(isAxisHeading)
+  );
+}
+
 async function understand(
   table: Table,
   { layout, variable, expectedBands }: ReadSpectraOptions,
@@ -78,7 +89,15 @@ async function understand(
       'is not a MAT, NumPy or HDF5 file or a long table, so the variable option does not apply',
     );
   }
-  return (orientation ?? orientationIn(table, expectedBands)) === 'rows' ? byRows(table) : byColumns(table);
+  if ((orientation ?? orientationIn(table, expectedBands)) === 'columns') return byColumns(table);
+  const reading = await byRows(table);
+  if (!orientation && mayBeNames(table) && reading.bands !== expectedBands) {
+    const taken = 'was read as a spectrum a row, though most of its headings could name spectra';
+    reading.warnings.push(
+      doubt(table.path, 'LAYOUT_GUESSED', `${taken}. Give the layout 'bands,spectra' if they do.`),
+    );
+  }
+  return reading;
 }
 
 async function listOf<Item>(count: number, item: (spectrum: number) => Item): Promise<Item[]> {
