@@ -48,7 +48,7 @@ const anyWindow = fc
 describe.each([
   ['tiles', { tile: [256, 256] }, 4],
   ['tiles by band', { tile: [128, 128], planar: true }, 27],
-  ['strips', { rowsPerStrip: 9 }, 32],
+  ['strips', { rowsPerStrip: 11 }, 26],
 ])('deflate %s', (_, storage, blocks) => {
   const path = folder()('x.tif', tiffFile({ ...size, value, deflate: true, ...storage }));
 

@@ -9,13 +9,19 @@ import { readRuns, runsOf } from './runs.js';
 import { bytesOf, decode, encodeSample, product } from './samples.js';
 import { requireBytes } from './source.js';
 
+/** A smaller block is decoded again in less time than it takes to keep track of it. */
+const LEAST_CACHED_BYTES = 16 * 1024;
+
 /** Reads regions of an array of blocks on the pool. Keep one for an array: it remembers blocks that windows cut. */
 export class BlockReader {
+  private readonly isPacked: boolean;
   private readonly cache?: BlockCache;
   private lastRead: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly array: BlockArray) {
-    if (!isPlain(array)) this.cache = new BlockCache(array);
+    this.isPacked = !isPlain(array);
+    const isLarge = product(array.block) * bytesOf(array.type) >= LEAST_CACHED_BYTES;
+    if (this.isPacked && isLarge) this.cache = new BlockCache(array);
   }
 
   /** `count` items from `start` along each axis, without gaps. Knowing the axis of bands saves the cache memory. */
@@ -32,7 +38,7 @@ export class BlockReader {
   ): Promise<SampleArray[]> {
     const { source, type, bigEndian } = this.array;
     const windows = regions.map((region) => allocatePatch(source.path, type, region));
-    const onPool = this.cache !== undefined || (source.file !== undefined && hasAddon());
+    const onPool = this.isPacked || (source.file !== undefined && hasAddon());
     if (product(regions[0].size) > 0) {
       if (this.cache) await this.readInTurn(this.cache, windows, locate, bandAxis);
       else if (onPool) await this.readOnPool(windows, locate);
@@ -76,7 +82,7 @@ export class BlockReader {
     const { source } = this.array;
     if (!stored?.length) return undefined;
     requireBytes(source, stored.offset, stored.length);
-    if (this.cache) checkLimit(source.path, 'bytes in one compressed block', stored.length);
+    if (this.isPacked) checkLimit(source.path, 'bytes in one compressed block', stored.length);
     return stored;
   }
 

@@ -18,8 +18,8 @@ export function hasAddon(): boolean {
 }
 
 /** Preparing more than this for one job would hold up the event loop. */
-const MOST_BLOCKS = 16_384;
-const MOST_PATCHES = 1024;
+const MOST_BLOCKS = 2048;
+const MOST_PATCHES = 512;
 const NUMBERS_A_BLOCK = 4;
 const NANOSECONDS_A_BYTE = { plain: 0.2, packed: 2 };
 
