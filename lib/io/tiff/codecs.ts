@@ -32,7 +32,8 @@ export function packingOf(path: string, tags: Tags): Packing {
   if (!compression) throw refusal(`is compressed with ${otherNames[code] ?? `method ${code}`}`);
   if (tags.number('fillOrder') === 2) throw refusal('stores the lowest bit of each byte first');
   const bits = tags.number('bitsPerSample') ?? 1;
-  if (bits % 8 !== 0) return { compression, lerc, packedBits: bits };
+  if (bits % 8 !== 0 && lerc) throw refusal(`holds samples of ${bits} bits in LERC`);
+  if (bits % 8 !== 0) return { compression, packedBits: bits };
   const predictor = code === UNCOMPRESSED ? 1 : (tags.number('predictor') ?? 1);
   if (predictor > 3) throw refusal(`uses predictor ${predictor}`);
   return { compression, lerc, predictor: predictor === 2 || predictor === 3 ? predictor : undefined };

@@ -70,7 +70,7 @@ function readingAhead(reader: BlockReader, alpha: number): Samples['read'] {
     const last = ahead;
     ahead = undefined;
     if (last?.key === [region.start, region.size].join()) return last.samples;
-    const plane = { start: region.start.with(bandAxis, alpha), size: region.size.with(bandAxis, 1) };
+    const plane = { start: region.start.with(-1, alpha), size: region.size.with(-1, 1) };
     const [samples, opacity] = await reader.readEach([region, plane], bandAxis);
     ahead = { key: [plane.start, plane.size].join(), samples: opacity };
     return samples;
