@@ -8,7 +8,7 @@ import { createModel } from '../model/model.js';
 import { refined } from '../model/solvers/refined.js';
 import { threadsFor } from '../native/run.js';
 import { callCore, during } from '../native/steps.js';
-import { option, resolve } from '../options.js';
+import { option, resolve, type ValuesOf } from '../options.js';
 import type { SceneReply } from '../sample/survey.js';
 import type { CubeDescription, Spectra } from '../types.js';
 import { bandOptions, weighBands } from './bands.js';
@@ -55,7 +55,9 @@ interface RefinedReply extends SceneReply {
   endmembers: Float64Array;
   noise: number;
   refinement: Omit<RefinementSummary, 'brightness'> & {
-    derived: Pick<RefinementSummary, 'brightness'> & Record<'noise' | 'tvWeight' | 'shrinkage', number>;
+    /** The options that were left to the scene. */
+    derived: object;
+    settings: ValuesOf<typeof settings>;
   };
 }
 
@@ -99,19 +101,8 @@ export function refinedMethod(scene: CubeDescription, endmembers: number, given:
       const reply = yield* callCore<RefinedReply>(request, size, during(controls, 0.1, 1));
 
       const { scale, noise } = reply;
-      const { derived, ...refinement } = reply.refinement;
-      const { brightness, tvWeight, shrinkage } = derived;
-      const materials = refinement.evidence.materialsMapped;
-      const { smoothing } = options;
-      const solver = {
-        kind: 'refined',
-        brightness,
-        noise: noise / scale,
-        smoothing,
-        tvWeight,
-        shrinkage,
-        materials,
-      } as const;
+      const { derived, settings: mapping, ...refinement } = reply.refinement;
+      const solver = { kind: 'refined', ...mapping, noise: noise / scale } as const;
       const calibration = { ...bands.calibration, scale, bandsLeftOut: reply.scene.bandsLeftOut };
       const resolved = { ...start.options, endmembers, ...derived, ...chosen, ...bandChoices };
       return {
@@ -129,7 +120,7 @@ export function refinedMethod(scene: CubeDescription, endmembers: number, given:
           stopReason: refinement.stopReason,
           costHistory: refinement.costHistory,
           noise,
-          refinement: { brightness, ...refinement },
+          refinement: { brightness: mapping.brightness, ...refinement },
         },
         warnings: [...(known?.warnings ?? []), ...bands.warnings],
         brightPixel: scale / 2,

@@ -4,10 +4,10 @@
 #include "reply.h"
 #include "request.h"
 
-// The C++ side of lib/unmix/refinement.ts.
+// The C++ side of lib/methods/refinement.ts.
 namespace hyperunmix::binding {
 
-RefineOptions refineOptions(const Request& request);
+RefineOptions refineOptions(const Request& fit);
 AbundanceModel abundanceModel(const Request& request);
 Reply describeRefinement(const Refinement& refinement);
 

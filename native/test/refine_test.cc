@@ -1,14 +1,16 @@
 #include "fixture.h"
 #include "refine/denoise.h"
-#include "refine/enclosure.h"
+#include "refine/facets.h"
+#include "refine/variety.h"
 
 namespace hyperunmix::test {
 namespace {
 
-Cloud<double> cloudOf(const Matrix& points, double variance, const Vector& weights) {
+template <class T = float>
+Cloud<T> cloudOf(const Matrix& points, double variance, const Vector& weights) {
   Matrix rows(points.rows() + 2, points.cols());
   rows << points, Matrix::Constant(1, points.cols(), variance), weights.transpose();
-  return {toTiles<double>(rows)};
+  return {toTiles<T>(rows)};
 }
 
 // Non-local means at one pixel, written straight from its definition.
@@ -66,7 +68,7 @@ TEST_CASE("the denoiser matches its definition across blocks, masks and borders"
       plain.values(0, p) += p % width < 60 ? 1.5 * static_cast<double>(p % width) : 0;
     }
     const auto result =
-        denoised(harness.context, {width, height}, cloudOf(plain.values, 0, plain.present), 3, 1, 1);
+        denoised(harness.context, {width, height}, cloudOf<double>(plain.values, 0, plain.present), 3, 1, 1);
     double worst = 0;
     for (Index p = 0; p < width * height; ++p) {
       if (plain.present[p] > 0)
@@ -93,7 +95,7 @@ TEST_CASE("facets give the vertices of a noisy simplex whose corners are empty")
   Harness harness;
   Random random(2);
   Matrix truth(3, 3);
-  truth << 0, 1, 0.3, 0, 0.1, 0.8, 1, 1, 1;
+  truth << 0, 1, 0.3, 0, 0.1, 0.8, 30, 30, 30;
   Matrix points(3, 6000);
   for (auto point : points.colwise()) {
     Vector shares(3);
@@ -105,14 +107,33 @@ TEST_CASE("facets give the vertices of a noisy simplex whose corners are empty")
     point.head(2) += kNoise * normalMatrix(2, 1, random);
   }
   const auto cloud = cloudOf(points, kNoise * kNoise, Vector::Ones(6000));
-  const Matrix corners = pointsAt(cloud, largestSimplex(harness.context, cloud, Matrix::Ones(3, 3)));
-  const SimplexFit fit = encloseCloud(harness.context, cloud, 2, corners, Matrix::Identity(3, 3), {100, 0});
+  const Matrix corners = largestSimplex(harness.context, cloud, Matrix::Ones(3, 3));
+  const SimplexFit fit = fitFacets(harness.context, cloud, corners, {100, 0, {false, false, false}});
 
   CHECK(fit.convergence.stopReason == StopReason::kConverged);
   for (const auto& vertex : truth.colwise()) {
     CHECK((corners.colwise() - vertex).colwise().norm().minCoeff() > 0.1);
     CHECK((fit.vertices.colwise() - vertex).colwise().norm().minCoeff() < kNoise);
   }
+
+  const SimplexFit held = fitFacets(harness.context, cloud, corners, {100, 0, {false, true, false}});
+  CHECK((held.vertices.col(1) - corners.col(1)).norm() < 1e-9);
+}
+
+TEST_CASE("variety's gains are the noise over each smooth mode's deviation") {
+  Random random(3);
+  const Vector deviations = (Vector(5) << 50, 8, 4, 2, 1).finished();
+  Survey survey;
+  survey.basis = Matrix::Identity(60, 20);
+  survey.modes = 5;
+  survey.mean = Vector::Unit(20, 0);
+  const Matrix factors = 10 * normalMatrix(20, 2, random);
+  survey.covariance = factors * factors.transpose() + Matrix::Identity(20, 20);
+  survey.covariance.diagonal().head(5).array() += deviations.array().square() - 1;
+  survey.remainder = 40;
+
+  const Vector gains = fitVarietyGains(survey, 3);
+  for (int k = 1; k < 5; ++k) CHECK(gains[k] == doctest::Approx(1 / deviations[k]).epsilon(0.02));
 }
 
 }  // namespace

@@ -1,5 +1,4 @@
 #include "operation.h"
-#include "refine/abundances.h"
 #include "refinement.h"
 #include "unmix.h"
 
@@ -37,19 +36,14 @@ Reply describeUnmixing(const Scene& scene, const Unmixing& result) {
 Work prepare(const Request& request) {
   const StvmluOptions options = stvmluOptions(request);
   std::optional<RefineOptions> refinement;
-  if (request.has("refinement")) refinement = refineOptions(request.child("refinement"));
+  if (request.has("refinement")) refinement = refineOptions(request);
   return request.withPrecision([&](auto precision) {
     using T = decltype(precision);
     std::optional<Maps<T>> maps;
     if (request.has("maps")) maps = request.maps<T>(options.endmembers);
     return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
-      if (!refinement) return describeUnmixing(scene, unmixAsPublished(context, scene, options, maps));
-      Unmixing result = fitEndmembers<T>(context, scene, options, *refinement);
-      if (maps) {
-        context.beginStage("maps", 1);
-        result.totals = refineAbundances(context, scene, result.endmembers, result.refinement->model, *maps);
-      }
-      return describeUnmixing(scene, result);
+      return describeUnmixing(scene, refinement ? fitEndmembers<T>(context, scene, options, *refinement)
+                                                : unmixAsPublished(context, scene, options, maps));
     });
   });
 }

@@ -1,7 +1,7 @@
 #include "library/span_gains.h"
 
 #include "linalg/blas.h"
-#include "refine/solve.h"
+#include "linalg/solve.h"
 
 namespace hyperunmix {
 namespace {

@@ -2,56 +2,115 @@
 
 #include "abundance/estimate.h"
 #include "base/error.h"
+#include "linalg/solve.h"
 #include "refine/denoise.h"
-#include "refine/solve.h"
+#include "refine/variety.h"
 #include "tv/prox.h"
 
 namespace hyperunmix {
 namespace {
 
-constexpr int kTvRounds = 4;
-constexpr int kTvSteps = 5;
+// Each round of TV reaches one pixel further.
+constexpr int kRounds = 5;
+// Where materials lie in patches they are also absent elsewhere, so sparsity goes with the weight of TV.
+constexpr double kSparsity = 8;
 
-// The variance of an unconstrained abundance for unit noise, as a mean over the materials.
-double noiseGain(Matrix endmembers, Constraint constraint) {
-  const Index count = endmembers.cols();
+// The variance of each unconstrained abundance for unit noise.
+Vector noiseGains(Matrix mixing, Constraint constraint) {
+  const Index count = mixing.cols();
   Matrix centring = Matrix::Identity(count, count);
   if (constraint == Constraint::kSimplex) centring.array() -= 1.0 / static_cast<double>(count);
-  endmembers *= centring;
-  Matrix gram = endmembers.transpose() * endmembers;
+  mixing *= centring;
+  Matrix gram = mixing.transpose() * mixing;
   gram.diagonal().array() += 1e-9 * gram.trace() + 1e-30;
-  return (centring * solved(gram, centring)).trace() / static_cast<double>(count);
+  return (centring * solved(gram, centring)).diagonal().cwiseMax(0);
 }
 
-// ADMM on ½‖z − A·s‖²/σ² + weight·TV(S)/σₛ, where σₛ is the noise of an abundance: so the weight is free of
-// units.
+// For denoised pixels z, whose noise had a deviation of σ and gives an abundance one of σₛ, minimises
+//
+//   ½‖z − A·s‖²/σ² + tvWeight·TV(S)/σₛ + sparsity·Σ log(s + σₛ) + the priors on brightness and equal shares.
+//
+// The last row of A is the band that pulls brightness towards 1.
 template <class T>
-void smoothCoefficients(Context& context, const Grid& grid, const Cloud<T>& pixels, const Matrix& endmembers,
-                        Constraint constraint, double noise, double weight, double ridge,
-                        Tiles<T>& coefficients) {
-  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
-  const int count = static_cast<int>(endmembers.cols());
-  const Index tiles = coefficients.count();
-  const double gain = noiseGain(endmembers, constraint), mu = 2 / gain;
-  ConstrainedLeastSquares<T> solver(context.slots(), endmembers, constraint, mu + ridge);
-  TvProx<T> prox(context, grid, count, kTvSteps);
-  Tiles<T> proxInput(count, tiles), smooth(count, tiles);
-  const auto view = [&](Tiles<T>& values, Index tile) { return Tile(values[tile], kTile, count); };
-  forEachTile(context, tiles, [&](Index tile, int) { view(proxInput, tile) = view(coefficients, tile); });
-  view(smooth, tiles - 1).setZero();
+class MapSolver {
+ public:
+  MapSolver(Context& context, Cloud<T> pixels, const Matrix& mixing, Constraint constraint,
+            const AbundanceModel& model, double noise)
+      : context_(context),
+        pixels_(std::move(pixels)),
+        perPixel_(2, pixels_.tiles.count()),
+        mixing_(mixing),
+        model_(model),
+        noise_(noise),
+        ridge_(model.shrinkage * noise * noise),
+        gains_(noiseGains(mixing, constraint)),
+        solver_(context.slots(), mixing, constraint, ridge_),
+        penalties_(model.materials, context.slots()) {}
 
-  for (int round = 0; round < kTvRounds; ++round) {
-    prox.apply(context, proxInput, weight * noise / (std::sqrt(gain) * mu), smooth);
-    forEachTile(context, tiles, [&](Index tile, int slot) {
-      Tile multiplier = view(proxInput, tile), penalty = view(smooth, tile), s = view(coefficients, tile);
-      multiplier -= penalty;
-      penalty = T(mu) * (multiplier - penalty);
-      solver.solve(slot, pixels.tiles[tile], s.data(), penalty.data(), true);
-      multiplier += s;
+  void solveAlone(Tiles<T>& coefficients) {
+    forEachTile(context_, coefficients.count(), [&](Index tile, int slot) {
+      // The added band follows the coordinates, in the place of their variance.
+      deviation(tile) = pixels_.variance(tile).sqrt();
+      pixels_.variance(tile) = T(model_.sumToOneWeight);
+      std::fill_n(coefficients[tile], coefficients.stride(), T{0});
+      solver_.solve(slot, pixels_.tiles[tile], coefficients[tile]);
+      // A dark material adds little light, so without a cost it would pad any pixel to absorb its misfit.
+      const TileRow<T> excess = (view(coefficients, tile).rowwise().sum() - 1).max(T{0}).min(T{1});
+      brightnessCost(tile) =
+          T(model_.brightnessCost) * excess * pixels_.energy(tile, 0, pixels_.dimensions());
+      if (model_.brightnessCost == 0) return;
+      view(penalties_, slot).colwise() = brightnessCost(tile);
+      solver_.solve(slot, pixels_.tiles[tile], coefficients[tile], penalties_[slot], true);
     });
-    view(smooth, tiles - 1).setZero();
   }
-}
+
+  // A fixed number of ADMM steps, in each of which the logarithm is replaced by its tangent.
+  void solveWithNeighbours(const Grid& grid, Tiles<T>& coefficients) {
+    const Index tiles = coefficients.count();
+    const double gain = gains_.mean(), mu = 2 / gain;
+    solver_.setEndmembers(mixing_, mu + ridge_);
+    TvProx<T> prox(context_, grid, model_.materials, 1);
+    Tiles<T> proxInput(model_.materials, tiles), smooth(model_.materials, tiles);
+    forEachTile(context_, tiles, [&](Index tile, int) { view(proxInput, tile) = view(coefficients, tile); });
+
+    for (int round = 0; round < kRounds; ++round) {
+      view(smooth, tiles - 1).setZero();
+      prox.apply(context_, proxInput, model_.tvWeight * noise_ / (std::sqrt(gain) * mu), smooth);
+      forEachTile(context_, tiles, [&](Index tile, int slot) {
+        Tile multiplier = view(proxInput, tile), penalty = view(penalties_, slot),
+             s = view(coefficients, tile);
+        multiplier -= view(smooth, tile);
+        penalty = (T(mu) * (multiplier - view(smooth, tile))).colwise() + brightnessCost(tile);
+        const TileRow<T> slope = T(kSparsity * model_.tvWeight) * deviation(tile).square();
+        for (int m = 0; m < model_.materials; ++m) {
+          penalty.col(m) += slope / (view(smooth, tile).col(m).max(T{0}) +
+                                     deviation(tile) * T(std::sqrt(gains_[m])) + T(1e-12));
+        }
+        solver_.solve(slot, pixels_.tiles[tile], s.data(), penalty.data(), true);
+        multiplier += s;
+      });
+    }
+  }
+
+ private:
+  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
+
+  Tile view(Tiles<T>& values, Index tile) const { return Tile(values[tile], kTile, model_.materials); }
+
+  auto deviation(Index tile) { return rowOf(perPixel_[tile], 0); }  // of the noise that denoising left
+  auto brightnessCost(Index tile) { return rowOf(perPixel_[tile], 1); }
+
+  Context& context_;
+  Cloud<T> pixels_;
+  Tiles<T> perPixel_;
+  const Matrix& mixing_;
+  const AbundanceModel& model_;
+  const double noise_;
+  const double ridge_;
+  const Vector gains_;
+  ConstrainedLeastSquares<T> solver_;
+  Tiles<T> penalties_;
+};
 
 }  // namespace
 
@@ -59,35 +118,39 @@ template <class T>
 MapTotals refineAbundances(Context& context, Scene& scene, const Matrix& endmembers,
                            const AbundanceModel& model, const Maps<T>& maps) {
   const bool fixed = model.brightness == BrightnessModel::kFixed;
-  const Constraint constraint = fixed ? Constraint::kSimplex : Constraint::kNonnegative;
   const double noise = model.noise / scene.scale();
-  const double ridge = model.shrinkage * noise * noise;
   const int count = model.materials;
+  const Matrix mapped = endmembers.leftCols(count);
+  const auto damped = [&](const Matrix& spectra) {
+    return dampVariety(spectra, mapped.rowwise().mean(), model.varietyGains);
+  };
 
   // On the simplex only the differences between endmembers matter, so their span comes first.
-  Matrix directions = endmembers.leftCols(count);
-  if (fixed) directions.leftCols(count - 1).colwise() -= endmembers.col(count - 1);
-  const Matrix basis = orthonormalBasis(directions);
-  if (basis.cols() == 0) throw Error("NUMERICAL_FAILURE", "Every endmember is zero in the bands in use");
-  const Matrix coordinates = basis.transpose() * endmembers;
-  const int dimensions = std::clamp(fixed ? count - 1 : count, 1, static_cast<int>(basis.cols()));
-  const Matrix mixing = coordinates.topLeftCorner(dimensions, count);
+  Matrix directions = mapped;
+  if (fixed) directions.leftCols(count - 1).colwise() -= mapped.col(count - 1);
+  const Matrix span = orthonormalBasis(damped(directions));
+  if (span.cols() == 0) throw Error("NUMERICAL_FAILURE", "Every endmember is zero in the bands in use");
+  const int dimensions = std::clamp(fixed ? count - 1 : count, 1, static_cast<int>(span.cols()));
+  const Matrix filters = damped(span.leftCols(dimensions));
+  Matrix mixing(dimensions + 1, count);
+  mixing << filters.transpose() * mapped, Matrix::Constant(1, count, model.sumToOneWeight);
 
+  // The residual is not damped, so it needs the endmembers' own span too.
+  Matrix both(scene.bands(), dimensions + count);
+  both << filters, directions;
+  const Matrix basis = orthonormalBasis(both, 1e-9);
   Cloud<T> image{reduceScene<T>(context, scene, basis).tiles};
   Tiles<T> coefficients(static_cast<int>(endmembers.cols()), scene.tiles());
   {
-    const Cloud<T> pixels = denoised(context, scene.grid(), image, dimensions, noise, model.smoothing);
-    ConstrainedLeastSquares<T> solver(context.slots(), mixing, constraint, ridge);
-    forEachTile(context, scene.tiles(), [&](Index tile, int slot) {
-      std::fill_n(coefficients[tile], coefficients.stride(), T{0});
-      solver.solve(slot, pixels.tiles[tile], coefficients[tile]);
-    });
-    if (model.tvWeight * noise > 0 && count > 1) {
-      smoothCoefficients(context, scene.grid(), pixels, mixing, constraint, noise, model.tvWeight, ridge,
-                         coefficients);
-    }
+    Cloud<T> pixels = transformed(context, image, filters.transpose() * basis);
+    pixels = denoised(context, scene.grid(), pixels, dimensions, noise, model.smoothing);
+    MapSolver<T> solver(context, std::move(pixels), mixing,
+                        fixed ? Constraint::kSimplex : Constraint::kNonnegative, model, noise);
+    solver.solveAlone(coefficients);
+    if (model.tvWeight * noise > 0 && count > 1) solver.solveWithNeighbours(scene.grid(), coefficients);
   }
-  return writeMaps(context, scene, ReducedScene<T>{basis, std::move(image.tiles)}, coordinates, coefficients,
+  return writeMaps(context, scene, ReducedScene<T>{basis, std::move(image.tiles)},
+                   basis.transpose() * endmembers, coefficients,
                    fixed ? Brightness::kOne : Brightness::kCoefficientSum, maps);
 }
 

@@ -6,44 +6,36 @@ namespace hyperunmix {
 namespace {
 
 constexpr int kMostSweeps = 5;
+constexpr float kLandmarkWeight = 0.125f;
 
 // Half of each point's share goes by its weight, half by its squared distance in standard deviations.
-template <class T>
-Tiles<T> samplingShares(Context& context, const Cloud<T>& cloud, int dimensions) {
-  const Index tiles = cloud.tiles.count();
+Tiles<float> samplingShares(Context& context, const Points& cloud, int dimensions) {
   const double total = cloud.totalWeight();
-  Matrix sums(dimensions, tiles), squares(dimensions, tiles);
-  forEachTile(context, tiles, [&](Index tile, int) {
-    for (int row = 0; row < dimensions; ++row) {
-      sums(row, tile) = (cloud.weight(tile) * rowOf(cloud.tiles[tile], row)).sum();
-    }
-  });
-  const Vector mean = sums.rowwise().sum() / total;
-  const auto deviation = [&](Index tile, int row) -> TileRow<T> {
-    return cloud.weight(tile) * (rowOf(cloud.tiles[tile], row) - T(mean[row])).square();
+  Vector mean(dimensions), scatter(dimensions);
+  const auto deviation = [&](Index tile, int row) -> Row {
+    return (rowOf(cloud.tiles[tile], row) - float(mean[row])).square();
   };
-  forEachTile(context, tiles, [&](Index tile, int) {
-    for (int row = 0; row < dimensions; ++row) squares(row, tile) = deviation(tile, row).sum();
-  });
-  const Vector scatter = squares.rowwise().sum().array() + 1e-20;
+  for (int row = 0; row < dimensions; ++row) {
+    mean[row] = cloud.sum([&](Index tile) { return rowOf(cloud.tiles[tile], row); }) / total;
+    scatter[row] = cloud.sum([&](Index tile) { return deviation(tile, row); }) + 1e-20;
+  }
 
-  Tiles<T> shares(1, tiles);
-  forEachTile(context, tiles, [&](Index tile, int) {
-    auto share = rowOf(shares[tile]);
-    share = cloud.weight(tile) * T(0.5 / total);
+  Tiles<float> shares(1, cloud.tiles.count());
+  forEachTile(context, cloud.tiles.count(), [&](Index tile, int) {
+    Row share = Row::Constant(float(0.5 / total));
     for (int row = 0; row < dimensions; ++row)
-      share += deviation(tile, row) * T(0.5 / dimensions / scatter[row]);
+      share += deviation(tile, row) * float(0.5 / dimensions / scatter[row]);
+    rowOf(shares[tile]) = share * cloud.weight(tile);
   });
   return shares;
 }
 
-template <class T>
-Index farthestAlong(const Cloud<T>& cloud, const Vector& direction) {
-  const auto products = kernels<ProductKernels<T>>();
-  const RowMatrix<T> row = direction.transpose().cast<T>();
+Index farthestAlong(const Points& cloud, const Vector& direction) {
+  const auto products = kernels<ProductKernels<float>>();
+  const RowMatrix<float> row = direction.transpose().cast<float>();
   Index farthest = 0;
-  T greatest = -1;
-  TileRow<T> distance;
+  float greatest = -1;
+  Row distance;
   for (Index tile = 0; tile < cloud.tiles.count(); ++tile) {
     products.multiply(row.data(), 1, cloud.dimensions(), cloud.tiles[tile], distance.data());
     if (distance.abs().maxCoeff() <= greatest) continue;
@@ -67,16 +59,18 @@ Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matr
   forEachTile(context, cloud.tiles.count(), [&](Index tile, int) {
     products.multiply(factors.data(), rows, static_cast<int>(matrix.cols()), cloud.tiles[tile],
                       result.tiles[tile]);
-    for (int row = 0; row < rows; ++row) rowOf(result.tiles[tile], row) += T(offset[row]);
+    for (int row = 0; row < offset.size(); ++row) rowOf(result.tiles[tile], row) += T(offset[row]);
     result.variance(tile) = cloud.variance(tile);
     result.weight(tile) = cloud.weight(tile);
   });
   return result;
 }
 
-template <class T>
-Cloud<T> sampled(Context& context, const Cloud<T>& cloud, int dimensions, Index size) {
-  const Tiles<T> shares = samplingShares(context, cloud, dimensions);
+template Cloud<float> transformed(Context&, const Cloud<float>&, const Matrix&, const Vector&);
+template Cloud<double> transformed(Context&, const Cloud<double>&, const Matrix&, const Vector&);
+
+Points sampled(Context& context, const Points& cloud, int dimensions, Index size) {
+  const Tiles<float> shares = samplingShares(context, cloud, dimensions);
   Index present = 0;
   for (Index tile = 0; tile < cloud.tiles.count(); ++tile) present += (cloud.weight(tile) > 0).count();
 
@@ -93,24 +87,38 @@ Cloud<T> sampled(Context& context, const Cloud<T>& cloud, int dimensions, Index 
   }
 
   const Index count = static_cast<Index>(taken.size());
-  auto sample = Cloud<T>::ofSize(cloud.dimensions(), tileCount(count));
+  auto sample = Points::ofSize(cloud.dimensions(), tileCount(count));
   const int weightRow = cloud.dimensions() + 1;
   for (Index slot = 0; slot < sample.size(); ++slot) {
     const auto [point, chance] = taken[std::min(slot, count - 1)];
     for (int row = 0; row < weightRow; ++row) sample.tiles.at(row, slot) = cloud.tiles.at(row, point);
-    sample.tiles.at(weightRow, slot) = slot < count ? T(cloud.weightAt(point) / chance) : 0;
+    sample.tiles.at(weightRow, slot) = slot < count ? float(cloud.weightAt(point) / chance) : 0;
   }
   return sample;
 }
 
-template <class T>
-std::vector<Index> largestSimplex(Context& context, const Cloud<T>& cloud, Matrix vertices) {
+void discountLandmarks(const Grid& grid, Index columns, Points& image) {
+  for (Index y = 0; y < grid.height; ++y) {
+    for (Index pixel = y * grid.width; pixel < y * grid.width + std::min(columns, grid.width); ++pixel) {
+      image.weight(pixel / kTile)[pixel % kTile] *= kLandmarkWeight;
+    }
+  }
+}
+
+Points reweighted(Context& context, const Points& cloud, Random& random) {
+  Points copy = transformed(context, cloud, Matrix::Identity(cloud.dimensions(), cloud.dimensions()));
+  for (Index tile = 0; tile < copy.tiles.count(); ++tile)
+    copy.weight(tile) *= float(1e-6 - std::log(1 - random.uniform()));
+  return copy;
+}
+
+Matrix largestSimplex(Context& context, const Points& cloud, Matrix vertices) {
   const Index count = vertices.cols();
   std::vector<Index> points(count, -1);
   Matrix others(count, 2 * count - 1);
-  for (Index turn = 0, unchanged = 0; turn < kMostSweeps * count && unchanged < count; ++turn) {
+  for (Index step = 0, unchanged = 0; step < kMostSweeps * count && unchanged < count; ++step) {
     context.checkpoint();
-    const Index k = turn % count;
+    const Index k = step % count;
     others << vertices.leftCols(k), vertices.rightCols(count - 1 - k), Matrix::Identity(count, count);
     // Unlike a row of the inverse, this normal exists even if the start is flat.
     const Vector normal = orthonormalBasis(others).rightCols(1);
@@ -119,14 +127,7 @@ std::vector<Index> largestSimplex(Context& context, const Cloud<T>& cloud, Matri
     points[k] = farthest;
     vertices.col(k) = cloud.at(farthest);
   }
-  return points;
+  return vertices;
 }
-
-template Cloud<float> transformed(Context&, const Cloud<float>&, const Matrix&, const Vector&);
-template Cloud<double> transformed(Context&, const Cloud<double>&, const Matrix&, const Vector&);
-template Cloud<float> sampled(Context&, const Cloud<float>&, int, Index);
-template Cloud<double> sampled(Context&, const Cloud<double>&, int, Index);
-template std::vector<Index> largestSimplex(Context&, const Cloud<float>&, Matrix);
-template std::vector<Index> largestSimplex(Context&, const Cloud<double>&, Matrix);
 
 }  // namespace hyperunmix

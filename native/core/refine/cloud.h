@@ -2,6 +2,7 @@
 
 #include "linalg/matrix.h"
 #include "parallel/chunks.h"
+#include "scene/scene.h"
 
 namespace hyperunmix {
 
@@ -56,40 +57,45 @@ struct Cloud {
     return sum;
   }
 
-  // Σ weight · z · zᵀ
-  Matrix scatter(Index tile, const TileRow<T>& weights) const {
-    const Eigen::Map<const Eigen::Matrix<T, kTile, Eigen::Dynamic>> z(tiles[tile], kTile, dimensions());
-    const Eigen::Matrix<T, kTile, Eigen::Dynamic> weighted = z.array().colwise() * weights;
-    return weighted.transpose().lazyProduct(z).template cast<double>();
+  // Σ weight · value(tile)
+  template <class Value>
+  double sum(const Value& value) const {
+    double total = 0;
+    for (Index tile = 0; tile < tiles.count(); ++tile) total += (weight(tile) * value(tile)).sum();
+    return total;
   }
 
   double totalWeight() const {
-    double total = 0;
-    for (Index tile = 0; tile < tiles.count(); ++tile) total += weight(tile).sum();
-    return total;
+    return sum([](Index) { return T{1}; });
+  }
+
+  template <class Value>
+  double mean(const Value& value) const {
+    return sum(value) / totalWeight();
   }
 };
 
-// The points matrix · z + offset, with the same variances and weights.
+// Endmembers are fitted in single precision, which resolves far more than any sensor does.
+using Points = Cloud<float>;
+using Row = TileRow<float>;
+
+// The points matrix · z + offset, with the same variances and weights. An empty offset is zero.
 template <class T>
-Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matrix, const Vector& offset);
+Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matrix,
+                     const Vector& offset = {});
 
 // About `size` of the points, or all if there are no more. A point far from the centre is likelier to be
 // taken, and weighs that much less: sums stay unbiased, and a rare material keeps its pixels.
 // Distance is measured in the first `dimensions` coordinates.
-template <class T>
-Cloud<T> sampled(Context& context, const Cloud<T>& cloud, int dimensions, Index size);
+Points sampled(Context& context, const Points& cloud, int dimensions, Index size);
 
-// N-FINDR from a given start: swaps each column of `vertices` for the point that most enlarges their
-// determinant. Returns the points' indices.
-template <class T>
-std::vector<Index> largestSimplex(Context& context, const Cloud<T>& cloud, Matrix vertices);
+// Lets the pixels in the first `columns` of the grid weigh less, as they stand for fewer of the scene's.
+void discountLandmarks(const Grid& grid, Index columns, Points& image);
 
-template <class T>
-Matrix pointsAt(const Cloud<T>& cloud, const std::vector<Index>& points) {
-  Matrix columns(cloud.dimensions(), points.size());
-  for (Index k = 0; k < columns.cols(); ++k) columns.col(k) = cloud.at(points[k]);
-  return columns;
-}
+// Bayes' bootstrap, by tiles, because neighbours do not vary independently.
+Points reweighted(Context& context, const Points& cloud, Random& random);
+
+// N-FINDR from a given start: swaps each of the vertices for the point that most enlarges their determinant.
+Matrix largestSimplex(Context& context, const Points& cloud, Matrix vertices);
 
 }  // namespace hyperunmix

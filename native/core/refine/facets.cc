@@ -1,7 +1,7 @@
 #include "refine/facets.h"
 
+#include "linalg/solve.h"
 #include "refine/kernels.h"
-#include "refine/solve.h"
 #include "simd/products.h"
 
 namespace hyperunmix {
@@ -16,9 +16,8 @@ constexpr double kLongestStep = 0.2;
 constexpr double kDamping = 10;
 constexpr double kTolerance = 0.05;  // of a facet's step, in standard deviations of the noise
 
-// The crowd is held at its first guess while the facets travel. Later a faint one is dropped, because any
-// even edge passes for a faint crowd a little further in; but a patchy scene has real crowds.
-constexpr int kTravelIterations = 4;
+// Once the facets have travelled, a faint crowd is dropped, because any even edge passes for a faint crowd a
+// little further in; but a patchy scene has real crowds.
 constexpr int kCrowdTrialIterations = 10;
 constexpr double kFaintCrowd = 0.5;  // like the next two, in standard deviations
 constexpr double kLeastCrowd = 0.02;
@@ -26,37 +25,32 @@ constexpr double kMostCrowd = 30;
 
 // However empty its surroundings, a facet is pressed inwards as if by this many points a standard deviation.
 constexpr double kLeastPressure = 4;
-constexpr double kMostUnevenness = 2;
 // An even density thins away from a facet as (1 − s)^(M − 2). The mixtures between patches do so far less.
 constexpr double kEvenDecay = 0.9;
 constexpr double kPatchyDecay = 0.2;
 
-template <class T>
 class FacetFitter {
  public:
-  FacetFitter(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
-              double patchiness)
+  FacetFitter(Context& context, const Points& points, const Matrix& start, const FacetOptions& options)
       : context_(context),
         points_(points),
         count_(points.dimensions()),
-        noisyCoordinates_(noisyCoordinates),
-        faintCrowd_(kFaintCrowd * (1 - patchiness)),
-        decay_((count_ - 2) * (kEvenDecay + patchiness * (kPatchyDecay - kEvenDecay))),
+        options_(options),
+        faintCrowd_(kFaintCrowd * (1 - options.patchiness)),
+        decay_((count_ - 2) * (kEvenDecay + options.patchiness * (kPatchyDecay - kEvenDecay))),
         totalWeight_(points.totalWeight()),
+        meanVariance_(points.mean([&](Index tile) { return points.variance(tile); })),
         vertices_(start),
         heights_(count_, points.tiles.count()),
         terms_(kFacetTerms + count_, context.slots()),
         laneSums_(static_cast<int>(tileCount(terms_.rows() * count_ * kMostLanes)), context.slots()),
         facets_(count_) {
-    std::fill_n(laneSums_[0], laneSums_.count() * laneSums_.stride(), T{0});
-    for (Index tile = 0; tile < points.tiles.count(); ++tile) {
-      meanVariance_ += (points.variance(tile) * points.weight(tile)).sum() / totalWeight_;
-    }
+    std::fill_n(laneSums_[0], laneSums_.count() * laneSums_.stride(), float{0});
   }
 
-  SimplexFit run(int maxIterations) {
+  SimplexFit run() {
     Convergence convergence{0, StopReason::kMaxIterations, {}};
-    for (iteration_ = 0; iteration_ < maxIterations; ++iteration_) {
+    for (iteration_ = 0; iteration_ < options_.maxIterations; ++iteration_) {
       measureHeights();
       Matrix change(count_, count_);
       context_.forEach(count_,
@@ -75,8 +69,8 @@ class FacetFitter {
  private:
   struct Facet {
     double crowd = 0;
-    double sigma = 0;  // the mean over the points
-    double pace = 1;   // shortens the steps of a facet that swings
+    double sigma = 0;       // the mean over the points
+    double stepLength = 1;  // less for a facet that swings
     Vector lastStep;
   };
 
@@ -84,18 +78,18 @@ class FacetFitter {
 
   void measureHeights() {
     const Matrix inverse = inverted(vertices_);
-    noiseGain_ = inverse.leftCols(noisyCoordinates_) * inverse.leftCols(noisyCoordinates_).transpose();
-    const RowMatrix<T> factors = inverse.cast<T>();
+    noiseGain_ = inverse * inverse.transpose();
+    const RowMatrix<float> factors = inverse.cast<float>();
     forEachTile(context_, heights_.count(), [&](Index tile, int) {
       products_.multiply(factors.data(), count_, count_, points_.tiles[tile], heights_[tile]);
     });
   }
 
   // Σ term · sᵀ, a row for each FacetTerm, and below them Σ stiffness · s · sᵀ.
-  RowMatrix<double> sumTerms(int k, const FacetModel<T>& model, int slot) {
-    T* terms = terms_[slot];
+  RowMatrix<double> sumTerms(int k, const FacetModel<float>& model, int slot) {
+    float* terms = terms_[slot];
     for (Index tile = 0; tile < heights_.count(); ++tile) {
-      const T* heights = heights_[tile];
+      const float* heights = heights_[tile];
       kernels_.weighFacet(model, heights + k * kTile, points_.variance(tile).data(),
                           points_.weight(tile).data(), terms);
       for (int j = 0; j < count_; ++j)
@@ -112,8 +106,9 @@ class FacetFitter {
   Vector stepFacet(int k, int slot) {
     Facet& facet = facets_[k];
     const double gain = noiseGain_(k, k), blurVariance = blur() * blur();
-    if (iteration_ < kTravelIterations) facet.crowd = std::sqrt(gain * meanVariance_ + blurVariance);
-    const RowMatrix<double> sums = sumTerms(k, {T(gain), T(blurVariance), T(facet.crowd), T(decay_)}, slot);
+    if (iteration_ == 0) facet.crowd = std::sqrt(gain * meanVariance_ + blurVariance);
+    const RowMatrix<double> sums =
+        sumTerms(k, {float(gain), float(blurVariance), float(facet.crowd), float(decay_)}, slot);
     const Vector totals = sums.rowwise().sum();  // the heights of a point add up to 1
 
     facet.sigma = totals[kSpread] / totalWeight_;
@@ -127,25 +122,23 @@ class FacetFitter {
         std::min((totals[kDensity] + kLeastPressure / facet.sigma) / (count_ - 1), totalWeight_);
     // Tilting a facet also changes the noise across it: total, not ordinary, least squares.
     Vector gradient = sums.row(kForce).transpose() - totals[kTilt] / gain * noiseGain_.col(k);
-    Vector pressures = Vector::Constant(count_, pressure);
-    if (iteration_ >= kCrowdTrialIterations) {
-      // Towards a rare material's vertex there are no points to press, and few to resist.
-      const double least = kLeastPressure / facet.sigma / (count_ - 1);
-      pressures =
-          pressures.array().min(kMostUnevenness * sums.row(kDensity).transpose().array().max(0) + least);
-    }
-    gradient += pressures;
+    gradient.array() += pressure;
     Matrix hessian = sums.bottomRows(count_);
     hessian.diagonal().array() += kDamping * pressure;
-    gradient[k] = 0;
-    hessian.row(k).setZero();
-    hessian.col(k) = Vector::Unit(count_, k);
+    // The facet goes on passing through the vertices that are held.
+    for (int j = 0; j < count_; ++j) {
+      if (j != k && !options_.held[j]) continue;
+      gradient[j] = 0;
+      hessian.row(j).setZero();
+      hessian.col(j) = Vector::Unit(count_, j);
+    }
 
     Vector step = -solved(hessian, gradient);
     if (iteration_ > kCrowdTrialIterations) {
-      facet.pace = step.dot(facet.lastStep) < 0 ? facet.pace / 2 : std::min(1.0, facet.pace * 1.2);
+      facet.stepLength =
+          step.dot(facet.lastStep) < 0 ? facet.stepLength / 2 : std::min(1.0, facet.stepLength * 1.2);
     }
-    step *= std::min(facet.pace, kLongestStep / step.lpNorm<Eigen::Infinity>());
+    step *= std::min(facet.stepLength, kLongestStep / step.lpNorm<Eigen::Infinity>());
     facet.lastStep = step;
     return step + Vector::Unit(count_, k);
   }
@@ -163,40 +156,35 @@ class FacetFitter {
     return iteration_ > kCrowdTrialIterations + 2 &&
            std::all_of(facets_.begin(), facets_.end(), [&](const Facet& facet) {
              const bool sharp = blur() <= std::max(facet.sigma / 3, kLeastBlur);
-             return sharp && facet.lastStep.template lpNorm<Eigen::Infinity>() <
-                                 std::max(kTolerance * facet.sigma, 1e-4);
+             return sharp &&
+                    facet.lastStep.lpNorm<Eigen::Infinity>() < std::max(kTolerance * facet.sigma, 1e-4);
            });
   }
 
   Context& context_;
-  const Cloud<T>& points_;
-  const ProductKernels<T> products_ = kernels<ProductKernels<T>>();
-  const RefineKernels<T> kernels_ = kernels<RefineKernels<T>>();
+  const Points& points_;
+  const ProductKernels<float> products_ = kernels<ProductKernels<float>>();
+  const RefineKernels<float> kernels_ = kernels<RefineKernels<float>>();
   const int count_;
-  const int noisyCoordinates_;
+  const FacetOptions& options_;
   const double faintCrowd_;
   const double decay_;
   const double totalWeight_;
-  double meanVariance_ = 0;
+  const double meanVariance_;
   int iteration_ = 0;
   Matrix vertices_;
   Matrix noiseGain_;  // the covariance of the heights for unit noise
-  Tiles<T> heights_;
-  Tiles<T> terms_;
-  Tiles<T> laneSums_;
+  Tiles<float> heights_;
+  Tiles<float> terms_;
+  Tiles<float> laneSums_;
   std::vector<Facet> facets_;
 };
 
 }  // namespace
 
-template <class T>
-SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
+SimplexFit fitFacets(Context& context, const Points& points, const Matrix& start,
                      const FacetOptions& options) {
-  return FacetFitter<T>(context, points, noisyCoordinates, start, options.patchiness)
-      .run(options.maxIterations);
+  return FacetFitter(context, points, start, options).run();
 }
-
-template SimplexFit fitFacets(Context&, const Cloud<float>&, int, const Matrix&, const FacetOptions&);
-template SimplexFit fitFacets(Context&, const Cloud<double>&, int, const Matrix&, const FacetOptions&);
 
 }  // namespace hyperunmix

@@ -14,6 +14,7 @@ struct FacetOptions {
   int maxIterations;
   // From 0 where neighbours are unrelated to 1 where materials lie in patches, and so are absent elsewhere.
   double patchiness;
+  std::vector<bool> held;  // for each vertex, whether it stays where it starts
 };
 
 // The simplex whose facets best explain where a noisy cloud ends. No point need lie near a vertex.
@@ -24,9 +25,8 @@ struct FacetOptions {
 // tuned, is measured.
 //
 // The points and `start` lie on one hyperplane that misses the origin, and there are as many vertices as
-// coordinates. The first `noisyCoordinates` carry the cloud's variances. The history is of the log volume.
-template <class T>
-SimplexFit fitFacets(Context& context, const Cloud<T>& points, int noisyCoordinates, const Matrix& start,
+// coordinates. The history is of the log volume.
+SimplexFit fitFacets(Context& context, const Points& points, const Matrix& start,
                      const FacetOptions& options);
 
 }  // namespace hyperunmix

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <optional>
+#include <vector>
+
+#include "linalg/matrix.h"
 
 namespace hyperunmix {
 
@@ -23,6 +26,8 @@ struct RefineOptions {
   int restarts = 5;
   int maxIterations = 100;
   bool robust = true;
+  Matrix known;               // endmembers that are held fixed, in the cube's bands and units
+  Index landmarkColumns = 0;  // the leading columns of a sample, whose pixels were chosen for being unusual
 };
 
 // All that the final abundances depend on, apart from the endmembers and the pixels nearby.
@@ -32,6 +37,11 @@ struct AbundanceModel {
   double smoothing = 0;
   double tvWeight = 0;
   double shrinkage = 0;
+  // With free brightness, the prior on it. The first is δ of an added band that holds δ in every pixel and
+  // endmember, in the rescaled data. The second is the cost of brightness above 1, over the pixel's energy.
+  double sumToOneWeight = 0;
+  double brightnessCost = 0;
+  std::vector<double> varietyGains;  // see variety.h
   int materials = 0;  // the endmembers after these have no support in the scene, and get no abundance
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "refine/subspace.h"
+#include "refine/survey.h"
 
 namespace hyperunmix {
 
@@ -11,11 +11,10 @@ struct Outliers {
 
 // Pixels that the leading `materials` axes fit badly, or that have an axis to themselves, and that no
 // neighbour resembles in this. A small target spills into its neighbours; a bad pixel does not.
-template <class T>
-Outliers findOutliers(Context& context, const Grid& grid, const Subspace<T>& subspace, int materials);
+Outliers findOutliers(Context& context, const Grid& grid, const Survey& survey, int materials);
 
-// The moments of the scene's other pixels, from those of all.
-Moments momentsWithout(Context& context, Scene& scene, const Moments& moments,
-                       const std::vector<Index>& pixels);
+// Takes some pixels out of the moments of `all` pixels.
+void removeFromMoments(Context& context, Scene& scene, const std::vector<Index>& pixels, double all,
+                       Moments& moments);
 
 }  // namespace hyperunmix

@@ -1,127 +1,128 @@
 #include "refine/pure_pixels.h"
 
-#include "refine/cone_fit.h"
 #include "simd/product_sums.h"
 
 namespace hyperunmix {
 namespace {
 
-constexpr int kMostRounds = 16;
-constexpr double kSettledAngle = 2e-4;
-constexpr double kDominant = 0.8;  // as a share of the material's largest fraction in any pixel
-constexpr double kMajority = 0.6;
+constexpr double kSettledAngle = 3e-4;
+constexpr float kDominant = 0.82f;  // as a share of the material's largest fraction in any pixel
+constexpr float kMajority = 0.6f;
+// Both in units of a material's usual misfit: how much worse it alone may fit a pure pixel than the best
+// mixture does, and the misfit at which a pixel counts half.
+constexpr double kPureLoss = 1.7;
+constexpr double kDoubtfulMisfit = 3.3;
 
 // One round's view of which pixels belong to which material.
-template <class T>
 class Membership {
  public:
-  Membership(Context& context, const Directions<T>& pixels, const Matrix& endmembers)
+  Membership(Context& context, const Directions& pixels, const Matrix& endmembers)
       : pixels_(pixels),
-        count_(static_cast<int>(endmembers.cols())),
-        cone_(context, pixels, endmembers),
-        largest_(Vector::Constant(count_, 1e-9)) {
+        cone_(context, pixels.unit, endmembers),
+        largest_(Vector::Constant(endmembers.cols(), 1e-9)) {
     for (Index tile = 0; tile < pixels.tiles(); ++tile) {
-      TileRow<T> sum = TileRow<T>::Constant(T(1e-20));
-      for (int m = 0; m < count_; ++m) sum += fraction(tile, m);
-      sum = sum.inverse();
-      for (int m = 0; m < count_; ++m) {
-        rowOf(cone_.coefficients[tile], m) *= sum;
-        largest_[m] = std::max<double>(largest_[m], fraction(tile, m).maxCoeff());
-      }
+      for (int m = 0; m < largest_.size(); ++m)
+        largest_[m] = std::max<double>(largest_[m], cone_.fraction(tile, m).maxCoeff());
     }
   }
 
-  auto fraction(Index tile, int m) const { return rowOf(cone_.coefficients[tile], m); }
-  auto misfit(Index tile) const { return cone_.misfit(tile); }
+  const ConeFit& cone() const { return cone_; }
 
   // From 0 where the material stops being dominant to 1 in its purest pixel.
-  TileRow<T> dominance(Index tile, int m) const {
-    return (fraction(tile, m) * T(1 / largest_[m]) - T(kDominant)).max(T{0}) * T(1 / (1 - kDominant));
+  Row dominance(Index tile, int m) const {
+    return (cone_.fraction(tile, m) * float(1 / largest_[m]) - kDominant).max(0.f) * (1 / (1 - kDominant));
   }
 
-  // The mean of value(tile) over the material's dominant pixels, or `otherwise` if it has none.
+  // The mean of value(tile) over the material's dominant pixels, or 0 if it has none.
   template <class Value>
-  double dominantMean(int m, const Value& value, double otherwise) const {
-    double sum = 0, total = 0;
+  double dominantMean(int m, const Value& value) const {
+    double sum = 0, total = 1e-30;
     for (Index tile = 0; tile < pixels_.tiles(); ++tile) {
-      const TileRow<T> weight = dominance(tile, m) * pixels_.unit.weight(tile);
+      const Row weight = dominance(tile, m) * pixels_.unit.weight(tile);
       sum += (weight * value(tile)).sum();
       total += weight.sum();
     }
-    return total > 0 ? sum / total : otherwise;
+    return sum / total;
   }
 
+  // The squared length of the best mixture.
+  Row explained(Index tile) const { return (1 - pixels_.unit.variance(tile) - cone_.misfit(tile)).max(0.f); }
+
  private:
-  const Directions<T>& pixels_;
-  int count_;
-  ConeFit<T> cone_;
+  const Directions& pixels_;
+  ConeFit cone_;
   Vector largest_;
 };
 
-template <class T>
-void moveToMeans(Context& context, const Directions<T>& pixels, double spread, Matrix& endmembers) {
+// Σ purity · direction for each material.
+Matrix sumPurePixels(Context& context, const Directions& pixels, const Membership& membership, double width,
+                     const Matrix& endmembers) {
   const int count = static_cast<int>(endmembers.cols());
-  const Membership<T> membership(context, pixels, endmembers);
-  Vector steepness(count);
-  for (int m = 0; m < count; ++m) {
-    const double usualMisfit =
-        membership.dominantMean(m, [&](Index tile) { return membership.misfit(tile); }, 0);
-    steepness[m] = 1 / (2 * spread * spread * usualMisfit + 1e-9);
-  }
+  const ConeFit& cone = membership.cone();
+  Vector usualMisfit(count);
+  for (int m = 0; m < count; ++m)
+    usualMisfit[m] = membership.dominantMean(m, [&](Index tile) { return cone.misfit(tile); }) + 1e-9;
 
-  const auto products = kernels<ProductKernels<T>>();
-  const RowMatrix<T> transposed = endmembers.transpose().cast<T>();
+  const auto products = kernels<ProductKernels<float>>();
+  const RowMatrix<float> transposed = endmembers.transpose().cast<float>();
   const Chunks chunks(pixels.tiles());
-  ProductSums<T> sums(context, chunks, count, pixels.dimensions());
-  Tiles<T> scratch(count, context.slots());
+  ProductSums<float> sums(context, chunks, count, pixels.dimensions());
+  Tiles<float> scratch(count, context.slots());
   chunks.forEach(context, [&](const Chunk& chunk) {
-    T* weights = scratch[chunk.slot];
+    float* weights = scratch[chunk.slot];
     for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
       products.multiply(transposed.data(), count, pixels.dimensions(), pixels.unit.tiles[tile], weights);
-      const TileRow<T> explained = 1 - pixels.unit.variance(tile) - membership.misfit(tile);
-      // The brighter a pixel, the surer its direction.
-      const TileRow<T> sureness = pixels.unit.weight(tile) * pixels.length(tile);
+      const Row explained = membership.explained(tile), sureness = pixels.sureness(tile);
       for (int m = 0; m < count; ++m) {
         auto weight = rowOf(weights, m);
-        const TileRow<T> loss = (explained - weight.square()).max(T{0}) * T(steepness[m]);
-        const TileRow<T> nearness =
-            (1 - loss * T(1.0 / 8)).max(T{0}).square().square().square();  // ≈ exp(−loss)
-        const TileRow<T> inMajority =
-            ((membership.fraction(tile, m) - T(kMajority)) * 20).max(T{0}).min(T{1});
-        weight = (nearness * inMajority).max(membership.dominance(tile, m)) * sureness;
+        const Row loss =
+            (explained - weight.square()).max(0.f) * float(1 / (kPureLoss * width * width * usualMisfit[m]));
+        const Row nearness = (1 - loss * (1.f / 8)).max(0.f).square().square().square();  // ≈ exp(−loss)
+        const Row inMajority = ((cone.fraction(tile, m) - kMajority) * 20).max(0.f).min(1.f);
+        // A pixel that fits badly is likely of a material that has no endmember.
+        const Row doubt = 1 + cone.misfit(tile) * float(1 / (kDoubtfulMisfit * usualMisfit[m]));
+        weight = (nearness * inMajority).max(membership.dominance(tile, m)) * sureness / doubt;
       }
       sums.add(chunk, weights, pixels.unit.tiles[tile]);
     }
     sums.close(chunk);
   });
-
-  const Matrix means = sums.total().transpose();
-  for (int m = 0; m < count; ++m) {
-    if (means.col(m).norm() > 0) endmembers.col(m) = means.col(m).normalized();
-  }
+  return sums.total().transpose();
 }
 
 }  // namespace
 
-template <class T>
-Matrix averagePurePixels(Context& context, const Directions<T>& pixels, Matrix endmembers, double spread) {
-  for (int round = 0; round < kMostRounds && spread > 0; ++round) {
+Convergence averagePurePixels(Context& context, const Directions& pixels, const Averaging& options,
+                              Matrix& endmembers) {
+  Convergence convergence{0, StopReason::kMaxIterations, {}};
+  while (convergence.iterations < options.maxRounds && convergence.stopReason != StopReason::kConverged) {
+    const Membership membership(context, pixels, endmembers);
+    convergence.costHistory.push_back(
+        pixels.unit.mean([&](Index tile) -> Row { return membership.cone().misfit(tile).sqrt(); }));
+    ++convergence.iterations;
     const Matrix before = endmembers;
-    moveToMeans(context, pixels, spread, endmembers);
-    if ((endmembers - before).colwise().norm().maxCoeff() < kSettledAngle) break;
+    if (options.width > 0) {
+      const Matrix sums = sumPurePixels(context, pixels, membership, options.width, endmembers);
+      for (int m = options.held; m < endmembers.cols(); ++m) {
+        if (sums.col(m).norm() > 0) endmembers.col(m) = sums.col(m).normalized();
+      }
+    }
+    // The bound rises, so that a pixel that is in and out by turns cannot keep it going.
+    const double settled = kSettledAngle * std::max(1.0, std::pow(convergence.iterations / 16.0, 2));
+    if ((endmembers - before).colwise().norm().maxCoeff() < settled)
+      convergence.stopReason = StopReason::kConverged;
   }
-
-  const Membership<T> membership(context, pixels, endmembers);
-  const auto length = [&](Index tile) -> TileRow<T> {
-    return pixels.length(tile) * (1 - pixels.unit.variance(tile) - membership.misfit(tile)).max(T{0}).sqrt();
-  };
-  for (int m = 0; m < endmembers.cols(); ++m) {
-    endmembers.col(m) *= membership.dominantMean(m, length, pixels.length(0)[0]);
-  }
-  return endmembers;
+  return convergence;
 }
 
-template Matrix averagePurePixels(Context&, const Directions<float>&, Matrix, double);
-template Matrix averagePurePixels(Context&, const Directions<double>&, Matrix, double);
+Vector pureLengths(Context& context, const Directions& pixels, const Matrix& endmembers) {
+  const Membership membership(context, pixels, endmembers);
+  const auto length = [&](Index tile) -> Row {
+    return pixels.length(tile) * membership.explained(tile).sqrt();
+  };
+  Vector lengths(endmembers.cols());
+  for (int m = 0; m < lengths.size(); ++m) lengths[m] = membership.dominantMean(m, length);
+  return lengths;
+}
 
 }  // namespace hyperunmix

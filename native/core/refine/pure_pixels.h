@@ -1,14 +1,23 @@
 #pragma once
 
+#include "base/convergence.h"
 #include "refine/directions.h"
 
 namespace hyperunmix {
 
-// A real material is a cluster of spectra, and a fit puts its endmember at the cluster's far edge. This moves
-// each of the unit `endmembers` to the mean of the pixels that are as good as pure: those that it alone fits
-// nearly as well as the best mixture does, give or take `spread` times the material's usual misfit, and those
-// that it dominates. A spread of 0 moves nothing. The result is at the brightness of the purest pixels.
-template <class T>
-Matrix averagePurePixels(Context& context, const Directions<T>& pixels, Matrix endmembers, double spread);
+struct Averaging {
+  int held;      // the leading endmembers, which do not move
+  double width;  // of a cluster, in units of its usual misfit; 0 moves nothing
+  int maxRounds;
+};
+
+// A real material is a cluster of spectra. This moves each of the unit `endmembers` to the mean of the pixels
+// that are as good as pure, again and again until it stays: those that it alone fits nearly as well as the
+// best mixture does, and those that it dominates. The history is of the pixels' mean misfit.
+Convergence averagePurePixels(Context& context, const Directions& pixels, const Averaging& options,
+                              Matrix& endmembers);
+
+// The length of the purest pixels of each of the unit `endmembers`.
+Vector pureLengths(Context& context, const Directions& pixels, const Matrix& endmembers);
 
 }  // namespace hyperunmix

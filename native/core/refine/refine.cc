@@ -1,102 +1,156 @@
 #include "refine/refine.h"
 
-#include "refine/linear_scene.h"
-#include "refine/outliers.h"
-#include "refine/varied_scene.h"
+#include "base/error.h"
+#include "refine/clusters.h"
+#include "refine/directions.h"
+#include "refine/simplex.h"
 
 namespace hyperunmix {
 namespace {
 
-// Outliers that bend the axes hide behind them, and show once the worst are gone.
-constexpr int kMostScreenings = 4;
-constexpr double kLeastCoherence = 0.1;
+constexpr double kTvWeight = 0.3;
+constexpr double kSparsityWeight = 0.03;
+constexpr double kShrinkage = 0.5;
+constexpr Index kComparedPixels = 2048;
+constexpr double kAgreement = 0.018;  // radians
+// Beyond this `misfitDecay`, most of what the linear model leaves is neither noise nor smooth.
+constexpr double kMostDecay = 7;
 
-template <class T>
-class Refiner {
+Matrix knownSpectra(const Scene& scene, const RefineOptions& options, Index materials) {
+  if (options.known.size() == 0) return Matrix(scene.bands(), 0);
+  const Matrix known = scene.toInternal(options.known);
+  if (known.cols() > materials)
+    throw Error("INVALID_OPTION", "There are ", known.cols(), " known spectra, but only ", materials,
+                " endmembers in all");
+  if (!known.allFinite() || known.colwise().maxCoeff().minCoeff() <= 0) {
+    throw Error("INVALID_SPECTRA",
+                "Every known spectrum must be finite in the bands in use, and positive in one of them");
+  }
+  return known;
+}
+
+// Compares the two geometries by the pixels that their cones leave outside, with the variety damped.
+class Comparison {
  public:
-  Refiner(Context& context, Scene& scene, const Moments& moments, int materials, const RefineOptions& options)
-      : context_(context), scene_(scene), moments_(moments), materials_(materials), options_(options) {}
+  Comparison(Context& context, const Survey& survey, const LinearModel& model, const Matrix& clusters)
+      : context_(context),
+        model_(model),
+        clusters_(clusters),
+        damping_(model.gains.asDiagonal() * survey.basis.transpose()),
+        points_(transformed(context, sampled(context, survey.cloud, 0, kComparedPixels),
+                            Matrix(model.gains.asDiagonal()))),
+        // Variety cannot be seen along the materials' own axes. It is taken to exceed the strongest
+        // unexplained axis by as much as that exceeds the rest.
+        misfitToBeat_(misfitOf(clusters) - model.misfitVariance * model.misfitDecay) {}
 
-  Refinement run(const Matrix& start) {
-    survey(moments_);
-    for (int round = 0; round < kMostScreenings && options_.robust && mayHoldOutliers(); ++round) {
-      if (!screenOutliers()) break;
-    }
-    const double noise = options_.noise.value_or(std::sqrt(result_.evidence.noiseVariance) * scene_.scale());
-    SimplexFit fit = fitEndmembers(start, noise);
+  bool facetsCouldWin() const { return misfitToBeat_ > 0 || modelHolds(); }
 
-    const Regime& regime = result_.regime;
-    result_.endmembers = (subspace_.basis * fit.vertices).cwiseMax(0);
-    for (int m = 0; m < materials_; ++m) {
-      const double length = result_.endmembers.col(m).norm();
-      if (!(length > 0 && std::isfinite(length))) result_.endmembers.col(m) = start.col(m);
-    }
-    result_.convergence = std::move(fit.convergence);
-    result_.outliers = static_cast<Index>(outliers_.size());
-    result_.model = {regime.brightness, noise,        options_.smoothing, regime.tvWeight,
-                     regime.shrinkage,  regime.mapped};
-    return std::move(result_);
+  // They win if the clusters are not pure after all. Where the two agree, the facets are the more exact.
+  bool facetsWin(const Matrix& vertices) const {
+    return misfitOf(vertices) < misfitToBeat_ ||
+           (modelHolds() && anglesToNearest(clusters_, vertices).mean() < kAgreement);
   }
 
  private:
-  SimplexFit fitEndmembers(const Matrix& start, double noise) {
-    const Regime& regime = result_.regime = chooseRegime(result_.evidence, materials_, options_);
-    const Matrix from = subspace_.basis.transpose() * start;
-    if (regime.geometry == Geometry::kPurePixels)
-      return fitVariedScene(context_, subspace_, regime, from, options_);
-    const bool varies = result_.evidence.leftover >= Leftover::kSlightVariety;
-    const Blur blur{noise / scene_.scale(), varies ? std::sqrt(result_.evidence.misfitVariance) : 0};
-    return fitLinearScene(context_, scene_.grid(), subspace_, regime, blur, from, options_);
-  }
+  bool modelHolds() const { return model_.misfitDecay < kMostDecay; }
 
-  void survey(const Moments& moments) {
-    const double pixels = static_cast<double>(scene_.counts().used) - static_cast<double>(outliers_.size());
-    subspace_ = {};
-    subspace_ = findSubspace<T>(context_, scene_, moments, pixels, materials_);
-    leaveOutOutliers();
-    result_.evidence = weighEvidence(context_, subspace_, materials_);
-  }
-
-  bool mayHoldOutliers() const { return result_.evidence.misfitRatio > 1; }
-
-  // True if the axes have changed.
-  bool screenOutliers() {
-    const Outliers found = findOutliers(context_, scene_.grid(), subspace_, materials_);
-    outliers_.insert(outliers_.end(), found.pixels.begin(), found.pixels.end());
-    // Without coherent variety to hide in, even a few outliers decide what the leftover looks like.
-    const bool matter =
-        found.bendAxes || (!found.pixels.empty() && result_.evidence.misfitCoherence < kLeastCoherence);
-    if (matter) {
-      survey(momentsWithout(context_, scene_, moments_, outliers_));
-    } else {
-      leaveOutOutliers();
-    }
-    return matter;
-  }
-
-  void leaveOutOutliers() {
-    for (const Index pixel : outliers_) subspace_.cloud.weight(pixel / kTile)[pixel % kTile] = 0;
+  double misfitOf(const Matrix& spectra) const {
+    const ConeFit cone(context_, points_, damping_ * spectra);
+    return points_.mean([&](Index tile) { return cone.misfit(tile); });
   }
 
   Context& context_;
-  Scene& scene_;
-  const Moments& moments_;
-  const int materials_;
-  const RefineOptions& options_;
-  Subspace<T> subspace_;
-  std::vector<Index> outliers_;
-  Refinement result_;
+  const LinearModel& model_;
+  const Matrix& clusters_;
+  const Matrix damping_;
+  const Points points_;
+  const double misfitToBeat_;
 };
+
+// Completes the endmembers with those of `start` that are least like them, and leaves none negative or zero.
+void takeEndmembers(const FitProblem& problem, EndmemberFit fit, Refinement& result) {
+  const Index count = problem.start.cols(), fitted = fit.spectra.cols(), known = problem.known.cols();
+  for (Index m = known; m < fitted; ++m) {
+    fit.spectra.col(m) = fit.spectra.col(m).cwiseMax(0);
+    const double length = fit.spectra.col(m).norm();
+    if (!(length > 0 && std::isfinite(length))) fit.spectra.col(m) = problem.start.col(m);
+  }
+  result.endmembers = withLeastAlike(fit.spectra, problem.start, count);
+  result.spread = anglesToNearest(result.endmembers, fit.spectra);
+  result.spread.head(fitted) = fit.spread;
+  result.spread.head(known).setZero();
+  result.convergence = std::move(fit.convergence);
+}
+
+// Fits the geometry that was asked for; else the one that the moments leave, or both.
+std::pair<Geometry, EndmemberFit> fitBestGeometry(Context& context, const FitProblem& problem,
+                                                  const LinearModel& model, double noise) {
+  const RefineOptions& options = problem.options;
+  const bool countInDoubt = model.materials < problem.start.cols() && model.mayHideMore;
+  if (options.geometry ? options.geometry == Geometry::kFacets : model.leavesOnlyNoise && !countInDoubt) {
+    return {Geometry::kFacets, fitSimplex(context, problem, model, noise)};
+  }
+  const EndmemberFit clusters =
+      fitClusters(context, problem, options.sparsityWeight.value_or(kSparsityWeight));
+  if (options.geometry) return {Geometry::kPurePixels, clusters};
+
+  const Comparison comparison(context, problem.survey, model, clusters.spectra);
+  if (!comparison.facetsCouldWin()) return {Geometry::kPurePixels, clusters};
+  const EndmemberFit simplex = fitSimplex(context, problem, model, noise);
+  if (comparison.facetsWin(simplex.spectra)) return {Geometry::kFacets, simplex};
+  return {Geometry::kPurePixels, clusters};
+}
+
+// All but the noise.
+AbundanceModel abundanceModelFor(const FitProblem& problem, const LinearModel& linear, Geometry geometry,
+                                 const EndmemberFit& fit) {
+  const RefineOptions& options = problem.options;
+  const bool facets = geometry == Geometry::kFacets;
+  const double coherence = linear.evidence.signalCoherence;
+  AbundanceModel model;
+  model.materials = static_cast<int>(linear.mayHideMore ? problem.start.cols() : fit.spectra.cols());
+  model.brightness = options.brightness.value_or(fit.brightness);
+  if (model.brightness == BrightnessModel::kFree) {
+    model.sumToOneWeight = fit.sumToOneWeight;
+    model.brightnessCost = fit.brightnessCost;
+  }
+  if (facets) model.varietyGains = linear.varietyGains;
+  model.smoothing = options.smoothing;
+  model.tvWeight = options.tvWeight.value_or(kTvWeight * coherence);
+  // Where neighbours say nothing, what is left to fight noise with is that mixtures are seldom extreme.
+  // M·(M + 1) is about the precision of an abundance that is spread evenly over the simplex.
+  const bool shrinks = facets && model.brightness == BrightnessModel::kFixed;
+  const double precision = model.materials * (model.materials + 1) * std::pow(1 - coherence, 2);
+  model.shrinkage = options.shrinkage.value_or(shrinks ? kShrinkage * precision : 0);
+  return model;
+}
 
 }  // namespace
 
-template <class T>
-Refinement refine(Context& context, Scene& scene, const Moments& moments, const Matrix& start,
+Refinement refine(Context& context, Scene& scene, Moments moments, const Matrix& start,
                   const RefineOptions& options) {
-  return Refiner<T>(context, scene, moments, static_cast<int>(start.cols()), options).run(start);
-}
+  const int count = static_cast<int>(start.cols());
+  const Matrix known = knownSpectra(scene, options, count);
+  const Survey survey = surveyScene(context, scene, std::move(moments), count, options.robust);
+  const LinearModel linear = fitLinearModel(context, survey, count, options.brightness);
+  const FitProblem problem{survey, scene.grid(), start, known, options};
+  const auto noiseOf = [&](double variance) {
+    return options.noise.value_or(std::sqrt(variance) * scene.scale());
+  };
+  const auto [geometry, fit] =
+      fitBestGeometry(context, problem, linear, noiseOf(linear.unsharedVariance) / scene.scale());
+  const bool facets = geometry == Geometry::kFacets;
 
-template Refinement refine<float>(Context&, Scene&, const Moments&, const Matrix&, const RefineOptions&);
-template Refinement refine<double>(Context&, Scene&, const Moments&, const Matrix&, const RefineOptions&);
+  Refinement result;
+  takeEndmembers(problem, fit, result);
+  result.model = abundanceModelFor(problem, linear, geometry, fit);
+  result.model.noise = noiseOf(facets ? linear.unsharedVariance : linear.noiseVariance);
+  result.geometry = geometry;
+  result.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kSparsityWeight);
+  result.evidence = linear.evidence;
+  result.materials = facets ? linear.materials : count;
+  result.outliers = survey.outliers;
+  return result;
+}
 
 }  // namespace hyperunmix

@@ -1,4 +1,4 @@
-#include "refine/solve.h"
+#include "linalg/solve.h"
 
 #include <Eigen/LU>
 

@@ -1,0 +1,55 @@
+#include "refine/survey.h"
+
+#include "linalg/blas.h"
+#include "linalg/krylov.h"
+#include "refine/outliers.h"
+#include "refine/variety.h"
+#include "scene/reduced.h"
+
+namespace hyperunmix {
+namespace {
+
+// Outliers that bend the axes hide behind them, and show once the worst are gone.
+constexpr int kMostScreenings = 4;
+
+void leaveOut(const std::vector<Index>& pixels, Points& cloud) {
+  for (const Index pixel : pixels) cloud.weight(pixel / kTile)[pixel % kTile] = 0;
+}
+
+Survey project(Context& context, Scene& scene, const Moments& moments, int materials,
+               const std::vector<Index>& outliers) {
+  const Matrix modes = smoothModes(moments.mean, smoothModeCount(scene.bands(), materials));
+  const int axes = std::min(scene.bands(), materials + kSpareAxes);
+  Matrix directions(scene.bands(), modes.cols() + axes);
+  directions << modes, leadingEigenpairs(context, moments.covariance, axes).vectors;
+
+  Survey survey;
+  survey.basis = orthonormalBasis(directions, 1e-9, modes.cols());
+  survey.modes = static_cast<int>(modes.cols());
+  survey.mean = survey.basis.transpose() * moments.mean;
+  survey.covariance = survey.basis.transpose() * blas::transposeTimes(moments.covariance, survey.basis);
+  survey.cloud.tiles = reduceScene<float>(context, scene, survey.basis).tiles;
+  leaveOut(outliers, survey.cloud);
+  survey.pixels = survey.cloud.totalWeight();
+  survey.remainder = survey.cloud.mean([&](Index tile) { return survey.cloud.variance(tile); });
+  return survey;
+}
+
+}  // namespace
+
+Survey surveyScene(Context& context, Scene& scene, Moments moments, int materials, bool robust) {
+  std::vector<Index> outliers;
+  Survey survey = project(context, scene, moments, materials, outliers);
+  for (int round = 0; robust && round < kMostScreenings; ++round) {
+    const Outliers found = findOutliers(context, scene.grid(), survey, materials);
+    outliers.insert(outliers.end(), found.pixels.begin(), found.pixels.end());
+    leaveOut(found.pixels, survey.cloud);
+    if (!found.bendAxes) break;
+    removeFromMoments(context, scene, found.pixels, survey.pixels, moments);
+    survey = project(context, scene, moments, materials, outliers);
+  }
+  survey.outliers = static_cast<Index>(outliers.size());
+  return survey;
+}
+
+}  // namespace hyperunmix
