@@ -1,6 +1,6 @@
+import type { Summary } from '../types.js';
 import { shortNumber } from './browser/payload.js';
 import { html, type Markup } from './markup.js';
-import type { Summary } from './report.js';
 import { duration, grouped, runs, shorten } from './wording.js';
 
 type Row = [name: string, value: unknown];

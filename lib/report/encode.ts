@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../event-loop.js';
+import type { Summary } from '../types.js';
 import type { Material, Payload } from './browser/payload.js';
 import { plotterFor, scaledTo } from './curves.js';
 import { countCurve, noiseCurves } from './evidence.js';
@@ -7,7 +8,7 @@ import { encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
 import { worstPlaces } from './misfits.js';
 import { materialColor } from './palette.js';
 import { MOST_SHOWN } from './preview.js';
-import type { Report, Summary } from './report.js';
+import type { Report } from './report.js';
 import { methodName, shorten } from './wording.js';
 
 const LONGEST_NAME = 120;

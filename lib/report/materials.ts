@@ -1,9 +1,11 @@
 // The section with a card for each material or class.
+
+import type { Summary } from '../types.js';
 import { type Grid, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
 import { shownMaterials } from './encode.js';
 import { colorBar, map, swatch } from './figures.js';
 import { html, type Markup } from './markup.js';
-import type { Report, Summary } from './report.js';
+import type { Report } from './report.js';
 import { degrees, grouped, percent, shorten } from './wording.js';
 
 const MOST_MEMBERS = 5;
@@ -42,7 +44,7 @@ function members({ library }: Summary, className: string): Markup | false {
 
 /** How well the data determine a material's spectrum. */
 function certainty({ refinement, trust }: Summary, row: number): Markup | false {
-  const [spread, purity] = [refinement?.spread?.[row], trust?.purity[row]];
+  const [spread, purity] = [refinement?.spread[row], trust?.purity[row]];
   const facts = [
     spread !== undefined && `Moves by ${degrees(spread)} between refits.`,
     purity !== undefined && `Fills ${percent(purity)} of its purest pixels.`,

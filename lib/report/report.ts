@@ -1,10 +1,5 @@
-import type { Summary as Solved, Spectra } from '../types.js';
+import type { Spectra, Summary } from '../types.js';
 import type { Preview } from './preview.js';
-
-export interface Summary extends Solved {
-  trust?: { purity: number[]; scarcity: number[]; deviation: number[]; pattern: number; noise: number };
-  refinement?: Solved['refinement'] & { spread?: number[] };
-}
 
 /** The library spectrum nearest to an endmember. */
 export interface ReportMatch {

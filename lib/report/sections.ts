@@ -1,4 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
+import type { Summary } from '../types.js';
 import { type Payload, type Place, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
 import { type CostStage, costStages } from './encode.js';
@@ -6,7 +7,7 @@ import { evidence } from './evidence.js';
 import { colorBar, map, swatch } from './figures.js';
 import { html, type Markup } from './markup.js';
 import { hasClasses, materialCards } from './materials.js';
-import type { Report, Summary } from './report.js';
+import type { Report } from './report.js';
 import { counted, duration, grouped, methodName, percent, shorten } from './wording.js';
 
 const MOST_WARNINGS = 50;
@@ -73,10 +74,10 @@ function selection({ summary, endmembers }: Report, shown: number): string | fal
 }
 
 function structureNote({ trust }: Summary, misfits: Place[]): Markup {
-  const places = misfits.map(({ x, y }) => `${x}, ${y}`).join('; ');
+  const places = misfits.map(({ x, y }) => `(${x}, ${y})`).join(', ');
   return html`<p class="caption">
     ${trust && `Its strongest pattern is ${shortNumber(trust.pattern)}, and the noise ${shortNumber(trust.noise)}.`}
-    ${places && `Ringed where it stands out (column, row): ${places}.`}</p>`;
+    ${places && `Ringed where it stands out, at (column, row) ${places}.`}</p>`;
 }
 
 function overview(report: Report, { grid, materials, residual, misfits, brightness }: Payload): Markup {

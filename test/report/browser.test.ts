@@ -50,6 +50,7 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
       ...result.summary,
       costHistory: [3, 2],
       brightness: 'free',
+      spread: [0, 0, 0],
       evidence: { ratio: 41.5 },
     };
     await open(makeReport(result));
