@@ -1,6 +1,6 @@
 import { estimateAbundances } from 'hyperunmix';
 import { describe, expect, it } from 'vitest';
-import { anyOf, codesOf, dot, makeLibrary, mix, upTo } from './support.js';
+import { anyOf, codesOf, dot, makeLibrary, mix, sum, upTo } from './support.js';
 
 const method = 'sparse';
 const library = { ...makeLibrary({ classes: 50, each: 4, variety: 0.1 }), classes: undefined };
@@ -42,6 +42,16 @@ describe('sparse', () => {
       [true, false].map((spatial) => estimateAbundances(cube, library, { method, spatial })),
     );
     expect(sre(smooth, truth)).toBeGreaterThan(sre(plain, truth) + 6);
+  });
+
+  it('takes no spectrum for noise that neighbouring bands share', async () => {
+    const { cube } = mix(library, anyOf(present, 3), { ...size, noise: 0 });
+    const white = mix(library, () => [], { ...size, noise: 0.005 }).cube.data;
+    const blurred = (i) =>
+      sum([1, 4, 6, 4, 1].map((weight, lag) => weight * white[(i + lag) % white.length])) / 8;
+    const data = cube.data.map((value, i) => value + blurred(i));
+    const { summary } = await estimateAbundances({ ...cube, data }, library, { method });
+    expect(summary.library.selected).toEqual(present);
   });
 
   it('keeps a material that one pixel holds', async () => {

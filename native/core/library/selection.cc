@@ -31,6 +31,12 @@ constexpr std::size_t kMostSwappedMembers = 64;
 constexpr double kLeastSwapGain = 10;
 constexpr double kMostSwapLoss = 1.5;
 
+// Noise that neighbouring bands share lies along the spectra, and so counts for more than its variance says.
+// It shows in what each further spectrum of the whole library gains. Past this many error variances, that
+// gain, times the same, takes their place.
+constexpr double kSharedNoise = 1.5;
+constexpr int kMostRaises = 2;
+
 // An error variance this many times the noise shows that the library differs from the ground.
 constexpr double kMismatch = 2;
 // With more spectra than this for each axis of the signal, and a quarter of the library, a choice among them
@@ -65,10 +71,11 @@ class Selector {
   }
 
   Selection run() {
-    const Selection opening = pruned(all_, kGentleCost, kOpeningRounds);
+    const PointFits whole = fit(all_.members);
+    const Selection opening = pruned(all_, kGentleCost, kOpeningRounds, whole);
     const Selection strict = settled(opening, kStrictCost);
-    const bool mismatched = signal_.errorVariance(strict.misfit) > kMismatch * signal_.noise;
-    if (sizeOf(strict) <= signal_.rank() || mismatched) return strict;
+    if (sizeOf(strict) <= signal_.rank()) return withoutSharedNoise(strict, whole);
+    if (signal_.errorVariance(strict.misfit) > kMismatch * signal_.noise) return strict;
     Selection gentle = settled(opening, kGentleCost);
     if (sizeOf(gentle) > std::max(kMostMembersAnAxis * signal_.rank(), sizeOf(all_) / 4))
       gentle.members = all_.members;
@@ -76,6 +83,10 @@ class Selector {
   }
 
  private:
+  double errorVariance(double misfit) const {
+    return std::max(leastVariance_, signal_.errorVariance(misfit));
+  }
+
   PointFits fit(const std::vector<int>& members, const Vector& penalty = {}) const {
     return fitPoints(context_, spectra_(Eigen::all, members), projected_(Eigen::all, members), signal_.points,
                      all_.constraint, penalty);
@@ -84,32 +95,46 @@ class Selector {
   Selection measured(Selection selection) const {
     const PointFits fits = fit(selection.members);
     selection.misfit = fits.misfits.mean();
+    selection.errorVariance = errorVariance(selection.misfit);
     selection.brightness = quantile({fits.sums.begin(), fits.sums.end()}, 0.5);
     return selection;
   }
 
   Selection settled(const Selection& start, double cost) {
-    Selection selection = measured(pruned(start, cost, kMostRounds));
-    return swapMembers(selection) ? measured(pruned(selection, cost, kMostRounds)) : selection;
+    const auto prune = [&](const Selection& from) {
+      return measured(pruned(from, cost, kMostRounds, fit(from.members)));
+    };
+    Selection selection = prune(start);
+    return swapMembers(selection) ? prune(selection) : selection;
   }
 
-  Selection pruned(Selection selection, double cost, int rounds) const {
-    Vector presence, penalty;
-    for (int round = 0; round < rounds; ++round) {
-      const PointFits fits = fit(selection.members, penalty);
-      if (round > 0 && ((fits.presence - presence).array().abs() <= kSettled * presence.array()).all()) break;
+  Selection withoutSharedNoise(Selection selection, const PointFits& whole) {
+    for (int raise = 0; raise < kMostRaises; ++raise) {
+      const double further = whole.counts.mean() - fit(selection.members).counts.mean();
+      const double gain = (selection.misfit - whole.misfits.mean()) / std::max(further, 1.0);
+      if (gain <= kSharedNoise * selection.errorVariance) break;
+      leastVariance_ = kSharedNoise * gain;
+      selection = settled(selection, kStrictCost);
+    }
+    return selection;
+  }
+
+  // `fits` are those of the selection without a cost.
+  Selection pruned(Selection selection, double cost, int rounds, PointFits fits) const {
+    for (int round = 1;; ++round) {
       std::vector<int> present, members;
       for (int i = 0; i < fits.presence.size(); ++i) {
         if (fits.presence[i] == 0) continue;
         present.push_back(i);
         members.push_back(selection.members[i]);
       }
-      if (members.empty()) break;
+      if (members.empty()) return selection;
       selection.members = members;
-      presence = fits.presence(present);
-      penalty = cost * signal_.errorVariance(fits.misfits.mean()) * presence.cwiseInverse();
+      if (round == rounds) return selection;
+      const Vector presence = fits.presence(present);
+      fits = fit(members, cost * errorVariance(fits.misfits.mean()) * presence.cwiseInverse());
+      if (((fits.presence - presence).array().abs() <= kSettled * presence.array()).all()) return selection;
     }
-    return selection;
   }
 
   // Returns whether any was swapped.
@@ -128,7 +153,7 @@ class Selector {
 
   bool swapMember(Selection& selection, Index position) const {
     context_.checkpoint();
-    const double variance = signal_.errorVariance(selection.misfit);
+    const double variance = selection.errorVariance;
     Selection trial = selection;
     for (const int spectrum :
          bestGains(gains_.ofReplacing(position), kLeastSwapGain * variance / signal_.pixels, kSwapsTried)) {
@@ -147,13 +172,13 @@ class Selector {
   const Matrix projected_;
   SpanGains gains_;
   Selection all_;
+  double leastVariance_ = 0;
 };
 
 bool brightnessIsFree(const Selection& fixed, const Selection& free, const Signal& signal) {
   // Among more spectra than axes, the counts say little.
   const Index saved = sizeOf(free) <= signal.rank() ? sizeOf(fixed) - sizeOf(free) : 0;
-  const double gain =
-      (fixed.misfit - free.misfit) / signal.errorVariance(free.misfit) + static_cast<double>(saved);
+  const double gain = (fixed.misfit - free.misfit) / free.errorVariance + static_cast<double>(saved);
   const bool varies =
       signal.hasBrightnessAxis() || saved > 1 || fixed.misfit > kMostChanceRatio * free.misfit;
   // A dark spectrum that has no axis of its own only stands in for less light.

@@ -9,8 +9,9 @@ struct Selection {
   std::vector<int> members;  // of the library
   Constraint constraint = Constraint::kSimplex;
   // Over the signal's points.
-  double misfit = 0;      // the mean square
-  double brightness = 1;  // the median
+  double misfit = 0;         // the mean square
+  double errorVariance = 0;  // what a change of the misfit is judged by
+  double brightness = 1;     // the median
 };
 
 // The few spectra that explain a scene's signal, and whether its brightness is fixed (on the simplex) or

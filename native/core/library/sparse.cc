@@ -35,7 +35,7 @@ template <class T>
 MapTotals solveSparse(Context& context, Scene& scene, const Library& library, const SparseModel& model,
                       const ClassMaps<T>& maps) {
   const Library selected = library.subset(model.selected);
-  if (!model.spatial || maps.detail) {
+  if (!model.spatial || maps.detail || selected.spectra.isZero(0)) {
     ClassOptions options;
     if (model.brightness == BrightnessModel::kFree) {
       options.constraint = Constraint::kNonnegative;
