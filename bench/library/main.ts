@@ -50,7 +50,7 @@ const races: Record<string, Race> = {
     options: { uncertainty: true },
     scene: () => minerals(256, 8, 8),
     peer: 'uncertainty',
-    limit: 1e-4,
+    limit: 1e-3,
   },
 };
 

@@ -79,13 +79,19 @@ function poorFit({ model }: Fit, { misfit }: Outcome): Warning | undefined {
 function shadeSpectrum({ model }: Fit): Warning | undefined {
   if (!shadedMethods.includes(model.method)) return undefined;
   const leftOut = new Set(model.bandsLeftOut);
-  const spectra = model.spectra.map((spectrum) => spectrum.filter((_, band) => !leftOut.has(band)));
-  const peaks = spectra.map((spectrum) => Math.max(...spectrum));
-  const brightest = Math.max(...peaks);
-  const row = spectra.findIndex((spectrum, at) => {
-    const isFlat = Math.min(...spectrum) > 0.99 * peaks[at];
+  const inUse = [...model.spectra[0].keys()].filter((band) => !leftOut.has(band));
+  const ranges = model.spectra.map((spectrum) => {
+    let [least, peak] = [Infinity, -Infinity];
+    for (let i = 0; i < inUse.length; i++) {
+      least = Math.min(least, spectrum[inUse[i]]);
+      peak = Math.max(peak, spectrum[inUse[i]]);
+    }
+    return { least, peak };
+  });
+  const brightest = Math.max(...ranges.map(({ peak }) => peak));
+  const row = ranges.findIndex(({ least, peak }, at) => {
     const isNamed = /^shad(e|ow)$/i.test(model.names?.[at] ?? '');
-    return peaks[at] <= (isFlat || isNamed ? 0.2 : 0.005) * brightest;
+    return peak <= (least > 0.99 * peak || isNamed ? 0.2 : 0.005) * brightest;
   });
   if (row < 0) return undefined;
   return {

@@ -39,10 +39,14 @@ export function createModel(
   { method, names, classes, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
-  const leftOut = new Set(bandsLeftOut);
-  // Adding 0 turns −0 into 0, as JSON would.
-  const rowAt = (row: number): number[] =>
-    Array.from({ length: bands }, (_, band) => (leftOut.has(band) ? 0 : spectra[row * bands + band] + 0));
+  // Plain loops, here and below: a library may hold a million values.
+  const rowAt = (row: number): number[] => {
+    const spectrum = new Array<number>(bands);
+    // Adding 0 turns −0 into 0, as JSON would.
+    for (let band = 0; band < bands; band++) spectrum[band] = spectra[row * bands + band] + 0;
+    for (const band of bandsLeftOut) spectrum[band] = 0;
+    return spectrum;
+  };
   return {
     formatVersion: MODEL_VERSION,
     method,
@@ -66,7 +70,7 @@ export function spectraOf(model: Model): Spectra {
   const bands = spectra[0].length;
   const data = new Float64Array(spectra.length * bands);
   for (const [row, spectrum] of spectra.entries()) {
-    data.set(spectrum, row * bands);
+    for (let band = 0; band < bands; band++) data[row * bands + band] = spectrum[band];
     for (const band of bandsLeftOut) data[row * bands + band] = Number.NaN;
   }
   return {

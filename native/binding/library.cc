@@ -6,7 +6,7 @@
 
 namespace hyperunmix::binding {
 
-Library libraryOf(const Request& request) {
+std::shared_ptr<const Library> libraryOf(const Request& request) {
   Library library{request.spectra("spectra", request.cubeShape().bands), request.integers("classOf")};
   if (library.size() > kMostSpectra)
     throw Error("INVALID_SPECTRA", "There are more than ", kMostSpectra, " spectra");
@@ -20,7 +20,7 @@ Library libraryOf(const Request& request) {
     throw Error("INTERNAL", "The addon was not given a class for each spectrum");
   }
   library.classes = *std::max_element(classOf.begin(), classOf.end()) + 1;
-  return library;
+  return std::make_shared<const Library>(std::move(library));
 }
 
 Matrix internalSpectra(const Scene& scene, const Matrix& spectra) {

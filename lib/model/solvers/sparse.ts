@@ -1,8 +1,8 @@
 import { boolean, check, integer, listOf, number, oneOf, rule } from '../../check.js';
 import { solverKind } from './kind.js';
 import { solveCost } from './least-squares.js';
+import { refinedReach } from './refined.js';
 
-const refinedReach = 23;
 const indices = listOf(integer(0));
 
 /** The maps of the few spectra that were selected; all others are zero. */

@@ -32,10 +32,11 @@ Work prepare(const Request& request) {
 
 Work prepareTypicalFit(const Request& request) {
   const Constraint constraint = optionsOfMethod(request).constraint;
-  const Matrix spectra = libraryOf(request).spectra;
+  const auto library = libraryOf(request);
   return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
     context.beginStage("fit", 1);
-    const TypicalFit fit = measureTypicalFit(context, scene, internalSpectra(scene, spectra), constraint);
+    const TypicalFit fit =
+        measureTypicalFit(context, scene, internalSpectra(scene, library->spectra), constraint);
     return Reply()
         .set("misfit", fit.misfit)
         .set("brightness", fit.brightness)

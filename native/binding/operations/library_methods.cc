@@ -18,9 +18,9 @@ Work inOneStage(const Request& request, const char* detail, Solve solve) {
 }
 
 Work prepareSelection(const Request& request) {
-  const Matrix spectra = libraryOf(request).spectra;
+  const auto library = libraryOf(request);
   return onScene(request.sceneOptions(), [=](Context& context, Scene& scene) {
-    const auto [model, rank] = chooseSparseModel(context, scene, internalSpectra(scene, spectra));
+    const auto [model, rank] = chooseSparseModel(context, scene, internalSpectra(scene, library->spectra));
     return Reply()
         .setList("selected", model.selected)
         .set("brightness", model.brightness == BrightnessModel::kFree ? "free" : "fixed")

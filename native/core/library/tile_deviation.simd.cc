@@ -67,7 +67,7 @@ class Tableau {
 
   // In the lanes where `value` is above zero.
   void sweep(int k, V value) {
-    V column[kMostRows];
+    V column[kMostRows]{};
     for (int i = 0; i <= pixel_; ++i) column[i] = at(i, k);
     const V inverse = value > 0 ? 1 / column[k] : V{};
     for (int i = 0; i <= pixel_; ++i) {
