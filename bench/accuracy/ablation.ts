@@ -1,10 +1,8 @@
-import { estimateAbundances, type Spectra, type StvmluOptions } from 'hyperunmix';
-import { readCube, readSpectra } from 'hyperunmix/io';
-import { sharedPath } from '../support/paths.js';
-import { loadJasper, loadSamson } from '../support/scenes.js';
+import type { Spectra, StvmluOptions } from 'hyperunmix';
 import { markdownTable } from '../support/table.js';
 import { cases, formatScore, generate, materialCounts, meanScore, type Score, scoreOn } from './cases.js';
 import type { KnownScene } from './mixtures.js';
+import { realScenes } from './real.js';
 
 /** A variant's mean score on each group of scenes. */
 export type Ablation = Record<string, Record<string, Score>>;
@@ -15,7 +13,6 @@ const variants: Record<string, Partial<StvmluOptions>> = {
   '`refine: false, alpha: 0`': { refine: false, alpha: 0 },
   '`refine: false, lambda: 0`': { refine: false, lambda: 0 },
   '`refine: false, layers: 1`': { refine: false, layers: 1 },
-  '`maxIterations: 1`': { maxIterations: 1 },
   "`geometry: 'facets'`": { geometry: 'facets' },
   "`geometry: 'pure-pixels'`": { geometry: 'pure-pixels' },
   "`brightness: 'free'`": { brightness: 'free' },
@@ -29,27 +26,12 @@ const variants: Record<string, Partial<StvmluOptions>> = {
   '`shrinkage: 0`': { shrinkage: 0 },
 };
 
-const generatedGroups = ['blocks, 20 dB', 'no structure, 20 dB', 'shade', '1% outliers'];
-
-/** Five small targets on grass (DLR HySU, Cerra et al. 2021). The maps are FCLS with the published spectra. */
-async function loadHysu(): Promise<KnownScene> {
-  const cube = await readCube(sharedPath('data', 'hysu/All.tif'));
-  const { data, bands } = await readSpectra(sharedPath('data', 'hysu/DLR_HySU_HS_library_ASCII.txt'));
-  // The library lists one spectrum twice.
-  const distinct = [0, 1, 2, 3, 4, 6].flatMap((row) =>
-    Array.from(data.subarray(row * bands, (row + 1) * bands)),
-  );
-  const endmembers = { data: Float64Array.from(distinct), count: 6, bands };
-  const { abundances } = await estimateAbundances({ ...cube, reflectanceScale: undefined }, endmembers);
-  return { cube, endmembers, abundances };
-}
+const realGroups = ['Samson', 'Jasper Ridge', 'HySU'];
+const generatedGroups = ['blocks, 20 dB', 'no structure, 20 dB', 'shade', '1% outliers', '3% variety'];
 
 async function loadGroups(library: Spectra): Promise<Record<string, KnownScene[]>> {
-  const groups: Record<string, KnownScene[]> = {
-    Samson: [{ ...(await loadSamson()), scaling: 'peak' }],
-    Jasper: [{ ...(await loadJasper()), scaling: 'peak' }],
-    HySU: [await loadHysu()],
-  };
+  const groups: Record<string, KnownScene[]> = {};
+  for (const name of realGroups) groups[name] = [await realScenes[name]()];
   for (const kind of cases.filter(({ name }) => generatedGroups.includes(name))) {
     groups[kind.name] = await Promise.all(materialCounts.map((count) => generate(kind, count, library)));
   }

@@ -16,22 +16,27 @@ constexpr Index kAveragedPixels = 12288;
 constexpr int kTrialRounds = 4;
 constexpr int kPlacesTried = 3;
 constexpr int kMostSwapsARestart = 8;
-constexpr double kMisfitWeight = 1.0 / 940;
+constexpr double kMisfitWeight = 1.0 / 1500;
+// The determinant alone would forgive a residual of any size, so long as it lay along one axis.
+constexpr double kTraceWeight = 0.1;
+// Dark pixels count for little in both, yet a dark material must not be left out.
+constexpr double kAngleWeight = 200;
 constexpr double kTie = 0.3 * kMisfitWeight;  // costs that differ by less say nothing of which set is right
 // Below this share of the mean length, a pixel's direction is mostly noise.
 constexpr double kDark = 0.3;
-constexpr double kBrightnessCost = 2;  // times the strongest unexplained axis's share of the energy
+constexpr double kBrightnessCost = 4;  // times the strongest unexplained axis's share of the energy
 
 // Swaps endmembers for other clusters while that lowers the cost.
 class ClusterSearch {
  public:
   ClusterSearch(Context& context, const Directions& pixels, const Averaging& averaging, double sparsityWeight,
-                double leastVariance)
+                const Vector& spareShares)
       : context_(context),
         pixels_(pixels),
         averaging_(averaging),
         sparsityWeight_(sparsityWeight),
-        leastVariance_(leastVariance),
+        leastVariance_(0.1 * spareShares.minCoeff()),
+        unexplained_(spareShares.sum()),
         darkLength_(float(kDark * pixels.unit.mean([&](Index tile) { return pixels.length(tile); }))) {}
 
   Matrix run(const Matrix& start, int swaps) {
@@ -89,7 +94,10 @@ class ClusterSearch {
       for (int m = 0; m < endmembers.cols(); ++m) sum += cone.fraction(tile, m).sqrt();
       return sum;
     });
-    return {endmembers, covariance, kMisfitWeight * logDeterminant(covariance) + sparsityWeight_ * roots};
+    const double squaredAngle = pixels_.unit.mean([&](Index tile) { return cone.misfit(tile); });
+    const double misfit = logDeterminant(covariance) + kTraceWeight * covariance.trace() / unexplained_ +
+                          kAngleWeight * squaredAngle;
+    return {endmembers, covariance, kMisfitWeight * misfit + sparsityWeight_ * roots};
   }
 
   Trial settled(Matrix endmembers) const {
@@ -148,6 +156,7 @@ class ClusterSearch {
   const Averaging averaging_;
   const double sparsityWeight_;
   const double leastVariance_;
+  const double unexplained_;  // the least that the residuals' variances can add up to
   const float darkLength_;
   Random random_{0};
   std::vector<Trial> tried_;
@@ -161,14 +170,16 @@ EndmemberFit fitClusters(Context& context, const FitProblem& problem, double spa
   const int count = static_cast<int>(start.cols()), held = static_cast<int>(known.cols());
   const int dimensions = std::min(survey.dimensions(), count + kSpareDimensions);
   const Eigenpairs axes = symmetricEigenpairs(survey.covariance + survey.mean * survey.mean.transpose());
-  const Vector shares = axes.values.cwiseMax(survey.rounding()) / axes.values.sum();
+  // Of the energy, along the axes that the endmembers cannot explain; or the last, if there are none.
+  const Vector spareShares =
+      axes.values.head(dimensions).tail(std::max(dimensions - count, 1)).cwiseMax(survey.rounding()) /
+      axes.values.sum();
   const Matrix toSpectra = survey.basis * axes.vectors.leftCols(dimensions);
   Points points = transformed(context, survey.cloud, axes.vectors.leftCols(dimensions).transpose());
   discountLandmarks(grid, options.landmarkColumns, points);
 
   const Directions few(sampled(context, points, count, kSearchedPixels));
-  ClusterSearch search(context, few, {held, options.pureSpread, kTrialRounds}, sparsityWeight,
-                       0.1 * shares[dimensions - 1]);
+  ClusterSearch search(context, few, {held, options.pureSpread, kTrialRounds}, sparsityWeight, spareShares);
   Matrix endmembers = toSpectra.transpose() * withLeastAlike(known, start, count);
   for (auto endmember : endmembers.colwise()) endmember.normalize();
   endmembers = search.run(endmembers, options.restarts * std::min(count, kMostSwapsARestart));
@@ -180,7 +191,7 @@ EndmemberFit fitClusters(Context& context, const FitProblem& problem, double spa
   result.spread = search.spreadAround(endmembers);
   result.spectra = toSpectra * endmembers * pureLengths(context, many, endmembers).asDiagonal();
   result.spectra.leftCols(held) = known;
-  result.brightnessCost = kBrightnessCost * shares[std::min(count, dimensions - 1)];
+  result.brightnessCost = kBrightnessCost * spareShares[0];
   return result;
 }
 

@@ -60,7 +60,7 @@ class SimplexFitter {
       holdKnown(fit.vertices);
       fit = fitTo(points_);
     }
-    const Matrix found = cone_.spectraOf(fit.vertices(Eigen::all, mostNeeded(fit.vertices)));
+    const Matrix found = knownScale_ * cone_.spectraOf(fit.vertices(Eigen::all, mostNeeded(fit.vertices)));
     const Index count = std::min(problem_.start.cols(), problem_.known.cols() + found.cols());
 
     EndmemberFit result;
@@ -68,7 +68,8 @@ class SimplexFitter {
     result.spread = spreadOf(result.spectra);
     result.convergence = std::move(fit.convergence);
     result.brightness = brightnessSpread_ > 0 ? BrightnessModel::kFree : BrightnessModel::kFixed;
-    if (brightnessSpread_ > 0) result.sumToOneWeight = std::sqrt(variance_) / brightnessSpread_;
+    if (brightnessSpread_ > 0)
+      result.sumToOneWeight = std::min(knownScale_, 1.0) * std::sqrt(variance_) / brightnessSpread_;
     return result;
   }
 
@@ -96,6 +97,7 @@ class SimplexFitter {
   // Each known spectrum that is in the scene takes the place of the vertex most like it.
   void holdKnown(const Matrix& vertices) {
     const Matrix blind = cone_.spectraOf(vertices), span = orthonormalBasis(blind);
+    std::vector<double> logScales;
     for (const auto& spectrum : problem_.known.colwise()) {
       if (!(anglesToNearest(spectrum, span * (span.transpose() * spectrum))[0] < kMostKnownAngle)) continue;
       Vector angles = anglesToNearest(blind, spectrum);
@@ -106,9 +108,14 @@ class SimplexFitter {
       const double brightness = brightnessOf(point, toAxes_ * blind.col(twin));
       if (!(brightness > 0)) continue;
       brightnessSpread_ = std::max(brightnessSpread_, std::abs(std::log(brightness)));
-      corners_.col(twin) = cone_.onPlane(point / brightness);
+      logScales.push_back(std::log(brightness));
+      Matrix vertex = cone_.place(point / brightness);
+      cone_.divideByBrightness(vertex);
+      corners_.col(twin) = vertex;
       held_[twin] = isKnown_[twin] = true;
     }
+    for (const double logScale : logScales)
+      knownScale_ *= std::exp(logScale / static_cast<double>(logScales.size()));
   }
 
   // Of a known spectrum, which may be scaled otherwise than the scene: 1, unless its blind estimate and
@@ -162,6 +169,7 @@ class SimplexFitter {
   std::vector<bool> held_;
   std::vector<bool> isKnown_;
   double brightnessSpread_;
+  double knownScale_ = 1;  // how much brighter the known spectra are than the scene; the others follow them
 };
 
 }  // namespace
