@@ -78,7 +78,7 @@ export async function expectSameAsLocal(job) {
   expect(contentsOf(job.output)).toEqual(contentsOf(output));
 }
 
-/** Takes long enough to be interrupted. */
-export const SLOW = { width: 200, height: 200, endmembers: 10 };
+/** The scene and options of a job that takes long enough to be interrupted. */
+export const SLOW = [{ width: 200, height: 200, endmembers: 10 }, { refine: false }];
 /** The scene and options of a job that is split into tiles. */
 export const TILED = [{ width: 400, height: 400, endmembers: 5 }, { memory: 16 * 2 ** 20 }];

@@ -29,7 +29,7 @@ async function completions(bull) {
 
 test('with one of two workers killed in mid-job, every result arrives once and equals the local one', async () => {
   const { queue, bull, jobFor, startWorker } = await startCluster(SHORT_LEASE);
-  const jobs = [await jobFor('slow', SLOW), await jobFor('large', ...TILED)];
+  const jobs = [await jobFor('slow', ...SLOW), await jobFor('large', ...TILED)];
   for (const seed of [1, 2, 3, 4]) jobs.push(await jobFor(`small-${seed}`, { seed }));
   const workers = [await startWorker(), await startWorker()];
 
@@ -106,7 +106,7 @@ test('a job that runs again after publishing, wholly or in part, needs no force'
 
 test('a frozen worker that wakes up leaves the result of its successor alone', async () => {
   const { queue, jobFor, startWorker } = await startCluster(SHORT_LEASE);
-  const job = { ...(await jobFor('slow', SLOW)), force: true };
+  const job = { ...(await jobFor('slow', ...SLOW)), force: true };
   const frozen = await startWorker();
   const ids = await queue.submit([job]);
   await expect.poll(() => existsSync(job.output), patiently).toBe(true);
@@ -124,7 +124,7 @@ test('a frozen worker that wakes up leaves the result of its successor alone', a
 
 test('a job that has used its attempts on dead workers fails with the reason, and leaves nothing', async () => {
   const { queue, jobFor, startWorker } = await startCluster(SHORT_LEASE);
-  const job = await jobFor('slow', SLOW);
+  const job = await jobFor('slow', ...SLOW);
   const worker = await startWorker();
   const ids = await queue.submit([job], { attempts: 1 });
   await expect
@@ -151,7 +151,7 @@ test('a failed tile fails its scene with the reason, and leaves nothing', async 
 
 test('SIGTERM finishes the job in hand and takes no other', async () => {
   const { queue, bull, jobFor, startWorker } = await startCluster(SHORT_LEASE);
-  const jobs = [await jobFor('slow', SLOW), await jobFor('next')];
+  const jobs = [await jobFor('slow', ...SLOW), await jobFor('next')];
   const worker = await startWorker();
   const ids = await queue.submit(jobs);
   await worker.said(/started/);
@@ -163,7 +163,7 @@ test('SIGTERM finishes the job in hand and takes no other', async () => {
 
 test('a worker and a waiting client outlast a restart of Redis, and a worker can stop without it', async () => {
   const { queue, server, startRedis, jobFor, startWorker } = await startCluster();
-  const jobs = [await jobFor('slow', SLOW), await jobFor('next')];
+  const jobs = [await jobFor('slow', ...SLOW), await jobFor('next')];
   const worker = await startWorker();
   const outcomes = queue.wait(await queue.submit(jobs));
   await worker.said(/started/);
@@ -181,7 +181,7 @@ test('a worker and a waiting client outlast a restart of Redis, and a worker can
 
 test('a failure of storage is retried', async () => {
   const { queue, bull, jobFor, startWorker } = await startCluster();
-  const job = await jobFor('slow', SLOW);
+  const job = await jobFor('slow', ...SLOW);
   const worker = await startWorker();
   const ids = await queue.submit([job]);
   const workspace = join(job.output, `.hyperunmix-job-${ids[0]}`);

@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { synthesizeScene } from '../../lib/index';
+import { writeCube, writeSpectra } from '../../lib/io/index';
+import { expectSameAsLocal, startCluster } from './cluster';
+
+test('every kind of model gives through the queue, in tiles, what it gives locally', async () => {
+  const { root, queue, startWorker } = await startCluster();
+  const { cube, endmembers } = await synthesizeScene({
+    width: 220,
+    height: 200,
+    bands: 40,
+    endmembers: 4,
+    snr: 35,
+    purity: 1,
+  });
+  const [scene, path] = [join(root, 'scene.hdr'), join(root, 'library.mat')];
+  await writeCube(scene, cube);
+  await writeSpectra(path, { ...endmembers, classes: ['a', 'b', 'a', 'c'] });
+  const [spectra, classes] = [{ path }, { path, classes: 'classes' }];
+  const jobs = [
+    { task: 'abundances', spectra, options: { method: 'sparse' } },
+    { task: 'abundances', spectra: classes, options: { uncertainty: true } },
+    { task: 'abundances', spectra: classes, options: { method: 'mesma' } },
+    { task: 'abundances', spectra: classes, options: { method: 'monte-carlo', draws: 4 } },
+    {
+      task: 'abundances',
+      spectra: [
+        { path, select: [0, 1] },
+        { path, select: [2, 3] },
+      ],
+      options: { mixing: 'hapke' },
+    },
+    { task: 'unmix', known: { path, select: [0] }, options: { endmembers: 4 } },
+    { task: 'unmix', options: { endmembers: 'auto' } },
+  ].map((job, index) => ({
+    ...job,
+    scene,
+    output: join(root, `${index}`),
+    options: { ...job.options, memory: 9e6 },
+  }));
+
+  const worker = await startWorker();
+  const outcomes = await queue.wait(await queue.submit(jobs));
+  expect(outcomes.map(({ status, error }) => error?.message ?? status)).toEqual(jobs.map(() => 'completed'));
+  expect(worker.output.match(/completed .* tile 1$/gm)).toHaveLength(jobs.length);
+  for (const job of jobs) await expectSameAsLocal(job);
+});
