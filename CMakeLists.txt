@@ -80,8 +80,9 @@ target_link_libraries(hyperunmix PRIVATE core_library)
 if(APPLE)
   target_link_options(hyperunmix PRIVATE -undefined dynamic_lookup)
 else()
-  # OpenBLAS stays private, and the code stays mapped when a worker thread unloads it: the pool is still running.
-  target_link_options(hyperunmix PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete LINKER:-z,noexecstack)
+  # The code stays mapped when a worker thread unloads it: the pool is still running.
+  target_link_options(hyperunmix PRIVATE LINKER:-z,nodelete LINKER:-z,noexecstack)
+  include(native/portable/portable.cmake)
 endif()
 
 add_subdirectory(native/bench)
