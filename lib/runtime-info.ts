@@ -11,7 +11,7 @@ export interface PoolInfo extends Required<PoolOptions> {
 
 export interface RuntimeInfo {
   version: string;
-  /** The vector instructions in use: `'avx512'`, `'avx2'` or `'baseline'`. */
+  /** The vector instructions in use: `'avx512'`, `'avx2'` or `'baseline'` on x64, `'neon'` on arm64. */
   vectorTarget: string;
   /** Those this processor can run. The environment variable HYPERUNMIX_VECTOR_TARGET picks among them. */
   vectorTargets: string[];

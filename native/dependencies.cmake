@@ -3,13 +3,21 @@
 find_package(Threads REQUIRED)
 
 set(unpacked ${PROJECT_SOURCE_DIR}/.deps)
+if(FOREIGN_DEBIAN_ARCHITECTURE)
+  string(APPEND unpacked /${FOREIGN_DEBIAN_ARCHITECTURE})
+  set(apt_target -o APT::Architecture=${FOREIGN_DEBIAN_ARCHITECTURE} -o APT::Architectures=${FOREIGN_DEBIAN_ARCHITECTURE}
+    -o Dir::State::status=/dev/null)
+  set(CMAKE_FIND_ROOT_PATH ${unpacked})
+  set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+  set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+endif()
 list(APPEND CMAKE_PREFIX_PATH ${unpacked}/usr /opt/homebrew/opt/openblas /usr/local/opt/openblas)
 find_program(APT_GET apt-get)
 
 function(unpack_debian_package package)
   message(STATUS "Unpacking ${package} into .deps")
   file(MAKE_DIRECTORY ${unpacked}/lists/partial)
-  set(apt ${APT_GET} -qq -o Dir::State::lists=${unpacked}/lists -o Dir::Cache=${unpacked} -o Debug::NoLocking=1)
+  set(apt ${APT_GET} -qq -o Dir::State::lists=${unpacked}/lists -o Dir::Cache=${unpacked} -o Debug::NoLocking=1 ${apt_target})
   file(GLOB lists ${unpacked}/lists/*Packages*)
   if(NOT lists)
     execute_process(COMMAND ${apt} update OUTPUT_QUIET ERROR_QUIET)

@@ -1,13 +1,30 @@
-// Makes a checkout ready to run or, with --prebuild, ready to pack.
+// Makes a checkout ready to run or, with --prebuild, ready to pack: for this platform, or for all of a release.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildTypeScript, execute, installPackages, root, setUp } from './steps.mjs';
+import { buildTypeScript, execute, installPackages, RELEASED_PROCESSORS, root, setUp } from './steps.mjs';
+
+/**
+ * @param {string} arch
+ * @returns {void}
+ */
+function prebuild(arch) {
+  console.error(`Building the addon for ${arch} (a few minutes, once)…`);
+  const tags = process.platform === 'linux' ? ['--tag-libc'] : [];
+  const strip = arch === process.arch ? 'strip' : 'aarch64-linux-gnu-strip';
+  const target = ['--napi', '--target', process.versions.node, '--arch', arch];
+  execute(['prebuildify', ...target, ...tags, '--strip', '--strip-bin', strip]);
+}
 
 if (process.argv.includes('--prebuild')) {
+  const isRelease = Boolean(process.env.HYPERUNMIX_RELEASE);
+  if (isRelease && `${process.platform}-${process.arch}` !== 'linux-x64') {
+    console.error('A release is built on Debian for x86-64');
+    process.exit(1);
+  }
   installPackages();
-  console.error('Building the addon (a few minutes, once)…');
-  execute(['prebuildify', '--napi', '--strip', '--target', process.versions.node]);
-  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  // Nothing of an earlier build may be packed.
+  for (const folder of ['prebuilds', 'dist']) rmSync(join(root, folder), { recursive: true, force: true });
+  for (const arch of isRelease ? RELEASED_PROCESSORS : [process.arch]) prebuild(arch);
   buildTypeScript();
 } else {
   setUp();

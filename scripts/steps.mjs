@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 export const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 export const warningsAreErrors = process.env.HYPERUNMIX_WERROR ? 'ON' : 'OFF';
+export const RELEASED_PROCESSORS = ['x64', 'arm64'];
 
 const environment = {
   ...process.env,
@@ -42,30 +43,55 @@ export function installPackages() {
   execute(['npm', 'ci', '--ignore-scripts', '--include=dev']);
 }
 
-/** @returns {void} */
-export function requireToolchain() {
-  const missing = ['cmake', process.env.CXX ?? 'c++'].filter((tool) => spawnSync(tool, ['--version']).error);
+/**
+ * @param {string[]} tools
+ * @param {string} remedy
+ * @returns {void}
+ */
+export function requireTools(tools, remedy) {
+  const missing = tools.filter((tool) => spawnSync(tool, ['--version']).error);
   if (missing.length === 0) return;
-  const remedy = process.platform === 'darwin' ? 'brew install cmake' : 'sudo apt-get install cmake g++ make';
-  console.error(`Building hyperunmix needs ${missing.join(' and ')}. Run: ${remedy}`);
+  console.error(`This step needs ${missing.join(' and ')}. Run: ${remedy}`);
   process.exit(1);
 }
 
 /**
- * Compiles what has changed, and puts the addon at `destination`.
- * @param {string} [destination]
+ * @param {string} [arch]
  * @returns {void}
  */
-export function buildAddon(destination = join(root, 'build', 'Release', 'hyperunmix.node')) {
-  const folder = join(root, '.out', 'addon');
+export function requireToolchain(arch = process.arch) {
+  const remedy = process.platform === 'darwin' ? 'brew install cmake' : 'sudo apt-get install cmake g++ make';
+  requireTools(['cmake', process.env.CXX ?? 'c++'], remedy);
+  if (arch !== process.arch)
+    requireTools(['aarch64-linux-gnu-g++'], 'sudo apt-get install g++-aarch64-linux-gnu');
+}
+
+/**
+ * Compiles what has changed, for this processor or for arm64, and returns the addon's path.
+ * @param {string} [arch]
+ * @returns {string}
+ */
+export function compileAddon(arch = process.arch) {
+  const isForeign = arch !== process.arch;
+  const folder = join(root, '.out', isForeign ? `addon-${arch}` : 'addon');
   const built = join(folder, 'Release', 'hyperunmix.node');
   const cmakeJs = ['cmake-js', '--out', folder, '--log-level', 'error'];
   if (!existsSync(built)) {
-    requireToolchain();
-    console.error('Compiling the native core (a few minutes, once)…');
-    execute([...cmakeJs, 'configure', `--CDHYPERUNMIX_WERROR=${warningsAreErrors}`]);
+    requireToolchain(arch);
+    console.error(`Compiling the native core for ${arch} (a few minutes, once)…`);
+    const toolchain = isForeign ? [`--CDCMAKE_TOOLCHAIN_FILE=${join(root, 'native', `${arch}.cmake`)}`] : [];
+    execute([...cmakeJs, 'configure', `--CDHYPERUNMIX_WERROR=${warningsAreErrors}`, ...toolchain]);
   }
   execute([...cmakeJs, 'build']);
+  return built;
+}
+
+/**
+ * @param {string} built
+ * @param {string} destination
+ * @returns {void}
+ */
+export function placeAddon(built, destination) {
   if (existsSync(destination) && statSync(destination).mtimeMs >= statSync(built).mtimeMs) return;
   // Renamed into place, because writing over a loaded library crashes whoever has it loaded.
   mkdirSync(dirname(destination), { recursive: true });
@@ -85,6 +111,6 @@ export function buildTypeScript() {
  */
 export function setUp() {
   installPackages();
-  buildAddon();
+  placeAddon(compileAddon(), join(root, 'build', 'Release', 'hyperunmix.node'));
   buildTypeScript();
 }

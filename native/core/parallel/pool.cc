@@ -24,6 +24,8 @@ constexpr double kMostTimeLent = 0.75;
 void relax() {
 #if defined(__x86_64__)
   __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("isb");  // `yield` takes no time on most such processors
 #endif
 }
 

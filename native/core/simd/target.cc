@@ -6,7 +6,11 @@
 namespace hyperunmix {
 
 const char* nameOf(Target target) {
+#if defined(__aarch64__)
+  constexpr const char* kNames[] = {"neon"};  // every such processor has it, so it is the baseline
+#else
   constexpr const char* kNames[] = {"baseline", "avx2", "avx512"};
+#endif
   return kNames[static_cast<int>(target)];
 }
 
