@@ -9,10 +9,10 @@ namespace hyperunmix {
 
 // Columns of blocks, and rows of duals, are whole multiples of this.
 constexpr Index kTvAlignment = 16;
-constexpr int kTvRowsAtOnce = 8;
+constexpr int kTvRowsAtOnce = 4;
 
 // What all the blocks of one map share. The duals of an image row are `pitch` values for the edges to the
-// right, then `pitch` for the edges downward, each from −1 to 1.
+// left, then `pitch` for the edges upward, each from −1 to 1.
 template <class T>
 struct TvMap {
   Index width;
@@ -44,8 +44,8 @@ constexpr Index tvScratchSize(Index blockWidth, int steps) {
 
 template <class T>
 struct TvKernels {
-  // Writes the block's output and duals, and at rowSums[y] each row's variation over its edges right and
-  // down.
+  // Writes the block's output and duals, and at rowSums[y] each row's variation over its edges left and
+  // up.
   void (*advance)(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch);
 };
 

@@ -7,24 +7,24 @@
 //   u = v − div(lead);   dual' = clip(lead + ∇u / 8, ±w);   lead = dual' + momentum·(dual' − dual)
 //
 // The steps sweep down the block together, each a row behind the one before, so that a row is fetched from
-// memory once for all of them. Each takes a few rows at a turn, which the next finds in the first-level
-// cache.
+// memory once for all of them. Each takes a few rows at a turn, side by side in registers, and the next finds
+// them in the first-level cache. Stores are the scarcest thing, so neither u nor the lead is kept: a step
+// reads the last two duals and overwrites the older.
 namespace hyperunmix {
 namespace {
 
 // Maps smaller than this stay in the cache from one call to the next.
 constexpr Index kCachedPixels = 1 << 15;
 
-// For spans this short, the compiler's inline memcpy is several times slower.
 template <class T>
-inline void copy(const T* from, int count, T* to) {
-  if (count >= kLanes<T>) return inVectors<T>(count, [&](int i) { store(to + i, load(from + i)); });
+inline void copyTimes(T factor, const T* from, int count, T* to) {
+  if (count >= kLanes<T>) return inVectors<T>(count, [&](int i) { store(to + i, factor * load(from + i)); });
   UNROLLED_FOR (int i = 0; i < kLanes<T> - 1; ++i) {
-    if (i < count) to[i] = from[i];
+    if (i < count) to[i] = factor * from[i];
   }
 }
 
-template <class T>
+template <class T, bool masked>
 class Wavefront {
  public:
   Wavefront(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch)
@@ -36,82 +36,80 @@ class Wavefront {
         bottom_(min(map.height, block.bottom + tvRowMargin(map.steps))),
         width_(static_cast<int>(min(map.width, block.right + tvColumnMargin(map.steps)) - left_)),
         length_(static_cast<int>(roundUp(width_, kLanes<T>))),
-        liveRows_(map.steps + kTvRowsAtOnce + 2),
-        rowSize_(kFields * length_),
+        rowSize_(kFields * (length_ + kLanes<T>)),
         rows_(scratch),
-        primals_(rows_ + liveRows_ * rowSize_),
-
-        noEdges_(primals_ + (map.steps + 1) * length_),
-        allRight_(noEdges_ + length_),
-        allDown_(allRight_ + length_),
-        line_(allDown_ + length_) {
-    for (T* value = primals_; value < allRight_; value += kLanes<T>) store(value, Vec<T>{});
-    for (int x = 0; x < length_; ++x) {
-      allRight_[x] = x + 1 < width_ ? map.weight : 0;
-      allDown_[x] = map.weight;
-    }
+        primals_(rows_ + (map.steps + kRows + 1) * rowSize_),
+        zeros_(primals_ + (map.steps + 1) * length_),
+        leftBounds_(zeros_ + length_),
+        upBounds_(leftBounds_ + length_),
+        line_(upBounds_ + length_) {
+    clear(rows_, line_);
+    for (int x = 1; x < width_; ++x) leftBounds_[x] = map.weight;
   }
 
-  // The sweep runs from an empty row above the block to one below, so its first and last rows are not
-  // special.
+  // Rows beyond the block are zero and have no edges, so its first and last rows are not special.
   void run() {
-    loadRow(top_ - 1, rows_);
-    for (Index front = top_; front <= block_.bottom + map_.steps; front += kTvRowsAtOnce) {
-      T* first = rows_ + (front - top_ + 1) % liveRows_ * rowSize_;
-      T* row = first;
-      for (Index y = front; y < front + kTvRowsAtOnce && y <= bottom_; ++y, row = after(row)) loadRow(y, row);
-      for (int step = 0; step <= map_.steps; ++step) {
-        row = first = before(first);
-        for (Index y = front - 1 - step, end = y + kTvRowsAtOnce; y < end; ++y, row = after(row)) {
-          if (y < top_ - 1) continue;
-          prefetch(y + step + 1 + kTvRowsAtOnce, step);
-          if (step < map_.steps && y < bottom_) advanceRow(y, row, after(row), step);
-          if (step == map_.steps && y < block_.bottom) finishRow(y, row, after(row));
-        }
+    T* newest = rows_;
+    loadRow(top_, newest);
+    for (Index front = top_; front < block_.bottom + map_.steps; front += kRows) {
+      T* first = newest;
+      for (int i = 1; i <= kRows; ++i) loadRow(front + i, newest = after(newest));
+      for (int step = 0; step < map_.steps; ++step, first = before(first)) {
+        if (front - step + kRows > top_ && front - step < bottom_) advanceRows(front - step, first, step);
+      }
+      for (Index y = front - map_.steps, end = min(y + kRows, block_.bottom); y < end; ++y) {
+        if (y >= top_) finishRow(y, first);
+        first = after(first);
       }
     }
   }
 
  private:
+  static constexpr int kRows = kHas32Registers ? kTvRowsAtOnce : 2;
+
   // A row holds these vectors for its first pixels, then the same for the next, so one pointer walks them
-  // all.
-  enum Field { kInput, kRight, kDown, kRightLead, kDownLead, kFields };
-  static T* at(T* row, int x, Field field) { return row + x * kFields + field * kLanes<T>; }
+  // all. It ends with a set of zeros.
+  enum Field { kInput, kLeft, kUp, kOtherLeft, kOtherUp, kLeftBound, kUpBound };
+  static constexpr int kFields = masked ? 7 : 5;
+  static T* at(T* row, Index x, Field field) { return row + x * kFields + field * kLanes<T>; }
+
+  // How far a step's duals lie beyond kLeft and kUp.
+  static Index dualsOf(int step) { return step % 2 * (kOtherLeft - kLeft) * kLanes<T>; }
+
+  // Leads are held divided by this, which leaves one multiply-add for each.
+  T reachOf(int step) const { return step > 0 ? 1 + map_.momentum[step - 1] : 1; }
 
   T* after(T* row) const { return row + rowSize_ == primals_ ? rows_ : row + rowSize_; }
   T* before(T* row) const { return (row == rows_ ? primals_ : row) - rowSize_; }
+
+  static void clear(T* from, T* to) {
+    for (; from < to; from += kLanes<T>) store(from, Vec<T>{});
+  }
 
   static Vec<T> nextPixels(Vec<T> here, Vec<T> next) { return shuffle<Slide<1>>(here, next); }
   static Vec<T> previousPixels(Vec<T> previous, Vec<T> here) {
     return shuffle<Slide<kLanes<T> - 1>>(previous, here);
   }
 
-  // The weight of each edge: zero at the border and beside a pixel left out.
-  struct Bounds {
-    const T* right;
-    const T* down;
-  };
+  // An edge's dual is bound by the weight, or by zero at the border and beside a pixel left out.
+  T upBoundOf(Index y) const { return y > top_ && y < bottom_ ? map_.weight : 0; }
 
-  T* maskedBounds(Index y) const {
-    return line_ + length_ + kLanes<T> + (y - top_) % liveRows_ * 2 * length_;
-  }
-
-  Bounds boundsOf(Index y) const {
-    if (y < top_) return {noEdges_, noEdges_};
-    if (map_.leftOut) return {maskedBounds(y), maskedBounds(y) + length_};
-    return {allRight_, y + 1 < bottom_ ? allDown_ : noEdges_};
-  }
-
-  void maskEdges(Index y) {
+  void maskEdges(Index y, T* row) {
     const std::uint8_t* out = map_.leftOut + y * map_.width + left_;
-    T* right = maskedBounds(y);
-    T* down = right + length_;
-    const T weight = map_.weight;
-    std::memset(right, 0, 2 * length_ * sizeof(T));
-    for (int x = 0; x + 1 < width_; ++x) right[x] = out[x] | out[x + 1] ? 0 : weight;
-    if (y + 1 == bottom_) return;
-    const std::uint8_t* outBelow = out + map_.width;
-    for (int x = 0; x < width_; ++x) down[x] = out[x] | outBelow[x] ? 0 : weight;
+    const std::uint8_t* above = y > top_ ? out - map_.width : out;
+    T* const left = leftBounds_;
+    T* const up = upBounds_;
+    const T weight = map_.weight, upBound = upBoundOf(y);
+    for (int x = 1; x < width_; ++x) left[x] = out[x - 1] | out[x] ? 0 : weight;
+    for (int x = 0; x < width_; ++x) up[x] = above[x] | out[x] ? 0 : upBound;
+    for (int x = 0; x < length_; x += kLanes<T>) {
+      store(at(row, x, kLeftBound), load(left + x));
+      store(at(row, x, kUpBound), load(up + x));
+    }
+  }
+
+  static Index offsetOf(std::size_t pixel, Index tileStride) {
+    return static_cast<Index>(pixel / kTile * tileStride + pixel % kTile);
   }
 
   // Calls visit(offset in the tiles, offset in the span, count) for each piece of a span that lies in one
@@ -119,129 +117,137 @@ class Wavefront {
   template <class Visit>
   void inPieces(Index pixel, int count, const Visit& visit) const {
     for (int done = 0; done < count;) {
-      const int column = static_cast<int>((pixel + done) % kTile);
-      const int piece = min(count - done, kTile - column);
-      visit((pixel + done) / kTile * map_.tileStride + column, done, piece);
+      const int piece = min(count - done, kTile - static_cast<int>((pixel + done) % kTile));
+      visit(offsetOf(pixel + done, map_.tileStride), done, piece);
       done += piece;
     }
   }
 
   void loadRow(Index y, T* row) {
-    if (y < top_ || y == bottom_) {
-      for (int i = 0; i < rowSize_; i += kLanes<T>) store(row + i, Vec<T>{});
-      return;
-    }
-    if (map_.leftOut) maskEdges(y);
-    inPieces(y * map_.width + left_, width_,
-             [&](Index from, int to, int count) { copy(map_.input + from, count, line_ + to); });
-    store(line_ + width_, Vec<T>{});
-    const T* right = map_.duals ? map_.duals + 2 * y * map_.pitch + left_ : noEdges_;
-    const T* down = map_.duals ? right + map_.pitch : noEdges_;
+    if (y >= bottom_) return clear(row, row + rowSize_);
+    if constexpr (masked) maskEdges(y, row);
+    T* const line = line_;
+    inPieces(y * map_.width + left_, width_, [&](Index from, int to, int count) {
+      copyTimes(T(0.125), map_.input + from, count, line + to);
+    });
+    store(line + width_, Vec<T>{});
+    const T* left = map_.duals ? map_.duals + 2 * y * map_.pitch + left_ : zeros_;
+    const T* up = map_.duals ? left + map_.pitch : zeros_;
     const T weight = map_.weight;
-    for (int x = 0; x < length_; x += kLanes<T>) {
-      const Vec<T> rightDual = load(right + x) * weight;
-      const Vec<T> downDual = load(down + x) * weight;
-      store(at(row, x, kInput), load(line_ + x));
-      store(at(row, x, kRight), rightDual);
-      store(at(row, x, kRightLead), rightDual);
-      store(at(row, x, kDown), downDual);
-      store(at(row, x, kDownLead), downDual);
+    for (Index x = 0, length = length_; x < length; x += kLanes<T>) {
+      const Vec<T> leftDual = load(left + x) * weight;
+      const Vec<T> upDual = load(up + x) * weight;
+      store(at(row, x, kInput), load(line + x));
+      store(at(row, x, kLeft), leftDual);
+      store(at(row, x, kUp), upDual);
+      store(at(row, x, kOtherLeft), leftDual);
+      store(at(row, x, kOtherUp), upDual);
     }
   }
 
-  // Asks for one of the arrays that a coming row will read or write. Spread over the steps, memory keeps up.
-  void prefetch(Index y, int array) const {
-    constexpr int kLine = 64 / sizeof(T);
-    if (y >= bottom_ || array >= 6 || map_.width * map_.height < kCachedPixels) return;
-    const auto fetch = [](const T* from, int count) {
-      for (int i = 0; i < count; i += kLine) __builtin_prefetch(from + i, 0, 2);
-    };
-    if (array < 2) {
-      const T* tiles = array == 0 ? map_.input : map_.output;
-      inPieces(y * map_.width + left_, width_,
-               [&](Index offset, int, int count) { fetch(tiles + offset, count); });
-    } else if (const T* duals = array < 4 ? map_.duals : map_.nextDuals) {
-      fetch(duals + (2 * y + array % 2) * map_.pitch + left_, width_);
-    }
-  }
-
-  // The difference of u across a vector of edges, and their leads.
-  struct Edges {
-    Vec<T> slope;
-    Vec<T> lead;
+  // The rows of an array that the next turn will read or write. Each of the first steps asks for those of
+  // one array as it goes, so that memory and arithmetic overlap.
+  struct Coming {
+    const T* values;  // null if there are none
+    Index first, pitch, tileStride;
   };
 
-  // Calls visit(x, edges to the right, edges downward, isLast) along a row, and replaces `primal` by u of the
-  // row below.
-  template <class Visit>
-  [[gnu::always_inline]] void alongRow(T* row, T* below, T* primal, const Visit& visit) const {
-    Vec<T> here = load(primal);
-    Vec<T> previous{};
-    const auto visitVector = [&](int x, Vec<T> next, bool isLast) __attribute__((always_inline)) {
-      const Vec<T> downLead = load(at(row, x, kDownLead));
-      const Vec<T> leadBelow = load(at(below, x, kRightLead));
-      const Vec<T> under = (load(at(below, x, kInput)) - (leadBelow - previousPixels(previous, leadBelow))) -
-                           (load(at(below, x, kDownLead)) - downLead);
-      visit(x, Edges{here - nextPixels(here, next), load(at(row, x, kRightLead))},
-            Edges{here - under, downLead}, isLast);
-      store(primal + x, under);
-      here = next;
-      previous = leadBelow;
-    };
-    const int last = length_ - kLanes<T>;
-    for (int x = 0; x < last; x += kLanes<T>) visitVector(x, load(primal + x + kLanes<T>), false);
-    visitVector(last, Vec<T>{}, true);
+  Coming comingAfter(Index front, int array) const {
+    const bool isRead = array < 3;
+    const Index y = isRead ? front + kRows + 1 : front - map_.steps;
+    if (array >= 6 || y < 0 || y + kRows > bottom_ || map_.width * map_.height < kCachedPixels) return {};
+    if (array % 3 == 0)
+      return {isRead ? map_.input : map_.output, y * map_.width + left_, map_.width, map_.tileStride};
+    return {isRead ? map_.duals : map_.nextDuals, (2 * y + array % 3 - 1) * map_.pitch + left_,
+            2 * map_.pitch, kTile};
   }
 
-  [[gnu::always_inline]] void advanceRow(Index y, T* row, T* below, int step) {
-    T* primal = primals_ + step * length_;
-    const Vec<T> momentum = splat(map_.momentum[step]);
-    const Vec<T> reach = 1 + momentum;
-    const auto ascend = [&](T* dual, T* lead, const Edges& edges, Vec<T> bound) {
-      const Vec<T> moved = max(min(edges.lead + T(0.125) * edges.slope, bound), -bound);
-      store(lead, reach * moved - momentum * load(dual));
-      store(dual, moved);
+  // A vector of edges: the difference of u/8 across them, their leads and bounds, and where the next duals
+  // go.
+  struct Edges {
+    Vec<T> slope, lead, bound;
+    T* next;
+  };
+
+  // Calls visit(row's number, x, edges to the left, edges upward) along `count` rows from row y. The step's
+  // line of primals comes in as u/8 of the row above them, and leaves as that of their last.
+  template <int count, class Visit>
+  [[gnu::always_inline]] void alongRows(Index y, T* first, int step, const Visit& visit) const {
+    const Index newer = dualsOf(step), older = dualsOf(step + 1);
+    const T reach = reachOf(step), lag = (reach - 1) / reach, rate = reach / 8;
+    const auto leadAt = [&](const T* dual) { return load(dual + newer) - lag * load(dual + older); };
+    T* rows[count + 1] = {first};
+    Vec<T> leftLead[count], previous[count], upBound[count];
+    UNROLLED_FOR (int i = 0; i < count; ++i) {
+      rows[i + 1] = after(rows[i]);
+      leftLead[i] = leadAt(at(rows[i], 0, kLeft));
+      previous[i] = Vec<T>{};
+      upBound[i] = splat(upBoundOf(y + i));
+    }
+    T* const primal = primals_ + step * length_;
+    const T* const leftBounds = leftBounds_;
+    for (Index x = 0, length = length_; x < length; x += kLanes<T>) {
+      Vec<T> upLead[count + 1], nextLead[count], u[count + 1];
+      UNROLLED_FOR (int i = 0; i < count; ++i) nextLead[i] = leadAt(at(rows[i], x + kLanes<T>, kLeft));
+      UNROLLED_FOR (int i = 0; i <= count; ++i) upLead[i] = leadAt(at(rows[i], x, kUp));
+      u[0] = load(primal + x);
+      UNROLLED_FOR (int i = 0; i < count; ++i) {
+        u[i + 1] = load(at(rows[i], x, kInput)) + rate * leftLead[i] + rate * (upLead[i] - upLead[i + 1]) -
+                   rate * nextPixels(leftLead[i], nextLead[i]);
+      }
+      store(primal + x, u[count]);
+      const Vec<T> leftBound = load(leftBounds + x);
+      UNROLLED_FOR (int i = 0; i < count; ++i) {
+        const auto field = [&](Field name) { return at(rows[i], x, name); };
+        visit(i, x,
+              Edges{previousPixels(previous[i], u[i + 1]) - u[i + 1], leftLead[i],
+                    masked ? load(field(kLeftBound)) : leftBound, field(kLeft) + older},
+              Edges{u[i] - u[i + 1], upLead[i], masked ? load(field(kUpBound)) : upBound[i],
+                    field(kUp) + older});
+        previous[i] = u[i + 1];
+        leftLead[i] = nextLead[i];
+      }
+    }
+  }
+
+  void advanceRows(Index y, T* first, int step) {
+    const auto ascend = [reach = reachOf(step)](const Edges& edges) {
+      store(edges.next, max(min(reach * edges.lead + edges.slope, edges.bound), -edges.bound));
     };
-    const auto sweep = [&](auto rightBound, auto downBound) __attribute__((always_inline)) {
-      alongRow(row, below, primal, [&](int x, const Edges& right, const Edges& down, bool isLast) {
-        ascend(at(row, x, kRight), at(row, x, kRightLead), right, rightBound(x, isLast));
-        ascend(at(row, x, kDown), at(row, x, kDownLead), down, downBound(x));
+    const auto sweep = [&](const auto& fetch) __attribute__((always_inline)) {
+      alongRows<kRows>(y, first, step, [&](int i, Index x, const Edges& left, const Edges& up) {
+        ascend(left);
+        ascend(up);
+        fetch(i, x);
       });
     };
-    const Bounds bounds = boundsOf(y);
-    if (map_.leftOut) {
-      sweep([&](int x, bool) { return load(bounds.right + x); },
-            [&](int x) { return load(bounds.down + x); });
-    } else {
-      // Loads and stores bound this loop, so weights that do not vary stay in registers.
-      const Vec<T> right = load(bounds.right);
-      const Vec<T> down = load(bounds.down);
-      sweep([&](int x, bool isLast) { return isLast ? load(bounds.right + x) : right; },
-            [&](int) { return down; });
-    }
+    const Coming coming = comingAfter(y + step, step);
+    if (!coming.values) return sweep([](int, Index) {});
+    sweep([&](int i, Index x) __attribute__((always_inline)) {
+      __builtin_prefetch(coming.values + offsetOf(coming.first + i * coming.pitch + x, coming.tileStride));
+    });
   }
 
   // The last step has no momentum, so here the lead is the dual and u is the answer.
-  void finishRow(Index y, T* row, T* below) {
-    T* primal = primals_ + map_.steps * length_;
-    if (y < block_.top) return alongRow(row, below, primal, [](int, Edges, Edges, bool) {});
+  void finishRow(Index y, T* row) {
+    if (y < block_.top) return alongRows<1>(y, row, map_.steps, [](int, Index, Edges, Edges) {});
     const int from = static_cast<int>(block_.left - left_);
     const int to = static_cast<int>(block_.right - left_);
-    inPieces(y * map_.width + block_.left, to - from, [&](Index offset, int done, int count) {
-      copy(primal + from + done, count, map_.output + offset);
-    });
-    const Bounds bounds = boundsOf(y);
-    T* right = map_.nextDuals + 2 * y * map_.pitch + left_;
-    T* down = right + map_.pitch;
+    T* leftDuals = map_.nextDuals + 2 * y * map_.pitch + left_;
+    T* upDuals = leftDuals + map_.pitch;
     const T toUnit = 1 / map_.weight;
     Vec<T> weighted{};
-    alongRow(row, below, primal, [&](int x, const Edges& rightward, const Edges& downward, bool) {
+    alongRows<1>(y, row, map_.steps, [&](int, Index x, const Edges& left, const Edges& up) {
       if (x < from || x >= to) return;
-      weighted += abs(rightward.slope) * load(bounds.right + x) + abs(downward.slope) * load(bounds.down + x);
-      store(right + x, rightward.lead * toUnit);
-      store(down + x, downward.lead * toUnit);
+      weighted += abs(left.slope) * left.bound + abs(up.slope) * up.bound;
+      store(leftDuals + x, left.lead * toUnit);
+      store(upDuals + x, up.lead * toUnit);
     });
-    rowSums_[y] = sumLanes(weighted) * toUnit;
+    rowSums_[y] = 8 * sumLanes(weighted) * toUnit;
+    const T* primal = primals_ + map_.steps * length_;
+    inPieces(y * map_.width + block_.left, to - from, [&](Index offset, int done, int count) {
+      copyTimes(T(8), primal + from + done, count, map_.output + offset);
+    });
   }
 
   const TvMap<T> map_;
@@ -251,20 +257,19 @@ class Wavefront {
   const Index left_, top_, bottom_;
   const int width_;
   const int length_;  // the width in whole vectors
-  const int liveRows_;
   const int rowSize_;
   T* const rows_;     // a ring
-  T* const primals_;  // for each step, u of the row that it takes next
-
-  T* const noEdges_;
-  T* const allRight_;
-  T* const allDown_;
+  T* const primals_;  // for each step, u of the last row that it took
+  T* const zeros_;
+  T* const leftBounds_;
+  T* const upBounds_;
   T* const line_;
 };
 
 template <class T>
 void advance(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch) {
-  Wavefront<T>(map, block, rowSums, scratch).run();
+  if (map.leftOut) return Wavefront<T, true>(map, block, rowSums, scratch).run();
+  Wavefront<T, false>(map, block, rowSums, scratch).run();
 }
 
 }  // namespace

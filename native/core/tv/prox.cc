@@ -101,10 +101,10 @@ double TvProx<T>::dualityGap(Context& context, const Tiles<T>& output, double we
       gap += std::abs(slope) - dual * slope;
     };
     for (Index y = block.top; y < block.bottom; ++y) {
-      const T* right = duals_.data() + dualsOfMap(map) + 2 * y * pitch_;
+      const T* left = duals_.data() + dualsOfMap(map) + 2 * y * pitch_;
       for (Index x = block.left, pixel = y * grid_.width + x; x < block.right; ++x, ++pixel) {
-        if (x + 1 < grid_.width) addEdge(pixel, pixel + 1, right[x]);
-        if (y + 1 < grid_.height) addEdge(pixel, pixel + grid_.width, right[pitch_ + x]);
+        if (x > 0) addEdge(pixel - 1, pixel, left[x]);
+        if (y > 0) addEdge(pixel - grid_.width, pixel, left[pitch_ + x]);
       }
       gaps[rowSumsOf(map, block) + y] = std::exchange(gap, 0.0);
     }
