@@ -21,7 +21,7 @@ TEST_CASE("constrained least squares is optimal, from a cold or a misleading war
   constexpr double kRidge = 0.01;
   Random random(1);
   for (const Target target : supportedTargets()) {
-    for (const int size : {1, 2, 3, 7, 18, 32, 33}) {
+    for (const int size : {1, 2, 3, 4, 5, 7, 8, 9, 18, 32, 33}) {
       for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
         const Matrix endmembers = normalMatrix(size + 2, size, random).cwiseAbs();
         const Matrix pixels = normalMatrix(size + 2, kTile, random).array() + 0.8;
@@ -33,6 +33,28 @@ TEST_CASE("constrained least squares is optimal, from a cold or a misleading war
           const Matrix s = fromTiles(solution, kTile);
           const Matrix gradient = endmembers.transpose() * (endmembers * s - pixels) + kRidge * s + penalty;
           CHECK(worstViolation(s, gradient, constraint) < 1e-9);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("constrained least squares recovers exact mixtures of similar spectra, from a start of zero too") {
+  Random random(3);
+  for (const Target target : supportedTargets()) {
+    for (const double difference : {0.1, 0.01}) {
+      for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
+        const Matrix endmembers = difference * normalMatrix(12, 8, random).array() + 1;
+        Matrix shares = normalMatrix(8, kTile, random).cwiseMax(0);
+        shares.row(3).array() += 0.1;
+        shares.array().rowwise() /= shares.colwise().sum().array().eval();
+        ConstrainedLeastSquares<double> solver(1, endmembers, constraint, 0, target);
+        for (const bool warm : {false, true}) {
+          Tiles<double> solution = toTiles<double>(Matrix::Zero(8, kTile));
+          solver.solve(0, toTiles<double>(endmembers * shares)[0], solution[0], nullptr, warm);
+          const Matrix s = fromTiles(solution, kTile);
+          CHECK(s.minCoeff() >= 0);
+          CHECK((s - shares).cwiseAbs().maxCoeff() < 1e-12 / (difference * difference));
         }
       }
     }

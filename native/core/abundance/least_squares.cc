@@ -9,6 +9,8 @@ namespace {
 
 // Below it, pivoting's first guess loses too many digits.
 constexpr double kLeastSafePivot = 1e-9;
+// Below it, the table's inverses meet the optimality conditions less closely than a factorisation does.
+constexpr double kLeastTabulatedPivot = 1e-5;
 // More spectra than this are taken to be dependent, because finding out would take long.
 constexpr Index kMostInverted = 256;
 
@@ -22,6 +24,8 @@ ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& end
   const int size = static_cast<int>(endmembers.cols());
   products_ = Tiles<double>(size + static_cast<int>(endmembers.rows()), slots);
   if (size <= kMostPivotingVariables) scratch_ = Tiles<double>(pivotingScratchRows(size), slots);
+  if (size >= kFewestTabulatedVariables && size <= kMostTabulatedVariables)
+    table_ = Buffer<double>(pivotingTableSize(size));
   setEndmembers(endmembers, ridge);
 }
 
@@ -35,6 +39,18 @@ void ConstrainedLeastSquares<T>::setEndmembers(const Matrix& endmembers, double 
   gram_.array() += problem_.shift();
   leastPivot_ = 0;
   if (gram_.rows() <= std::min(rank + 1, kMostInverted)) invertGram();
+  if (usesTable()) kernels_.tabulate(pivotingProblem(), table_.data());
+}
+
+template <class T>
+bool ConstrainedLeastSquares<T>::usesTable() const {
+  return table_.data() && leastPivot_ >= kLeastTabulatedPivot;
+}
+
+template <class T>
+PivotingProblem ConstrainedLeastSquares<T>::pivotingProblem() const {
+  return {static_cast<int>(gram_.rows()), sumToOne_,      gram_.data(),
+          unconstrained_.data(),          offset_.data(), usesTable() ? table_.data() : nullptr};
 }
 
 // Gauss-Jordan, which needs no row exchanges on a definite matrix and shows the pivots on the way.
@@ -74,10 +90,8 @@ void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* produ
   const int size = static_cast<int>(gram_.rows());
   const bool pivots = size <= kMostPivotingVariables && leastPivot_ >= kLeastSafePivot;
   std::uint8_t unsolved[kTile];
-  if (pivots) {
-    const PivotingProblem problem{size, sumToOne_, gram_.data(), unconstrained_.data(), offset_.data()};
-    if (!kernels_.solve(problem, products, warm, solution, unsolved, scratch_[slot])) return;
-  }
+  if (pivots && !kernels_.solve(pivotingProblem(), products, warm, solution, unsolved, scratch_[slot]))
+    return;
   ActiveSet& activeSet = activeSets_[slot];
   for (int pixel = 0; pixel < kTile; ++pixel) {
     if (pivots && !unsolved[pixel]) continue;

@@ -36,6 +36,8 @@ class ConstrainedLeastSquares {
 
  private:
   void invertGram();
+  PivotingProblem pivotingProblem() const;
+  bool usesTable() const;
 
   bool sumToOne_;
   PivotingKernels<T> kernels_;
@@ -43,6 +45,7 @@ class ConstrainedLeastSquares {
   Matrix gram_;
   RowMatrix<double> unconstrained_;
   Vector offset_;
+  Buffer<double> table_;
   double leastPivot_ = 0;
   Tiles<double> products_;
   Tiles<double> scratch_;

@@ -8,6 +8,9 @@
 namespace hyperunmix {
 
 constexpr int kMostPivotingVariables = 32;
+// Between these, it pays to work out beforehand the answer for every choice of free variables.
+constexpr int kFewestTabulatedVariables = 4;
+constexpr int kMostTabulatedVariables = 8;
 
 // min ½sᵀGs − bᵀs over s ≥ 0, and Σs = 1 if asked, with one positive definite G for all pixels.
 struct PivotingProblem {
@@ -17,6 +20,7 @@ struct PivotingProblem {
   // The minimiser without s ≥ 0 is unconstrained·b + offset.
   const double* unconstrained;
   const double* offset;
+  const double* table;  // from tabulate(), or null
 };
 
 template <class T>
@@ -31,8 +35,12 @@ struct PivotingKernels {
   // `scratch` has pivotingScratchRows() rows.
   bool (*solve)(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
                 std::uint8_t* unsolved, double* scratch);
+
+  // Fills pivotingTableSize() values, with which solve() need factor nothing.
+  void (*tabulate)(const PivotingProblem& problem, double* table);
 };
 
 constexpr int pivotingScratchRows(int size) { return size + size * (size + 13) / 8 + 1; }
+constexpr Index pivotingTableSize(int size) { return (Index{size} + 2) * kMostTabulatedVariables << size; }
 
 }  // namespace hyperunmix

@@ -1,5 +1,6 @@
 #include "abundance/pivoting.h"
 
+#include "abundance/pivoting_table-inl.h"
 #include "simd/products-inl.h"
 
 // Block principal pivoting (Júdice and Pires 1994), a pixel a vector lane. A round solves for the free
@@ -13,10 +14,6 @@ using V = Vec<double>;
 // Several vectors at a time, because one alone would leave the processor waiting on each division.
 constexpr int kWidth = kHas32Registers ? 4 : 2;
 constexpr int kGroupPixels = kWidth * kLanes<double>;
-// After this many rounds, only a lane's last offender is flipped, which cannot cycle (Murty 1974).
-constexpr int kBoldRounds = 10;
-// A gradient this small beside b is rounding.
-constexpr double kGradientTolerance = 1e-13;
 
 #define FOR_EACH_VECTOR(v) UNROLLED_FOR (int v = 0; v < kWidth; ++v)
 
@@ -189,10 +186,17 @@ bool solve(const PivotingProblem& problem, const double* linear, bool warm, T* s
   }
 
   std::memset(unsolved, 0, kTile);
-  Group group(problem, guess + size * kTile);
   bool solvedAll = true;
-  for (int p = 0; p < kTile; p += kGroupPixels)
-    solvedAll &= group.solve(linear + p, guess + p, !warm, unsolved + p);
+  if (problem.table) {
+    visitWithSize<kMostTabulatedVariables>(0, size, [&](int, auto known) {
+      if constexpr (known() >= kFewestTabulatedVariables)
+        solvedAll = solveByTable<known()>(problem.table, linear, guess, !warm, unsolved);
+    });
+  } else {
+    Group group(problem, guess + size * kTile);
+    for (int p = 0; p < kTile; p += kGroupPixels)
+      solvedAll &= group.solve(linear + p, guess + p, !warm, unsolved + p);
+  }
   // Adding zero turns −0 into 0.
   for (int i = 0; i < size * kTile; ++i) solution[i] = static_cast<T>(guess[i] + 0.0);
   return !solvedAll;
@@ -200,6 +204,6 @@ bool solve(const PivotingProblem& problem, const double* linear, bool warm, T* s
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(PivotingKernels, formLinear<T>, solve<T>)
+HYPERUNMIX_PUBLISH(PivotingKernels, formLinear<T>, solve<T>, tabulate)
 
 }  // namespace hyperunmix
