@@ -17,8 +17,8 @@ struct Decoding {
 template <class T>
 struct DecodeKernels {
   // Writes a run of up to kTile pixels into a tile, from the column that `tile` points at. No-data becomes
-  // NaN.
-  void (*decode)(const PixelRun& run, const Decoding& decoding, T* tile);
+  // NaN. Returns at least the sum of the squares written (NaN if any is), which clears most tiles at once.
+  T (*decode)(const PixelRun& run, const Decoding& decoding, T* tile);
 
   // For each pixel, the sum of squares (NaN if any sample is) and the least and greatest sample.
   void (*measure)(const T* tile, int rows, T* energy, T* least, T* greatest);

@@ -65,44 +65,70 @@ template <int distance, class V, int lanes>
   if constexpr (distance > 1) transpose<distance / 2>(rows);
 }
 
+// As many pixels and bands as a vector has lanes. Returns `squares` plus those of what it wrote.
+// Inlined, it would keep a pointer for each pixel, and they do not fit the registers.
 template <class Sample, class T, class Convert>
-void decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Convert convert, T* tile) {
-  const int bands = decoding.bands;
-  const int* rowOfBand = decoding.rowOfBand;
-  inVectors<T>(count, [&](int pixel) {
-    const Sample* group = samples + Index{pixel} * bands;
-    inVectors<T>(bands, [&](int band) {
-      Vec<T> square[kLanes<T>];
-      UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
-        square[i] = convert.vector(group + i * bands + band);
-        // The next group, in the order it lies in memory.
-        __builtin_prefetch(group + kLanes<T> * (bands + band + i));
-      }
-      transpose<kLanes<T> / 2>(square);
-      UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
-        if (const int row = rowOfBand[band + i]; row >= 0) store(tile + row * kTile + pixel, square[i]);
-      }
-    });
-  });
+[[gnu::noinline]] Vec<T> decodeSquare(const Sample* samples, Index bands, const Sample* ahead,
+                                      const int* rowOfBand, Convert convert, T* tile, Vec<T> squares) {
+  Vec<T> square[kLanes<T>];
+  UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i, samples += bands) {
+    square[i] = convert.vector(samples);
+    if (i * kLanes<T> * sizeof(Sample) % 64 == 0) __builtin_prefetch(ahead + i * kLanes<T>);
+  }
+  transpose<kLanes<T> / 2>(square);
+  Vec<T> sums[2] = {};
+  const auto put = [&](int i, Index row) {
+    store(tile + row * kTile, square[i]);
+    sums[i % 2] += square[i] * square[i];
+  };
+  if (const Index first = rowOfBand[0]; first >= 0 && rowOfBand[kLanes<T> - 1] == first + kLanes<T> - 1) {
+    UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) put(i, first + i);
+  } else {
+    UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
+      if (rowOfBand[i] >= 0) put(i, rowOfBand[i]);
+    }
+  }
+  return squares + sums[0] + sums[1];
 }
 
 template <class Sample, class T, class Convert>
-void decodeByBand(const Sample* samples, int count, Index bandStride, const Decoding& decoding,
-                  Convert convert, T* tile) {
+T decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Convert convert, T* tile) {
+  const Index bands = decoding.bands;
+  Vec<T> squares{};
+  inVectors<T>(count, [&](int pixel) {
+    const Sample* group = samples + pixel * bands;
+    inVectors<T>(decoding.bands, [&](int band) {
+      // The next group is fetched in the order it lies in memory.
+      squares = decodeSquare(group + band, bands, group + kLanes<T> * (bands + band),
+                             decoding.rowOfBand + band, convert, tile + pixel, squares);
+    });
+  });
+  return sumLanes(squares);
+}
+
+template <class Sample, class T, class Convert>
+T decodeByBand(const Sample* samples, int count, Index bandStride, const Decoding& decoding, Convert convert,
+               T* tile) {
   constexpr int kBandsAhead = 6;  // too many streams for the processor to foresee
+  Vec<T> squares{};
   for (int band = 0; band < decoding.bands; ++band, samples += bandStride) {
     const int row = decoding.rowOfBand[band];
     if (row < 0) continue;
     const Sample* ahead = band + kBandsAhead < decoding.bands ? samples + kBandsAhead * bandStride : samples;
+    Vec<T> ofRow{};
     inVectors<T>(count, [&](int pixel) {
       __builtin_prefetch(ahead + pixel);
-      store(tile + row * kTile + pixel, convert.vector(samples + pixel));
+      const Vec<T> values = convert.vector(samples + pixel);
+      store(tile + row * kTile + pixel, values);
+      ofRow += values * values;
     });
+    squares += ofRow;
   }
+  return sumLanes(squares);
 }
 
 template <class Sample, class T, bool hasNoData>
-void decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
+T decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
   using Convert = Converter<Sample, T, hasNoData>;
   using Exact = typename Convert::Exact;
   const Convert convert{static_cast<Exact>(decoding.factor), static_cast<Exact>(decoding.noData)};
@@ -114,20 +140,24 @@ void decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
   if (count >= kLanes<T> && decoding.bands >= kLanes<T>) {
     return decodeByPixel(samples, count, decoding, convert, tile);
   }
+  T squares = 0;
   for (int band = 0; band < decoding.bands; ++band) {
     const int row = decoding.rowOfBand[band];
     if (row < 0) continue;
     ROLLED_FOR (int pixel = 0; pixel < count; ++pixel) {
-      tile[row * kTile + pixel] = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
+      const T value = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
+      tile[row * kTile + pixel] = value;
+      squares += value * value;
     }
   }
+  return squares;
 }
 
 template <class T>
-void decode(const PixelRun& run, const Decoding& decoding, T* tile) {
-  withSampleType(run.type, [&](auto zero) {
+T decode(const PixelRun& run, const Decoding& decoding, T* tile) {
+  return withSampleType(run.type, [&](auto zero) {
     if (__builtin_isnan(decoding.noData)) return decodeAs<decltype(zero), T, false>(run, decoding, tile);
-    decodeAs<decltype(zero), T, true>(run, decoding, tile);
+    return decodeAs<decltype(zero), T, true>(run, decoding, tile);
   });
 }
 

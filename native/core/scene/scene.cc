@@ -27,6 +27,14 @@ double roundedTo(SampleType type, double noData) {
   });
 }
 
+// True only if no pixel is constant. A few rows nearly always show it.
+template <class T>
+bool allVary(const T* samples, int bands) {
+  using Row = Eigen::Map<const Eigen::Array<T, kTile, 1>>;
+  const auto row = [&](int quarter) { return Row(samples + (bands - 1) * quarter / 4 * kTile); };
+  return ((row(1) - row(2)).abs() + (row(2) - row(3)).abs() + (row(0) - row(4)).abs()).minCoeff() > 0;
+}
+
 }  // namespace
 
 Scene::Scene(Context& context, PixelSource& source, SceneOptions options)
@@ -52,7 +60,6 @@ void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit,
       T* samples = scratch[slot];
       for (Index tile = begin; tile < end; ++tile) {
         decodeTile(block, tile, samples);
-        screenTile(tile, samples);
         transformTile(samples);
         visit({tile, samples, samples + bands() * kTile, slot, static_cast<int>(part), tile == begin,
                tile + 1 == end});
@@ -70,11 +77,17 @@ void Scene::decodeTile(const CubeView& block, Index tile, T* samples) {
   const Index first = tile * kTile;
   const Index end = std::min(first + kTile, pixels());
   if (end - first < kTile) std::fill_n(samples, bands() * kTile, T{0});
+  T energy = 0;
   for (Index pixel = first; pixel < end;) {
     const PixelRun run = block.runAt(pixel, end);
-    kernels<DecodeKernels<T>>().decode(run, decoding, samples + (pixel - first));
+    energy += kernels<DecodeKernels<T>>().decode(run, decoding, samples + (pixel - first));
     pixel += run.count;
   }
+  const PixelState* states = options_.pixels.data() + first;
+  const bool isSound = energy < T(kMostEnergy / 2) && allVary(samples, bands()) &&
+                       std::count(states, states + (end - first), PixelState::kUsed) == kTile;
+  if (!isSound) return screenTile(tile, samples);
+  std::fill_n(samples + bands() * kTile, kTile, T{1});
 }
 
 // Every pass checks the samples again, because the caller may have changed them since the first.
