@@ -44,7 +44,11 @@ constexpr Target kTarget = Target::kBaseline;
 constexpr int kVectorBytes = 16;
 #endif
 
+#if defined(__aarch64__)
+constexpr bool kHas32Registers = true;
+#else
 constexpr bool kHas32Registers = kTarget == Target::kAvx512;
+#endif
 
 template <class T, int lanes>
 struct VectorOf {
