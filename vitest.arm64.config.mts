@@ -8,6 +8,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/install/on-arm64.ts'],
     pool: 'forks',
+    isolate: false, // Node takes seconds to start
     maxWorkers: '100%',
     testTimeout: 600_000,
     hookTimeout: 600_000,

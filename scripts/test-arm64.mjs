@@ -4,7 +4,10 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileAddon, execute, placeAddon, requireTools, root } from './steps.mjs';
 
-const NUMERICAL_TESTS = ['test/reference', 'test/core', 'test/tiff/blocks.test.ts'];
+/** Those that compare the kernels with independent answers. Emulation is too slow for the whole suite. */
+const NUMERICAL_TESTS = ['reference/stvmlu', 'core/abundances', 'core/denoise', 'core/extract'].map(
+  (name) => `test/${name}.test.ts`,
+);
 
 const folder = join(root, '.deps', 'arm64', `node-${process.versions.node}`);
 const node = join(folder, 'package', 'bin', 'node');
