@@ -43,11 +43,11 @@ template <class T>
 Unmixing fitEndmembers(Context& context, Scene& scene, const StvmluOptions& options,
                        const RefineOptions& refineOptions) {
   Unmixing result;
-  Moments moments = searchCandidates<T>(context, scene, options, result);
+  const Moments moments = searchCandidates<T>(context, scene, options, result);
 
   context.beginStage("refine", 1);
   const Matrix start = result.candidates.spectra(Eigen::all, result.candidates.start);
-  result.refinement = refine(context, scene, std::move(moments), start, refineOptions);
+  result.refinement = refine(context, scene, moments, start, refineOptions);
   result.endmembers = result.refinement->endmembers;
   result.convergence = result.refinement->convergence;
   result.noise = result.refinement->model.noise;

@@ -9,6 +9,7 @@ namespace {
 constexpr double kMargin = 1.3;
 // Variety fades into the noise by degrees. Materials end with a drop by at least this factor.
 constexpr double kLeastGap = 6;
+constexpr double kLeastCleanGap = 2.5;  // after one or two more, if nothing but white noise follows
 // With fewer bands than this to spare, variances alone cannot tell noise from signal.
 constexpr int kLeastSpareBands = 3;
 // Of a brightness that the user says is free, where the scene does not show it.
@@ -48,7 +49,9 @@ class Scree {
   int materialsShown(int asked) const {
     for (int count = asked + 1; count + 3 < std::min(asked + kSpareAxes, survey_.dimensions() - 3); ++count) {
       const double floor = strongestAfter(count);
-      if (strongestAfter(count - 1) > kLeastGap * floor && floor < kMargin * strongestAfter(count + 3))
+      const bool clean = count <= asked + 2 && floor <= whiteBound(count);
+      if (strongestAfter(count - 1) > (clean ? kLeastCleanGap : kLeastGap) * floor &&
+          floor < kMargin * strongestAfter(count + 3))
         return count;
     }
     return asked;

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "refine/clusters.h"
 #include "refine/directions.h"
+#include "refine/faint.h"
 #include "refine/simplex.h"
 
 namespace hyperunmix {
@@ -82,6 +83,19 @@ void takeEndmembers(const FitProblem& problem, EndmemberFit fit, Refinement& res
   result.convergence = std::move(fit.convergence);
 }
 
+// If the last material has no clear axis and lies in one patch, returns it, and leaves the model of the
+// others.
+std::optional<Vector> setFaintMaterialAside(Context& context, Scene& scene, const Moments& moments, int count,
+                                            const RefineOptions& options, Survey& survey,
+                                            LinearModel& model) {
+  if (count < 3 || !model.leavesOnlyNoise || (model.materials >= count && !model.mayHideMore)) return {};
+  const LinearModel others = fitLinearModel(context, survey, count - 1, options.brightness);
+  if (!others.leavesOnlyNoise || others.materials >= count) return {};
+  const std::optional<Vector> faint = takeFaintMaterial(context, scene, moments, others, survey);
+  if (faint) model = others;
+  return faint;
+}
+
 // Fits the geometry that was asked for; else the one that the moments leave, or both.
 std::pair<Geometry, EndmemberFit> fitBestGeometry(Context& context, const FitProblem& problem,
                                                   const LinearModel& model, double noise) {
@@ -127,18 +141,27 @@ AbundanceModel abundanceModelFor(const FitProblem& problem, const LinearModel& l
 
 }  // namespace
 
-Refinement refine(Context& context, Scene& scene, Moments moments, const Matrix& start,
+Refinement refine(Context& context, Scene& scene, const Moments& moments, const Matrix& start,
                   const RefineOptions& options) {
   const int count = static_cast<int>(start.cols());
   const Matrix known = knownSpectra(scene, options, count);
-  const Survey survey = surveyScene(context, scene, std::move(moments), count, options.robust);
-  const LinearModel linear = fitLinearModel(context, survey, count, options.brightness);
+  Survey survey = surveyScene(context, scene, moments, count, options.robust);
+  LinearModel linear = fitLinearModel(context, survey, count, options.brightness);
+  const std::optional<Vector> faint =
+      known.cols() == 0 ? setFaintMaterialAside(context, scene, moments, count, options, survey, linear)
+                        : std::nullopt;
+  const Matrix commonStart = start.leftCols(faint ? count - 1 : count);
   const FitProblem problem{survey, scene.grid(), start, known, options};
   const auto noiseOf = [&](double variance) {
     return options.noise.value_or(std::sqrt(variance) * scene.scale());
   };
-  const auto [geometry, fit] =
-      fitBestGeometry(context, problem, linear, noiseOf(linear.unsharedVariance) / scene.scale());
+  auto [geometry, fit] = fitBestGeometry(context, {survey, scene.grid(), commonStart, known, options}, linear,
+                                         noiseOf(linear.unsharedVariance) / scene.scale());
+  if (faint) {
+    fit.spectra = withLeastAlike(fit.spectra, *faint, fit.spectra.cols() + 1);
+    fit.spread.conservativeResizeLike(Vector::Zero(fit.spectra.cols()));
+    ++linear.materials;
+  }
   const bool facets = geometry == Geometry::kFacets;
 
   Refinement result;

@@ -18,7 +18,7 @@ struct Refinement {
 };
 
 // Fits as many endmembers as `start` has, and settles how `refineAbundances` is to find their maps.
-Refinement refine(Context& context, Scene& scene, Moments moments, const Matrix& start,
+Refinement refine(Context& context, Scene& scene, const Moments& moments, const Matrix& start,
                   const RefineOptions& options);
 
 }  // namespace hyperunmix

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/quantile.h"
+#include "extract/patches.h"
 #include "linalg/blas.h"
 #include "sample/outermost.h"
 #include "scene/reduced.h"
@@ -14,9 +15,11 @@ constexpr Index kProbePixels = 384;
 constexpr int kPowerSteps = 3;
 constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a fill value
 constexpr Index kLevelSample = 4096;
-constexpr double kLeastMisfit = 1.5;   // times what nine pixels in ten stay under
-constexpr double kLoneMisfit = 3;      // likewise; noise alone gives single pixels less
-constexpr double kCorruptMisfit = 20;  // likewise; such a pixel is no corner
+constexpr double kLeastMisfit = 1.5;    // times what nine pixels in ten stay under
+constexpr double kLoneMisfit = 3;       // likewise; noise alone gives single pixels less
+constexpr double kCorruptMisfit = 20;   // likewise; such a pixel is no corner
+constexpr double kFaintQuantile = 0.8;  // five deviations of a patch's mean above the mean of noise
+constexpr Index kMostFaintPatches = 3;
 constexpr Index kCornerLayers = 3;
 constexpr Index kPartPixels = 2048;
 constexpr std::size_t kMostMisfits = 12;
@@ -55,7 +58,7 @@ class LandmarkSearch {
         reduced_(reduceScene<float>(context, scene, roughAxes(context, scene, materials))) {}
 
   Landmarks run() const {
-    const double usual = usualMisfit(), limit = kLeastMisfit * usual;
+    const double usual = misfitQuantile(0.9), limit = kLeastMisfit * usual;
     std::vector<Misfit> shared, lone;
     for (Index pixel = 0; pixel < scene_.pixels(); ++pixel) {
       const float misfit = misfitAt(pixel);
@@ -66,6 +69,7 @@ class LandmarkSearch {
         lone.push_back({misfit, pixel});
       }
     }
+    for (const Index centre : faintPatches(limit)) shared.push_back({limit, centre});
     return {corners(kCorruptMisfit * usual), worstApart(std::move(shared)), worstApart(std::move(lone))};
   }
 
@@ -74,6 +78,22 @@ class LandmarkSearch {
 
   // Zero in a pixel left out.
   float misfitAt(Index pixel) const { return reduced_.tiles.at(reduced_.rank(), pixel); }
+
+  // The centres of patches whose misfit is too high on average, though in no pixel need it pass `limit`.
+  std::vector<Index> faintPatches(double limit) const {
+    const double level = misfitQuantile(kFaintQuantile);
+    const auto excess = [&](Index pixel) { return float(std::min<double>(misfitAt(pixel), limit) - level); };
+    std::vector<Index> centres;
+    for (const auto& patch : highestPatches(width_, scene_.shape().height, excess, kMostFaintPatches)) {
+      double sum = 0;
+      for (const Index pixel : patch) sum += excess(pixel);
+      const Index first = patch.front(), last = patch.back();
+      const Index centre =
+          (first / width_ + last / width_) / 2 * width_ + (first % width_ + last % width_) / 2;
+      if (sum > 0 && scene_.isUsed(centre)) centres.push_back(centre);
+    }
+    return centres;
+  }
 
   // The corners of the whole are among those of its parts, each of which fits the cache.
   std::vector<Index> corners(double mostMisfit) const {
@@ -96,13 +116,13 @@ class LandmarkSearch {
     return chosen;
   }
 
-  double usualMisfit() const {
+  double misfitQuantile(double share) const {
     const Index step = divideUp(scene_.counts().used, kLevelSample);
     std::vector<double> misfits;
     for (Index pixel = 0, seen = 0; pixel < scene_.pixels(); ++pixel) {
       if (scene_.isUsed(pixel) && seen++ % step == 0) misfits.push_back(misfitAt(pixel));
     }
-    return quantile(std::move(misfits), 0.9);
+    return quantile(std::move(misfits), share);
   }
 
   float worstBeside(Index pixel) const {
