@@ -1,5 +1,6 @@
 import type { Warning } from '../types.js';
 import type { Fit, Outcome } from './fit.js';
+import { endmembersAt, highlyMixed, structuredResidual, uncertainEndmembers } from './trust-warnings.js';
 
 const leastAngle = 0.05;
 const leastCover = 0.001;
@@ -9,9 +10,14 @@ const mostMisfit = 0.05;
 
 /** The reasons to doubt what a blind method found. */
 export function blindWarnings(fit: Fit, outcome: Outcome): Warning[] {
-  return [similarEndmembers, unusedEndmembers, highResidual, unsettledRefinement].flatMap(
-    (doubt) => doubt(fit, outcome) ?? [],
-  );
+  return [
+    similarEndmembers(fit),
+    unusedEndmembers(fit, outcome),
+    uncertainEndmembers(fit),
+    highlyMixed(fit),
+    highResidual(fit, outcome) ?? structuredResidual(fit, outcome),
+    unsettledRefinement(fit),
+  ].filter((warning) => warning !== undefined);
 }
 
 function similarEndmembers({ model: { spectra } }: Fit): Warning | undefined {
@@ -22,7 +28,7 @@ function similarEndmembers({ model: { spectra } }: Fit): Warning | undefined {
   if (!nearest) return undefined;
   return {
     code: 'SIMILAR_ENDMEMBERS',
-    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain. The scene may hold fewer materials.`,
+    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain. The scene may hold fewer materials: try one fewer.`,
   };
 }
 
@@ -33,13 +39,13 @@ function angleBetween(left: number[], right: number[]): number {
 
 function unusedEndmembers({ findings }: Fit, { cover }: Outcome): Warning | undefined {
   const found = findings.refinement?.evidence.materials ?? cover.length;
-  const unused = cover.flatMap((share, row) => (share < leastCover || row >= found ? [row + 1] : []));
+  const unused = cover.flatMap((share, row) => (share < leastCover || row >= found ? [row] : []));
   if (unused.length === 0) return undefined;
-  const subject = unused.length > 1 ? `Endmembers ${unused.join(', ')} are` : `Endmember ${unused[0]} is`;
+  const subject = `${endmembersAt(unused)} ${unused.length > 1 ? 'are' : 'is'}`;
   const message =
     found < cover.length
-      ? `${subject} barely used or barely supported: only ${found} of the ${cover.length} materials can be told apart above the noise.`
-      : `${subject} used in under ${100 * leastCover}% of the scene. That is either a rare material or one too many.`;
+      ? `${subject} barely used or barely supported: only ${found} of the ${cover.length} materials can be told apart above the noise. Ask for ${found}.`
+      : `${subject} used in under ${100 * leastCover}% of the scene. That is either a rare material or one too many: see whether its map marks a real place.`;
   return { code: 'UNUSED_ENDMEMBER', message };
 }
 
@@ -49,14 +55,14 @@ function highResidual({ findings }: Fit, { residual, misfit, cover }: Outcome): 
   if (found > cover.length) {
     return {
       code: 'HIGH_RESIDUAL',
-      message: `The misfit is more than noise: the scene appears to hold ${found} materials, not ${cover.length}.`,
+      message: `The misfit is more than noise: the scene appears to hold ${found} materials, not ${cover.length}. Ask for ${found}.`,
     };
   }
   if (noise === undefined || residual <= mostResidualOverNoise * noise || misfit <= mostMisfit)
     return undefined;
   return {
     code: 'HIGH_RESIDUAL',
-    message: `The misfit is ${Math.round(100 * misfit)}% of a bright pixel, far above the noise. A material may be missing, or some pixels or bands corrupt; the residual map shows where.`,
+    message: `The misfit is ${Math.round(100 * misfit)}% of a bright pixel, far above the noise. A material may be missing, or some pixels or bands corrupt; the residual map shows where. Try one material more, or mask those pixels.`,
   };
 }
 
