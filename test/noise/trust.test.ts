@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { multipleScattering, whiteNoise } from '../../bench/accuracy/faults.js';
+import { variety, whiteNoise } from '../../bench/accuracy/faults.js';
 import { fields, remix } from '../../bench/accuracy/mixtures.js';
 import { randomFrom } from '../../bench/accuracy/random.js';
 import { estimateAbundances, synthesizeScene, unmix } from '../../lib/index.js';
@@ -32,8 +32,8 @@ describe('trust in a blind result', () => {
     expect(await codesOf(mixed)).toContain('HIGHLY_MIXED');
   });
 
-  it('warns of mixing that is not linear', async () => {
-    const codes = await codesOf(multipleScattering(clean, 1e-4, randomFrom(0)));
+  it('warns of a misfit far above the noise', async () => {
+    const codes = await codesOf(variety(0.03)(clean, 1e-4, randomFrom(0)));
     expect(codes.join()).toMatch(/STRUCTURED_RESIDUAL|HIGH_RESIDUAL/);
   });
 
