@@ -16,6 +16,32 @@ export const coded = inForms(forms, [
   ['EPSG:25832+5783', 9, 50], // with heights
 ]);
 
+export const doubtful = [
+  ...inForms(
+    ['tiff'],
+    [
+      ['EPSG:4801', 8, 47],
+      ['EPSG:21780', 8, 47],
+      ['EPSG:6622', -70, 50],
+      ['EPSG:6624', -70, 50],
+    ],
+  ),
+  ...inForms(
+    ['uncoded-wkt2'],
+    [
+      ['EPSG:4818', 15, 50],
+      ['EPSG:5221', 15, 50],
+    ],
+  ),
+  ...inForms(
+    ['envi'],
+    [
+      ['EPSG:8044', 14, 49],
+      ['EPSG:8045', 16, 49],
+    ],
+  ),
+];
+
 const shifted = '+ellps=intl +towgs84=-87,-98,-121,0.1,0.2,0.3,1.5';
 export const custom = inForms(
   ['tiff', 'wkt2'],

@@ -1,7 +1,17 @@
 // GDAL is slow, so a share of the cases runs. POSITION_SWEEP=300 runs all, and that many of the EPSG registry.
 import { expect, test } from 'vitest';
 import { createCubeWriter, describeFile } from '../../lib/io';
-import { coded, custom, forms, grids, headers, keyed, mappings, rotatedPole } from './position-cases';
+import {
+  coded,
+  custom,
+  doubtful,
+  forms,
+  grids,
+  headers,
+  keyed,
+  mappings,
+  rotatedPole,
+} from './position-cases';
 import { describeWithPython, runPython, scratchFolders } from './support';
 
 const folder = scratchFolders();
@@ -76,6 +86,14 @@ describeWithPython('GDAL puts the maps where it puts the scene', () => {
       { warned: false, metres: expect.closeTo(0) },
       { warned: true, metres: Number.POSITIVE_INFINITY },
     ]);
+  });
+
+  test('a system that readers may mistake is exact in one format, and never moves without a warning', {
+    timeout: 300_000,
+  }, async () => {
+    const maps = await carried(doubtful);
+    expect(listed(maps.filter(({ metres, warned }) => !warned && metres > 0.05))).toEqual([]);
+    expect(maps.filter(({ warned }) => !warned)).toHaveLength(doubtful.length);
   });
 
   test.runIf(registry)('the EPSG registry', { timeout: 3_600_000 }, async () => {

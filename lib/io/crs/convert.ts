@@ -3,6 +3,7 @@ import type { Georeference } from '../../georeference.js';
 import type { Warning } from '../../types.js';
 import { quoted } from '../faults.js';
 import { codeOfSystem } from './database.js';
+import { doubtsOf } from './doubts.js';
 import { fieldsOf, inUnitsOf, isNamedCode, namedInMapInfo, systemOfHeader } from './envi.js';
 import { systemOfCode } from './epsg.js';
 import { type GeoKeys, Key, Model, systemOfKeys, USER_DEFINED } from './geotiff.js';
@@ -57,9 +58,10 @@ export async function withWkt(path: string, given: Georeference, keepsHeader: bo
   const leansOnProj = keepsHeader && child(horizontalOf(wkt), 'EXTENSION');
   const system = await spelledOut(leansOnProj ? { epsg } : given);
   const [text, original] = [system, parseWkt(wkt)].map((tree) => tree && printWkt(tree));
+  const doubts = system && keepsHeader ? doubtsOf(path, system, 'GeoTIFF', epsg) : [];
   return {
     georeference: { ...given, wkt: text && text === original ? wkt : text },
-    warnings: system ? [] : lossOf(path, given, envi ? '' : ', or write GeoTIFF'),
+    warnings: system ? doubts : lossOf(path, given, envi ? '' : ', or write GeoTIFF'),
   };
 }
 
@@ -92,8 +94,10 @@ async function keysFor(given: Georeference): Promise<GeoKeys | undefined> {
 /** With its system in `geoKeys`. */
 export async function withGeoKeys(path: string, given: Georeference): Promise<Converted> {
   const geoKeys = await keysFor(given);
+  const uncoded = given.envi && geoKeys?.[Key.model] === USER_DEFINED && (await spelledOut(given));
+  const doubts = uncoded ? doubtsOf(path, uncoded, 'ENVI') : [];
   return {
     georeference: { transform: given.transform, geoKeys },
-    warnings: geoKeys ? [] : lossOf(path, given, given.envi && ', or write ENVI'),
+    warnings: geoKeys ? doubts : lossOf(path, given, given.envi && ', or write ENVI'),
   };
 }

@@ -114,7 +114,7 @@ function mapInfoOf(path: string, georeference: Georeference, t: GeoTransform): s
   if (matches(mapInfo, t)) return mapInfo;
   throw unsupported(
     path,
-    'cannot hold a sheared grid, or a rotated one of oblong pixels. Write GeoTIFF instead',
+    'cannot hold a sheared grid, or a rotated one of oblong pixels. Write GeoTIFF instead (--format geotiff)',
   );
 }
 
