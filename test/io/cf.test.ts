@@ -80,10 +80,7 @@ describe('one cube a variable', () => {
 
   test('a mapping without WKT gives its system', async () => {
     const { georeference } = await describeFile(path, { variable: 'parameters' });
-    expect(georeference).toMatchObject({
-      transform,
-      wkt: expect.stringMatching(/Transverse.Mercator.*-105/i),
-    });
+    expect(georeference).toEqual({ transform, epsg: 32613 });
   });
 
   test('longitude and latitude need no mapping, and may run north', async () => {

@@ -106,7 +106,7 @@ test('what cannot be written is reported at the start', async () => {
   await expectFailure(
     start('a.img', { georeference: { transform: [0, 1, 0.5, 0, 0, -1] } }),
     'UNSUPPORTED_FORMAT',
-    /sheared/,
+    /sheared.*--format geotiff/,
   );
   await expectFailure(start('a.tif', { bandNames: ['one'] }), 'INVALID_CUBE', /list of 4 strings/);
   await expectFailure(writeCube(at('a.tif'), { ...cubeOf(), width: 4 }), 'INVALID_CUBE', /32 samples/);
