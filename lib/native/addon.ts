@@ -24,6 +24,8 @@ export interface Addon {
     number
   >;
   configurePool(limits: Record<'threads' | 'maxWaitingJobs' | 'maxWaitingBytes', number>): void;
+  /** For a large buffer not yet written: it then takes a few page faults instead of thousands. */
+  preferHugePages(buffer: ArrayBufferLike): void;
 }
 
 export const packageRoot = join(__dirname, '..', '..');

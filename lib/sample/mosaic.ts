@@ -1,3 +1,5 @@
+import { addon } from '../native/addon.js';
+import { own } from '../native/own.js';
 import type { Steps } from '../native/steps.js';
 import { blankLike, copyWindow, planeOf } from '../tiling/copy.js';
 import { area, type Size } from '../tiling/windows.js';
@@ -36,7 +38,11 @@ export class Mosaic {
   /** Replaces what the place held. The window may be smaller than a patch. */
   *put(place: number, from: Cube, window: Window): Steps<void> {
     const at = { x: this.columnOf(place), y: 0 };
-    this.samples ??= blankLike(from, this.size);
+    if (!this.samples) {
+      this.samples = blankLike(from, this.size);
+      // No caller ever sees a sample, so the pool may read it in place.
+      addon().preferHugePages(own(this.samples.data).buffer);
+    }
     yield* copyWindow(from, window, this.samples, at);
     for (let y = 0; y < this.patch.height; y++) {
       const start = y * this.size.width + at.x;

@@ -41,6 +41,11 @@ void configurePool(const Napi::CallbackInfo& info) {
       {limits.integer("threads"), limits.number("maxWaitingJobs"), limits.number("maxWaitingBytes")});
 }
 
+void adviseHugePages(const Napi::CallbackInfo& info) {
+  auto buffer = info[0].As<Napi::ArrayBuffer>();
+  preferHugePages(buffer.Data(), buffer.ByteLength());
+}
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("start", Napi::Function::New(env, start));
   exports.Set("serve", Napi::Function::New(env, serve));
@@ -49,6 +54,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("describeBuild", Napi::Function::New(env, describeBuild));
   exports.Set("describePool", Napi::Function::New(env, describePool));
   exports.Set("configurePool", Napi::Function::New(env, configurePool));
+  exports.Set("preferHugePages", Napi::Function::New(env, adviseHugePages));
   return exports;
 }
 
