@@ -11,7 +11,7 @@ namespace {
 
 constexpr Index kProbePixels = 400;
 constexpr Index kEnoughPixels = 32;
-constexpr Index kCensusSamples = 1 << 19;
+constexpr Index kBlockSamples = 1 << 19;
 // Software marks missing samples with the extremes of float32, often without saying so.
 constexpr double kFillMagnitude = 3e38;
 
@@ -51,7 +51,7 @@ class Calibrator {
     }
     // One usable pixel proves that no band is dead.
     Matrix sample = usableAmong(spreadOver(source_.shape().pixels()));
-    if (sample.cols() < std::min(kEnoughPixels, source_.shape().pixels())) sample = sampleAfterCensus();
+    if (sample.cols() < std::min(kEnoughPixels, source_.shape().pixels())) sample = sampleAfterFullPass();
     if (options_.hapke) checkUnits(sample);
     return summarise(weighted(std::move(sample), weights(), options_.hapke));
   }
@@ -121,12 +121,12 @@ class Calibrator {
   }
 
   // Reads every pixel, leaves out the bands that are never valid, and samples the pixels valid in the rest.
-  Matrix sampleAfterCensus() {
+  Matrix sampleAfterFullPass() {
     const CubeShape& shape = source_.shape();
     std::vector<std::int16_t> invalidBands(shape.pixels(), -1);
     Matrix validPixels = Matrix::Zero(shape.bands, context_.slots());
     Matrix spectra(shape.bands, context_.slots());
-    const Index blockPixels = divideUp(kCensusSamples, shape.bands);
+    const Index blockPixels = divideUp(kBlockSamples, shape.bands);
     for (Index first = 0; first < shape.pixels(); first += blockPixels) {
       const Index count = std::min(blockPixels, shape.pixels() - first);
       const CubeView block = source_.read(context_, first, count);
