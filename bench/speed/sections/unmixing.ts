@@ -6,7 +6,7 @@ import { allThreads, measure, onOneAndAll, quick, ratios } from '../measure.js';
 import { pythonMissing, withPython } from '../python.js';
 import { type Report, type Target, threadHeadings, timeCells } from '../report.js';
 import { Contest, inJavaScript, inNumPy, type Rivalry } from '../rivals.js';
-import type { Scene } from '../scenes.js';
+import { pixelsOf, type Scene } from '../scenes.js';
 
 const names = {
   dense: 'dense JavaScript',
@@ -47,7 +47,7 @@ export async function unmixing(scene: Scene, { judgeThreads = false, inFull = fa
     nmf: await contest.raceNmf(peer, summary.residual),
   }));
 
-  const closest = inFull ? new Contest(scene, Infinity, iterations) : contest;
+  const closest = inFull ? new Contest(scene, pixelsOf(scene.cube), iterations) : contest;
   const reducedNumpy = await withPython(closest.sample, (peer) =>
     closest.race(inNumPy(names.reducedNumpy, 'reduced', peer), inFull && !quick ? iterations : most('numpy')),
   );
