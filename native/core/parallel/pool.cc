@@ -111,7 +111,10 @@ void Pool::submit(std::shared_ptr<Job> job) {
 void Pool::resume(std::shared_ptr<Job> job) {
   const Lock lock(mutex_);
   startThreads();
-  enqueue(waiting_.begin(), std::move(job));
+  // Behind the other calls that are under way, or they would starve. Only such a job waits with a start time.
+  const auto isNew = [](const auto& waiting) { return waiting->started_ == Clock::time_point{}; };
+  job->started_ = Clock::now();
+  enqueue(std::find_if(waiting_.begin(), waiting_.end(), isNew), std::move(job));
 }
 
 void Pool::enqueue(Queue::iterator position, std::shared_ptr<Job> job) {
