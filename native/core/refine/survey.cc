@@ -1,5 +1,7 @@
 #include "refine/survey.h"
 
+#include <optional>
+
 #include "linalg/blas.h"
 #include "linalg/krylov.h"
 #include "refine/outliers.h"
@@ -37,7 +39,9 @@ Survey project(Context& context, Scene& scene, const Moments& moments, int mater
 
 }  // namespace
 
-Survey surveyScene(Context& context, Scene& scene, Moments moments, int materials, bool robust) {
+Survey surveyScene(Context& context, Scene& scene, const Moments& moments, int materials, bool robust) {
+  // Copied only if need be: with thousands of bands that takes long, and cannot be cancelled.
+  std::optional<Moments> screened;
   std::vector<Index> outliers;
   Survey survey = project(context, scene, moments, materials, outliers);
   for (int round = 0; robust && round < kMostScreenings; ++round) {
@@ -45,8 +49,9 @@ Survey surveyScene(Context& context, Scene& scene, Moments moments, int material
     outliers.insert(outliers.end(), found.pixels.begin(), found.pixels.end());
     leaveOut(found.pixels, survey.cloud);
     if (!found.bendAxes) break;
-    removeFromMoments(context, scene, found.pixels, survey.pixels, moments);
-    survey = project(context, scene, moments, materials, outliers);
+    if (!screened) screened = moments;
+    removeFromMoments(context, scene, found.pixels, survey.pixels, *screened);
+    survey = project(context, scene, *screened, materials, outliers);
   }
   survey.outliers = static_cast<Index>(outliers.size());
   return survey;

@@ -31,6 +31,6 @@ struct Survey {
 };
 
 // One pass over the cube; if `robust`, another for each time that outliers had bent the axes.
-Survey surveyScene(Context& context, Scene& scene, Moments moments, int materials, bool robust);
+Survey surveyScene(Context& context, Scene& scene, const Moments& moments, int materials, bool robust);
 
 }  // namespace hyperunmix
