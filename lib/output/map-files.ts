@@ -13,6 +13,12 @@ export interface MapLayout {
   precision?: Precision;
 }
 
+/** As `Promise.all`, but it fails only once nothing is being written any more. */
+export async function allOf(writes: (Promise<void> | undefined)[]): Promise<void> {
+  await Promise.allSettled(writes);
+  await Promise.all(writes);
+}
+
 /** The rasters of a result, written a window at a time. */
 export class MapFiles {
   private readonly writers = new Map<keyof Maps, CubeWriter>();
@@ -50,7 +56,7 @@ export class MapFiles {
   }
 
   async write(window: Window, maps: Maps): Promise<void> {
-    for (const [name, layer] of layersOf(maps)) await this.writers.get(name)?.write(window, layer);
+    await allOf(layersOf(maps).map(([name, layer]) => this.writers.get(name)?.write(window, layer)));
   }
 
   async finish(): Promise<void> {

@@ -7,7 +7,7 @@ import type { Cube, Spectra, Summary } from '../types.js';
 import { modelText } from '../write-model.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
-import { MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
+import { allOf, MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
 import { type Naming, nameMaterials, numberedNames } from './naming.js';
 
 const REPORT_FILE = 'report.html';
@@ -58,8 +58,8 @@ export class ResultWriter {
     const { window, maps } = tile;
     this.started ??= this.start(tile);
     const { files, preview } = await this.started;
-    await preview?.add(window, await this.colorsOf(tile), maps);
-    await files.write(window, maps);
+    const colors = preview && (await this.colorsOf(tile));
+    await allOf([files.write(window, maps), preview?.add(window, colors, maps)]);
   };
 
   /** Completes every file but the summary, and returns what that should hold. */

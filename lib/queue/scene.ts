@@ -13,6 +13,7 @@ import { loadSurvey, loadSurveyPlan, storeSurveyPlan } from './surveys.js';
 import { storePlan, wasSplitByEarlierRelease } from './tile-files.js';
 import { assembleTiles } from './tiles.js';
 import { SHARES, type SplitProgress } from './wait.js';
+import { readingAhead } from './work-files.js';
 
 /** Leaves `runScene`, whose checks have passed, without a result. */
 class ChildrenQueued extends Error {}
@@ -78,7 +79,10 @@ function solverFor(attempt: Attempt, children: number): SceneSolver {
       if (children === 0)
         await queueChildren(attempt, 'survey', surveys, () => storeSurveyPlan(attempt, survey));
       const { materials } = await loadSurveyPlan(attempt);
-      sampling = { landmarksFor: materials, surveyed: (index) => loadSurvey(attempt, index) };
+      sampling = {
+        landmarksFor: materials,
+        surveyed: readingAhead(surveys, (index) => loadSurvey(attempt, index)),
+      };
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);
     const plan = await perform(planTiles(cube, { ...method, sampling }, budget, fitting));

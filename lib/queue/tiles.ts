@@ -9,7 +9,7 @@ import type { CubeDescription } from '../types.js';
 import type { Attempt } from './context.js';
 import { loadPlan, loadTile, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
 import { SHARES } from './wait.js';
-import { readPart } from './work-files.js';
+import { readingAhead, readPart } from './work-files.js';
 
 /** What a child job returns through Redis. Only a tile has totals. */
 interface PartOutcome {
@@ -61,10 +61,11 @@ export async function assembleTiles(
   const { model } = plan.fit;
   const common = { endmembers: endmembersOf(model), model };
   const from = SHARES.sample + SHARES.tiles;
+  const load = readingAhead(windows.length, (index) => loadTile(attempt, model, index, windows[index]));
   for (const [index, window] of windows.entries()) {
     throwIfAborted(signal);
     onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / windows.length });
-    await onTile({ ...common, window, ...(await loadTile(attempt, model, index, window)) });
+    await onTile({ ...common, window, ...(await load(index)) });
   }
   return result;
 }

@@ -8,6 +8,8 @@ import { readWindow } from '../tiling/read.js';
 import type { Cube, CubeDescription, Window } from '../types.js';
 import type { Attempt } from './context.js';
 
+const FILES_AT_ONCE = 3;
+
 export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
   const file = await StagedFile.create(await workspace.file(name), true);
   try {
@@ -71,4 +73,24 @@ export async function readPart(
   } finally {
     await scene.close();
   }
+}
+
+/** For files that are taken in order by the one step that no other worker can share. */
+export function readingAhead<Value>(
+  count: number,
+  read: (index: number) => Promise<Value>,
+): (index: number) => Promise<Value> {
+  const started = new Map<number, Promise<Value>>();
+  return (index) => {
+    for (let next = index; next < Math.min(index + FILES_AT_ONCE, count); next++) {
+      if (started.has(next)) continue;
+      const reading = read(next);
+      // Its failure counts when its turn comes.
+      reading.catch(() => {});
+      started.set(next, reading);
+    }
+    const wanted = started.get(index) as Promise<Value>;
+    started.delete(index);
+    return wanted;
+  };
 }
