@@ -1,6 +1,7 @@
 #include "kernels.h"
 
 #include "abundance/least_squares.h"
+#include "linalg/tile_view.h"
 #include "scene/moments.h"
 #include "scene/reduced.h"
 #include "simd/product_sums.h"
@@ -81,8 +82,8 @@ class Rig {
 
   // From the last least-squares answer.
   void startIterating() {
-    for (Index i = 0; i < abundances_.count() * abundances_.stride(); ++i) {
-      smooth_[0][i] = proxInput_[0][i] = abundances_[0][i] += 1e-3f;
+    for (Index tile = 0; tile < scene_.tiles(); ++tile) {
+      viewOf(smooth_, tile) = viewOf(proxInput_, tile) = viewOf(abundances_, tile) += 1e-3f;
     }
   }
 
@@ -114,7 +115,7 @@ class Rig {
   double sumOperations(double rows) const { return misfitOperations() + m_ + 2 * rows * m_ + m_ * (m_ + 1); }
 
   double timeSweep(bool updates) {
-    const auto stvmlu = kernels<StvmluKernels<float>>();
+    const auto stvmlu = stvmluKernels<float>(count_);
     EndmemberSpan<float> span(reduced_, count_);
     span.moveTo(endmembers_);
     forEachTile(context_, scene_.tiles(), [&](Index tile, int) { span.project(tile); });
@@ -131,8 +132,9 @@ class Rig {
       chunks.forEach(context_, [&](const Chunk& chunk) {
         for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
           if (updates) {
-            stvmlu.updateAbundances(endmembers, {0.1f, 0.1f, 0.01f}, span[tile], smooth_[tile],
-                                    proxInput_[tile], abundances_[tile], scratch[chunk.slot]);
+            stvmlu.updateAbundances(endmembers, {0.1f, 0.1f, 0.01f, smooth_.stride()}, span[tile],
+                                    smooth_[0] + tile * kTile, proxInput_[0] + tile * kTile,
+                                    abundances_[tile], scratch[chunk.slot]);
           } else {
             span.project(tile);
           }
@@ -156,7 +158,8 @@ class Rig {
   const Matrix basis_;  // its first columns span the endmembers
   const Matrix endmembers_;
   const ReducedScene<float> reduced_;
-  Tiles<float> abundances_, proxInput_, smooth_;
+  Tiles<float> abundances_;
+  Planes<float> proxInput_, smooth_;
 };
 
 }  // namespace

@@ -31,6 +31,12 @@ struct Image {
   Grid grid;
 };
 
+template <class T>
+auto mapsOf(Planes<T>& planes, Index pixels) {
+  return Eigen::Map<RowMatrix<T>, 0, Eigen::OuterStride<>>(planes[0], planes.maps(), pixels,
+                                                           {planes.stride()});
+}
+
 // The output is v − div(dual) for a feasible dual, whose value is ½‖v‖² − ½‖u‖². So the gap follows from u
 // alone.
 double gapOf(const Image& image, const Matrix& u, double weight) {
@@ -51,19 +57,22 @@ TEST_CASE_TEMPLATE("the TV prox closes its duality gap", T, float, double) {
     for (const auto& [width, height] : shapes) {
       for (const bool masked : {false, true}) {
         const Image image(width, height, masked);
-        const Tiles<T> input = toTiles<T>(image.values);
-        Tiles<T> output(2, input.count());
+        Planes<T> input(2, tileCount(width * height)), output(2, tileCount(width * height));
+        mapsOf(input, width * height) = image.values.cast<T>();
+        const auto result = [&]() -> Matrix {
+          return mapsOf(output, width * height).template cast<double>();
+        };
         TvProx<T> prox(harness.context, image.grid, 2, 10, target);
         const auto pixels = static_cast<double>(width * height);
 
         const double variation = prox.apply(harness.context, input, kWeight, output);
-        const Matrix early = fromTiles(output, width * height);
+        const Matrix early = result();
         CHECK(std::abs(variation - image.variation(early)) < slack * pixels);
         CHECK(std::abs(prox.dualityGap(harness.context, output, kWeight) - gapOf(image, early, kWeight)) <
               slack * pixels);
 
         for (int round = 0; round < 60; ++round) prox.apply(harness.context, input, kWeight, output);
-        CHECK(std::abs(gapOf(image, fromTiles(output, width * height), kWeight)) < slack * pixels);
+        CHECK(std::abs(gapOf(image, result(), kWeight)) < slack * pixels);
       }
     }
   }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "linalg/tile_view.h"
 #include "parallel/chunks.h"
 #include "tv/prox.h"
 
@@ -30,13 +31,14 @@ class Admm {
         count_(static_cast<int>(endmembers.cols())),
         solver_(context.slots(), endmembers, constraint),
         abundances_(abundances),
-        scratch_(2 * count_ + 1, context.slots()),
+        penalties_(count_, context.slots()),
+        previous_(count_, context.slots()),
         tileSums_(kSums, abundances.count()),
         entries_(static_cast<double>(grid.width * grid.height * count_)) {
     if (options.alpha == 0) return;
     prox_.emplace(context, grid, count_);
-    proxInput_ = Tiles<T>(count_, abundances.count());
-    smooth_ = Tiles<T>(count_, abundances.count());
+    proxInput_ = Planes<T>(count_, abundances.count());
+    smooth_ = Planes<T>(count_, abundances.count());
   }
 
   Convergence run() {
@@ -59,16 +61,14 @@ class Admm {
 
  private:
   enum Sum { kCost, kSplit, kChange, kSums };
-  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
+  using Tile = TileView<T>;
   using Row = Eigen::Map<const Eigen::Array<T, kTile, 1>>;
-
-  Tile view(T* values) const { return {values, kTile, count_}; }
 
   void start() {
     forEachTile(context_, abundances_.count(), [&](Index tile, int slot) {
       solver_.solve(slot, scene_.coordinates(tile), abundances_[tile]);
-      view(abundances_[tile]).colwise() *= Row(scene_.used(tile));
-      if (prox_) view(smooth_[tile]) = view(proxInput_[tile]) = view(abundances_[tile]);
+      viewOf(abundances_, tile).colwise() *= Row(scene_.used(tile));
+      if (prox_) viewOf(smooth_, tile) = viewOf(proxInput_, tile) = viewOf(abundances_, tile);
     });
     if (!prox_) return;
     // A prox weight near 0.05 lets ten steps of it settle.
@@ -93,16 +93,16 @@ class Admm {
 
   void updateTile(Index tile, int slot, double previousMu) {
     const Row used(scene_.used(tile));
-    Tile s = view(abundances_[tile]);
-    Tile penalty = view(scratch_[slot]);
-    Tile previous = view(scratch_[slot] + count_ * kTile);
+    Tile s = viewOf(abundances_, tile);
+    Tile penalty = viewOf(penalties_, slot);
+    Tile previous = viewOf(previous_, slot);
     previous = s;
     penalty.setZero();
     if (options_.lambda > 0) penalty = T(options_.lambda / 2) / (s + T(kRootOffset)).sqrt();
     if (prox_) {
-      Tile multiplier = view(proxInput_[tile]);
-      multiplier = (multiplier - view(smooth_[tile])) * T(previousMu / mu_);
-      penalty += T(mu_) * (multiplier - view(smooth_[tile]));
+      Tile multiplier = viewOf(proxInput_, tile);
+      multiplier = (multiplier - viewOf(smooth_, tile)) * T(previousMu / mu_);
+      penalty += T(mu_) * (multiplier - viewOf(smooth_, tile));
     }
 
     solver_.solve(slot, scene_.coordinates(tile), s.data(), penalty.data(), true);
@@ -112,11 +112,11 @@ class Admm {
     sums[kChange] = (s - previous).square().sum();
     sums[kSplit] = 0;
     if (prox_) {
-      const Tile smooth = view(smooth_[tile]);
-      view(proxInput_[tile]) += smooth + T(kRelaxation) * (s - smooth);
+      const Tile smooth = viewOf(smooth_, tile);
+      viewOf(proxInput_, tile) += smooth + T(kRelaxation) * (s - smooth);
       sums[kSplit] = (s - smooth).square().sum();
     }
-    T* misfit = scratch_[slot] + 2 * count_ * kTile;
+    alignas(64) T misfit[kTile];
     products_.misfit(narrowEndmembers_.data(), scene_.rank(), count_, s.data(), scene_.coordinates(tile),
                      scene_.remainder(tile), misfit);
     sums[kCost] = Row(misfit).sum() / 2;
@@ -135,9 +135,10 @@ class Admm {
   ConstrainedLeastSquares<T> solver_;
   std::optional<TvProx<T>> prox_;
   Tiles<T>& abundances_;
-  Tiles<T> proxInput_;
-  Tiles<T> smooth_;
-  Tiles<T> scratch_;
+  Planes<T> proxInput_;
+  Planes<T> smooth_;
+  Tiles<T> penalties_;
+  Tiles<T> previous_;
   Matrix tileSums_;
   Eigen::Vector3d sums_ = Eigen::Vector3d::Zero();
   double entries_;

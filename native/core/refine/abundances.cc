@@ -3,6 +3,7 @@
 #include "abundance/estimate.h"
 #include "base/error.h"
 #include "linalg/solve.h"
+#include "linalg/tile_view.h"
 #include "refine/denoise.h"
 #include "refine/variety.h"
 #include "tv/prox.h"
@@ -55,11 +56,11 @@ class MapSolver {
       std::fill_n(coefficients[tile], coefficients.stride(), T{0});
       solver_.solve(slot, pixels_.tiles[tile], coefficients[tile]);
       // A dark material adds little light, so without a cost it would pad any pixel to absorb its misfit.
-      const TileRow<T> excess = (view(coefficients, tile).rowwise().sum() - 1).max(T{0}).min(T{1});
+      const TileRow<T> excess = (viewOf(coefficients, tile).rowwise().sum() - 1).max(T{0}).min(T{1});
       brightnessCost(tile) =
           T(model_.brightnessCost) * excess * pixels_.energy(tile, 0, pixels_.dimensions());
       if (model_.brightnessCost == 0) return;
-      view(penalties_, slot).colwise() = brightnessCost(tile);
+      viewOf(penalties_, slot).colwise() = brightnessCost(tile);
       solver_.solve(slot, pixels_.tiles[tile], coefficients[tile], penalties_[slot], true);
     });
   }
@@ -70,20 +71,21 @@ class MapSolver {
     const double gain = gains_.mean(), mu = 2 / gain;
     solver_.setEndmembers(mixing_, mu + ridge_);
     TvProx<T> prox(context_, grid, model_.materials, 1);
-    Tiles<T> proxInput(model_.materials, tiles), smooth(model_.materials, tiles);
-    forEachTile(context_, tiles, [&](Index tile, int) { view(proxInput, tile) = view(coefficients, tile); });
+    Planes<T> proxInput(model_.materials, tiles), smooth(model_.materials, tiles);
+    forEachTile(context_, tiles,
+                [&](Index tile, int) { viewOf(proxInput, tile) = viewOf(coefficients, tile); });
 
     for (int round = 0; round < kRounds; ++round) {
-      view(smooth, tiles - 1).setZero();
+      viewOf(smooth, tiles - 1).setZero();
       prox.apply(context_, proxInput, model_.tvWeight * noise_ / (std::sqrt(gain) * mu), smooth);
       forEachTile(context_, tiles, [&](Index tile, int slot) {
-        Tile multiplier = view(proxInput, tile), penalty = view(penalties_, slot),
-             s = view(coefficients, tile);
-        multiplier -= view(smooth, tile);
-        penalty = (T(mu) * (multiplier - view(smooth, tile))).colwise() + brightnessCost(tile);
+        TileView<T> multiplier = viewOf(proxInput, tile), penalty = viewOf(penalties_, slot),
+                    s = viewOf(coefficients, tile);
+        multiplier -= viewOf(smooth, tile);
+        penalty = (T(mu) * (multiplier - viewOf(smooth, tile))).colwise() + brightnessCost(tile);
         const TileRow<T> slope = T(kSparsity * model_.tvWeight) * deviation(tile).square();
         for (int m = 0; m < model_.materials; ++m) {
-          penalty.col(m) += slope / (view(smooth, tile).col(m).max(T{0}) +
+          penalty.col(m) += slope / (viewOf(smooth, tile).col(m).max(T{0}) +
                                      deviation(tile) * T(std::sqrt(gains_[m])) + T(1e-12));
         }
         solver_.solve(slot, pixels_.tiles[tile], s.data(), penalty.data(), true);
@@ -93,10 +95,6 @@ class MapSolver {
   }
 
  private:
-  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
-
-  Tile view(Tiles<T>& values, Index tile) const { return Tile(values[tile], kTile, model_.materials); }
-
   auto deviation(Index tile) { return rowOf(perPixel_[tile], 0); }  // of the noise that denoising left
   auto brightnessCost(Index tile) { return rowOf(perPixel_[tile], 1); }
 

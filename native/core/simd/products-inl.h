@@ -19,10 +19,22 @@ constexpr int kOuterColumns = kHas32Registers ? 6 : 3;
 // overlap.
 template <class T>
 inline void fetchAhead(const T* value, Index distance) {
-  __builtin_prefetch(value + distance, 0, 2);
+  __builtin_prefetch(value + distance);
 }
 template <class T>
 inline void fetchAhead(const T*, std::nullptr_t) {}
+
+// The same for memory that is best fetched in order, whatever the order of its use.
+template <class T>
+struct Lookahead {
+  const T* next;
+
+  template <int values>
+  void fetch() {
+    UNROLLED_FOR (int i = 0; i < values; i += 64 / sizeof(T)) fetchAhead(next, i);
+    next += values;
+  }
+};
 
 constexpr int kVectorsPerLine = 64 / kVectorBytes;
 

@@ -78,6 +78,39 @@ inline Vec<T> splat(T value) {
   return value - Vec<T>{};
 }
 
+// For a vector that may be the last of a row, with only `count` values left. The other lanes load as zero.
+template <class T>
+inline Vec<T> loadUpTo(const T* from, int count) {
+  if (count >= kLanes<T>) return load(from);
+#if defined(HYPERUNMIX_TARGET_avx512)
+  if constexpr (sizeof(T) == sizeof(float)) {
+    return _mm512_maskz_loadu_ps((1u << count) - 1, from);
+  } else {
+    return _mm512_maskz_loadu_pd((1u << count) - 1, from);
+  }
+#else
+  Vec<T> values{};
+  UNROLLED_FOR (int lane = 0; lane < kLanes<T> - 1; ++lane) values[lane] = lane < count ? from[lane] : 0;
+  return values;
+#endif
+}
+
+template <class T>
+inline void storeUpTo(T* to, int count, Vec<T> values) {
+  if (count >= kLanes<T>) return store(to, values);
+#if defined(HYPERUNMIX_TARGET_avx512)
+  if constexpr (sizeof(T) == sizeof(float)) {
+    _mm512_mask_storeu_ps(to, (1u << count) - 1, values);
+  } else {
+    _mm512_mask_storeu_pd(to, (1u << count) - 1, values);
+  }
+#else
+  UNROLLED_FOR (int lane = 0; lane < kLanes<T> - 1; ++lane) {
+    if (lane < count) to[lane] = values[lane];
+  }
+#endif
+}
+
 template <class V>
 inline V max(V a, V b) {
   return a > b ? a : b;
@@ -88,9 +121,38 @@ inline V min(V a, V b) {
   return a < b ? a : b;
 }
 
+// The same. Against a constant, GCC would compare and then select.
+#if defined(HYPERUNMIX_TARGET_avx512)
+inline Vec<float> max(Vec<float> a, Vec<float> b) { return _mm512_maskz_max_ps(0xffff, a, b); }
+inline Vec<float> min(Vec<float> a, Vec<float> b) { return _mm512_maskz_min_ps(0xffff, a, b); }
+inline Vec<double> max(Vec<double> a, Vec<double> b) { return _mm512_maskz_max_pd(0xff, a, b); }
+inline Vec<double> min(Vec<double> a, Vec<double> b) { return _mm512_maskz_min_pd(0xff, a, b); }
+#elif defined(HYPERUNMIX_TARGET_avx2)
+inline Vec<float> max(Vec<float> a, Vec<float> b) { return _mm256_max_ps(a, b); }
+inline Vec<float> min(Vec<float> a, Vec<float> b) { return _mm256_min_ps(a, b); }
+inline Vec<double> max(Vec<double> a, Vec<double> b) { return _mm256_max_pd(a, b); }
+inline Vec<double> min(Vec<double> a, Vec<double> b) { return _mm256_min_pd(a, b); }
+#endif
+
 template <class V>
 inline V abs(V value) {
-  return max(value, -value);
+  using Bits = decltype(value < value);
+  return V(Bits(value) & ~Bits(-V{}));
+}
+
+// Into [−bound, bound].
+template <class V>
+inline V clip(V value, V bound) {
+#if defined(HYPERUNMIX_TARGET_avx512)
+  constexpr int kLesserMagnitudeWithFirstSign = 2;
+  if constexpr (sizeof(value[0]) == sizeof(float)) {
+    return _mm512_range_ps(value, bound, kLesserMagnitudeWithFirstSign);
+  } else {
+    return _mm512_range_pd(value, bound, kLesserMagnitudeWithFirstSign);
+  }
+#else
+  return max(min(value, bound), -bound);
+#endif
 }
 
 template <class V>
@@ -131,6 +193,16 @@ struct Slide {
   static constexpr int from(int lane) { return lane + offset; }
 };
 
+// Lanes `offset` onwards of a followed by b. GCC would choose a slower instruction.
+template <int offset, class V>
+inline V slide(V a, V b) {
+#if defined(HYPERUNMIX_TARGET_avx512)
+  return V(_mm512_maskz_alignr_epi32(0xffff, __m512i(b), __m512i(a), offset * sizeof(a[0]) / 4));
+#else
+  return shuffle<Slide<offset>>(a, b);
+#endif
+}
+
 template <int distance>
 struct Partner {
   static constexpr int from(int lane) { return lane ^ distance; }
@@ -153,6 +225,44 @@ inline auto sumLanes(V value) {
 template <class V>
 inline auto maxLane(V value) {
   return foldLanes<kLanesOf<V> / 2>(value, [](V a, V b) { return max(a, b); });
+}
+
+// A bit for each lane that is above zero.
+template <class V>
+inline unsigned positiveLanes(V value) {
+#if defined(HYPERUNMIX_TARGET_avx512)
+  if constexpr (sizeof(value[0]) == sizeof(float)) {
+    return _mm512_cmp_ps_mask(value, V{}, _CMP_GT_OQ);
+  } else {
+    return _mm512_cmp_pd_mask(value, V{}, _CMP_GT_OQ);
+  }
+#elif defined(HYPERUNMIX_TARGET_avx2)
+  if constexpr (sizeof(value[0]) == sizeof(float)) {
+    return _mm256_movemask_ps(V(value > 0));
+  } else {
+    return _mm256_movemask_pd(V(value > 0));
+  }
+#else
+  unsigned lanes = 0;
+  UNROLLED_FOR (int lane = 0; lane < kLanesOf<V>; ++lane) lanes |= unsigned{value[lane] > 0} << lane;
+  return lanes;
+#endif
+}
+
+// As many values as a vector of doubles holds, from and to either precision.
+template <class T>
+inline Vec<double> loadWidened(const T* from) {
+#if defined(HYPERUNMIX_TARGET_avx512)
+  if constexpr (sizeof(T) == sizeof(float)) return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from));
+#endif
+  using Values = typename VectorOf<T, kLanes<double>>::Unaligned;
+  return __builtin_convertvector(*reinterpret_cast<const Values*>(from), Vec<double>);
+}
+
+template <class T>
+inline void storeNarrowed(T* to, Vec<double> values) {
+  using Values = typename VectorOf<T, kLanes<double>>::Unaligned;
+  *reinterpret_cast<Values*>(to) = __builtin_convertvector(values, Values);
 }
 
 // Steps through [0, count), at least one vector long, by whole vectors; the last one overlaps its neighbour

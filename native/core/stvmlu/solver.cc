@@ -5,6 +5,7 @@
 #include "abundance/least_squares.h"
 #include "base/error.h"
 #include "linalg/blas.h"
+#include "linalg/tile_view.h"
 #include "simd/product_sums.h"
 #include "stvmlu/layers.h"
 #include "stvmlu/span.h"
@@ -44,7 +45,7 @@ class Solver {
         mu_(options.mu) {
     if (options.alpha == 0) return;
     prox_.emplace(context, grid, count_);
-    smooth_ = Tiles<T>(count_, scene.tiles.count());
+    smooth_ = Planes<T>(count_, scene.tiles.count());
   }
 
   StvmluSolution<T> run() {
@@ -73,42 +74,45 @@ class Solver {
     double rootSum = 0;
     double largestChange = 0;
   };
-  using Tile = Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>>;
-
-  Tile view(T* values) const { return {values, kTile, count_}; }
 
   // Without TV the prox is the identity, and L is its input.
-  Tiles<T>& smooth() { return prox_ ? smooth_ : proxInput_; }
+  Planes<T>& smooth() { return prox_ ? smooth_ : proxInput_; }
 
   // S from NNLS, L = S and Δ = 0.
   void start() {
     ConstrainedLeastSquares<T> nnls(context_.slots(), layers_.endmembers(), Constraint::kNonnegative);
     sweep(0, [&](Index tile, int slot, Stats&) {
       nnls.solve(slot, scene_.coordinates(tile), abundances_[tile]);
-      view(abundances_[tile]).colwise() += T(kStartFloor) * Eigen::Array<T, kTile, 1>::Map(scene_.used(tile));
-      view(smooth()[tile]) = view(proxInput_[tile]) = view(abundances_[tile]);
+      viewOf(abundances_, tile).colwise() +=
+          T(kStartFloor) * Eigen::Array<T, kTile, 1>::Map(scene_.used(tile));
+      viewOf(smooth(), tile) = viewOf(proxInput_, tile) = viewOf(abundances_, tile);
     });
   }
 
   // The first layer's sums were taken by the sweep that last changed S.
   void updateLayers() {
     if (layers_.count() == 0) return;
-    layers_.update(0, sceneSums_.total(), abundanceSums_.total());
+    layers_.update(0, sceneSums_.total(), abundanceProducts());
     spanIsStale_ = true;
     for (int layer = 1; layer < layers_.count(); ++layer) {
       sweep(layer, [](Index, int, Stats&) {});
       liftedSums_.noalias() = span_.basis() * spanSums_.total();
-      layers_.update(layer, liftedSums_, abundanceSums_.total());
+      layers_.update(layer, liftedSums_, abundanceProducts());
     }
+  }
+
+  const RowMatrix<double>& abundanceProducts() {
+    return symmetricSums_ = abundanceSums_.total().template selfadjointView<Eigen::Lower>();
   }
 
   // Leaves S + Δ/μ in proxInput_.
   void updateAbundances() {
     const AdmmStep<T> step{static_cast<T>(mu_), static_cast<T>(multiplierFactor_),
-                           static_cast<T>(options_.lambda)};
+                           static_cast<T>(options_.lambda), proxInput_.stride()};
     sweep(0, [&](Index tile, int slot, Stats& stats) {
-      const auto change = kernels_.updateAbundances(endmembers_, step, span_[tile], smooth()[tile],
-                                                    proxInput_[tile], abundances_[tile], scratch_[slot]);
+      const auto change =
+          kernels_.updateAbundances(endmembers_, step, span_[tile], smooth()[0] + tile * kTile,
+                                    proxInput_[0] + tile * kTile, abundances_[tile], scratch_[slot]);
       stats.rootSum += change.rootSum;
       stats.largestChange = std::max<double>(stats.largestChange, change.largest);
     });
@@ -143,7 +147,8 @@ class Solver {
     if (calmIterations_ < kCalmIterations) return false;
     std::atomic<bool> close{true};
     forEachTile(context_, abundances_.count(), [&](Index tile, int) {
-      if (close && (view(abundances_[tile]) - view(smooth()[tile])).abs().maxCoeff() >= options_.tolerance)
+      if (close &&
+          (viewOf(abundances_, tile) - viewOf(smooth(), tile)).abs().maxCoeff() >= options_.tolerance)
         close = false;
     });
     return close;
@@ -188,7 +193,7 @@ class Solver {
   const StvmluOptions& options_;
   const int count_;
   const Chunks chunks_;
-  const StvmluKernels<T> kernels_ = kernels<StvmluKernels<T>>();
+  const StvmluKernels<T> kernels_ = stvmluKernels<T>(count_);
 
   Layers layers_;
   EndmemberSpan<T> span_;
@@ -197,8 +202,8 @@ class Solver {
   RowMatrix<T> matrix_, transposed_, gram_;
   ReducedEndmembers<T> endmembers_{};
   Tiles<T> abundances_;  // S
-  Tiles<T> proxInput_;   // S + Δ/μ
-  Tiles<T> smooth_;      // L
+  Planes<T> proxInput_;  // S + Δ/μ
+  Planes<T> smooth_;     // L
   std::optional<TvProx<T>> prox_;
 
   Tiles<T> scratch_;
@@ -206,6 +211,7 @@ class Solver {
   ProductSums<T> spanSums_;   // and in the span's
   RowMatrix<double> liftedSums_;
   ProductSums<T> abundanceSums_;  // S·D·Sᵀ
+  RowMatrix<double> symmetricSums_;
   std::vector<Stats> chunkStats_;
   double mu_;
   double multiplierFactor_ = 0;  // Δ = multiplierFactor_·(proxInput_ − L)

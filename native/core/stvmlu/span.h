@@ -11,7 +11,10 @@ template <class T>
 class EndmemberSpan {
  public:
   EndmemberSpan(const ReducedScene<T>& scene, int count)
-      : scene_(scene), basis_(scene.rank(), count), tiles_(count + 2, scene.tiles.count()) {}
+      : scene_(scene),
+        kernels_(stvmluKernels<T>(count)),
+        basis_(scene.rank(), count),
+        tiles_(count + 2, scene.tiles.count()) {}
 
   // Orthonormal in the scene's coordinates, with a zero column for each dimension that the span lacks.
   const Matrix& basis() const { return basis_; }
@@ -42,7 +45,7 @@ class EndmemberSpan {
 
  private:
   const ReducedScene<T>& scene_;
-  const StvmluKernels<T> kernels_ = kernels<StvmluKernels<T>>();
+  const StvmluKernels<T> kernels_;
   Matrix basis_;
   RowMatrix<T> narrow_, transposed_;
   Tiles<T> tiles_;

@@ -24,6 +24,7 @@ struct AdmmStep {
   T mu;
   T multiplierFactor;
   T lambda;
+  Index planeStride;  // of L and of the prox's input
 };
 
 template <class T>
@@ -40,15 +41,26 @@ struct StvmluKernels {
   // Reduces a tile further, to the span of the orthonormal `basis` (whose Gram matrix is not read).
   void (*project)(const ReducedEndmembers<T>& basis, const T* reduced, T* projected);
 
-  // With D = 1/‖x − As‖, adds data·D·Sᵀ and S·D·Sᵀ to their lane sums. Returns Σ‖x − As‖.
+  // With D = 1/‖x − As‖, adds data·D·Sᵀ and at least the lower triangle of S·D·Sᵀ to their lane sums. Returns
+  // Σ‖x − As‖.
   T (*weigh)(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, const T* data,
              int dataRows, T* dataSums, T* abundanceSums, T* scratch);
 
-  // Eq. 13, with L in `smooth` and Δ = multiplierFactor·(proxInput − smooth). Leaves the next S + Δ/μ in
-  // `proxInput`, which may be `smooth`.
+  // Eq. 13, with the tile's place in the planes of L at `smooth`, and Δ = multiplierFactor·(proxInput −
+  // smooth). Leaves the next S + Δ/μ in `proxInput`, which may be `smooth`.
   AbundanceChange<T> (*updateAbundances)(const ReducedEndmembers<T>& endmembers, const AdmmStep<T>& step,
                                          const T* reduced, const T* smooth, T* proxInput, T* abundances,
                                          T* scratch);
 };
+
+template <class T>
+struct StvmluKernelChoice {
+  StvmluKernels<T> (*forMaterials)(int count);
+};
+
+template <class T>
+StvmluKernels<T> stvmluKernels(int materials) {
+  return kernels<StvmluKernelChoice<T>>().forMaterials(materials);
+}
 
 }  // namespace hyperunmix

@@ -1,12 +1,9 @@
 #include "stvmlu/updates.h"
 
-#include "simd/products-inl.h"
+#include "stvmlu/few_materials-inl.h"
 
 namespace hyperunmix {
 namespace {
-
-// From one tile of a reduced scene to the next.
-constexpr Index tileStride(int rank) { return (rank + 2) * kTile; }
 
 template <class T>
 void project(const ReducedEndmembers<T>& basis, const T* reduced, T* projected) {
@@ -32,7 +29,7 @@ T robustWeights(const ReducedEndmembers<T>& endmembers, const T* reduced, const 
   for (int p = 0; p < kTile; p += kLanes<T>) {
     const Vec<T> norm = sqrt(load(weights + p));
     total += norm;
-    store(weights + p, 1 / max(norm, splat(T(kLeastResidual))));
+    store(weights + p, robustWeight<T>(norm));
   }
   return sumLanes(total);
 }
@@ -58,7 +55,6 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
                                     const T* reduced, const T* smooth, T* proxInput, T* abundances,
                                     T* scratch) {
   const int count = endmembers.count;
-  const T* used = reduced + (endmembers.rank + 1) * kTile;
   T* weights = scratch;
   T* observed = weights + kTile;           // Aᵀx
   T* modelled = observed + count * kTile;  // AᵀAs
@@ -66,38 +62,29 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
   multiply(endmembers.transposed, count, endmembers.rank, reduced, observed);
   multiply(endmembers.gram, count, count, abundances, modelled);
 
-  const auto [mu, multiplierFactor, lambda] = step;
-  const T inverseMu = 1 / mu;
-  const T halfLambda = max(lambda / 2, T(1e-30));  // so that a pixel left out is not 0/0
-  const Vec<T> zero{};
-  Vec<T> largest{}, rootSum{};
-  for (int row = 0; row < count * kTile; row += kTile) {
-    for (int p = 0, i = row; p < kTile; p += kLanes<T>, i += kLanes<T>) {
-      fetchAhead(smooth + i, count * kTile);
-      fetchAhead(proxInput + i, count * kTile);
-      const Vec<T> s = load(abundances + i);
+  AbundanceRule<T> rule(step, reduced + (endmembers.rank + 1) * kTile, smooth, proxInput, abundances);
+  for (int m = 0; m < count; ++m) {
+    for (int p = 0; p < kTile; p += kLanes<T>) {
       const Vec<T> weight = load(weights + p);
-      const Vec<T> multiplier = multiplierFactor * (load(proxInput + i) - load(smooth + i));
-      // Either term may be negative, and then belongs below the line: the fixed points stay the same.
-      const Vec<T> fit = load(observed + i) * weight;
-      const Vec<T> pull = mu * load(smooth + i) - multiplier;
-      const Vec<T> above = max(fit, zero) + max(pull, zero);
-      const Vec<T> below = load(modelled + i) * weight + mu * s - min(fit, zero) - min(pull, zero);
-      // s·above / (below + λ/(2√s)), with one division.
-      const Vec<T> root = sqrt(s);
-      const Vec<T> next =
-          max(s * above * root / (below * root + halfLambda), load(used + p) * T(kLeastAbundance));
-      store(abundances + i, next);
-      store(proxInput + i, next + multiplier * inverseMu);
-      largest = max(largest, abs(next - s));
-      rootSum += sqrt(next);
+      rule.apply(m, p, weight * load(observed + m * kTile + p), weight * load(modelled + m * kTile + p));
     }
   }
-  return {maxLane(largest), sumLanes(rootSum)};
+  return rule.change();
+}
+
+template <class T, int count = kFewMaterials>
+StvmluKernels<T> kernelsFor(int materials) {
+  if constexpr (count < 2) {
+    return {project<T>, weigh<T>, updateAbundances<T>};
+  } else {
+    using Few = FewMaterials<T, count>;
+    if (materials == count) return {Few::project, Few::weigh, Few::updateAbundances};
+    return kernelsFor<T, count - 1>(materials);
+  }
 }
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(StvmluKernels, project<T>, weigh<T>, updateAbundances<T>)
+HYPERUNMIX_PUBLISH(StvmluKernelChoice, kernelsFor<T>)
 
 }  // namespace hyperunmix

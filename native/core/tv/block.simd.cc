@@ -7,273 +7,249 @@
 //   u = v − div(lead);   dual' = clip(lead + ∇u / 8, ±w);   lead = dual' + momentum·(dual' − dual)
 //
 // The steps sweep down the block together, each a row behind the one before, so that a row is fetched from
-// memory once for all of them. Each takes a few rows at a turn, side by side in registers, and the next finds
-// them in the first-level cache. Stores are the scarcest thing, so neither u nor the lead is kept: a step
-// reads the last two duals and overwrites the older.
+// memory once for all of them. A turn takes a few rows, side by side in registers, and goes across them in
+// panels that fit the first-level cache. Neither u nor the lead is kept: a step reads the last two duals and
+// overwrites the older.
 namespace hyperunmix {
 namespace {
-
-// Maps smaller than this stay in the cache from one call to the next.
-constexpr Index kCachedPixels = 1 << 15;
-
-template <class T>
-inline void copyTimes(T factor, const T* from, int count, T* to) {
-  if (count >= kLanes<T>) return inVectors<T>(count, [&](int i) { store(to + i, factor * load(from + i)); });
-  UNROLLED_FOR (int i = 0; i < kLanes<T> - 1; ++i) {
-    if (i < count) to[i] = factor * from[i];
-  }
-}
 
 template <class T, bool masked>
 class Wavefront {
  public:
-  Wavefront(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch)
+  Wavefront(const TvMap<T>& map, const TvBlock& block, T* duals, double* rowSums, T* scratch)
       : map_(map),
-        block_(block),
+        inner_(block.inner),
+        outer_(block.outer),
+        pitch_(block.pitch),
+        duals_(duals),
         rowSums_(rowSums),
-        left_(max<Index>(0, block.left - tvColumnMargin(map.steps))),
-        top_(max<Index>(0, block.top - tvRowMargin(map.steps))),
-        bottom_(min(map.height, block.bottom + tvRowMargin(map.steps))),
-        width_(static_cast<int>(min(map.width, block.right + tvColumnMargin(map.steps)) - left_)),
+        width_(static_cast<int>(outer_.right - outer_.left)),
         length_(static_cast<int>(roundUp(width_, kLanes<T>))),
-        rowSize_(kFields * (length_ + kLanes<T>)),
-        rows_(scratch),
-        primals_(rows_ + (map.steps + kRows + 1) * rowSize_),
-        zeros_(primals_ + (map.steps + 1) * length_),
-        leftBounds_(zeros_ + length_),
+        column_(tvRowsAlive(map.steps) * kCell),
+        primals_(scratch),
+        carried_(primals_ + (map.steps + 1) * length_),
+        leftBounds_(carried_ + (map.steps + 1) * kRows * kLanes<T>),
         upBounds_(leftBounds_ + length_),
-        line_(upBounds_ + length_) {
-    clear(rows_, line_);
+        cells_(upBounds_ + length_ + map.steps * kCell) {
+    clear(primals_, cellAt(length_, outer_.top + 1));
     for (int x = 1; x < width_; ++x) leftBounds_[x] = map.weight;
   }
 
-  // Rows beyond the block are zero and have no edges, so its first and last rows are not special.
   void run() {
-    T* newest = rows_;
-    loadRow(top_, newest);
-    for (Index front = top_; front < block_.bottom + map_.steps; front += kRows) {
-      T* first = newest;
-      for (int i = 1; i <= kRows; ++i) loadRow(front + i, newest = after(newest));
-      for (int step = 0; step < map_.steps; ++step, first = before(first)) {
-        if (front - step + kRows > top_ && front - step < bottom_) advanceRows(front - step, first, step);
-      }
-      for (Index y = front - map_.steps, end = min(y + kRows, block_.bottom); y < end; ++y) {
-        if (y >= top_) finishRow(y, first);
-        first = after(first);
+    const int panels = static_cast<int>(divideUp(length_, kPanel));
+    const int panelWidth = static_cast<int>(roundUp(length_ / panels, kLanes<T>));
+    // Each step ends a vector short of the one before, because it reads that far beyond its own end.
+    const auto spanOf = [&](int panel, int step) {
+      const int begin = panel * panelWidth + (map_.steps / 2 - step) * kLanes<T>;
+      return Span{panel > 0 ? max(0, min(length_, begin)) : 0,
+                  panel + 1 < panels ? max(0, min(length_, begin + panelWidth)) : length_};
+    };
+    loadRow(outer_.top, {0, length_});
+    for (Index front = outer_.top; front < inner_.bottom + map_.steps; front += kRows) {
+      clear(cellAt(length_, front + 1), cellAt(length_, front + kRows + 1));
+      const int first = static_cast<int>(max<Index>(0, front - outer_.bottom + 1));
+      const int end = static_cast<int>(min<Index>(map_.steps + 1, front - outer_.top + kRows));
+      for (int panel = 0; panel < panels; ++panel) {
+        for (int i = 1; i <= kRows; ++i) loadRow(front + i, spanOf(panel, -1));
+        for (int step = first; step < end; ++step) {
+          const Span span = spanOf(panel, step);
+          if (step == map_.steps) {
+            finish(front - step, span);
+          } else if (map_.isCached || step >= 2 * kRows) {
+            ascend<false>(front - step, span, step);
+          } else {
+            ascend<true>(front - step, span, step);
+          }
+        }
       }
     }
   }
 
  private:
   static constexpr int kRows = kHas32Registers ? kTvRowsAtOnce : 2;
+  static constexpr int kPanel = 1024 / sizeof(T);
 
-  // A row holds these vectors for its first pixels, then the same for the next, so one pointer walks them
-  // all. It ends with a set of zeros.
-  enum Field { kInput, kLeft, kUp, kOtherLeft, kOtherUp, kLeftBound, kUpBound };
-  static constexpr int kFields = masked ? 7 : 5;
-  static T* at(T* row, Index x, Field field) { return row + x * kFields + field * kLanes<T>; }
+  // A cell holds these vectors for some pixels of a row. The cell below follows it, so one pointer reaches
+  // all the rows of a turn. A column is only as long as the rows in work: it grows into the finished end of
+  // the next. The column after the last and the rows outside the block are zero, so no border is special.
+  enum Field { kLeft, kUp, kOtherLeft, kOtherUp, kInput, kLeftBound, kUpBound };
+  static constexpr int kCell = (masked ? kUpBound + 1 : kInput + 1) * kLanes<T>;
+  static T* at(T* cell, Field field, int row = 0) { return cell + row * kCell + field * kLanes<T>; }
 
-  // How far a step's duals lie beyond kLeft and kUp.
-  static Index dualsOf(int step) { return step % 2 * (kOtherLeft - kLeft) * kLanes<T>; }
+  T* cellAt(std::size_t x, Index y) const {
+    return cells_ + x / kLanes<T> * column_ + (y - outer_.top) * kCell;
+  }
+  T* dualsOf(Index y) const { return duals_ + (y - outer_.top) * pitch_; }
+  Index firstPixelOf(Index y) const { return y * map_.width + outer_.left; }
 
-  // Leads are held divided by this, which leaves one multiply-add for each.
-  T reachOf(int step) const { return step > 0 ? 1 + map_.momentum[step - 1] : 1; }
-
-  T* after(T* row) const { return row + rowSize_ == primals_ ? rows_ : row + rowSize_; }
-  T* before(T* row) const { return (row == rows_ ? primals_ : row) - rowSize_; }
+  struct Span {
+    int begin, end;
+  };
 
   static void clear(T* from, T* to) {
     for (; from < to; from += kLanes<T>) store(from, Vec<T>{});
   }
 
-  static Vec<T> nextPixels(Vec<T> here, Vec<T> next) { return shuffle<Slide<1>>(here, next); }
-  static Vec<T> previousPixels(Vec<T> previous, Vec<T> here) {
-    return shuffle<Slide<kLanes<T> - 1>>(previous, here);
-  }
+  static Vec<T> nextPixels(Vec<T> here, Vec<T> next) { return slide<1>(here, next); }
+  static Vec<T> previousPixels(Vec<T> previous, Vec<T> here) { return slide<kLanes<T> - 1>(previous, here); }
 
   // An edge's dual is bound by the weight, or by zero at the border and beside a pixel left out.
-  T upBoundOf(Index y) const { return y > top_ && y < bottom_ ? map_.weight : 0; }
+  T upBoundOf(Index y) const { return map_.weight * T((y > outer_.top) & (y < outer_.bottom)); }
 
-  void maskEdges(Index y, T* row) {
-    const std::uint8_t* out = map_.leftOut + y * map_.width + left_;
-    const std::uint8_t* above = y > top_ ? out - map_.width : out;
+  void maskEdges(Index y, Span span) {
+    const std::uint8_t* out = map_.leftOut + firstPixelOf(y);
+    const std::uint8_t* above = y > outer_.top ? out - map_.width : out;
     T* const left = leftBounds_;
     T* const up = upBounds_;
     const T weight = map_.weight, upBound = upBoundOf(y);
-    for (int x = 1; x < width_; ++x) left[x] = out[x - 1] | out[x] ? 0 : weight;
-    for (int x = 0; x < width_; ++x) up[x] = above[x] | out[x] ? 0 : upBound;
-    for (int x = 0; x < length_; x += kLanes<T>) {
-      store(at(row, x, kLeftBound), load(left + x));
-      store(at(row, x, kUpBound), load(up + x));
+    const int end = min(span.end, width_);
+    for (int x = max(1, span.begin); x < end; ++x) left[x] = out[x - 1] | out[x] ? 0 : weight;
+    for (int x = span.begin; x < end; ++x) up[x] = above[x] | out[x] ? 0 : upBound;
+    for (int x = span.begin; x < span.end; x += kLanes<T>) {
+      store(at(cellAt(x, y), kLeftBound), load(left + x));
+      store(at(cellAt(x, y), kUpBound), load(up + x));
     }
   }
 
-  static Index offsetOf(std::size_t pixel, Index tileStride) {
-    return static_cast<Index>(pixel / kTile * tileStride + pixel % kTile);
-  }
-
-  // Calls visit(offset in the tiles, offset in the span, count) for each piece of a span that lies in one
-  // tile.
-  template <class Visit>
-  void inPieces(Index pixel, int count, const Visit& visit) const {
-    for (int done = 0; done < count;) {
-      const int piece = min(count - done, kTile - static_cast<int>((pixel + done) % kTile));
-      visit(offsetOf(pixel + done, map_.tileStride), done, piece);
-      done += piece;
+  // The other duals keep whatever they hold, since the first step has no momentum.
+  [[gnu::always_inline]] void loadRow(Index y, Span span) {
+    T* cell = cellAt(span.begin, y);
+    const Index column = column_;
+    if (y >= outer_.bottom) {
+      for (int x = span.begin; x < span.end; x += kLanes<T>, cell += column) {
+        UNROLLED_FOR (int i = 0; i < kCell; i += kLanes<T>) store(cell + i, Vec<T>{});
+      }
+      return;
+    }
+    if constexpr (masked) maskEdges(y, span);
+    const T *input = map_.input + firstPixelOf(y), *duals = dualsOf(y);
+    for (int x = span.begin, width = width_; x < span.end; x += kLanes<T>, cell += column) {
+      store(at(cell, kLeft), load(duals + 2 * x));
+      store(at(cell, kUp), load(duals + 2 * x + kLanes<T>));
+      store(at(cell, kInput), T(0.125) * loadUpTo(input + x, width - x));
     }
   }
 
-  void loadRow(Index y, T* row) {
-    if (y >= bottom_) return clear(row, row + rowSize_);
-    if constexpr (masked) maskEdges(y, row);
-    T* const line = line_;
-    inPieces(y * map_.width + left_, width_, [&](Index from, int to, int count) {
-      copyTimes(T(0.125), map_.input + from, count, line + to);
-    });
-    store(line + width_, Vec<T>{});
-    const T* left = map_.duals ? map_.duals + 2 * y * map_.pitch + left_ : zeros_;
-    const T* up = map_.duals ? left + map_.pitch : zeros_;
-    const T weight = map_.weight;
-    for (Index x = 0, length = length_; x < length; x += kLanes<T>) {
-      const Vec<T> leftDual = load(left + x) * weight;
-      const Vec<T> upDual = load(up + x) * weight;
-      store(at(row, x, kInput), load(line + x));
-      store(at(row, x, kLeft), leftDual);
-      store(at(row, x, kUp), upDual);
-      store(at(row, x, kOtherLeft), leftDual);
-      store(at(row, x, kOtherUp), upDual);
-    }
-  }
-
-  // The rows of an array that the next turn will read or write. Each of the first steps asks for those of
-  // one array as it goes, so that memory and arithmetic overlap.
-  struct Coming {
-    const T* values;  // null if there are none
-    Index first, pitch, tileStride;
-  };
-
-  Coming comingAfter(Index front, int array) const {
-    const bool isRead = array < 3;
-    const Index y = isRead ? front + kRows + 1 : front - map_.steps;
-    if (array >= 6 || y < 0 || y + kRows > bottom_ || map_.width * map_.height < kCachedPixels) return {};
-    if (array % 3 == 0)
-      return {isRead ? map_.input : map_.output, y * map_.width + left_, map_.width, map_.tileStride};
-    return {isRead ? map_.duals : map_.nextDuals, (2 * y + array % 3 - 1) * map_.pitch + left_,
-            2 * map_.pitch, kTile};
-  }
-
-  // A vector of edges: the difference of u/8 across them, their leads and bounds, and where the next duals
-  // go.
+  // A vector of edges, across which u/8 goes `from` and `to`. Its lead is divided by the step's reach.
   struct Edges {
-    Vec<T> slope, lead, bound;
+    Vec<T> from, to, lead, bound;
     T* next;
   };
 
-  // Calls visit(row's number, x, edges to the left, edges upward) along `count` rows from row y. The step's
-  // line of primals comes in as u/8 of the row above them, and leaves as that of their last.
-  template <int count, class Visit>
-  [[gnu::always_inline]] void alongRows(Index y, T* first, int step, const Visit& visit) const {
-    const Index newer = dualsOf(step), older = dualsOf(step + 1);
-    const T reach = reachOf(step), lag = (reach - 1) / reach, rate = reach / 8;
-    const auto leadAt = [&](const T* dual) { return load(dual + newer) - lag * load(dual + older); };
-    T* rows[count + 1] = {first};
-    Vec<T> leftLead[count], previous[count], upBound[count];
-    UNROLLED_FOR (int i = 0; i < count; ++i) {
-      rows[i + 1] = after(rows[i]);
-      leftLead[i] = leadAt(at(rows[i], 0, kLeft));
-      previous[i] = Vec<T>{};
+  // Calls visit(row's number, x, edges to the left, edges upward) for the rows from row y. The step's line of
+  // primals comes in as u/8 of the row above them, and leaves as that of their last.
+  template <bool hasMomentum, class Visit>
+  [[gnu::always_inline]] void across(Index y, Span span, int step, TvStep<T> schedule,
+                                     const Visit& visit) const {
+    const T rate = schedule.reach / 8;
+    const Index column = column_;
+    T* cell = cellAt(span.begin, y);
+    T* newer = at(cell, step % 2 ? kOtherLeft : kLeft);
+    T* older = at(cell, step % 2 ? kLeft : kOtherLeft);
+    const auto leadAt = [&](Field edge, int row, Index ahead = 0) {
+      const Vec<T> dual = load(at(newer + ahead, edge, row));
+      return hasMomentum ? dual - schedule.lag * load(at(older + ahead, edge, row)) : dual;
+    };
+    T* const primal = primals_ + step * length_;
+    T* const carried = carried_ + step * kRows * kLanes<T>;
+    const T* const leftBounds = leftBounds_;
+    Vec<T> leftLead[kRows], previous[kRows], upBound[kRows];
+    UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+      leftLead[i] = leadAt(kLeft, i);
+      previous[i] = load(carried + i * kLanes<T>);
       upBound[i] = splat(upBoundOf(y + i));
     }
-    T* const primal = primals_ + step * length_;
-    const T* const leftBounds = leftBounds_;
-    for (Index x = 0, length = length_; x < length; x += kLanes<T>) {
-      Vec<T> upLead[count + 1], nextLead[count], u[count + 1];
-      UNROLLED_FOR (int i = 0; i < count; ++i) nextLead[i] = leadAt(at(rows[i], x + kLanes<T>, kLeft));
-      UNROLLED_FOR (int i = 0; i <= count; ++i) upLead[i] = leadAt(at(rows[i], x, kUp));
-      u[0] = load(primal + x);
-      UNROLLED_FOR (int i = 0; i < count; ++i) {
-        u[i + 1] = load(at(rows[i], x, kInput)) + rate * leftLead[i] + rate * (upLead[i] - upLead[i + 1]) -
-                   rate * nextPixels(leftLead[i], nextLead[i]);
-      }
-      store(primal + x, u[count]);
+    for (Index x = span.begin; x < span.end;
+         x += kLanes<T>, cell += column, newer += column, older += column) {
+      Vec<T> above = load(primal + x), upLead = leadAt(kUp, 0);
       const Vec<T> leftBound = load(leftBounds + x);
-      UNROLLED_FOR (int i = 0; i < count; ++i) {
-        const auto field = [&](Field name) { return at(rows[i], x, name); };
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        const auto field = [&](Field name) { return load(at(cell, name, i)); };
+        const Vec<T> nextLead = leadAt(kLeft, i, column), downLead = leadAt(kUp, i + 1);
+        const Vec<T> u =
+            field(kInput) + rate * (leftLead[i] + upLead - downLead - nextPixels(leftLead[i], nextLead));
         visit(i, x,
-              Edges{previousPixels(previous[i], u[i + 1]) - u[i + 1], leftLead[i],
-                    masked ? load(field(kLeftBound)) : leftBound, field(kLeft) + older},
-              Edges{u[i] - u[i + 1], upLead[i], masked ? load(field(kUpBound)) : upBound[i],
-                    field(kUp) + older});
-        previous[i] = u[i + 1];
-        leftLead[i] = nextLead[i];
+              Edges{previousPixels(previous[i], u), u, leftLead[i], masked ? field(kLeftBound) : leftBound,
+                    at(older, kLeft, i)},
+              Edges{above, u, upLead, masked ? field(kUpBound) : upBound[i], at(older, kUp, i)});
+        previous[i] = above = u;
+        leftLead[i] = nextLead;
+        upLead = downLead;
+      }
+      store(primal + x, above);
+    }
+    UNROLLED_FOR (int i = 0; i < kRows; ++i) store(carried + i * kLanes<T>, previous[i]);
+  }
+
+  // Two rows that the next turn needs: of duals, or of input and output. Each of the first steps asks for a
+  // pair as it goes, so that memory and arithmetic overlap.
+  struct Coming {
+    const T* rows[2];
+  };
+
+  Coming comingAfter(Index front, int step) const {
+    const Index y = min(front + kRows + 1 + step / 2, outer_.bottom - 1);
+    if (step % 2 == 0) return {{dualsOf(y), dualsOf(y) + pitch_ / 2}};
+    return {{map_.input + firstPixelOf(y), map_.output + firstPixelOf(max<Index>(0, y - map_.steps - 1))}};
+  }
+
+  template <bool fetches>
+  [[gnu::noinline]] void ascend(Index y, Span span, int step) const {
+    const TvStep<T> schedule = map_.schedule[step];
+    const Coming coming = fetches ? comingAfter(y + step, step) : Coming{};
+    across<true>(y, span, step, schedule, [&](int i, Index x, const Edges& left, const Edges& up) {
+      store(left.next, clip(schedule.reach * left.lead - left.to + left.from, left.bound));
+      store(up.next, clip(schedule.reach * up.lead - up.to + up.from, up.bound));
+      if (fetches && i % (kRows / 2) == 0) __builtin_prefetch(coming.rows[2 * i / kRows] + x, 0, 2);
+    });
+  }
+
+  // With no momentum the lead is the dual, and u is the answer. It waits in the place of the next dual.
+  [[gnu::noinline]] void finish(Index y, Span span) const {
+    const int from = max(span.begin, static_cast<int>(inner_.left - outer_.left));
+    const int to = static_cast<int>(inner_.right - outer_.left), end = min(span.end, to);
+    const Field newer = map_.steps % 2 ? kOtherLeft : kLeft, older = map_.steps % 2 ? kLeft : kOtherLeft;
+    Vec<T> weighted[kRows] = {};
+    across<false>(y, span, map_.steps, {1, 0}, [&](int i, Index x, const Edges& left, const Edges& up) {
+      store(left.next, 8 * up.to);
+      if (x < from || x >= end) return;
+      weighted[i] += abs(left.from - left.to) * left.bound + abs(up.from - up.to) * up.bound;
+    });
+    const Index column = column_;
+    for (Index row = max(y, inner_.top); row < min(y + kRows, inner_.bottom); ++row) {
+      rowSums_[row] += sumLanes(weighted[row - y]) * (8 / map_.weight);
+      T *cell = cellAt(from, row), *duals = dualsOf(row), *output = map_.output + firstPixelOf(row);
+      for (int x = from; x < end; x += kLanes<T>, cell += column) {
+        store(duals + 2 * x, load(at(cell, newer)));
+        store(duals + 2 * x + kLanes<T>, load(at(cell, newer) + kLanes<T>));
+        storeUpTo(output + x, to - x, load(at(cell, older)));
       }
     }
-  }
-
-  void advanceRows(Index y, T* first, int step) {
-    const auto ascend = [reach = reachOf(step)](const Edges& edges) {
-      store(edges.next, max(min(reach * edges.lead + edges.slope, edges.bound), -edges.bound));
-    };
-    const auto sweep = [&](const auto& fetch) __attribute__((always_inline)) {
-      alongRows<kRows>(y, first, step, [&](int i, Index x, const Edges& left, const Edges& up) {
-        ascend(left);
-        ascend(up);
-        fetch(i, x);
-      });
-    };
-    const Coming coming = comingAfter(y + step, step);
-    if (!coming.values) return sweep([](int, Index) {});
-    sweep([&](int i, Index x) __attribute__((always_inline)) {
-      __builtin_prefetch(coming.values + offsetOf(coming.first + i * coming.pitch + x, coming.tileStride));
-    });
-  }
-
-  // The last step has no momentum, so here the lead is the dual and u is the answer.
-  void finishRow(Index y, T* row) {
-    if (y < block_.top) return alongRows<1>(y, row, map_.steps, [](int, Index, Edges, Edges) {});
-    const int from = static_cast<int>(block_.left - left_);
-    const int to = static_cast<int>(block_.right - left_);
-    T* leftDuals = map_.nextDuals + 2 * y * map_.pitch + left_;
-    T* upDuals = leftDuals + map_.pitch;
-    const T toUnit = 1 / map_.weight;
-    Vec<T> weighted{};
-    alongRows<1>(y, row, map_.steps, [&](int, Index x, const Edges& left, const Edges& up) {
-      if (x < from || x >= to) return;
-      weighted += abs(left.slope) * left.bound + abs(up.slope) * up.bound;
-      store(leftDuals + x, left.lead * toUnit);
-      store(upDuals + x, up.lead * toUnit);
-    });
-    rowSums_[y] = 8 * sumLanes(weighted) * toUnit;
-    const T* primal = primals_ + map_.steps * length_;
-    inPieces(y * map_.width + block_.left, to - from, [&](Index offset, int done, int count) {
-      copyTimes(T(8), primal + from + done, count, map_.output + offset);
-    });
   }
 
   const TvMap<T> map_;
-  const TvBlock block_;
+  const TvArea inner_, outer_;
+  const Index pitch_;
+  T* const duals_;
   double* const rowSums_;
-  // The block with its margins.
-  const Index left_, top_, bottom_;
   const int width_;
-  const int length_;  // the width in whole vectors
-  const int rowSize_;
-  T* const rows_;     // a ring
-  T* const primals_;  // for each step, u of the last row that it took
-  T* const zeros_;
+  const int length_;    // the width in whole vectors
+  const Index column_;  // from a cell to the one on its right
+  T* const primals_;    // for each step, u/8 of the last row that it took
+  T* const carried_;    // and of its rows where its last panel ended
   T* const leftBounds_;
   T* const upBounds_;
-  T* const line_;
+  T* const cells_;
 };
 
 template <class T>
-void advance(const TvMap<T>& map, const TvBlock& block, double* rowSums, T* scratch) {
-  if (map.leftOut) return Wavefront<T, true>(map, block, rowSums, scratch).run();
-  Wavefront<T, false>(map, block, rowSums, scratch).run();
+void advance(const TvMap<T>& map, const TvBlock& block, T* duals, double* rowSums, T* scratch) {
+  if (map.leftOut) return Wavefront<T, true>(map, block, duals, rowSums, scratch).run();
+  Wavefront<T, false>(map, block, duals, rowSums, scratch).run();
 }
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(TvKernels, advance<T>)
+HYPERUNMIX_PUBLISH(TvKernels, kLanes<T>, advance<T>)
 
 }  // namespace hyperunmix

@@ -46,28 +46,28 @@ class Denoiser {
   }
 
   void denoiseGroup(int first, int count) {
-    Tiles<T> noisy(count, scene_.tiles());
+    Planes<T> noisy(count, scene_.tiles());
     forEachTile(context_, scene_.tiles(), [&](Index tile, int) {
       for (int row = 0; row < count; ++row) {
-        std::copy_n(plane(first + row) + tile * kTile, pixelsIn(tile), noisy[tile] + row * kTile);
+        std::copy_n(plane(first + row) + tile * kTile, pixelsIn(tile), noisy[row] + tile * kTile);
       }
     });
-    const Tiles<T> smooth = options_.weight > 0 ? solve(noisy) : std::move(noisy);
+    const Planes<T> smooth = options_.weight > 0 ? solve(noisy) : std::move(noisy);
     forEachTile(context_, scene_.tiles(), [&](Index tile, int) {
       for (int row = 0; row < count; ++row) {
         for (Index pixel = tile * kTile; pixel < tile * kTile + pixelsIn(tile); ++pixel) {
           plane(first + row)[pixel] =
-              scene_.isUsed(pixel) ? static_cast<T>(smooth.at(row, pixel) * scene_.scale()) : kNaN;
+              scene_.isUsed(pixel) ? static_cast<T>(smooth[row][pixel] * scene_.scale()) : kNaN;
         }
       }
     });
   }
 
-  Tiles<T> solve(const Tiles<T>& noisy) {
+  Planes<T> solve(const Planes<T>& noisy) {
     const double weight = options_.weight / scene_.scale();
     const int steps = std::min(kStepsPerRound, options_.maxIterations);
-    Tiles<T> smooth(noisy.rows(), noisy.count());
-    TvProx<T> prox(context_, scene_.grid(), noisy.rows(), steps);
+    Planes<T> smooth(noisy.maps(), scene_.tiles());
+    TvProx<T> prox(context_, scene_.grid(), noisy.maps(), steps);
     for (int round = 0; round < options_.maxIterations / steps; ++round) {
       const double penalty = weight * prox.apply(context_, noisy, weight, smooth);
       if (prox.dualityGap(context_, smooth, weight) <= options_.tolerance * penalty) break;

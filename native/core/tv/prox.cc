@@ -8,7 +8,9 @@ namespace {
 
 // Margins are computed twice, so blocks are as large as the cache and a fair split among threads allow.
 constexpr Index kBlockWidth = 1024;
-constexpr Index kBlockHeight = 512;
+constexpr Index kBlockHeight = 1024;
+// Fewer values than this, over all maps, stay in the cache from one call to the next.
+constexpr Index kCachedValues = 1 << 16;
 
 // A single column is a single row, which fills the vectors.
 Grid lyingDown(Grid grid) {
@@ -16,17 +18,22 @@ Grid lyingDown(Grid grid) {
   return grid;
 }
 
-// FISTA's weights, and none on the last step, whose result is the answer.
+// FISTA's momentum, of which the first two steps have none.
 template <class T>
-std::vector<T> momentumSchedule(int steps) {
-  std::vector<T> momentum(steps, 0);
+std::vector<TvStep<T>> momentumSchedule(int steps) {
+  std::vector<TvStep<T>> schedule(steps, {1, 0});
   double t = 1;
-  for (int step = 0; step + 1 < steps; ++step) {
-    const double next = (1 + std::sqrt(1 + 4 * t * t)) / 2;
-    momentum[step] = static_cast<T>((t - 1) / next);
+  for (int step = 1; step < steps; ++step) {
+    const double next = (1 + std::sqrt(1 + 4 * t * t)) / 2, momentum = (t - 1) / next;
+    schedule[step] = {static_cast<T>(1 + momentum), static_cast<T>(momentum / (1 + momentum))};
     t = next;
   }
-  return momentum;
+  return schedule;
+}
+
+TvArea overlapOf(const TvArea& a, const TvArea& b) {
+  return {std::max(a.left, b.left), std::min(a.right, b.right), std::max(a.top, b.top),
+          std::min(a.bottom, b.bottom)};
 }
 
 }  // namespace
@@ -35,76 +42,103 @@ template <class T>
 TvProx<T>::TvProx(const Context& context, const Grid& grid, int maps, int steps, Target target)
     : grid_(lyingDown(grid)),
       maps_(maps),
-      pitch_(roundUp(grid_.width, kTvAlignment)),
-      blockWidth_(roundUp(divideUp(grid_.width, divideUp(grid_.width, kBlockWidth)), kTvAlignment)),
       kernels_(kernels<TvKernels<T>>(target)),
-      momentum_(momentumSchedule<T>(steps)),
-      duals_(dualsOfMap(maps)),
-      nextDuals_(dualsOfMap(maps)),
-      scratch_(static_cast<int>(tileCount(tvScratchSize(blockWidth_, steps))), context.slots()) {
+      schedule_(momentumSchedule<T>(steps)) {
   cutIntoBlocks(context.slots());
-  rowSums_.resize(divideUp(grid_.width, blockWidth_) * maps * grid_.height);
+  Index scratch = 0;
+  for (const Block& block : blocks_) scratch = std::max(scratch, tvScratchSize(block, steps));
+  rowSums_.resize((blocks_.back().column + 1) * maps * grid_.height);
+  duals_ = Buffer<T>(maps * dualsOfMap_);
+  scratch_ = Tiles<T>(static_cast<int>(tileCount(scratch)), context.slots());
 }
 
 // A band of rows for each thread, where it pays: those are also the pixels it has in its cache from other
 // loops.
 template <class T>
 void TvProx<T>::cutIntoBlocks(int threads) {
-  const Index margin = tvRowMargin(static_cast<int>(momentum_.size()));
-  const Index leastBands = std::clamp<Index>(grid_.height / (3 * margin), 1, threads);
+  const int steps = static_cast<int>(schedule_.size());
+  const Index rows = tvRowMargin(steps), columns = tvColumnMargin(steps);
+  const Index leastBands = std::clamp<Index>(grid_.height / (3 * rows), 1, threads);
   const Index height = divideUp(grid_.height, roundUp(divideUp(grid_.height, kBlockHeight), leastBands));
+  const Index width = roundUp(divideUp(grid_.width, divideUp(grid_.width, kBlockWidth)), kTvAlignment);
+  const TvArea whole{0, grid_.width, 0, grid_.height};
   for (Index top = 0; top < grid_.height; top += height) {
-    for (Index left = 0; left < grid_.width; left += blockWidth_) {
-      blocks_.push_back(
-          {left, std::min(left + blockWidth_, grid_.width), top, std::min(top + height, grid_.height)});
+    for (Index left = 0; left < grid_.width; left += width) {
+      const TvArea inner = overlapOf(whole, {left, left + width, top, top + height});
+      const TvArea outer =
+          overlapOf(whole, {left - columns, inner.right + columns, top - rows, inner.bottom + rows});
+      const Index pitch = 2 * roundUp(outer.right - outer.left, kTvAlignment);
+      blocks_.push_back({{inner, outer, pitch}, dualsOfMap_, left / width});
+      dualsOfMap_ += (outer.bottom - outer.top) * pitch;
+    }
+  }
+}
+
+// A block's margins come out wrong, so it takes their duals from the blocks that have them inside.
+template <class T>
+void TvProx<T>::renewMargins(int map, const Block& block) {
+  for (const Block& other : blocks_) {
+    const auto [left, right, top, bottom] = overlapOf(block.outer, other.inner);
+    if (&other == &block || left >= right) continue;
+    for (Index y = top; y < bottom; ++y) {
+      std::copy_n(duals_.data() + dualsAt(map, other, left, y), 2 * roundUp(right - left, kernels_.lanes),
+                  duals_.data() + dualsAt(map, block, left, y));
     }
   }
 }
 
 template <class T>
-double TvProx<T>::apply(Context& context, const Tiles<T>& input, double weight, Tiles<T>& output) {
+double TvProx<T>::apply(Context& context, const Planes<T>& input, double weight, Planes<T>& output) {
   static_assert(static_cast<int>(PixelState::kUsed) == 0);
+  const auto bound = static_cast<T>(std::clamp(weight, 1e-18, 1e18));
+  const bool isWarm = dualsWeight_ > 0;
+  // The first step's reach brings the duals to the new weight.
+  schedule_[0].reach = isWarm ? bound / dualsWeight_ : 1;
+  if (isWarm && blocks_.size() > 1) {
+    context.forEach(tasks(), [&](Index task, int) { renewMargins(task % maps_, blocks_[task / maps_]); });
+  }
+  std::fill(rowSums_.begin(), rowSums_.end(), 0.0);
   context.forEach(tasks(), [&](Index task, int slot) {
     const int map = static_cast<int>(task % maps_);
     const TvMap<T> problem{grid_.width,
-                           grid_.height,
-                           pitch_,
                            reinterpret_cast<const std::uint8_t*>(grid_.states),
-                           input[0] + map * kTile,
-                           output[0] + map * kTile,
-                           input.stride(),
-                           warm_ ? duals_.data() + dualsOfMap(map) : nullptr,
-                           nextDuals_.data() + dualsOfMap(map),
-                           static_cast<T>(std::clamp(weight, 1e-30, 1e30)),
-                           static_cast<int>(momentum_.size()),
-                           momentum_.data()};
-    const TvBlock& block = blocks_[task / maps_];
-    kernels_.advance(problem, block, &rowSums_[rowSumsOf(map, block)], scratch_[slot]);
+                           input[map],
+                           output[map],
+                           bound,
+                           static_cast<int>(schedule_.size()),
+                           schedule_.data(),
+                           grid_.width * grid_.height * maps_ < kCachedValues};
+    const Block& block = blocks_[task / maps_];
+    T* duals = duals_.data() + dualsAt(map, block, block.outer.left, block.outer.top);
+    if (!isWarm) std::fill_n(duals, (block.outer.bottom - block.outer.top) * block.pitch, T{0});
+    kernels_.advance(problem, block, duals, &rowSums_[rowSumsOf(map, block)], scratch_[slot]);
   });
-  std::swap(duals_, nextDuals_);
-  warm_ = true;
+  dualsWeight_ = bound;
   return std::accumulate(rowSums_.begin(), rowSums_.end(), 0.0);
 }
 
 // With u = v − div(dual), primal minus dual cost is weight·Σ (|∇u| − dual·∇u) over the edges.
 template <class T>
-double TvProx<T>::dualityGap(Context& context, const Tiles<T>& output, double weight) const {
+double TvProx<T>::dualityGap(Context& context, const Planes<T>& output, double weight) const {
   const auto isUsed = [&](Index pixel) { return !grid_.states || grid_.states[pixel] == PixelState::kUsed; };
+  const double toUnit = 1.0 / dualsWeight_;
+  const int lanes = kernels_.lanes;
   std::vector<double> gaps(rowSums_.size());
   context.forEach(tasks(), [&](Index task, int) {
     const int map = static_cast<int>(task % maps_);
-    const TvBlock& block = blocks_[task / maps_];
+    const Block& block = blocks_[task / maps_];
     double gap = 0;
     const auto addEdge = [&](Index pixel, Index neighbour, double dual) {
       if (!isUsed(pixel) || !isUsed(neighbour)) return;
-      const double slope = output.at(map, pixel) - output.at(map, neighbour);
-      gap += std::abs(slope) - dual * slope;
+      const double slope = output[map][pixel] - output[map][neighbour];
+      gap += std::abs(slope) - toUnit * dual * slope;
     };
-    for (Index y = block.top; y < block.bottom; ++y) {
-      const T* left = duals_.data() + dualsOfMap(map) + 2 * y * pitch_;
-      for (Index x = block.left, pixel = y * grid_.width + x; x < block.right; ++x, ++pixel) {
-        if (x > 0) addEdge(pixel - 1, pixel, left[x]);
-        if (y > 0) addEdge(pixel - grid_.width, pixel, left[pitch_ + x]);
+    for (Index y = block.inner.top; y < block.inner.bottom; ++y) {
+      for (Index x = block.inner.left, pixel = y * grid_.width + x; x < block.inner.right; ++x, ++pixel) {
+        const Index lane = x & (lanes - 1);
+        const T* left = duals_.data() + dualsAt(map, block, x - lane, y) + lane;
+        if (x > 0) addEdge(pixel - 1, pixel, left[0]);
+        if (y > 0) addEdge(pixel - grid_.width, pixel, left[lanes]);
       }
       gaps[rowSumsOf(map, block) + y] = std::exchange(gap, 0.0);
     }
