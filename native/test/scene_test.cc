@@ -23,7 +23,7 @@ TEST_CASE_TEMPLATE("every target decodes runs of any length and order", Sample, 
           for (int band = 0; band < bands; ++band) rows[band] = band - 1;
           const PixelRun run{samples.data(), type, count, byPixel ? bands : 1, byPixel ? 1 : count};
           Tiles<float> tile(bands - 1, 1);
-          kernels<DecodeKernels<float>>(target).decode(run, {bands, rows.data(), 0.5, 20}, tile[0]);
+          kernels<DecodeKernels<float>>(target).decode(run, {bands, rows.data(), 0.5, 20, kTile}, tile[0]);
           int wrong = 0;
           for (int band = 1; band < bands; ++band) {
             for (int p = 0; p < count; ++p) {

@@ -12,20 +12,21 @@ MapTotals solveWhileScanning(Context& context, Scene& scene, const Matrix& basis
                              ConstrainedLeastSquares<T>& solver, Brightness brightness, const Maps<T>& maps) {
   const int rank = static_cast<int>(endmembers.rows());
   const int count = static_cast<int>(endmembers.cols());
-  const Projector<T> projector(basis);
   const RowMatrix<T> narrow = endmembers.cast<T>();
   const auto products = kernels<ProductKernels<T>>();
   MapWriter<T> writer(scene, count, brightness, maps);
-  Tiles<T> scratch(rank + 1 + count, context.slots());
-  scene.scan<T>(context, [&](const SceneTile<T>& tile) {
-    T* coordinates = scratch[tile.slot];
-    T* misfit = coordinates + rank * kTile;
-    T* coefficients = misfit + kTile;
-    projector.project(tile.samples, coordinates);
-    solver.solve(tile.slot, coordinates, coefficients);
-    products.misfit(narrow.data(), rank, count, coefficients, coordinates, misfit, misfit);
-    writer.write(tile.index, coefficients, misfit, tile.used);
-  });
+  Tiles<T> scratch(rank + 2 + count, context.slots());
+  scanReduced<T>(
+      context, scene, basis, [&](Index, int slot) { return scratch[slot]; },
+      [&](Index tile, int slot) {
+        const T* coordinates = scratch[slot];
+        T* misfit = scratch[slot] + rank * kTile;
+        const T* used = misfit + kTile;
+        T* coefficients = misfit + 2 * kTile;
+        solver.solve(slot, coordinates, coefficients);
+        products.misfit(narrow.data(), rank, count, coefficients, coordinates, misfit, misfit);
+        writer.write(tile, coefficients, misfit, used);
+      });
   return writer.totals();
 }
 

@@ -7,8 +7,6 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "base/tiles.h"
-
 // Internals of OpenBLAS, within reach because it is linked statically.
 extern "C" {
 extern int blas_cpu_number;
@@ -80,26 +78,6 @@ class Admission {
 };
 
 }  // namespace
-
-template <class T>
-void addGram(const T* tile, int rows, int firstColumn, int columns, T keep, T* gram) {
-  const auto pick = [](auto single, auto twice) {
-    return std::get<std::is_same_v<T, double>>(std::pair(single, twice));
-  };
-  const T* panel = tile + firstColumn * kTile;
-  T* diagonal = gram + Index{firstColumn} * (rows + 1);
-  const int below = rows - firstColumn - columns;
-  const Admission admission;
-  pick(cblas_ssyrk, cblas_dsyrk)(CblasColMajor, CblasLower, CblasTrans, columns, kTile, 1, panel, kTile, keep,
-                                 diagonal, rows);
-  if (below == 0) return;
-  pick(cblas_sgemm, cblas_dgemm)(CblasColMajor, CblasTrans, CblasNoTrans, below, columns, kTile, 1,
-                                 panel + columns * kTile, kTile, panel, kTile, keep, diagonal + columns,
-                                 rows);
-}
-
-template void addGram(const float*, int, int, int, float, float*);
-template void addGram(const double*, int, int, int, double, double*);
 
 Matrix transposeTimes(const Matrix& left, const Matrix& right) {
   Matrix product(left.cols(), right.cols());

@@ -58,6 +58,16 @@ PixelRun CubeView::runAt(Index pixel, Index end) const {
   }
 }
 
+Stretches CubeView::memoryAt(Index pixel, Index count) const {
+  const Index end = std::min(pixel + count, first + shape.pixels());
+  if (pixel >= end) return {};
+  const PixelRun run = runAt(pixel, end);
+  const char* start = static_cast<const char*>(run.data);
+  const Index bytes = shape.sampleBytes();
+  if (shape.interleave == Interleave::kBip) return {start, run.count * shape.bands * bytes, 0, 1};
+  return {start, run.count * bytes, run.bandStride * bytes, shape.bands};
+}
+
 CubeView CubeView::copyBlock(Index firstPixel, Index count, void* storage) const {
   const Index end = firstPixel + count;
   // A whole cube is read again and again, so it is better off in the cache.

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "base/buffer.h"
+#include "base/stretches.h"
 
 namespace hyperunmix {
 
@@ -61,6 +61,9 @@ struct CubeView {
 
   // The longest run that starts at `pixel` and ends by `end`.
   PixelRun runAt(Index pixel, Index end) const;
+
+  // The memory of such a run of up to `count` pixels, for fetching it early. `pixel` may lie beyond the view.
+  Stretches memoryAt(Index pixel, Index count) const;
 
   // Copies a block to `storage`, which holds count × pixelBytes(), and describes the copy.
   CubeView copyBlock(Index firstPixel, Index count, void* storage) const;

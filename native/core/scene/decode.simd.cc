@@ -1,6 +1,6 @@
 #include "scene/decode.h"
 
-#include "simd/vector-inl.h"
+#include "simd/transpose-inl.h"
 
 namespace hyperunmix {
 namespace {
@@ -46,39 +46,21 @@ struct Converter {
   }
 };
 
-template <int lanes, int distance, bool upper>
-struct SwapBlocks {
-  static constexpr int from(int lane) {
-    return (lane & distance ? lanes + lane - distance : lane) + (upper ? distance : 0);
-  }
-};
-
-template <int distance, class V, int lanes>
-[[gnu::always_inline]] inline void transpose(V (&rows)[lanes]) {
-  UNROLLED_FOR (int i = 0; i < lanes; ++i) {
-    if (i & distance) continue;
-    const V a = rows[i];
-    const V b = rows[i | distance];
-    rows[i] = shuffle<SwapBlocks<lanes, distance, false>>(a, b);
-    rows[i | distance] = shuffle<SwapBlocks<lanes, distance, true>>(a, b);
-  }
-  if constexpr (distance > 1) transpose<distance / 2>(rows);
-}
-
 // As many pixels and bands as a vector has lanes. Returns `squares` plus those of what it wrote.
 // Inlined, it would keep a pointer for each pixel, and they do not fit the registers.
 template <class Sample, class T, class Convert>
 [[gnu::noinline]] Vec<T> decodeSquare(const Sample* samples, Index bands, const Sample* ahead,
-                                      const int* rowOfBand, Convert convert, T* tile, Vec<T> squares) {
+                                      const int* rowOfBand, Convert convert, T* tile, Index width,
+                                      Vec<T> squares) {
   Vec<T> square[kLanes<T>];
   UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i, samples += bands) {
     square[i] = convert.vector(samples);
     if (i * kLanes<T> * sizeof(Sample) % 64 == 0) __builtin_prefetch(ahead + i * kLanes<T>);
   }
-  transpose<kLanes<T> / 2>(square);
+  transpose(square);
   Vec<T> sums[2] = {};
   const auto put = [&](int i, Index row) {
-    store(tile + row * kTile, square[i]);
+    store(tile + row * width, square[i]);
     sums[i % 2] += square[i] * square[i];
   };
   if (const Index first = rowOfBand[0]; first >= 0 && rowOfBand[kLanes<T> - 1] == first + kLanes<T> - 1) {
@@ -100,7 +82,7 @@ T decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Conv
     inVectors<T>(decoding.bands, [&](int band) {
       // The next group is fetched in the order it lies in memory.
       squares = decodeSquare(group + band, bands, group + kLanes<T> * (bands + band),
-                             decoding.rowOfBand + band, convert, tile + pixel, squares);
+                             decoding.rowOfBand + band, convert, tile + pixel, decoding.width, squares);
     });
   });
   return sumLanes(squares);
@@ -119,7 +101,7 @@ T decodeByBand(const Sample* samples, int count, Index bandStride, const Decodin
     inVectors<T>(count, [&](int pixel) {
       __builtin_prefetch(ahead + pixel);
       const Vec<T> values = convert.vector(samples + pixel);
-      store(tile + row * kTile + pixel, values);
+      store(tile + row * decoding.width + pixel, values);
       ofRow += values * values;
     });
     squares += ofRow;
@@ -146,7 +128,7 @@ T decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
     if (row < 0) continue;
     ROLLED_FOR (int pixel = 0; pixel < count; ++pixel) {
       const T value = convert.one(samples[pixel * run.pixelStride + band * run.bandStride]);
-      tile[row * kTile + pixel] = value;
+      tile[row * decoding.width + pixel] = value;
       squares += value * value;
     }
   }
@@ -162,9 +144,9 @@ T decode(const PixelRun& run, const Decoding& decoding, T* tile) {
 }
 
 template <class T>
-void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
-  constexpr int kWidth = 4;
-  for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
+void measure(const T* tile, int rows, int width, T* energy, T* least, T* greatest) {
+  constexpr int kWidth = 2;
+  for (int p = 0; p < width; p += kWidth * kLanes<T>) {
     Vec<T> squares[kWidth], low[kWidth], high[kWidth];
     UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
       squares[v] = Vec<T>{};
@@ -172,7 +154,7 @@ void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
     }
     for (int row = 0; row < rows; ++row) {
       UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
-        const Vec<T> value = load(tile + row * kTile + p + v * kLanes<T>);
+        const Vec<T> value = load(tile + row * width + p + v * kLanes<T>);
         squares[v] += value * value;
         low[v] = min(low[v], value);
         high[v] = max(high[v], value);
@@ -187,9 +169,9 @@ void measure(const T* tile, int rows, T* energy, T* least, T* greatest) {
 }
 
 template <class T>
-void toAlbedo(const Hapke& hapke, int rows, T* tile) {
+void toAlbedo(const Hapke& hapke, int count, T* values) {
   const T sum = T(hapke.sum), product = T(hapke.product), perWhite = T(1 / hapke.white), unit = T(hapke.unit);
-  for (T* values = tile; values < tile + rows * kTile; values += kLanes<T>) {
+  for (const T* end = values + count; values < end; values += kLanes<T>) {
     const Vec<T> relative = min(load(values) * perWhite, splat(T{1}));
     const Vec<T> r = max(relative, Vec<T>{});
     const Vec<T> gamma = (1 - r) / (sum * r + sqrt(sum * sum * r * r + (1 + product * r) * (1 - r)));
@@ -198,11 +180,11 @@ void toAlbedo(const Hapke& hapke, int rows, T* tile) {
 }
 
 template <class T>
-void weigh(const double* weights, int rows, T* tile) {
-  for (int row = 0; row < rows; ++row, tile += kTile) {
+void weigh(const double* weights, int rows, int width, T* tile) {
+  for (int row = 0; row < rows; ++row, tile += width) {
     const T weight = T(weights[row]);
     if (weight == 1) continue;
-    for (int p = 0; p < kTile; p += kLanes<T>) store(tile + p, weight * load(tile + p));
+    for (int p = 0; p < width; p += kLanes<T>) store(tile + p, weight * load(tile + p));
   }
 }
 

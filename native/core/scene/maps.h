@@ -1,16 +1,9 @@
 #pragma once
 
+#include "scene/map_kernel.h"
 #include "scene/scene.h"
 
 namespace hyperunmix {
-
-// The caller's arrays, a value a pixel; `abundances` is one such map after another.
-template <class T>
-struct Maps {
-  T* abundances;
-  T* brightness;
-  T* residual;
-};
 
 struct MapTotals {
   Vector cover;         // mean abundance
@@ -35,9 +28,7 @@ class MapWriter {
 
  private:
   const Scene& scene_;
-  int materials_;
-  Brightness brightness_;
-  Maps<T> maps_;
+  MapLayout<T> layout_;
   Matrix tileSums_;  // each material's abundance, then the squared misfit
 };
 

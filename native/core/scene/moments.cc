@@ -1,32 +1,37 @@
 #include "scene/moments.h"
 
-#include "linalg/blas.h"
+#include "scene/gram.h"
 
 namespace hyperunmix {
 namespace {
 
-// With thousands of bands one tile takes too long to wait for, so it is done this many columns at a time.
-constexpr int kPanel = 320;
-
 // Each part keeps a Gram matrix of its own, so there are fewer when those are large.
-int partsFor(int bands) { return bands < kPanel ? 4 : 2; }
+int partsFor(int bands) { return bands < 320 ? 4 : 2; }
 
-template <class Square>
-void allocate(Square& matrix, int size) {
+template <class Dense>
+void allocate(Dense& matrix, Index rows, Index columns = 1) {
   if (matrix.size() > 0) return;
-  matrix.resize(size, size);
+  matrix.resize(rows, columns);
   preferHugePages(matrix.data(), matrix.size() * sizeof *matrix.data());
 }
 
-// From the lower triangle of the Gram matrix of [x − shift; 1].
-Moments momentsOf(Context& context, const Matrix& sums, const Vector& shift) {
+// The places of a panel of rows.
+template <class T>
+auto panelFrom(int first, int rows) {
+  const Index start = gramSize(first);
+  return Eigen::seqN(start, gramSize(std::min(rows, first + kGramPanel<T>)) - start);
+}
+
+// From the Gram matrix of [x − shift; 1].
+Moments momentsOf(Context& context, const Vector& gram, const Vector& shift) {
   constexpr int kStrip =
       32;  // columns mirrored together, so that the rows are written a cache line at a time
   const int bands = static_cast<int>(shift.size());
+  const auto sums = [&](Index i, Index j) { return gram[gramPlace(i, j)]; };
   const double share = 1 / sums(bands, bands);
-  const Vector offset = share * sums.row(bands).head(bands);
+  const Vector offset = Vector::NullaryExpr(bands, [&](Index j) { return share * sums(bands, j); });
   Moments moments{shift + offset, {}};
-  allocate(moments.covariance, bands);
+  allocate(moments.covariance, bands, bands);
   for (int j = 0; j < bands; ++j) {
     context.checkpoint();
     moments.covariance.col(j).setZero();  // mapped in by degrees, not all by the first strip
@@ -48,43 +53,41 @@ Moments momentsOf(Context& context, const Matrix& sums, const Vector& shift) {
 // of ones rides along in the Gram matrix, which thereby also holds the sums.
 template <class T>
 Moments measureMoments(Context& context, Scene& scene) {
-  using Gram = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
   const int bands = scene.bands();
   const int rows = bands + 1;
   const int parts = partsFor(bands);
-  const Eigen::Matrix<T, Eigen::Dynamic, 1> shift = scene.calibration().typical.cast<T>();
-  std::vector<Gram> runSums(context.slots());
-  std::vector<Matrix> partSums(parts);
+  const auto gram = kernels<GramKernels<T>>();
+  const Eigen::VectorX<T> shift = scene.calibration().typical.cast<T>();
+  std::vector<Buffer<T>> runSums(context.slots());
+  std::vector<Vector> partSums(parts);
 
   scene.scan<T>(
       context,
       [&](const SceneTile<T>& tile) {
-        Eigen::Map<Eigen::Array<T, kTile, Eigen::Dynamic>> samples(tile.samples, kTile, rows);
-        for (int band = 0; band < bands; ++band) samples.col(band) -= shift[band] * samples.col(bands);
-        Gram& run = runSums[tile.slot];
-        allocate(run, rows);
-        Matrix& part = partSums[tile.part];
+        gram.centre(shift.data(), bands, tile.samples);
+        Buffer<T>& run = runSums[tile.slot];
+        if (!run.data()) run = Buffer<T>(gramSize(rows));
+        Vector& part = partSums[tile.part];
         const bool isNew = part.size() == 0;
-        if (tile.endsRun) allocate(part, rows);
-        for (int first = 0; first < rows; first += kPanel) {
+        if (tile.endsRun) allocate(part, gramSize(rows));
+        for (int first = 0; first < rows; first += kGramPanel<T>) {
           context.throwIfCancelled();
-          const int columns = std::min(kPanel, rows - first);
-          blas::addGram<T>(tile.samples, rows, first, columns, tile.startsRun ? 0 : 1, run.data());
-          for (int j = first; tile.endsRun && j < first + columns; ++j) {
-            auto total = part.col(j).tail(rows - j);
-            if (isNew) total.setZero();
-            total += run.col(j).tail(rows - j).template cast<double>();
-          }
+          gram.addPanel(tile.samples, rows, first, !tile.startsRun,
+                        tile.coming.share(first / kGramPanel<T>, divideUp(rows, kGramPanel<T>)), run.data());
+          if (!tile.endsRun) continue;
+          const auto panel = panelFrom<T>(first, rows);
+          if (isNew) part(panel).setZero();
+          part(panel) += Eigen::VectorX<T>::Map(run.data(), part.size())(panel).template cast<double>();
         }
       },
       parts);
 
-  Matrix sums;
-  for (Matrix& part : partSums) {
+  Vector sums;
+  for (Vector& part : partSums) {
     if (sums.size() == 0) sums.swap(part);
-    for (Index j = 0; j < part.cols(); ++j) {
+    for (int first = 0; first < rows && part.size() > 0; first += kGramPanel<T>) {
       context.checkpoint();
-      sums.col(j).tail(rows - j) += part.col(j).tail(rows - j);
+      sums(panelFrom<T>(first, rows)) += part(panelFrom<T>(first, rows));
     }
   }
   return momentsOf(context, sums, shift.template cast<double>());

@@ -1,31 +1,28 @@
 #pragma once
 
+#include "scene/projection.h"
 #include "scene/scene.h"
 #include "simd/products.h"
 
 namespace hyperunmix {
 
-// Splits pixels x into coordinates z = Qᵀx in an orthonormal basis Q and the remainder ‖x − Qz‖².
-// For any A = QR, ‖x − As‖² = remainder + ‖z − Rs‖² exactly, so solvers need nothing else of the cube.
-template <class T>
-class Projector {
- public:
-  explicit Projector(const Matrix& basis) : basis_(basis.cast<T>()), transposed_(basis_.transpose()) {}
-
-  int rank() const { return static_cast<int>(basis_.cols()); }
-
-  // Writes rank() rows of coordinates, then a row of remainders.
-  void project(const T* samples, T* reduced) const {
-    const int bands = static_cast<int>(basis_.rows());
-    products_.multiply(transposed_.data(), rank(), bands, samples, reduced);
-    products_.misfit(basis_.data(), bands, rank(), reduced, samples, nullptr, reduced + rank() * kTile);
-  }
-
- private:
-  ProductKernels<T> products_ = kernels<ProductKernels<T>>();
-  RowMatrix<T> basis_;
-  RowMatrix<T> transposed_;
-};
+// One pass over the cube, which splits pixels x into coordinates z = Qᵀx in an orthonormal basis Q and the
+// remainder ‖x − Qz‖². For any A = QR, ‖x − As‖² = remainder + ‖z − Rs‖² exactly, so solvers need nothing
+// else of the cube. Each tile is written to place(tile, slot) as in a ReducedScene, and then visit(tile,
+// slot) follows.
+template <class T, class Place, class Visit>
+void scanReduced(Context& context, Scene& scene, const Matrix& basis, const Place& place,
+                 const Visit& visit) {
+  const RowMatrix<T> byBand = basis.cast<T>(), byAxis = byBand.transpose();
+  const Basis<T> narrow{scene.bands(), static_cast<int>(basis.cols()), byBand.data(), byAxis.data()};
+  const auto project = kernels<ProjectionKernels<T>>().project;
+  scene.scanStrips<T>(context, [&](const SceneStrip<T>& strip) {
+    T* reduced = place(strip.tile, strip.slot) + strip.column;
+    project(narrow, strip.samples, strip.coming, reduced);
+    std::copy_n(strip.used, kStrip<T>, reduced + (narrow.rank + 1) * kTile);
+    if (strip.column + kStrip<T> == kTile) visit(strip.tile, strip.slot);
+  });
+}
 
 // A whole scene so split. A pixel left out is zero throughout.
 template <class T>
@@ -45,16 +42,11 @@ struct ReducedScene {
   }
 };
 
-// One pass over the cube.
 template <class T>
 ReducedScene<T> reduceScene(Context& context, Scene& scene, const Matrix& basis) {
-  const Projector<T> projector(basis);
-  ReducedScene<T> reduced{basis, Tiles<T>(projector.rank() + 2, scene.tiles())};
-  scene.scan<T>(context, [&](const SceneTile<T>& tile) {
-    T* destination = reduced.tiles[tile.index];
-    projector.project(tile.samples, destination);
-    std::copy_n(tile.used, kTile, destination + (projector.rank() + 1) * kTile);
-  });
+  ReducedScene<T> reduced{basis, Tiles<T>(static_cast<int>(basis.cols()) + 2, scene.tiles())};
+  scanReduced<T>(
+      context, scene, basis, [&](Index tile, int) { return reduced.tiles[tile]; }, [](Index, int) {});
   return reduced;
 }
 

@@ -28,10 +28,10 @@ double roundedTo(SampleType type, double noData) {
 }
 
 // True only if no pixel is constant. A few rows nearly always show it.
-template <class T>
+template <int width, class T>
 bool allVary(const T* samples, int bands) {
-  using Row = Eigen::Map<const Eigen::Array<T, kTile, 1>>;
-  const auto row = [&](int quarter) { return Row(samples + (bands - 1) * quarter / 4 * kTile); };
+  using Row = Eigen::Map<const Eigen::Array<T, width, 1>>;
+  const auto row = [&](int quarter) { return Row(samples + (bands - 1) * quarter / 4 * width); };
   return ((row(1) - row(2)).abs() + (row(2) - row(3)).abs() + (row(0) - row(4)).abs()).minCoeff() > 0;
 }
 
@@ -45,25 +45,16 @@ Scene::Scene(Context& context, PixelSource& source, SceneOptions options)
   for (int row = 0; row < bands(); ++row) rowOfBand_[calibration_.bands[row]] = row;
 }
 
-template <class T>
-void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts) {
+void Scene::forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit) {
   const Index blockTiles =
       parts * std::clamp<Index>(kBlockSamples / (Index{parts} * shape().bands * kTile), 1, 16);
-  Tiles<T> scratch(bands() + 1, context.slots());
   for (Index firstTile = 0; firstTile < tiles(); firstTile += blockTiles) {
     const Index count = std::min(blockTiles, tiles() - firstTile);
     const Index first = firstTile * kTile;
     const CubeView block = source_.read(context, first, std::min(count * kTile, pixels() - first));
     context.forEach(parts, [&](Index part, int slot) {
-      const Index begin = firstTile + count * part / parts;
-      const Index end = firstTile + count * (part + 1) / parts;
-      T* samples = scratch[slot];
-      for (Index tile = begin; tile < end; ++tile) {
-        decodeTile(block, tile, samples);
-        transformTile(samples);
-        visit({tile, samples, samples + bands() * kTile, slot, static_cast<int>(part), tile == begin,
-               tile + 1 == end});
-      }
+      visit({block, firstTile + count * part / parts, firstTile + count * (part + 1) / parts,
+             static_cast<int>(part), slot});
     });
     context.reportProgress(static_cast<double>(firstTile + count) / static_cast<double>(tiles()));
   }
@@ -72,59 +63,92 @@ void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit,
 }
 
 template <class T>
-void Scene::decodeTile(const CubeView& block, Index tile, T* samples) {
-  const Decoding decoding{shape().bands, rowOfBand_.data(), 1 / scale(), options_.noData};
-  const Index first = tile * kTile;
-  const Index end = std::min(first + kTile, pixels());
-  if (end - first < kTile) std::fill_n(samples, bands() * kTile, T{0});
+void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts) {
+  Tiles<T> scratch(bands() + 1, context.slots());
+  forEachRun(context, parts, [&](const Run& run) {
+    T* samples = scratch[run.slot];
+    for (Index tile = run.begin; tile < run.end; ++tile) {
+      decode<kTile>(run.block, tile * kTile, samples);
+      visit({tile, samples, samples + bands() * kTile, run.slot, run.part, tile == run.begin,
+             tile + 1 == run.end, run.block.memoryAt((tile + 1) * kTile, kTile)});
+    }
+  });
+}
+
+template <class T>
+void Scene::scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit) {
+  constexpr int kStrips = kTile / kStrip<T>;
+  Tiles<T> scratch(static_cast<int>(divideUp(bands() + 1, kStrips)), context.slots());
+  forEachRun(context, kDefaultParts, [&](const Run& run) {
+    T* samples = scratch[run.slot];
+    for (Index tile = run.begin; tile < run.end; ++tile) {
+      const Stretches coming = run.block.memoryAt((tile + 1) * kTile, kTile);
+      for (int strip = 0; strip < kStrips; ++strip) {
+        decode<kStrip<T>>(run.block, tile * kTile + strip * kStrip<T>, samples);
+        visit({tile, strip * kStrip<T>, samples, samples + bands() * kStrip<T>, run.slot,
+               coming.share(strip, kStrips)});
+      }
+    }
+  });
+}
+
+template <int width, class T>
+void Scene::decode(const CubeView& block, Index first, T* samples) {
+  const Decoding decoding{shape().bands, rowOfBand_.data(), 1 / scale(), options_.noData, width};
+  const Index end = std::min(first + width, pixels());
+  if (end - first < width) std::fill_n(samples, bands() * width, T{0});
   T energy = 0;
   for (Index pixel = first; pixel < end;) {
     const PixelRun run = block.runAt(pixel, end);
     energy += kernels<DecodeKernels<T>>().decode(run, decoding, samples + (pixel - first));
     pixel += run.count;
   }
-  const PixelState* states = options_.pixels.data() + first;
-  const bool isSound = energy < T(kMostEnergy / 2) && allVary(samples, bands()) &&
-                       std::count(states, states + (end - first), PixelState::kUsed) == kTile;
-  if (!isSound) return screenTile(tile, samples);
-  std::fill_n(samples + bands() * kTile, kTile, T{1});
+  const bool isSound =
+      end - first == width && energy < T(kMostEnergy / 2) && allVary<width>(samples, bands()) &&
+      std::count(&options_.pixels[first], &options_.pixels[first] + width, PixelState::kUsed) == width;
+  if (isSound) {
+    std::fill_n(samples + bands() * width, width, T{1});
+  } else {
+    screen<width>(first, samples);
+  }
+  transform<width>(samples);
 }
 
 // Every pass checks the samples again, because the caller may have changed them since the first.
-template <class T>
-void Scene::screenTile(Index tile, T* samples) {
-  alignas(64) T energy[kTile], least[kTile], greatest[kTile], keep[kTile];
-  kernels<DecodeKernels<T>>().measure(samples, bands(), energy, least, greatest);
-  T* used = samples + bands() * kTile;
-  PixelState* states = options_.pixels.data() + tile * kTile;
-  const int count = static_cast<int>(std::min<Index>(kTile, pixels() - tile * kTile));
-  std::fill_n(used, kTile, T{0});
-  std::fill_n(keep, kTile, T{0});
+template <int width, class T>
+void Scene::screen(Index first, T* samples) {
+  alignas(64) T energy[width], least[width], greatest[width], keep[width];
+  kernels<DecodeKernels<T>>().measure(samples, bands(), width, energy, least, greatest);
+  T* used = samples + bands() * width;
+  const int count = static_cast<int>(std::min<Index>(width, pixels() - first));
+  std::fill_n(used, width, T{0});
+  std::fill_n(keep, width, T{0});
   bool keepsAll = true;
   for (int p = 0; p < count; ++p) {
+    PixelState& state = options_.pixels[first + p];
     const bool valid = energy[p] < T(kMostEnergy);
     const bool empty = greatest[p] <= 0 && least[p] == greatest[p] && !options_.keepEmptyPixels;
-    if ((!valid || empty) && !scanned_ && states[p] == PixelState::kUsed) {
-      states[p] = valid ? PixelState::kEmpty : PixelState::kInvalid;
+    if ((!valid || empty) && !scanned_ && state == PixelState::kUsed) {
+      state = valid ? PixelState::kEmpty : PixelState::kInvalid;
     }
-    used[p] = states[p] == PixelState::kUsed;
+    used[p] = state == PixelState::kUsed;
     keep[p] = valid ? used[p] : 0;
     keepsAll &= keep[p] != 0;
   }
-  for (T* row = samples; row < used && !keepsAll; row += kTile) {
-    for (int p = 0; p < kTile; ++p) row[p] = keep[p] != 0 ? row[p] : 0;
+  for (T* row = samples; row < used && !keepsAll; row += width) {
+    for (int p = 0; p < width; ++p) row[p] = keep[p] != 0 ? row[p] : 0;
   }
 }
 
 // After screening, which must see the stored values. Zero stays zero.
-template <class T>
-void Scene::transformTile(T* samples) const {
+template <int width, class T>
+void Scene::transform(T* samples) const {
   const auto kernel = kernels<DecodeKernels<T>>();
   if (const auto& hapke = options_.hapke) {
-    kernel.toAlbedo({hapke->sum, hapke->product, hapke->white / scale(), hapke->unit / scale()}, bands(),
-                    samples);
+    kernel.toAlbedo({hapke->sum, hapke->product, hapke->white / scale(), hapke->unit / scale()},
+                    bands() * width, samples);
   }
-  if (!options_.bandWeights.empty()) kernel.weigh(calibration_.weights.data(), bands(), samples);
+  if (!options_.bandWeights.empty()) kernel.weigh(calibration_.weights.data(), bands(), width, samples);
 }
 
 void Scene::countPixels() {
@@ -193,5 +217,7 @@ Matrix Scene::toExternal(const Matrix& spectra) const {
 
 template void Scene::scan(Context&, FunctionRef<void(const SceneTile<float>&)>, int);
 template void Scene::scan(Context&, FunctionRef<void(const SceneTile<double>&)>, int);
+template void Scene::scanStrips(Context&, FunctionRef<void(const SceneStrip<float>&)>);
+template void Scene::scanStrips(Context&, FunctionRef<void(const SceneStrip<double>&)>);
 
 }  // namespace hyperunmix

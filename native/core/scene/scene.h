@@ -31,6 +31,18 @@ struct SceneTile {
   int part;
   bool startsRun;
   bool endsRun;
+  Stretches coming;  // the stored samples of the next tile
+};
+
+// The same for kStrip<T> pixels of a tile, whose strips come in order on one thread.
+template <class T>
+struct SceneStrip {
+  Index tile;
+  int column;  // of the tile, at which it starts
+  const T* samples;
+  const T* used;
+  int slot;
+  Stretches coming;  // its share of the next tile's stored samples
 };
 
 // A cube as the solvers see it: bad bands gone, reflectance turned into albedo if asked, bands weighted,
@@ -54,6 +66,9 @@ class Scene {
   template <class T>
   void scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts = kDefaultParts);
 
+  template <class T>
+  void scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit);
+
   // These three are known from the first scan on.
   bool isUsed(Index pixel) const { return options_.pixels[pixel] == PixelState::kUsed; }
   const PixelCounts& counts() const { return counts_; }
@@ -72,12 +87,20 @@ class Scene {
   Matrix toExternal(const Matrix& spectra) const;
 
  private:
-  template <class T>
-  void decodeTile(const CubeView& block, Index tile, T* samples);
-  template <class T>
-  void screenTile(Index tile, T* samples);
-  template <class T>
-  void transformTile(T* samples) const;
+  struct Run {
+    const CubeView& block;
+    Index begin, end;  // tiles
+    int part, slot;
+  };
+
+  void forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit);
+  // These work on rows of `width` pixels from pixel `first`, which may lie beyond the last.
+  template <int width, class T>
+  void decode(const CubeView& block, Index first, T* samples);
+  template <int width, class T>
+  void screen(Index first, T* samples);
+  template <int width, class T>
+  void transform(T* samples) const;
   void countPixels();
   Matrix rescaled(Matrix inBandsInUse) const;
 
