@@ -22,7 +22,7 @@ ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& end
     : sumToOne_(constraint == Constraint::kSimplex), kernels_(kernels<PivotingKernels<T>>(target)) {
   for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(endmembers.cols(), target);
   const int size = static_cast<int>(endmembers.cols());
-  products_ = Tiles<double>(size + static_cast<int>(endmembers.rows()), slots);
+  products_ = Tiles<double>(size, slots);
   if (size <= kMostPivotingVariables) scratch_ = Tiles<double>(pivotingScratchRows(size), slots);
   if (size >= kFewestTabulatedVariables && size <= kMostTabulatedVariables)
     table_ = Buffer<double>(pivotingTableSize(size));
@@ -49,8 +49,13 @@ bool ConstrainedLeastSquares<T>::usesTable() const {
 
 template <class T>
 PivotingProblem ConstrainedLeastSquares<T>::pivotingProblem() const {
-  return {static_cast<int>(gram_.rows()), sumToOne_,      gram_.data(),
-          unconstrained_.data(),          offset_.data(), usesTable() ? table_.data() : nullptr};
+  return {static_cast<int>(gram_.rows()),
+          sumToOne_,
+          gram_.data(),
+          unconstrained_.data(),
+          offset_.data(),
+          coupling_.data(),
+          usesTable() ? table_.data() : nullptr};
 }
 
 // Gauss-Jordan, which needs no row exchanges on a definite matrix and shows the pivots on the way.
@@ -75,6 +80,8 @@ void ConstrainedLeastSquares<T>::invertGram() {
     offset_ = rowSums / rowSums.sum();
     inverse.noalias() -= offset_ * rowSums.transpose();
   }
+  coupling_ =
+      (inverse * inverse.diagonal().cwiseMax(1e-300).cwiseInverse().asDiagonal()).template cast<float>();
 }
 
 template <class T>

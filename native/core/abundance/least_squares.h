@@ -45,6 +45,7 @@ class ConstrainedLeastSquares {
   Matrix gram_;
   RowMatrix<double> unconstrained_;
   Vector offset_;
+  RowMatrix<float> coupling_;
   Buffer<double> table_;
   double leastPivot_ = 0;
   Tiles<double> products_;

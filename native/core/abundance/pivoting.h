@@ -9,7 +9,7 @@ namespace hyperunmix {
 
 constexpr int kMostPivotingVariables = 32;
 // Between these, it pays to work out beforehand the answer for every choice of free variables.
-constexpr int kFewestTabulatedVariables = 4;
+constexpr int kFewestTabulatedVariables = 3;
 constexpr int kMostTabulatedVariables = 8;
 
 // min ½sᵀGs − bᵀs over s ≥ 0, and Σs = 1 if asked, with one positive definite G for all pixels.
@@ -20,13 +20,13 @@ struct PivotingProblem {
   // The minimiser without s ≥ 0 is unconstrained·b + offset.
   const double* unconstrained;
   const double* offset;
-  const double* table;  // from tabulate(), or null
+  const float* coupling;  // `unconstrained` with each column divided by its diagonal entry
+  const double* table;    // from tabulate(), or null
 };
 
 template <class T>
 struct PivotingKernels {
-  // A tile's b = transposed·coordinates − penalty. `transposed` is size × depth, `penalty` may be null, and
-  // `linear` has `depth` rows to spare.
+  // A tile's b = transposed·coordinates − penalty. `transposed` is size × depth, and `penalty` may be null.
   void (*multiply)(const double* transposed, int size, int depth, const T* coordinates, const T* penalty,
                    double* linear);
 
@@ -41,6 +41,6 @@ struct PivotingKernels {
 };
 
 constexpr int pivotingScratchRows(int size) { return size + size * (size + 13) / 8 + 1; }
-constexpr Index pivotingTableSize(int size) { return (Index{size} + 2) * kMostTabulatedVariables << size; }
+constexpr Index pivotingTableSize(int size) { return (Index{size} + 1) * kMostTabulatedVariables << size; }
 
 }  // namespace hyperunmix

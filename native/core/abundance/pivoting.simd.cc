@@ -29,12 +29,11 @@ class Group {
         reducedOnes_(reducedLinear_ + size_),
         lower_(reducedOnes_ + size_) {}
 
-  // `solution` comes in with the guess, which `isExact` if no bound is active. Returns false if a lane is
-  // left.
-  bool solve(const double* linear, double* solution, bool isExact, std::uint8_t* unsolved) {
+  // Returns false if a lane is left.
+  bool solve(const double* linear, const std::uint32_t* freeSets, double* solution, std::uint8_t* unsolved) {
     linear_ = linear;
     solution_ = solution;
-    if (!start() && isExact) return true;
+    start(freeSets);
     for (int round = 0; round < kBoldRounds + 3 * size_; ++round) {
       problem_.sumToOne ? factor<true>() : factor<false>();
       substituteBack();
@@ -52,19 +51,17 @@ class Group {
   double* solution(int i, int v) const { return solution_ + i * kTile + v * kLanes<double>; }
   Row* lowerRow(int i) const { return lower_ + i * (i - 1) / 2; }
 
-  // Frees the variables that the guess has positive, and returns whether it has any negative.
-  bool start() {
-    V least{};
-    FOR_EACH_VECTOR (v) tolerance_[v] = V{};
-    for (int i = 0; i < size_; ++i) {
-      FOR_EACH_VECTOR (v) {
-        const V guess = load(solution(i, v));
-        free_[i][v] = guess > 0 ? splat(1.0) : V{};
-        least = min(least, guess);
-        tolerance_[v] = max(tolerance_[v], abs(linear(i, v)) * kGradientTolerance);
+  void start(const std::uint32_t* freeSets) {
+    using Bits = VectorOf<std::uint32_t, kLanes<double>>::Unaligned;
+    FOR_EACH_VECTOR (v) {
+      auto bits = __builtin_convertvector(reinterpret_cast<const Bits*>(freeSets)[v], Vec<std::int64_t>);
+      V largest{};
+      for (int i = 0; i < size_; ++i, bits >>= 1) {
+        free_[i][v] = (bits & 1) != 0 ? splat(1.0) : V{};
+        largest = max(largest, abs(linear(i, v)));
       }
+      tolerance_[v] = largest * kGradientTolerance;
     }
-    return maxLane(-least) > 0;
   }
 
   // Builds L and 1/D a row at a time, and forward-substitutes b and the vector of ones as it goes.
@@ -154,51 +151,85 @@ class Group {
   Row multiplier_, tolerance_, offenders_;
 };
 
-template <class From, class To>
-void convert(const From* from, int rows, To* to) {
-  for (int i = 0; i < rows * kTile; ++i) to[i] = static_cast<To>(from[i]);
+// product = matrix · rows + base(row's number, pixel), with a pixel's sums in registers.
+template <class T, class Size, class Base>
+[[gnu::always_inline]] inline void affine(const double* matrix, Size size, int depth, const T* rows,
+                                          const Base& base, double* product) {
+  const auto multiplyRows = [&](int first, auto count) __attribute__((always_inline)) {
+    constexpr int kRows = count;
+    for (int p = 0; p < kTile; p += kWidth * kLanes<double>) {
+      V sums[kRows][kWidth];
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kWidth; ++v) sums[i][v] = base(first + i, p + v * kLanes<double>);
+      }
+      ROLLED_FOR (int k = 0; k < depth; ++k) {
+        UNROLLED_FOR (int v = 0; v < kWidth; ++v) {
+          const V values = loadWidened(rows + k * kTile + p + v * kLanes<double>);
+          UNROLLED_FOR (int i = 0; i < kRows; ++i) sums[i][v] += matrix[(first + i) * depth + k] * values;
+        }
+      }
+      UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+        UNROLLED_FOR (int v = 0; v < kWidth; ++v)
+          store(product + (first + i) * kTile + p + v * kLanes<double>, sums[i][v]);
+      }
+    }
+  };
+  inBlocks<kBlockRows>(0, size, multiplyRows);
 }
 
 template <class T>
 void formLinear(const double* transposed, int size, int depth, const T* coordinates, const T* penalty,
                 double* linear) {
-  double* widened = linear + size * kTile;
-  convert(coordinates, depth, widened);
-  multiply(transposed, size, depth, widened, linear);
-  if (penalty) {
-    for (int i = 0; i < size * kTile; ++i) linear[i] -= penalty[i];
+  const auto lessPenalty = [&](int i, int p) {
+    return penalty ? -loadWidened(penalty + i * kTile + p) : V{};
+  };
+  affine(transposed, size, depth, coordinates, lessPenalty, linear);
+}
+
+void solveUnconstrained(const PivotingProblem& problem, const double* linear, double* solution) {
+  const auto offset = [&](int i, int) { return splat(problem.offset[i]); };
+  affine(problem.unconstrained, problem.size, problem.size, linear, offset, solution);
+}
+
+// `size` is a constant if the problem has a table.
+template <class T, class Size>
+bool solveSized(const PivotingProblem& problem, Size size, const double* linear, bool warm, T* solution,
+                std::uint8_t* unsolved, double* scratch) {
+  double* exact = scratch;
+  alignas(64) FreeSets sets;
+  PixelSet open{{~0ull, ~0ull}};
+  if (warm) {
+    keepFreeSets(solution, size, sets);
+  } else {
+    solveUnconstrained(problem, linear, exact);
+    open = guessFreeSets(problem.coupling, size, exact, reinterpret_cast<float*>(exact + size * kTile), sets);
+  }
+  if constexpr (!std::is_same_v<Size, int>) {
+    return solveByTable<size>(problem.table, linear, sets, open, exact, solution, unsolved);
+  } else {
+    bool solvedAll = true;
+    Group group(problem, exact + size * kTile);
+    for (int p = 0; p < kTile; p += kGroupPixels) {
+      if (open.hasAny(p, kGroupPixels))
+        solvedAll &= group.solve(linear + p, sets + p, exact + p, unsolved + p);
+    }
+    // This also turns −0 into 0.
+    for (int i = 0; i < size * kTile; i += kLanes<double>)
+      storeNarrowed(solution + i, max(load(exact + i), V{}));
+    return solvedAll;
   }
 }
 
 template <class T>
 bool solve(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
            std::uint8_t* unsolved, double* scratch) {
-  const int size = problem.size;
-  double* guess = scratch;
-  if (warm) {
-    convert(solution, size, guess);
-  } else {
-    multiply(problem.unconstrained, size, size, linear, guess);
-    for (int i = 0; i < size; ++i) {
-      const double offset = problem.offset[i];
-      for (int p = 0; p < kTile; ++p) guess[i * kTile + p] += offset;
-    }
-  }
-
   std::memset(unsolved, 0, kTile);
+  if (!problem.table) return !solveSized(problem, problem.size, linear, warm, solution, unsolved, scratch);
   bool solvedAll = true;
-  if (problem.table) {
-    visitWithSize<kMostTabulatedVariables>(0, size, [&](int, auto known) {
-      if constexpr (known() >= kFewestTabulatedVariables)
-        solvedAll = solveByTable<known()>(problem.table, linear, guess, !warm, unsolved);
-    });
-  } else {
-    Group group(problem, guess + size * kTile);
-    for (int p = 0; p < kTile; p += kGroupPixels)
-      solvedAll &= group.solve(linear + p, guess + p, !warm, unsolved + p);
-  }
-  // Adding zero turns −0 into 0.
-  for (int i = 0; i < size * kTile; ++i) solution[i] = static_cast<T>(guess[i] + 0.0);
+  visitWithSize<kMostTabulatedVariables>(0, problem.size, [&](int, auto size) {
+    if constexpr (size() >= kFewestTabulatedVariables)
+      solvedAll = solveSized(problem, size, linear, warm, solution, unsolved, scratch);
+  });
   return !solvedAll;
 }
 

@@ -4,8 +4,8 @@
 // so a round is one small product with a matrix from a table. The lanes are a pixel's variables, and no pixel
 // waits for another.
 
-#include "abundance/pivoting.h"
-#include "simd/vector-inl.h"
+#include "abundance/pivoting_start-inl.h"
+#include "simd/transpose-inl.h"
 
 namespace hyperunmix {
 namespace {
@@ -16,10 +16,11 @@ constexpr int kBoldRounds = 10;
 // A gradient this small beside b is rounding.
 constexpr double kGradientTolerance = 1e-13;
 
-// A set of free variables is a bit for each. Its entry is a column for each element of b, one of offsets, and
-// one that is 1 where a variable is held at zero.
+// A set of free variables is a bit for each. Its entry is a column for each element of b, and one of offsets.
+// They give the values of the free variables and minus the gradients of the others, so the set is the right
+// one if it is that of the positive results.
 constexpr int kColumn = kMostTabulatedVariables;
-constexpr int entrySize(int size) { return (size + 2) * kColumn; }
+constexpr int entrySize(int size) { return (size + 1) * kColumn; }
 
 #define ALONG_COLUMN(i, size) UNROLLED_FOR (int i = 0; i < (size); i += kLanes<double>)
 
@@ -47,8 +48,7 @@ inline void sweepSubsets(int size, const double* gram, double* table) {
 }
 
 // The sum's multiplier is affine in b, and is taken from every element of it.
-inline void bringSumToOne(int size, double* entry) {
-  const double* held = entry + (size + 1) * kColumn;
+inline void bringSumToOne(int size, const double* held, double* entry) {
   alignas(64) double rowSums[kColumn] = {};
   for (int j = 0; j < size; ++j) addTimes(1, entry + j * kColumn, rowSums);
   double total = 1e-100;  // so that if no variable is free, all are freed
@@ -62,80 +62,85 @@ inline void tabulate(const PivotingProblem& problem, double* table) {
   sweepSubsets(size, problem.gram, table);
   for (int set = 0; set < 1 << size; ++set) {
     double* entry = table + set * entrySize(size);
-    double* held = entry + (size + 1) * kColumn;
+    alignas(64) double held[kColumn] = {};
     for (int j = 0; j < size; ++j) held[j] = !(set >> j & 1);
     for (int j = 0; j < size; ++j) {
       double* column = entry + j * kColumn;
-      ALONG_COLUMN(i, kColumn) store(column + i, (1 - held[j]) * (2 * load(held + i) - 1) * load(column + i));
-      column[j] -= held[j];
+      ALONG_COLUMN(i, kColumn) store(column + i, (held[j] - 1) * load(column + i));
+      column[j] += held[j];
     }
-    if (problem.sumToOne) bringSumToOne(size, entry);
+    if (problem.sumToOne) bringSumToOne(size, held, entry);
   }
 }
 
-// One round for one pixel. Writes its variables, and returns the offenders as bits.
+// One round for one pixel. Returns which of its results are positive.
 template <int size>
-inline int lookUp(const double* entry, const double* linear, double tolerance, double* values) {
-  static constexpr double kBits[kColumn] = {1, 2, 4, 8, 16, 32, 64, 128};
-  Vec<double> offenders{};
+[[gnu::always_inline]] inline unsigned lookUp(const double* entry, const double* linear, double* results) {
+  unsigned positive = 0;
   ALONG_COLUMN(i, size) {
-    const Vec<double> held = load(entry + (size + 1) * kColumn + i);
-    Vec<double> slack = load(entry + size * kColumn + i) + tolerance * held;
-    UNROLLED_FOR (int j = 0; j < size; ++j) slack += linear[j * kTile] * load(entry + j * kColumn + i);
-    store(values + i, slack - slack * held);
-    offenders += slack < 0 ? load(kBits + i) : Vec<double>{};
+    Vec<double> sum = load(entry + size * kColumn + i);
+    UNROLLED_FOR (int j = 0; j < size; ++j) sum += linear[j * kTile] * load(entry + j * kColumn + i);
+    store(results + i, sum);
+    positive |= positiveLanes(sum) << i;
   }
-  return static_cast<int>(sumLanes(offenders));
+  return positive;
 }
 
-// `solution` comes in with the guess, which `isExact` if no bound is active. Returns false if a pixel is
-// left.
+// Goes on from a first round that was not the last. Returns false if the pixel cycles.
 template <int size>
-bool solveByTable(const double* table, const double* linear, double* solution, bool isExact,
-                  std::uint8_t* unsolved) {
-  int freeSet[kTile], needsWork[kTile];
-  alignas(64) double tolerance[kTile], values[kTile][kColumn];
-  for (int p = 0; p < kTile; p += kLanes<double>) {
-    Vec<double> bits{}, least{}, largest{};
-    UNROLLED_FOR (int i = 0; i < size; ++i) {
-      const Vec<double> guess = load(solution + i * kTile + p);
-      bits = guess > 0 ? bits + (1 << i) : bits;
-      least = min(least, guess);
-      largest = max(largest, abs(load(linear + i * kTile + p)));
+[[gnu::noinline]] bool pivotFurther(const double* table, const double* linear, unsigned free,
+                                    double* results) {
+  double tolerance = 0;
+  UNROLLED_FOR (int j = 0; j < size; ++j)
+    tolerance = max(tolerance, kGradientTolerance * __builtin_fabs(linear[j * kTile]));
+  for (int round = 0; round < kBoldRounds + 3 * size; ++round) {
+    unsigned negative = 0, pulling = 0;
+    ALONG_COLUMN(i, size) {
+      negative |= positiveLanes(-load(results + i)) << i;
+      pulling |= positiveLanes(load(results + i) - tolerance) << i;
     }
-    using Ints = typename VectorOf<int, kLanes<double>>::Unaligned;
-    *reinterpret_cast<Ints*>(freeSet + p) = __builtin_convertvector(bits, Ints);
-    *reinterpret_cast<Ints*>(needsWork + p) = __builtin_convertvector(least < 0, Ints);
-    store(tolerance + p, largest * kGradientTolerance);
+    const unsigned offenders = (free & negative) | (~free & pulling);
+    if (offenders == 0) {
+      UNROLLED_FOR (int j = 0; j < size; ++j) results[j] *= free >> j & 1;
+      return true;
+    }
+    free ^= round < kBoldRounds ? offenders : offenders & -offenders;
+    if (lookUp<size>(table + free * entrySize(size), linear, results) == free) return true;
   }
+  return false;
+}
 
-  // Lists are kept without branches, which could not be predicted.
-  int taken[kTile], pending[kTile], takenCount = 0;
-  for (int p = 0; p < kTile; ++p) {
-    taken[takenCount] = p;
-    takenCount += !isExact | (needsWork[p] != 0);
-  }
-  int count = takenCount;
-  const int* list = taken;
-  for (int round = 0; count > 0 && round < kBoldRounds + 3 * size; ++round, list = pending) {
-    int offenders[kTile];
-    for (int k = 0; k < count; ++k) {
-      const int p = list[k];
-      offenders[k] = lookUp<size>(table + freeSet[p] * entrySize(size), linear + p, tolerance[p], values[p]);
+// Solves the `open` pixels, and takes the others from `unconstrained`. Returns false if a pixel is left.
+template <int size, class T>
+bool solveByTable(const double* table, const double* linear, const FreeSets sets, const PixelSet& open,
+                  const double* unconstrained, T* solution, std::uint8_t* unsolved) {
+  constexpr int kSide = kLanes<double>;
+  alignas(64) double results[kTile][kColumn];
+  bool solvedAll = true;
+  for (int first = 0; first < kTile; first += 64) {
+    for (std::uint64_t rest = open.words[first / 64]; rest; rest &= rest - 1) {
+      const Index p = first + __builtin_ctzll(rest);
+      if (lookUp<size>(table + sets[p] * entrySize(size), linear + p, results[p]) == sets[p]) continue;
+      if (!pivotFurther<size>(table, linear + p, sets[p], results[p])) unsolved[p] = 1, solvedAll = false;
     }
-    int left = 0;
-    for (int k = 0; k < count; ++k) {
-      pending[left] = list[k];
-      freeSet[list[k]] ^= round < kBoldRounds ? offenders[k] : offenders[k] & -offenders[k];
-      left += offenders[k] != 0;
+  }
+  Vec<std::int64_t> laneBits;
+  UNROLLED_FOR (int lane = 0; lane < kSide; ++lane) laneBits[lane] = 1 << lane;
+  for (int p = 0; p < kTile; p += kSide) {
+    const auto isOpen = (laneBits & static_cast<std::int64_t>(open.words[p / 64] >> p % 64)) != 0;
+    ALONG_COLUMN(first, size) {
+      Vec<double> square[kSide];
+      UNROLLED_FOR (int k = 0; k < kSide; ++k) square[k] = load(results[p + k] + first);
+      transpose(square);
+      UNROLLED_FOR (int k = 0; k < kSide; ++k) {
+        const int place = (first + k) * kTile + p;
+        if (first + k < size)
+          storeNarrowed(solution + place,
+                        max(isOpen ? square[k] : load(unconstrained + place), Vec<double>{}));
+      }
     }
-    count = left;
   }
-  for (int k = 0; k < takenCount; ++k) {
-    UNROLLED_FOR (int i = 0; i < size; ++i) solution[i * kTile + taken[k]] = values[taken[k]][i];
-  }
-  for (int k = 0; k < count; ++k) unsolved[pending[k]] = 1;
-  return count == 0;
+  return solvedAll;
 }
 
 #undef ALONG_COLUMN
