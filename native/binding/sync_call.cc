@@ -62,6 +62,8 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
   } catch (...) {
     reply = currentFailure();
   }
+  // The pool does this when it falls idle, but it may never have woken.
+  trimSpareBuffers();
   return job.cancelled() ? Napi::Value() : reply.toJavaScript(env);
 }
 

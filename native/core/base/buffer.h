@@ -12,6 +12,9 @@ using Index = std::ptrdiff_t;
 void* allocateAligned(std::size_t bytes);
 void freeAligned(void* memory, std::size_t bytes) noexcept;
 
+// Freed buffers are kept for reuse. This returns all but a few megabytes of them to the system.
+void trimSpareBuffers() noexcept;
+
 // Faulting in fresh memory 4 KiB at a time costs more than the arithmetic that fills it.
 void preferHugePages(void* start, std::size_t bytes);
 

@@ -16,6 +16,8 @@ using namespace std::chrono_literals;
 // A small scene's loops are tens of microseconds apart: less than it takes to wake a sleeping thread.
 constexpr auto kSpinTime = 300us;
 constexpr auto kMoveInterval = 5ms;
+// After this long without a job, the working memory of the last ones is given back.
+constexpr auto kIdleTime = 1s;
 // A job gives way to those this many times smaller, which also bounds how deeply they nest...
 constexpr double kMuchSmaller = 4;
 // ...and for this share of its time at most, so that a stream of small jobs cannot starve it.
@@ -49,6 +51,12 @@ void lockEagerly(std::unique_lock<std::mutex>& lock) {
     if (lock.try_lock()) return;
     relax();
   }
+  lock.lock();
+}
+
+void trimUnlocked(std::unique_lock<std::mutex>& lock) {
+  lock.unlock();
+  trimSpareBuffers();
   lock.lock();
 }
 
@@ -199,6 +207,8 @@ void Pool::serve(int threadIndex) {
       unlockAndHelp(lock);
       spinUntil(posted);
       lockEagerly(lock);
+      if (workPosted_.wait_for(lock, kIdleTime, posted)) continue;
+      if (running_.empty()) trimUnlocked(lock);
       workPosted_.wait(lock, posted);
     }
   }
