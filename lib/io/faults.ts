@@ -1,7 +1,4 @@
 import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../errors.js';
-
-export { messageOf, systemCode };
-
 import type { Warning } from '../types.js';
 
 export function damaged(path: string, reason: string, cause?: unknown): UnmixError {

@@ -1,7 +1,7 @@
 import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
-import { throwIfAborted, UnmixError } from '../../errors.js';
+import { messageOf, systemCode, throwIfAborted, UnmixError } from '../../errors.js';
 import type { Access } from '../access.js';
-import { damaged, messageOf, systemCode } from '../faults.js';
+import { damaged } from '../faults.js';
 import { checkLimit } from '../limits.js';
 
 /** Bytes that can be read at any position: a file, or a compressed stretch of one. */
