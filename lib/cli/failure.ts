@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { UnmixError } from '../errors.js';
+import { kebabCase } from './kebab-case.js';
 import { tell } from './terminal.js';
 
 const FAILED = 1;
@@ -8,8 +9,7 @@ const WRONG_USAGE = 2;
 /** These are on by default, so their flags turn them off. */
 const SWITCHES = ['refine', 'robust'];
 
-const flagOf = (name: string): string =>
-  `--${SWITCHES.includes(name) ? 'no-' : ''}${name.replace(/[A-Z]| \w/g, (letter) => `-${letter.trim().toLowerCase()}`)}`;
+const flagOf = (name: string): string => `--${SWITCHES.includes(name) ? 'no-' : ''}${kebabCase(name)}`;
 
 /** How the API's messages name an option, and what a user of the command line would type. */
 const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [

@@ -5,6 +5,7 @@ import { methodsTaking, type OptionDeclaration, type OptionTable } from '../opti
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
 import { memory } from '../tiling/budget.js';
 import { requireFlag } from './failure.js';
+import { kebabCase } from './kebab-case.js';
 import * as parse from './parse.js';
 
 /** Parsed flags by camel-case name. Their values are checked by the API that they go to. */
@@ -13,10 +14,6 @@ export type Flags = Record<string, any>;
 
 type Reader = readonly string[] | ((text: string, earlier: never) => unknown);
 type Definition = [flags: string, description: string, reader?: Reader];
-
-function kebabCase(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-}
 
 /** An option's flag, if it has one. */
 function definitionOf(name: string, declared: OptionDeclaration): Definition[] {
