@@ -1,9 +1,11 @@
+import { checkOptions } from '../check.js';
 import type { CountEstimate } from '../estimate-endmember-count.js';
 import { countMaterials } from '../methods/suggested-count.js';
+import { mixingOf, mixingOptions } from '../model/mixing.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { shortNumber } from '../report/browser/payload.js';
 import { wrongUsage } from './failure.js';
-import type { Flags } from './flags.js';
+import { FlagGroup, type Flags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { readFlags } from './read-flags.js';
 import { printJson, table, tell, wrap } from './terminal.js';
@@ -11,13 +13,20 @@ import { printJson, table, tell, wrap } from './terminal.js';
 const ROWS_AROUND_KNEE = { before: 6, after: 3 };
 const BAR_WIDTH = 30;
 
+const mixingFlags = FlagGroup.of('Mixing:', mixingOptions);
+
 async function estimateCount(path: string, flags: Flags): Promise<CountEstimate> {
+  const mixing = mixingOf(checkOptions(mixingFlags.pick(flags), mixingOptions));
   const { openCube } = await import('../io/index.js');
   return withProgress(async (controls) => {
     const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });
     try {
       return await perform(
-        countMaterials(cube, flags.memory, controlsOf({ ...controls, threads: flags.threads })),
+        countMaterials(
+          cube,
+          { memory: flags.memory, mixing },
+          controlsOf({ ...controls, threads: flags.threads }),
+        ),
       );
     } finally {
       await cube.close();

@@ -19,12 +19,12 @@ function countOn({ cube }: Sample, controls: Controls, mixing?: Mixing): Steps<C
 /** The count that `endmembers: 'auto'` would take. */
 export function* countMaterials(
   scene: FileCube,
-  memory: number | undefined,
+  { memory, mixing }: { memory?: number; mixing: Mixing },
   controls: Controls,
 ): Steps<CountEstimate> {
   const budget = new Budget(scene, { materials: likelyMaterials }, memory);
   const sample = yield* takeSample(scene, sampling, during(controls, 0, 0.8), budget);
-  return yield* countOn(sample, during(controls, 0.8, 1));
+  return yield* countOn(sample, during(controls, 0.8, 1), mixing);
 }
 
 /** The method for as many materials as the sample suggests, which must be more than those `held` fixed. */

@@ -109,6 +109,22 @@ describe('run', () => {
     expect(stderr).toMatch(/^ +3 .*← suggested$.*noise.*suggests -m 3\.\n$/ms);
   });
 
+  it('suggests for the mixing given, as -m auto does', async () => {
+    const mixing = '--mixing hapke --incidence 45';
+    const curveWith = async (flags) =>
+      JSON.parse((await hyperunmix(`run scene.tif --json ${flags}`)).stdout).curve;
+    await hyperunmix(`run scene.tif -m auto -o intimate ${mixing}`);
+    const curve = await curveWith(mixing);
+    expect(curve).toEqual(readJson(at('intimate', 'summary.json')).count.curve);
+    expect(curve).not.toEqual(await curveWith(''));
+    expect((await hyperunmix('run scene.tif --incidence 45')).stderr).toMatch(
+      /--incidence is for Hapke mixing only/,
+    );
+    expect((await hyperunmix('run scene.tif --mixing hapke --incidence 95')).stderr).toMatch(
+      /Expected --incidence to be/,
+    );
+  });
+
   it('suggests from a sample when the scene exceeds --memory', async () => {
     const { cube } = await synthesizeScene({ width: 256, height: 160, bands: 12, endmembers: 3, snr: 40 });
     await writeCube(at('large.npy'), cube);
