@@ -44,6 +44,22 @@ export class StagedFile {
     });
   }
 
+  /** Writes a file that consists of these parts. */
+  static async writeWhole(path: string, parts: Uint8Array[], force = false): Promise<void> {
+    const file = await StagedFile.create(path, force);
+    try {
+      let position = 0;
+      for (const part of parts) {
+        await file.write(part, position);
+        position += part.length;
+      }
+    } catch (error) {
+      await file.discard();
+      throw error;
+    }
+    await StagedFile.publish([file]);
+  }
+
   /** Gives the files their names in order. On failure no hidden file is left, and without force no new one either. */
   static async publish(files: StagedFile[]): Promise<string[]> {
     const published: StagedFile[] = [];

@@ -28,11 +28,5 @@ export function modelText({ spectra, ...fields }: Model): string {
 export async function writeModel(path: string, model: Model, options: WriteModelOptions = {}): Promise<void> {
   const { force } = checkOptions(options, writeModelOptions);
   checkModel(model);
-  const file = await StagedFile.create(await modelFileAt(path), force);
-  try {
-    await file.write(Buffer.from(modelText(model)), 0);
-    await StagedFile.publish([file]);
-  } finally {
-    await file.discard();
-  }
+  await StagedFile.writeWhole(await modelFileAt(path), [Buffer.from(modelText(model))], force);
 }

@@ -11,17 +11,7 @@ import type { Attempt } from './context.js';
 const FILES_AT_ONCE = 3;
 
 export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
-  const file = await StagedFile.create(await workspace.file(name), true);
-  try {
-    let position = 0;
-    for (const part of parts) {
-      await file.write(part, position);
-      position += part.length;
-    }
-    await StagedFile.publish([file]);
-  } finally {
-    await file.discard();
-  }
+  await StagedFile.writeWhole(await workspace.file(name), parts, true);
 }
 
 export async function load({ workspace }: Attempt, name: string): Promise<Buffer> {
