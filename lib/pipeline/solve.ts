@@ -100,7 +100,8 @@ export function* fitOnly<Options extends JobOptions>(
   const { scene, method, controls } = prepare(input, options, methodFor);
   throwIfAborted(controls.signal);
   const budget = isFileCube(scene) ? new Budget(scene, method, options.memory) : undefined;
-  const pixels = isFileCube(scene) && budget?.fitsWhole ? yield* readAll(scene, controls) : scene;
+  const need = method.sampling === 'glance' ? 'glance' : 'all';
+  const pixels = isFileCube(scene) && budget?.holdsPixelsFor(need) ? yield* readAll(scene, controls) : scene;
   const sample = yield* sampleFor(pixels, method, during(controls, 0, 0.5), budget);
   const { mapped, ...fit } = yield* method.fit(sample, during(controls, 0.5, 0.9));
   const { totals } = mapped ?? (yield* mapPixels(fit.model, sample.cube, during(controls, 0.9, 1)));
@@ -112,9 +113,9 @@ function* readAll(file: FileCube, controls: Controls): Steps<Cube> {
   return yield* awaited(readWindow(file, wholeOf(file), controls.signal));
 }
 
-/** A joint method solves a scene in memory whole, as it was published. */
+/** A joint method solves a scene whole, as it was published, unless that exceeds the budget. */
 function* sampleFor(scene: Scene, method: Method, controls: Controls, budget?: Budget): Steps<Sample> {
-  if (method.jointRank && !isFileCube(scene)) return wholeSample(scene);
+  if (method.jointRank && !isFileCube(scene) && (!budget || budget.fitsWhole)) return wholeSample(scene);
   return yield* takeSample(scene, method.sampling, controls, budget);
 }
 
@@ -168,9 +169,7 @@ function* solveInTiles(
   onTile: TilingOptions['onTile'],
   controls: Controls,
 ): Steps<StreamedResult & Partial<Maps>> {
-  // Reading an uncompressed file twice costs less than finding memory for all of it.
-  const isCheapToRead = keepsNothing(file.read) && !file.blockSize;
-  const scene = budget.holdsPixels && !isCheapToRead ? yield* readAll(file, controls) : file;
+  const scene = budget.holdsPixelsFor('all') ? yield* readAll(file, controls) : file;
   const plan = yield* planTiles(scene, method, budget, during(controls, 0, fittedAt(method)));
   const maps = onTile ? undefined : allocateMaps(file, mapShapeOf(plan.fit.model));
   const windows = listTiles(plan);

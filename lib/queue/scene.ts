@@ -67,7 +67,7 @@ function solverFor(attempt: Attempt, children: number): SceneSolver {
   const { job, controls } = attempt;
   return async (cube, method, onTile) => {
     const budget = new Budget(cube, method, job.options?.memory);
-    const fits = children === 0 && (budget.fitsWhole || budget.holdsPixels);
+    const fits = children === 0 && budget.fitsPixels;
     if (fits || (await wasSplitByEarlierRelease(attempt)))
       return solverInThisProcess(job, controls)(cube, method, onTile);
 

@@ -1,4 +1,5 @@
 import { rule } from '../check.js';
+import { keepsNothing } from '../native/own.js';
 import { option } from '../options.js';
 import type { FileCube, Precision } from '../types.js';
 import { area, onePixel, type Size, type Tiling, tileSize, tilingByBlocks } from './windows.js';
@@ -32,7 +33,8 @@ const leastTilePixels = 32 * 32;
 /** The rest is for the sample and the tiles' maps. */
 const mostForPixels = 0.75;
 
-export type SceneShape = Pick<FileCube, 'width' | 'height' | 'bands' | 'sampleType' | 'blockSize'>;
+export type SceneShape = Pick<FileCube, 'width' | 'height' | 'bands' | 'sampleType' | 'blockSize'> &
+  Partial<Pick<FileCube, 'read'>>;
 
 /** What decides how much memory a solver needs. */
 export interface Workload {
@@ -64,9 +66,17 @@ export class Budget {
     return area(this.scene) * (this.pixelBytes + this.solvingBytes + this.jointBytes) <= this.bytes;
   }
 
-  /** Whether the file need be read only once, even if its maps must be made in tiles. */
-  get holdsPixels(): boolean {
-    return area(this.scene) * this.pixelBytes <= mostForPixels * this.bytes;
+  /** Whether the pixels could be held, even if the maps must be made in tiles. */
+  get fitsPixels(): boolean {
+    return this.fitsWhole || area(this.scene) * this.pixelBytes <= mostForPixels * this.bytes;
+  }
+
+  /** Whether to read the file whole at the start, for a call that needs every pixel or only a glance. */
+  holdsPixelsFor(need: 'all' | 'glance'): boolean {
+    const { read, blockSize } = this.scene;
+    // Reading an uncompressed file twice costs less than finding memory for all of it.
+    const isCheapToRead = read && keepsNothing(read) && !blockSize;
+    return this.fitsWhole || (need === 'all' && this.fitsPixels && !isCheapToRead);
   }
 
   /** Windows that are whole `step`s, and are read with `margin` around them. */
@@ -79,6 +89,6 @@ export class Budget {
     // In row order, the reader would have to keep a whole row of blocks.
     const isRowTooLarge =
       block && block.width < scene.width && scene.width * block.height * pixelBytes > mostKeptBytes;
-    return isRowTooLarge && !this.holdsPixels ? tilingByBlocks(block, pixels, margin, step) : { tile };
+    return isRowTooLarge && !this.fitsPixels ? tilingByBlocks(block, pixels, margin, step) : { tile };
   }
 }

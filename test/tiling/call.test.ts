@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { estimateAbundances, synthesizeScene, unmix } from '../../lib/index.js';
+import { estimateAbundances, fitModel, synthesizeScene, unmix } from '../../lib/index.js';
 import { projectRoot } from '../support/shared.js';
 import { asFile, bytesOf, cut, sameMaps } from './support.js';
 
@@ -9,6 +9,28 @@ const georeference = { transform: [100, 2, 0, 500, 0, -2] };
 const scene = await synthesizeScene({ width: 290, height: 230, bands: 24, endmembers: 3, snr: 30 });
 const cube = { ...scene.cube, georeference };
 const tiled = { endmembers: 3, memory: 8e6 };
+
+describe('a scene of which only the pixels fit', () => {
+  const memory = 12e6;
+
+  test.each([{}, { refine: false, maxIterations: 5 }])(
+    'is read once by fitModel %j, which finds what unmix does',
+    async (flags) => {
+      const [file, options] = [asFile(cube), { endmembers: 3, memory, ...flags }];
+      const { model, summary } = await unmix(asFile(cube), options);
+      expect(summary.tiling.tiles).toBeGreaterThan(1);
+      expect((await fitModel(file, options)).spectra).toEqual(model.spectra);
+      expect(file.reads).toHaveLength(1);
+    },
+  );
+
+  test('is only glanced at for a model of known spectra', async () => {
+    const file = asFile(cube);
+    await fitModel(file, { spectra: scene.endmembers, memory });
+    const pixelsRead = file.reads.reduce((sum, { width, height }) => sum + width * height, 0);
+    expect(pixelsRead).toBeLessThan((cube.width * cube.height) / 2);
+  });
+});
 
 describe('a scene that fits', () => {
   test('is read once and gives the bytes of the call in memory', async () => {
