@@ -6,6 +6,7 @@ import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } f
 import { planTiles } from '../pipeline/tiles.js';
 import { planSurvey } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
+import { readingAhead } from '../tiling/read-ahead.js';
 import type { Attempt } from './context.js';
 import { fromReason, TilesFailed } from './failure.js';
 import { deliveryOptions, type JobData } from './format.js';
@@ -13,7 +14,7 @@ import { loadSurvey, loadSurveyPlan, storeSurveyPlan } from './surveys.js';
 import { storePlan, wasSplitByEarlierRelease } from './tile-files.js';
 import { assembleTiles } from './tiles.js';
 import { SHARES, type SplitProgress } from './wait.js';
-import { readingAhead } from './work-files.js';
+import { FILES_AT_ONCE } from './work-files.js';
 
 /** Leaves `runScene`, whose checks have passed, without a result. */
 class ChildrenQueued extends Error {}
@@ -81,7 +82,7 @@ function solverFor(attempt: Attempt, children: number): SceneSolver {
       const { materials } = await loadSurveyPlan(attempt);
       sampling = {
         landmarksFor: materials,
-        surveyed: readingAhead(surveys, (index) => loadSurvey(attempt, index)),
+        surveyed: readingAhead(surveys, FILES_AT_ONCE, (index) => loadSurvey(attempt, index)),
       };
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);

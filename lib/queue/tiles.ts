@@ -5,11 +5,12 @@ import { controlsOf, perform } from '../native/steps.js';
 import type { SceneSolver } from '../output/index.js';
 import { concludeTiles, listTiles, type StreamedResult, solveTile, surroundings } from '../pipeline/tiles.js';
 import { colorsOf } from '../report/index.js';
+import { readingAhead } from '../tiling/read-ahead.js';
 import type { CubeDescription } from '../types.js';
 import type { Attempt } from './context.js';
 import { loadPlan, loadTile, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
 import { SHARES } from './wait.js';
-import { readingAhead, readPart } from './work-files.js';
+import { FILES_AT_ONCE, readPart } from './work-files.js';
 
 /** What a child job returns through Redis. Only a tile has totals. */
 interface PartOutcome {
@@ -61,7 +62,9 @@ export async function assembleTiles(
   const { model } = plan.fit;
   const common = { endmembers: endmembersOf(model), model };
   const from = SHARES.sample + SHARES.tiles;
-  const load = readingAhead(windows.length, (index) => loadTile(attempt, model, index, windows[index]));
+  const load = readingAhead(windows.length, FILES_AT_ONCE, (index) =>
+    loadTile(attempt, model, index, windows[index]),
+  );
   for (const [index, window] of windows.entries()) {
     throwIfAborted(signal);
     onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / windows.length });

@@ -8,7 +8,8 @@ import { readWindow } from '../tiling/read.js';
 import type { Cube, CubeDescription, Window } from '../types.js';
 import type { Attempt } from './context.js';
 
-const FILES_AT_ONCE = 3;
+/** For a step that no other worker can share. */
+export const FILES_AT_ONCE = 3;
 
 export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
   await StagedFile.writeWhole(await workspace.file(name), parts, true);
@@ -63,24 +64,4 @@ export async function readPart(
   } finally {
     await scene.close();
   }
-}
-
-/** For files that are taken in order by the one step that no other worker can share. */
-export function readingAhead<Value>(
-  count: number,
-  read: (index: number) => Promise<Value>,
-): (index: number) => Promise<Value> {
-  const started = new Map<number, Promise<Value>>();
-  return (index) => {
-    for (let next = index; next < Math.min(index + FILES_AT_ONCE, count); next++) {
-      if (started.has(next)) continue;
-      const reading = read(next);
-      // Its failure counts when its turn comes.
-      reading.catch(() => {});
-      started.set(next, reading);
-    }
-    const wanted = started.get(index) as Promise<Value>;
-    started.delete(index);
-    return wanted;
-  };
 }

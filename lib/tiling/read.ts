@@ -5,6 +5,7 @@ import { awaited, type Steps } from '../native/steps.js';
 import { positionsOf } from '../spectral-axis.js';
 import type { Cube, FileCube, Window } from '../types.js';
 import { crop } from './copy.js';
+import { readingAhead } from './read-ahead.js';
 
 export type Scene = Cube | FileCube;
 
@@ -62,14 +63,9 @@ export function* forEachWindow(
     }
     return throwIfAborted(signal);
   }
-  let reading = readWindow(scene, windows[0], signal);
-  for (let index = 0; index < windows.length; index++) {
-    const pixels = yield* awaited(reading);
-    if (index + 1 < windows.length) {
-      reading = readWindow(scene, windows[index + 1], signal);
-      // Its failure counts when its turn comes, and not at all if the visit fails first.
-      reading.catch(() => {});
-    }
+  const take = readingAhead(windows.length, 1, (index) => readWindow(scene, windows[index], signal));
+  for (const index of windows.keys()) {
+    const pixels = yield* awaited(take(index));
     yield* visit(pixels, index);
     recycle(pixels.data);
   }
