@@ -55,11 +55,17 @@ function fileCubeOf(path: string | string[], files: OpenFiles, selection: Select
   };
 }
 
-/** What `describeFile` and `openCube` give, from one opening. The cube must be closed even if its data is missing. */
+/** What `describeFile` and `openCube` give, from one opening. */
+export interface OpenScene {
+  description: FileDescription;
+  cube: FileCube;
+}
+
+/** The cube must be closed even if its data is missing. */
 export async function openScene(
   path: string | string[],
   given: ReadOptions,
-): Promise<{ description: FileDescription; cube: FileCube; missingData?: Error }> {
+): Promise<OpenScene & { missingData?: Error }> {
   check('path', path, scenePath);
   const options = checkOptions(given, readRules);
   const files = new OpenFiles(options);

@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import { throwIfAborted } from '../errors.js';
-import { type FileDescription, openScene } from '../io/read-cube.js';
+import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
 import type { Method } from '../methods/method.js';
 import { keepingNothing } from '../native/own.js';
 import { perform } from '../native/steps.js';
 import { solve } from '../pipeline/solve.js';
 import type { StreamedResult } from '../pipeline/tiles.js';
 import { runtimeInfo } from '../runtime-info.js';
-import type { FileCube, JobOptions } from '../types.js';
+import type { JobOptions } from '../types.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
 import { readInputs } from './inputs.js';
@@ -30,14 +30,14 @@ export type StoredSummary = StreamedResult['summary'] & {
 
 /** Hands every pixel's maps to `onTile`, once. */
 export type SceneSolver = (
-  cube: FileCube,
+  scene: OpenScene,
   method: Method,
   onTile: ResultWriter['add'],
 ) => Promise<StreamedResult>;
 
 export function solverInThisProcess(job: SceneJob, { threads, signal, onProgress }: JobOptions): SceneSolver {
   const options = { threads, signal, onProgress, memory: job.options?.memory };
-  return (cube, method, onTile) => perform(solve(cube, { ...options, onTile }, () => method));
+  return ({ cube }, method, onTile) => perform(solve(cube, { ...options, onTile }, () => method));
 }
 
 /** Unmixes a scene's file into a folder. Whatever can be found wrong before the solve is. */
@@ -51,7 +51,7 @@ export async function runScene(
   try {
     if (missingData) throw missingData;
     return await solveIntoFolder(job, description, controls, (method, onTile) =>
-      solver(cube, method, onTile),
+      solver({ description, cube }, method, onTile),
     );
   } finally {
     await cube.close();

@@ -1,7 +1,8 @@
 import type { Job } from 'bullmq';
 import { UnmixError } from '../errors.js';
+import { openScene } from '../io/read-cube.js';
 import type { Progress } from '../types.js';
-import type { Attempt } from './context.js';
+import type { Attempt, SceneAttempt } from './context.js';
 import { asUnmixError, mayPass, toReason } from './failure.js';
 import { readJobData } from './format.js';
 import type { BullMQ } from './redis.js';
@@ -42,6 +43,22 @@ function refuseIfFatal({ stalledCounter, opts }: Job): void {
   );
 }
 
+async function withScene<Result>(
+  context: Attempt,
+  work: (opened: SceneAttempt) => Promise<Result>,
+): Promise<Result> {
+  const {
+    job,
+    controls: { signal, allowPath },
+  } = context;
+  const scene = await openScene(job.scene, { ...job.read, signal, allowPath });
+  try {
+    return await work({ ...context, scene });
+  } finally {
+    await scene.cube.close();
+  }
+}
+
 /** Runs a job, and turns how it ended into what BullMQ acts on: a value, a retry, a failure or a wait. */
 export async function attempt(station: Station, entry: Job, signal: AbortSignal): Promise<unknown> {
   const { bullmq, addTogether, allowPath, lease, onJob } = station;
@@ -60,7 +77,7 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
     const context = { job, entry, addTogether, workspace, controls, isOwner };
     if (part) {
       refuseIfFatal(entry);
-      result = await (survey ? runSurvey : runTile)(context, part.index);
+      result = await withScene(context, (opened) => (survey ? runSurvey : runTile)(opened, part.index));
     } else {
       ownWorkspace = workspace;
       if (!(await workspace.published())) refuseIfFatal(entry);

@@ -1,4 +1,5 @@
 import type { FlowJob, Job } from 'bullmq';
+import type { OpenScene } from '../io/read-cube.js';
 import type { SceneJob } from '../output/job.js';
 import type { Progress } from '../types.js';
 import type { AllowPath } from './roots.js';
@@ -15,4 +16,9 @@ export interface Attempt {
   controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
   /** False once the job has been given to another worker, which this one must then not disturb. */
   isOwner(): Promise<boolean>;
+}
+
+/** An attempt that has opened its scene. */
+export interface SceneAttempt extends Attempt {
+  scene: OpenScene;
 }

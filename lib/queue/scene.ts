@@ -64,18 +64,19 @@ async function queueChildren(
 }
 
 /** The number of children that the job has had says which step is next. */
-function solverFor(attempt: Attempt, children: number): SceneSolver {
-  const { job, controls } = attempt;
-  return async (cube, method, onTile) => {
+function solverFor(begun: Attempt, children: number): SceneSolver {
+  const { job, controls } = begun;
+  return async (scene, method, onTile) => {
+    const [attempt, { cube }] = [{ ...begun, scene }, scene];
     const budget = new Budget(cube, method, job.options?.memory);
     const fits = children === 0 && budget.fitsPixels;
     if (fits || (await wasSplitByEarlierRelease(attempt)))
-      return solverInThisProcess(job, controls)(cube, method, onTile);
+      return solverInThisProcess(job, controls)(scene, method, onTile);
 
     let { sampling } = method;
     const survey = sampling === 'glance' ? undefined : planSurvey(cube, sampling.landmarksFor, budget);
     const surveys = survey?.windows.length ?? 0;
-    if (children > surveys) return assembleTiles(attempt, cube, onTile);
+    if (children > surveys) return assembleTiles(attempt, onTile);
     if (survey) {
       if (children === 0)
         await queueChildren(attempt, 'survey', surveys, () => storeSurveyPlan(attempt, survey));

@@ -5,7 +5,7 @@ import { allocateMaps, layersOf, mapShapeOf } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import type { TilePlan } from '../pipeline/tiles.js';
 import type { Cube, Maps, Window } from '../types.js';
-import type { Attempt } from './context.js';
+import type { Attempt, SceneAttempt } from './context.js';
 import { load, loadStamped, store, storeStamped } from './work-files.js';
 
 const PLAN_FILE = 'plan.json';
@@ -22,11 +22,11 @@ interface StoredTile {
   colors: Cube<Float32Array>;
 }
 
-export function storePlan(attempt: Attempt, stored: StoredPlan): Promise<void> {
+export function storePlan(attempt: SceneAttempt, stored: StoredPlan): Promise<void> {
   return storeStamped(attempt, PLAN_FILE, stored);
 }
 
-export async function loadPlan(attempt: Attempt): Promise<StoredPlan> {
+export async function loadPlan(attempt: SceneAttempt): Promise<StoredPlan> {
   const stored = await loadStamped<StoredPlan>(attempt, PLAN_FILE);
   checkModel(stored.plan.fit.model);
   return stored;

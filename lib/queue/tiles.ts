@@ -6,8 +6,7 @@ import type { SceneSolver } from '../output/index.js';
 import { concludeTiles, listTiles, type StreamedResult, solveTile, surroundings } from '../pipeline/tiles.js';
 import { colorsOf } from '../report/index.js';
 import { readingAhead } from '../tiling/read-ahead.js';
-import type { CubeDescription } from '../types.js';
-import type { Attempt } from './context.js';
+import type { SceneAttempt } from './context.js';
 import { loadPlan, loadTile, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
 import { SHARES } from './wait.js';
 import { FILES_AT_ONCE, readPart } from './work-files.js';
@@ -20,27 +19,26 @@ interface PartOutcome {
 }
 
 /** The maps go to shared storage; only their totals go back through Redis. */
-export async function runTile(attempt: Attempt, index: number): Promise<PartOutcome> {
+export async function runTile(attempt: SceneAttempt, index: number): Promise<PartOutcome> {
   if (await wasSplitByEarlierRelease(attempt)) return { milliseconds: 0 };
   const began = performance.now();
   const { plan } = await loadPlan(attempt);
   const windows = listTiles(plan);
-  const { scene, pixels } = await readPart(
+  const pixels = await readPart(
     attempt,
     windows.map((window) => surroundings(plan, window)),
     index,
   );
   const controls = controlsOf({ signal: attempt.controls.signal });
   const { tile, totals } = await perform(solveTile(plan, windows[index], pixels, controls));
-  const colors = await colorsOf(tile.pixels, scene, plan.fit.model.bandsLeftOut);
+  const colors = await colorsOf(tile.pixels, attempt.scene.cube, plan.fit.model.bandsLeftOut);
   await storeTile(attempt, index, { maps: tile.maps, colors });
   return { index, totals, milliseconds: performance.now() - began };
 }
 
 /** Hands over the stored tiles as if they were being solved here. */
 export async function assembleTiles(
-  attempt: Attempt,
-  scene: CubeDescription,
+  attempt: SceneAttempt,
   onTile: Parameters<SceneSolver>[2],
 ): Promise<StreamedResult> {
   const { signal, onProgress } = attempt.controls;
@@ -57,7 +55,7 @@ export async function assembleTiles(
     timings[stage] = (timings[stage] ?? 0) + milliseconds;
   }
   timings.total = Object.values(timings).reduce((sum, milliseconds) => sum + milliseconds);
-  const result = concludeTiles(scene, plan, totals, timings);
+  const result = concludeTiles(attempt.scene.cube, plan, totals, timings);
 
   const { model } = plan.fit;
   const common = { endmembers: endmembersOf(model), model };

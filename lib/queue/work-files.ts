@@ -2,11 +2,10 @@
 import { readFile, stat } from 'node:fs/promises';
 import { check, integer } from '../check.js';
 import { messageOf, UnmixError } from '../errors.js';
-import { describeFile, openCube } from '../io/index.js';
 import { StagedFile } from '../staged-file.js';
 import { readWindow } from '../tiling/read.js';
-import type { Cube, CubeDescription, Window } from '../types.js';
-import type { Attempt } from './context.js';
+import type { Cube, Window } from '../types.js';
+import type { Attempt, SceneAttempt } from './context.js';
 
 /** For a step that no other worker can share. */
 export const FILES_AT_ONCE = 3;
@@ -24,8 +23,8 @@ export async function load({ workspace }: Attempt, name: string): Promise<Buffer
 }
 
 /** Changes when any file of the scene does. */
-async function stampOf({ job, controls: { signal, allowPath } }: Attempt): Promise<string> {
-  const { files } = await describeFile(job.scene, { ...job.read, signal, allowPath });
+async function stampOf({ scene }: SceneAttempt): Promise<string> {
+  const { files } = scene.description;
   const statuses = await Promise.all(files.map((path) => stat(path)));
   return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
 }
@@ -41,27 +40,18 @@ export async function loadJson<Value>(attempt: Attempt, name: string): Promise<V
 }
 
 /** For what holds only while the scene stays as it is. */
-export async function storeStamped(attempt: Attempt, name: string, value: object): Promise<void> {
+export async function storeStamped(attempt: SceneAttempt, name: string, value: object): Promise<void> {
   await storeJson(attempt, name, { stamp: await stampOf(attempt), value });
 }
 
-export async function loadStamped<Value>(attempt: Attempt, name: string): Promise<Value> {
+export async function loadStamped<Value>(attempt: SceneAttempt, name: string): Promise<Value> {
   const { stamp, value } = await loadJson<{ stamp: string; value: Value }>(attempt, name);
   if (stamp === (await stampOf(attempt))) return value;
   throw new UnmixError('DAMAGED_FILE', `${attempt.job.scene} changed while its tiles were being solved`);
 }
 
 /** The pixels of the window that a child job is for. */
-export async function readPart(
-  { job, controls: { signal, allowPath } }: Attempt,
-  windows: Window[],
-  index: number,
-): Promise<{ scene: CubeDescription; pixels: Cube }> {
+export function readPart({ scene, controls }: SceneAttempt, windows: Window[], index: number): Promise<Cube> {
   check('the index', index, integer(0, windows.length - 1), 'INVALID_JOB');
-  const scene = await openCube(job.scene, { ...job.read, signal, allowPath });
-  try {
-    return { scene, pixels: await readWindow(scene, windows[index], signal) };
-  } finally {
-    await scene.close();
-  }
+  return readWindow(scene.cube, windows[index], controls.signal);
 }
