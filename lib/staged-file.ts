@@ -24,6 +24,12 @@ async function checkFree(path: string, force: boolean): Promise<void> {
     throw new Error('it is a folder or a device');
 }
 
+export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+  }
+}
+
 /** A file that is written under a hidden name and takes its own only when it is complete. */
 export class StagedFile {
   private constructor(
@@ -79,11 +85,7 @@ export class StagedFile {
   }
 
   write(bytes: Uint8Array, position: number): Promise<void> {
-    return attempt(this.path, async () => {
-      for (let done = 0; done < bytes.length; ) {
-        done += (await this.handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-      }
-    });
+    return attempt(this.path, () => writeAt(this.handle, bytes, position));
   }
 
   async discard(): Promise<void> {

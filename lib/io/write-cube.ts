@@ -56,6 +56,20 @@ function planFor(path: string, format: CubeFormat, description: OutputDescriptio
   }
 }
 
+export async function planCube(
+  path: string,
+  description: OutputDescription,
+  format: CubeFormat,
+  variable?: string,
+): Promise<Plan> {
+  const { georeference = description.georeference, warnings } = await positionFor(
+    path,
+    format,
+    description.georeference,
+  );
+  return { ...planFor(path, format, { ...description, georeference }, variable), warnings };
+}
+
 /**
  * Starts a file for a cube that need not fit in memory. Whatever would keep it from being written is reported now.
  *
@@ -84,13 +98,7 @@ export async function createCubeWriter(
   checkSize(path, description, description.sampleType);
   const described = { ...description };
   const format = checked.format ?? formatOf(path, extensions);
-  const { georeference = described.georeference, warnings } = await positionFor(
-    path,
-    format,
-    described.georeference,
-  );
-  const plan = planFor(path, format, { ...described, georeference }, checked.variable);
-  return startWriting({ ...plan, warnings }, described, checked);
+  return startWriting(await planCube(path, described, format, checked.variable), described, checked);
 }
 
 /**

@@ -28,16 +28,15 @@ export type StoredSummary = StreamedResult['summary'] & {
   files: string[];
 };
 
-/** Hands every pixel's maps to `onTile`, once. */
-export type SceneSolver = (
-  scene: OpenScene,
-  method: Method,
-  onTile: ResultWriter['add'],
-) => Promise<StreamedResult>;
+export type MapSink = Pick<ResultWriter, 'add' | 'delegateMaps'>;
+
+/** Hands every pixel's maps to the sink, once. */
+export type SceneSolver = (scene: OpenScene, method: Method, sink: MapSink) => Promise<StreamedResult>;
 
 export function solverInThisProcess(job: SceneJob, { threads, signal, onProgress }: JobOptions): SceneSolver {
   const options = { threads, signal, onProgress, memory: job.options?.memory };
-  return ({ cube }, method, onTile) => perform(solve(cube, { ...options, onTile }, () => method));
+  return ({ cube }, method, { add }) =>
+    perform(solve(cube, { ...options, onTile: keepingNothing(add) }, () => method));
 }
 
 /** Unmixes a scene's file into a folder. Whatever can be found wrong before the solve is. */
@@ -50,8 +49,8 @@ export async function runScene(
   const { description, cube, missingData } = await openScene(job.scene, { ...job.read, signal, allowPath });
   try {
     if (missingData) throw missingData;
-    return await solveIntoFolder(job, description, controls, (method, onTile) =>
-      solver({ description, cube }, method, onTile),
+    return await solveIntoFolder(job, description, controls, (method, sink) =>
+      solver({ description, cube }, method, sink),
     );
   } finally {
     await cube.close();
@@ -62,7 +61,7 @@ async function solveIntoFolder(
   job: SceneJob,
   scene: FileDescription,
   controls: JobControls,
-  solveScene: (method: Method, onTile: ResultWriter['add']) => Promise<StreamedResult>,
+  solveScene: (method: Method, sink: MapSink) => Promise<StreamedResult>,
 ): Promise<StoredSummary> {
   const { signal, onProgress, stagingParent, jobId } = controls;
   const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
@@ -84,7 +83,7 @@ async function solveIntoFolder(
     const writer = new ResultWriter(folder, layout);
     await writer.rehearse(method.materials);
     try {
-      const solved = await solveScene(method, keepingNothing(writer.add));
+      const solved = await solveScene(method, writer);
       solved.summary.warnings.push(...warnings);
       onProgress?.({ stage: 'write', fraction: 1 });
       const finished = await writer.finish(solved);

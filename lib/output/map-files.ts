@@ -1,4 +1,7 @@
 import { type CubeFormat, type CubeWriter, createCubeWriter } from '../io/index.js';
+import type { OutputDescription, Plan } from '../io/write/plan.js';
+import { type RasterLayout, rasterLayoutOf } from '../io/write/shared-raster.js';
+import { planCube } from '../io/write-cube.js';
 import { layersOf } from '../model/maps.js';
 import type { CubeDescription, Maps, Precision, Warning, Window } from '../types.js';
 import { cubeFiles } from './files.js';
@@ -19,6 +22,38 @@ export async function allOf(writes: (Promise<void> | undefined)[]): Promise<void
   await Promise.all(writes);
 }
 
+function mapFile(
+  folder: OutputFolder,
+  { scene: { width, height, georeference }, format, precision }: MapLayout,
+  materials: string[],
+  name: keyof Maps,
+): { path: string; description: OutputDescription } {
+  const bandNames = name === 'brightness' || name === 'residual' ? [name] : materials;
+  const sampleType = precision === 'double' ? 'float64' : 'float32';
+  return {
+    path: folder.staged(cubeFiles(name, format)[0]),
+    description: { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
+  };
+}
+
+/** The file that `MapFiles` would write for a map. */
+export interface PlannedMap {
+  name: keyof Maps;
+  plan: Plan;
+  layout: RasterLayout;
+}
+
+export async function planMap(
+  folder: OutputFolder,
+  layout: MapLayout,
+  materials: string[],
+  name: keyof Maps,
+): Promise<PlannedMap> {
+  const { path, description } = mapFile(folder, layout, materials, name);
+  const plan = await planCube(path, description, layout.format, name);
+  return { name, plan, layout: rasterLayoutOf(plan, description) };
+}
+
 /** The rasters of a result, written a window at a time. */
 export class MapFiles {
   private readonly writers = new Map<keyof Maps, CubeWriter>();
@@ -29,19 +64,12 @@ export class MapFiles {
     materials: string[],
     names: readonly (keyof Maps)[] = MAP_NAMES,
   ): Promise<MapFiles> {
-    const { width, height, georeference } = layout.scene;
-    const { format, precision } = layout;
-    const sampleType = precision === 'double' ? 'float64' : 'float32';
     const files = new MapFiles();
     try {
       for (const name of names) {
-        const bandNames = name === 'brightness' || name === 'residual' ? [name] : materials;
-        const writer = await createCubeWriter(
-          folder.staged(cubeFiles(name, format)[0]),
-          { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
-          { format, variable: name },
-        );
-        files.writers.set(name, writer);
+        const { path, description } = mapFile(folder, layout, materials, name);
+        const options = { format: layout.format, variable: name };
+        files.writers.set(name, await createCubeWriter(path, description, options));
       }
       return files;
     } catch (error) {

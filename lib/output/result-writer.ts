@@ -1,13 +1,14 @@
 import { writeFile } from 'node:fs/promises';
-import { layersOf } from '../model/maps.js';
+import { layersOf, mapShapeOf } from '../model/maps.js';
+import { endmembersOf, type Model } from '../model/model.js';
 import type { StreamedResult, Tile } from '../pipeline/tiles.js';
 import { MODEL_FILE } from '../read-model.js';
-import { colorsOf, Preview, renderReport } from '../report/index.js';
-import type { Cube, Spectra, Summary } from '../types.js';
+import { colorsOf, Preview, previewOptionsFor, renderReport } from '../report/index.js';
+import type { Spectra, Summary, Warning } from '../types.js';
 import { modelText } from '../write-model.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
-import { allOf, MAP_NAMES, MapFiles, type MapLayout } from './map-files.js';
+import { allOf, MAP_NAMES, MapFiles, type MapLayout, type PlannedMap, planMap } from './map-files.js';
 import { type Naming, nameMaterials, numberedNames } from './naming.js';
 
 const REPORT_FILE = 'report.html';
@@ -26,13 +27,13 @@ export interface Material {
   match?: { name: string; index: number; angle: number };
 }
 
-/** A tile that keeps of its pixels only what the report shows, from `colorsOf`. Without a report it needs none. */
-export type ColoredTile = Omit<Tile, 'pixels'> & { colors?: Cube };
-
 interface Started {
   naming: Naming;
-  files: MapFiles;
   preview?: Preview;
+  /** Absent if others write the rasters. */
+  files?: MapFiles;
+  /** What the format cannot hold. */
+  warnings: Warning[];
 }
 
 export function resultFiles({ format, title }: ResultLayout): string[] {
@@ -54,13 +55,24 @@ export class ResultWriter {
     await (await MapFiles.create(this.folder, this.layout, numberedNames(materials))).discard();
   }
 
-  readonly add = async (tile: Tile | ColoredTile): Promise<void> => {
-    const { window, maps } = tile;
+  readonly add = async (tile: Tile): Promise<void> => {
+    const { window, pixels, maps, model } = tile;
     this.started ??= this.start(tile);
     const { files, preview } = await this.started;
-    const colors = preview && (await this.colorsOf(tile));
-    await allOf([files.write(window, maps), preview?.add(window, colors, maps)]);
+    const colors = preview && (await colorsOf(pixels, this.layout.scene, model.bandsLeftOut));
+    await allOf([files?.write(window, maps), preview?.add(window, colors, maps)]);
   };
+
+  /** Instead of `add`. Before `finish`, the caller must put each map where its plan says, and fill the preview. */
+  async delegateMaps(model: Model): Promise<{ maps: PlannedMap[]; preview?: Preview }> {
+    const { naming, preview } = await this.prepare(endmembersOf(model), model);
+    const names = [...MAP_NAMES, ...(mapShapeOf(model).optional ?? [])];
+    const maps = await Promise.all(
+      names.map((name) => planMap(this.folder, this.layout, naming.names, name)),
+    );
+    this.started = Promise.resolve({ naming, preview, warnings: maps[0].plan.warnings ?? [] });
+    return { maps, preview };
+  }
 
   /** Completes every file but the summary, and returns what that should hold. */
   async finish({
@@ -68,15 +80,15 @@ export class ResultWriter {
     summary: solved,
     model,
   }: StreamedResult): Promise<Summary & { materials: Material[] }> {
-    const { naming, files, preview } = await (this.started as Promise<Started>);
+    const { naming, files, preview, warnings } = await (this.started as Promise<Started>);
     const { names, matches } = naming;
     const { format, title = '', appliedModel } = this.layout;
-    const ofFiles = files.warnings.map(({ code, message }) => ({
+    const ofFiles = warnings.map(({ code, message }) => ({
       code,
       message: this.folder.withFinalPaths(message),
     }));
     const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...ofFiles] };
-    await files.finish();
+    await files?.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
     await writeFile(this.folder.staged(MODEL_FILE), modelText(model.classes ? model : { ...model, names }));
     if (preview) {
@@ -93,28 +105,23 @@ export class ResultWriter {
   /** Closes whatever `finish` has not. */
   async discard(): Promise<void> {
     const started = await this.started?.catch(() => undefined);
-    await started?.files.discard();
+    await started?.files?.discard();
   }
 
-  private async colorsOf(tile: Tile | ColoredTile): Promise<Cube | undefined> {
-    return 'pixels' in tile ? colorsOf(tile.pixels, this.layout.scene, tile.model.bandsLeftOut) : tile.colors;
+  private async prepare(endmembers: Spectra, model: Model): Promise<Pick<Started, 'naming' | 'preview'>> {
+    const { scene, title, library } = this.layout;
+    return {
+      naming: await nameMaterials(endmembers, library),
+      preview:
+        title === undefined ? undefined : new Preview(scene, endmembers.count, previewOptionsFor(model)),
+    };
   }
 
   /** The files name their bands, so they wait for the endmembers. */
-  private async start({ endmembers, maps, model }: ColoredTile): Promise<Started> {
-    const { scene, title, library } = this.layout;
-    const naming = await nameMaterials(endmembers, library);
-    const mapNames = layersOf(maps).map(([name]) => name);
-    const { solver, classes, bandsLeftOut } = model;
-    const shown = {
-      bandsLeftOut,
-      hasUncertainty: mapNames.includes('uncertainty'),
-      present: solver.kind === 'sparse' && !classes ? solver.selected : undefined,
-    };
-    return {
-      naming,
-      preview: title === undefined ? undefined : new Preview(scene, endmembers.count, shown),
-      files: await MapFiles.create(this.folder, this.layout, naming.names, mapNames),
-    };
+  private async start({ endmembers, maps, model }: Tile): Promise<Started> {
+    const { naming, preview } = await this.prepare(endmembers, model);
+    const names = layersOf(maps).map(([name]) => name);
+    const files = await MapFiles.create(this.folder, this.layout, naming.names, names);
+    return { naming, preview, files, warnings: files.warnings };
   }
 }

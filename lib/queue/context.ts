@@ -1,4 +1,5 @@
 import type { FlowJob, Job } from 'bullmq';
+import { UnmixError } from '../errors.js';
 import type { OpenScene } from '../io/read-cube.js';
 import type { SceneJob } from '../output/job.js';
 import type { Progress } from '../types.js';
@@ -21,4 +22,8 @@ export interface Attempt {
 /** An attempt that has opened its scene. */
 export interface SceneAttempt extends Attempt {
   scene: OpenScene;
+}
+
+export async function requireOwnership({ isOwner }: Attempt): Promise<void> {
+  if (!(await isOwner())) throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
 }

@@ -7,14 +7,15 @@ import { planTiles } from '../pipeline/tiles.js';
 import { planSurvey } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
 import { readingAhead } from '../tiling/read-ahead.js';
-import type { Attempt } from './context.js';
+import { assemble } from './assemble.js';
+import { type Attempt, requireOwnership } from './context.js';
 import { fromReason, TilesFailed } from './failure.js';
 import { deliveryOptions, type JobData } from './format.js';
+import { createRasters } from './rasters.js';
 import { loadSurvey, loadSurveyPlan, storeSurveyPlan } from './surveys.js';
-import { storePlan, wasSplitByEarlierRelease } from './tile-files.js';
-import { assembleTiles } from './tiles.js';
+import { listTilesAndStrips, storePlan, wasSplitByEarlierRelease } from './tile-files.js';
 import { SHARES, type SplitProgress } from './wait.js';
-import { FILES_AT_ONCE } from './work-files.js';
+import { discard, FILES_AT_ONCE } from './work-files.js';
 
 /** Leaves `runScene`, whose checks have passed, without a result. */
 class ChildrenQueued extends Error {}
@@ -31,8 +32,7 @@ async function queueChildren(
   storeTheirPlan: () => Promise<void>,
 ): Promise<never> {
   const { entry } = attempt;
-  if (!(await attempt.isOwner()))
-    throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
+  await requireOwnership(attempt);
   await storeTheirPlan();
   const id = entry.id as string;
   const children = Array.from({ length: count }, (_, index) => ({
@@ -63,20 +63,28 @@ async function queueChildren(
   throw new ChildrenQueued();
 }
 
+/** A job that Redis lost may have left tiles under the same id, which must not pass for this job's. */
+async function discardLeftovers(attempt: Attempt, childrenBeforeTiles: number): Promise<void> {
+  const names = await listTilesAndStrips(attempt);
+  // Counted after listing, in case another worker has queued the tiles meanwhile.
+  if (names.length > 0 && (await countChildren(attempt)) === childrenBeforeTiles)
+    await discard(attempt, names);
+}
+
 /** The number of children that the job has had says which step is next. */
 function solverFor(begun: Attempt, children: number): SceneSolver {
   const { job, controls } = begun;
-  return async (scene, method, onTile) => {
+  return async (scene, method, sink) => {
     const [attempt, { cube }] = [{ ...begun, scene }, scene];
     const budget = new Budget(cube, method, job.options?.memory);
     const fits = children === 0 && budget.fitsPixels;
     if (fits || (await wasSplitByEarlierRelease(attempt)))
-      return solverInThisProcess(job, controls)(scene, method, onTile);
+      return solverInThisProcess(job, controls)(scene, method, sink);
 
     let { sampling } = method;
     const survey = sampling === 'glance' ? undefined : planSurvey(cube, sampling.landmarksFor, budget);
     const surveys = survey?.windows.length ?? 0;
-    if (children > surveys) return assembleTiles(attempt, onTile);
+    if (children > surveys) return assemble(attempt, sink);
     if (survey) {
       if (children === 0)
         await queueChildren(attempt, 'survey', surveys, () => storeSurveyPlan(attempt, survey));
@@ -88,8 +96,10 @@ function solverFor(begun: Attempt, children: number): SceneSolver {
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);
     const plan = await perform(planTiles(cube, { ...method, sampling }, budget, fitting));
-    return queueChildren(attempt, 'tile', plan.tiling.tiles, () =>
-      storePlan(attempt, { plan, timings: fitting.timings }),
+    const { maps } = await sink.delegateMaps(plan.fit.model);
+    await discardLeftovers(attempt, children);
+    return queueChildren(attempt, 'tile', plan.tiling.tiles, async () =>
+      storePlan(attempt, { plan, timings: fitting.timings, rasters: await createRasters(attempt, maps) }),
     );
   };
 }

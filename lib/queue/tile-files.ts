@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { damaged } from '../io/faults.js';
 import { checkModel } from '../model/check-model.js';
 import { allocateMaps, layersOf, mapShapeOf } from '../model/maps.js';
@@ -6,18 +6,22 @@ import type { Model } from '../model/model.js';
 import type { TilePlan } from '../pipeline/tiles.js';
 import type { Cube, Maps, Window } from '../types.js';
 import type { Attempt, SceneAttempt } from './context.js';
-import { load, loadStamped, store, storeStamped } from './work-files.js';
+import type { RasterLayouts } from './rasters.js';
+import { isStored, load, loadStamped, store, storeStamped } from './work-files.js';
 
 const PLAN_FILE = 'plan.json';
-const tileFile = (index: number): string => `tile-${index}.bin`;
+export const tileFile = (index: number): string => `tile-${index}.bin`;
+export const stripFile = (index: number): string => `strip-${index}.bin`;
 
 export interface StoredPlan {
   plan: TilePlan;
   timings: Record<string, number>;
+  /** Absent from the plan of an earlier version, which left all writing to the last step. */
+  rasters?: RasterLayouts;
 }
 
 /** A tile's maps, and the scene's colours there, so that the report needs no further pass over it. */
-interface StoredTile {
+export interface StoredTile {
   maps: Maps;
   colors: Cube<Float32Array>;
 }
@@ -33,8 +37,12 @@ export async function loadPlan(attempt: SceneAttempt): Promise<StoredPlan> {
 }
 
 /** An earlier release left a file of another name and form. */
-export async function wasSplitByEarlierRelease({ workspace }: Attempt): Promise<boolean> {
-  return existsSync(await workspace.file('model.json')) && !existsSync(await workspace.file(PLAN_FILE));
+export async function wasSplitByEarlierRelease(attempt: Attempt): Promise<boolean> {
+  return (await isStored(attempt, 'model.json')) && !(await isStored(attempt, PLAN_FILE));
+}
+
+export async function listTilesAndStrips({ workspace }: Attempt): Promise<string[]> {
+  return (await readdir(workspace.path)).filter((name) => /^(tile|strip)-\d+\.bin$/.test(name));
 }
 
 function bytesOf({ maps, colors }: StoredTile): Uint8Array[] {

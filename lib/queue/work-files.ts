@@ -1,7 +1,8 @@
 // What the steps of a split scene leave for each other in its workspace.
-import { readFile, stat } from 'node:fs/promises';
+import { readFile, rm, stat } from 'node:fs/promises';
 import { check, integer } from '../check.js';
 import { messageOf, UnmixError } from '../errors.js';
+import { asUnwritable } from '../output/folder.js';
 import { StagedFile } from '../staged-file.js';
 import { readWindow } from '../tiling/read.js';
 import type { Cube, Window } from '../types.js';
@@ -19,6 +20,20 @@ export async function load({ workspace }: Attempt, name: string): Promise<Buffer
     throw new UnmixError('FILE_UNREADABLE', `Cannot read the work of an earlier step: ${messageOf(cause)}`, {
       cause,
     });
+  });
+}
+
+export async function isStored({ workspace }: Attempt, name: string): Promise<boolean> {
+  return stat(await workspace.file(name)).then(
+    () => true,
+    () => false,
+  );
+}
+
+export async function discard({ workspace }: Attempt, names: string[]): Promise<void> {
+  const remove = async (name: string) => rm(await workspace.file(name), { force: true });
+  await Promise.all(names.map(remove)).catch((error) => {
+    throw asUnwritable(workspace.path, error);
   });
 }
 

@@ -2,12 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../event-loop.js';
 import type { Summary } from '../types.js';
 import type { Material, Payload } from './browser/payload.js';
+import { MOST_SHOWN } from './cells.js';
 import { plotterFor, scaledTo } from './curves.js';
 import { countCurve, noiseCurves } from './evidence.js';
 import { encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
 import { worstPlaces } from './misfits.js';
 import { materialColor } from './palette.js';
-import { MOST_SHOWN } from './preview.js';
 import type { Report } from './report.js';
 import { methodName, shorten } from './wording.js';
 

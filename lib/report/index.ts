@@ -5,8 +5,9 @@ import { html, scriptJson } from './markup.js';
 import type { Report } from './report.js';
 import { sections } from './sections.js';
 
+export { Cells } from './cells.js';
 export { colorsOf } from './color-bands.js';
-export { Preview } from './preview.js';
+export { Preview, previewOptionsFor } from './preview.js';
 export type { Report, ReportMatch } from './report.js';
 
 /** The letters of the maps' data that are turned into bytes at a time. */

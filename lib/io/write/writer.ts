@@ -1,23 +1,11 @@
 import { throwIfAborted, UnmixError } from '../../errors.js';
-import { inPairs } from '../../event-loop.js';
 import { StagedFile } from '../../staged-file.js';
-import type { Cube, SampleArray, Warning, Window } from '../../types.js';
-import { runsOf } from '../bytes/runs.js';
+import type { Cube, Warning, Window } from '../../types.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
-import {
-  type Box,
-  boxOf,
-  copySamples,
-  denseView,
-  inOrder,
-  movedTo,
-  orders,
-  piecesOf,
-  type View,
-  volume,
-} from '../cube/geometry.js';
+import { boxOf, denseView, orders, volume } from '../cube/geometry.js';
 import { MiB } from '../limits.js';
 import { checkWindow } from '../options.js';
+import { ArrayWriter, checkAttached } from './array-writer.js';
 import { checkSamples } from './checks.js';
 import { firstGap } from './coverage.js';
 import type { OutputDescription, Plan } from './plan.js';
@@ -46,6 +34,7 @@ export interface Overwriting {
 class PlannedWriter implements CubeWriter {
   private readonly windows: Window[] = [];
   private readonly writes: Promise<void>[] = [];
+  private readonly array: ArrayWriter;
   private strip?: Strip;
   private closed = false;
 
@@ -54,7 +43,10 @@ class PlannedWriter implements CubeWriter {
     private readonly description: OutputDescription,
     private readonly files: StagedFile[],
     private readonly signal?: AbortSignal,
-  ) {}
+  ) {
+    const place = { order: plan.order, start: plan.before?.length ?? 0 };
+    this.array = new ArrayWriter(files[0], place, description, signal);
+  }
 
   get warnings(): Warning[] {
     return this.plan.warnings ?? [];
@@ -120,9 +112,9 @@ class PlannedWriter implements CubeWriter {
     while (this.strip && !(isPlain && this.strip.isContinuedBy(window))) await this.writeStrip();
     const endsRow = window.x + window.width === this.description.width;
     if (isPlain && !endsRow) this.strip ??= this.stripFrom(window);
-    if (!this.strip) return this.writeBox(box, given, cube.mask);
+    if (!this.strip) return this.array.write(box, given, cube.mask);
     await Promise.all([this.strip.add(window, given), endsRow && this.writeStrip()]);
-    this.checkAttached(given);
+    checkAttached(this.plan.dataPath, given);
   }
 
   private stripFrom(first: Window): Strip | undefined {
@@ -136,55 +128,7 @@ class PlannedWriter implements CubeWriter {
   private async writeStrip(): Promise<void> {
     const { strip } = this;
     this.strip = undefined;
-    if (strip) await this.writeBox(await strip.filled(), strip.view);
-  }
-
-  private checkAttached({ data }: View): void {
-    if (data.length > 0) return;
-    throw new UnmixError(
-      'BUFFER_DETACHED',
-      `The samples for ${this.plan.dataPath} were transferred while being written`,
-    );
-  }
-
-  private async writeBox(box: Box, given: View, mask?: Cube['mask']): Promise<void> {
-    const { order, before } = this.plan;
-    const shape = inOrder(this.description, order);
-    const width = bytesOf(this.description.sampleType);
-    for (const piece of piecesOf(box, order)) {
-      throwIfAborted(this.signal);
-      const { buffer } = await this.samplesOf(piece, box, given, mask);
-      const runs = runsOf(shape, inOrder(piece.start, order), inOrder(piece.size, order), width);
-      await inPairs(runs, ({ position, at, length }) =>
-        this.files[0].write(new Uint8Array(buffer, at, length), (before?.length ?? 0) + position),
-      );
-    }
-  }
-
-  /** A piece of the cube as the file stores it: in its order and type, and with no-data where the mask says. */
-  private async samplesOf(piece: Box, box: Box, given: View, mask?: Cube['mask']): Promise<SampleArray> {
-    const { dataPath, order } = this.plan;
-    const { sampleType, noData = Number.NaN } = this.description;
-    const givenType = sampleTypeOf(given.data) ?? sampleType;
-    const view = denseView(allocateSamples(dataPath, givenType, volume(piece.size)), piece.size, order);
-    await copySamples(movedTo(given, box.start, piece.start), view, piece.size);
-    this.checkAttached(given);
-    const data =
-      givenType === sampleType ? view.data : allocateSamples(dataPath, sampleType, view.data.length);
-    if (data !== view.data) data.set(view.data);
-    if (!mask) return data;
-    const { strides } = view;
-    const first =
-      (piece.start.height - box.start.height) * box.size.width + piece.start.width - box.start.width;
-    for (let y = 0; y < piece.size.height; y++) {
-      for (let x = 0; x < piece.size.width; x++) {
-        if (mask[first + y * box.size.width + x]) continue;
-        for (let band = 0; band < piece.size.bands; band++) {
-          data[y * strides.height + x * strides.width + band * strides.bands] = noData;
-        }
-      }
-    }
-    return data;
+    if (strip) await this.array.write(await strip.filled(), strip.view);
   }
 }
 

@@ -1,0 +1,62 @@
+// The last step of a split scene, whose maps its tiles have already written.
+import { throwIfAborted, UnmixError } from '../errors.js';
+import type { MapSink } from '../output/index.js';
+import { concludeTiles, listTiles, type StreamedResult } from '../pipeline/tiles.js';
+import type { Preview } from '../report/index.js';
+import { readingAhead } from '../tiling/read-ahead.js';
+import type { Window } from '../types.js';
+import type { Attempt, SceneAttempt } from './context.js';
+import { createRasters, stageRasters } from './rasters.js';
+import { Strips, type TileSums } from './strips.js';
+import { loadPlan, type StoredPlan } from './tile-files.js';
+import type { PartOutcome } from './tiles.js';
+import { SHARES } from './wait.js';
+import { FILES_AT_ONCE } from './work-files.js';
+
+async function addUpChildren(attempt: SceneAttempt, { plan, timings }: StoredPlan): Promise<StreamedResult> {
+  const windows = listTiles(plan);
+  const outcomes = Object.values(await attempt.entry.getChildrenValues<PartOutcome>());
+  const totalsByIndex = new Map(outcomes.map(({ index, totals }) => [index, totals]));
+  const totals = windows.flatMap((_, index) => totalsByIndex.get(index) ?? []);
+  if (totals.length !== windows.length) {
+    throw new UnmixError('INVALID_JOB', `Assembling needs the totals of each of the ${windows.length} tiles`);
+  }
+  for (const { totals: ofTile, milliseconds } of outcomes) {
+    const stage = ofTile ? 'tiles' : 'sample';
+    timings[stage] = (timings[stage] ?? 0) + milliseconds;
+  }
+  timings.total = Object.values(timings).reduce((sum, milliseconds) => sum + milliseconds);
+  return concludeTiles(attempt.scene.cube, plan, totals, timings);
+}
+
+async function completeStrips(
+  { controls }: Attempt,
+  strips: Strips,
+  tiles: Window[],
+  preview?: Preview,
+): Promise<void> {
+  const from = SHARES.sample + SHARES.tiles;
+  const complete = readingAhead(strips.count, FILES_AT_ONCE, (index) => strips.complete(index));
+  const waiting: TileSums = new Map();
+  for (let index = 0, tile = 0; index < strips.count; index++) {
+    throwIfAborted(controls.signal);
+    controls.onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / strips.count });
+    for (const entry of await complete(index)) waiting.set(...entry);
+    // In the order of the tiles, so that the report rounds as a local one does.
+    for (let sums = waiting.get(tile); sums; sums = waiting.get(++tile)) {
+      await preview?.addSums(tiles[tile], sums);
+      waiting.delete(tile);
+    }
+  }
+}
+
+export async function assemble(attempt: SceneAttempt, sink: MapSink): Promise<StreamedResult> {
+  const stored = await loadPlan(attempt);
+  const { plan } = stored;
+  const result = await addUpChildren(attempt, stored);
+  const { maps, preview } = await sink.delegateMaps(plan.fit.model);
+  const rasters = stored.rasters ?? (await createRasters(attempt, maps));
+  await completeStrips(attempt, new Strips(attempt, plan, rasters), listTiles(plan), preview);
+  await stageRasters(attempt, rasters, maps);
+  return result;
+}

@@ -1,0 +1,66 @@
+// The rasters of a split scene, which fill up in its workspace.
+import { copyFile, link, open } from 'node:fs/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { UnmixError } from '../errors.js';
+import { type RasterLayout, SharedRaster } from '../io/write/shared-raster.js';
+import { layersOf } from '../model/maps.js';
+import { allOf, type PlannedMap } from '../output/map-files.js';
+import { StagedFile } from '../staged-file.js';
+import type { Maps, Window } from '../types.js';
+import type { Attempt } from './context.js';
+
+/** By the name of the map. */
+export type RasterLayouts = Record<string, RasterLayout>;
+
+async function rasterOf(
+  { workspace }: Attempt,
+  layouts: RasterLayouts,
+  name: keyof Maps,
+): Promise<SharedRaster> {
+  return new SharedRaster(await workspace.file(`${name}.raster`), layouts[name]);
+}
+
+export async function createRasters(attempt: Attempt, maps: PlannedMap[]): Promise<RasterLayouts> {
+  const layouts = Object.fromEntries(maps.map(({ name, layout }) => [name, layout]));
+  await allOf(maps.map(async ({ name }) => (await rasterOf(attempt, layouts, name)).create()));
+  return layouts;
+}
+
+export function writeRasters(
+  attempt: Attempt,
+  layouts: RasterLayouts,
+  window: Window,
+  maps: Maps,
+): Promise<void> {
+  return allOf(
+    layersOf(maps).map(async ([name, layer]) => {
+      const raster = await rasterOf(attempt, layouts, name);
+      await raster.write(window, layer, attempt.controls.signal);
+    }),
+  );
+}
+
+async function copyDurably(from: string, to: string): Promise<void> {
+  await copyFile(from, to);
+  const handle = await open(to, 'r+');
+  await handle.datasync().finally(() => handle.close());
+}
+
+/** Puts the filled rasters among the files to be published. They also stay, for an attempt after this one. */
+export function stageRasters(attempt: Attempt, layouts: RasterLayouts, maps: PlannedMap[]): Promise<void> {
+  return allOf(
+    maps.map(async ({ name, plan, layout }) => {
+      if (!isDeepStrictEqual(layout, layouts[name])) {
+        throw new UnmixError(
+          'DAMAGED_FILE',
+          `The heading of the ${name} no longer fits its file: the library changed while the tiles were being solved`,
+        );
+      }
+      const raster = await rasterOf(attempt, layouts, name);
+      await raster.finish(plan);
+      // Not every file system has links.
+      await link(raster.path, plan.dataPath).catch(() => copyDurably(raster.path, plan.dataPath));
+      if (plan.header) await StagedFile.writeWhole(plan.header.path, [Buffer.from(plan.header.text)]);
+    }),
+  );
+}
