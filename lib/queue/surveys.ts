@@ -1,12 +1,21 @@
 // The pass over a large scene that chooses its sample, a window a job.
+import { asDamage } from '../io/faults.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { type SurveyPlan, surveyWindow } from '../sample/sampler.js';
 import type { Survey } from '../sample/survey.js';
 import type { Attempt, SceneAttempt } from './context.js';
-import { loadJson, loadStamped, readPart, storeJson, storeStamped } from './work-files.js';
+import { pack, unpack } from './packed-json.js';
+import { isStored, load, loadJson, loadStamped, readPart, store, storeStamped } from './work-files.js';
 
 const PLAN_FILE = 'survey.json';
-const surveyFile = (index: number): string => `survey-${index}.json`;
+const surveyFile = (index: number): string => `survey-${index}.bin`;
+/** As an earlier version stored it. */
+const earlierSurveyFile = (index: number): string => `survey-${index}.json`;
+
+interface StoredSurvey {
+  /** Absent if no pixel is valid. */
+  found?: Survey;
+}
 
 export function storeSurveyPlan(attempt: SceneAttempt, plan: SurveyPlan): Promise<void> {
   return storeStamped(attempt, PLAN_FILE, plan);
@@ -21,10 +30,17 @@ export async function runSurvey(attempt: SceneAttempt, index: number): Promise<o
   const plan = await loadSurveyPlan(attempt);
   const pixels = await readPart(attempt, plan.windows, index);
   const found = await perform(surveyWindow(pixels, plan, controlsOf({ signal: attempt.controls.signal })));
-  await storeJson(attempt, surveyFile(index), { found });
+  await store(attempt, surveyFile(index), [pack({ found })]);
   return { milliseconds: performance.now() - began };
 }
 
 export async function loadSurvey(attempt: Attempt, index: number): Promise<Survey | undefined> {
-  return (await loadJson<{ found?: Survey }>(attempt, surveyFile(index))).found;
+  const name = surveyFile(index);
+  try {
+    return unpack<StoredSurvey>(await load(attempt, name)).found;
+  } catch (error) {
+    if (await isStored(attempt, earlierSurveyFile(index)))
+      return (await loadJson<StoredSurvey>(attempt, earlierSurveyFile(index))).found;
+    throw asDamage(await attempt.workspace.file(name), 'it is not a whole survey', error);
+  }
 }

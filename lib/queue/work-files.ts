@@ -44,7 +44,7 @@ async function stampOf({ scene }: SceneAttempt): Promise<string> {
   return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
 }
 
-export function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
+function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
   const plain = (_: string, inner: unknown): unknown =>
     inner instanceof Float64Array ? Array.from(inner) : inner;
   return store(attempt, name, [Buffer.from(JSON.stringify(value, plain))]);
