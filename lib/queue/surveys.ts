@@ -1,5 +1,6 @@
 // The pass over a large scene that chooses its sample, a window a job.
 import { asDamage } from '../io/faults.js';
+import { recycle } from '../native/own.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { type SurveyPlan, surveyWindow } from '../sample/sampler.js';
 import type { Survey } from '../sample/survey.js';
@@ -30,6 +31,7 @@ export async function runSurvey(attempt: SceneAttempt, index: number): Promise<o
   const plan = await loadSurveyPlan(attempt);
   const pixels = await readPart(attempt, plan.windows, index);
   const found = await perform(surveyWindow(pixels, plan, controlsOf({ signal: attempt.controls.signal })));
+  recycle(pixels.data);
   await store(attempt, surveyFile(index), [pack({ found })]);
   return { milliseconds: performance.now() - began };
 }

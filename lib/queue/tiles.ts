@@ -1,7 +1,9 @@
 import type { Totals } from '../model/totals.js';
+import { recycle } from '../native/own.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { listTiles, solveTile, surroundings } from '../pipeline/tiles.js';
 import { colorsOf } from '../report/index.js';
+import { recyclePart } from '../tiling/read.js';
 import type { SceneAttempt } from './context.js';
 import { Strips } from './strips.js';
 import { loadPlan, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
@@ -28,6 +30,8 @@ export async function runTile(attempt: SceneAttempt, index: number): Promise<Par
   const controls = controlsOf({ signal: attempt.controls.signal });
   const { tile, totals } = await perform(solveTile(plan, windows[index], pixels, controls));
   const colors = await colorsOf(tile.pixels, attempt.scene.cube, plan.fit.model.bandsLeftOut);
+  recyclePart(tile.pixels, pixels);
+  recycle(pixels.data);
   await storeTile(attempt, index, { maps: tile.maps, colors });
   if (rasters) await new Strips(attempt, plan, rasters).writeIfCompletedBy(index);
   return { index, totals, milliseconds: performance.now() - began };
