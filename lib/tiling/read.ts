@@ -6,6 +6,11 @@ import { positionsOf } from '../spectral-axis.js';
 import type { Cube, FileCube, Window } from '../types.js';
 import { crop } from './copy.js';
 import { readingAhead } from './read-ahead.js';
+import { area } from './windows.js';
+
+/** Reading a window this small is mostly waiting. */
+const mostPatchPixels = 16 * 16;
+const patchesAtOnce = 8;
 
 export type Scene = Cube | FileCube;
 
@@ -45,6 +50,11 @@ export function recyclePart(part: Cube, whole: Cube): void {
   if (part.data.buffer !== whole.data.buffer) recycle(part.data);
 }
 
+/** A caller's own `read` is never asked for two windows at a time. */
+function readsAtOnce({ read }: FileCube, windows: Window[]): number {
+  return keepsNothing(read) && windows.every((window) => area(window) <= mostPatchPixels) ? patchesAtOnce : 1;
+}
+
 /**
  * Visits the windows in order. From a file, each is read while the one before is being visited.
  * A visit only borrows its pixels, unless it disowns them.
@@ -63,7 +73,9 @@ export function* forEachWindow(
     }
     return throwIfAborted(signal);
   }
-  const take = readingAhead(windows.length, 1, (index) => readWindow(scene, windows[index], signal));
+  const take = readingAhead(windows.length, readsAtOnce(scene, windows), (index) =>
+    readWindow(scene, windows[index], signal),
+  );
   for (const index of windows.keys()) {
     const pixels = yield* awaited(take(index));
     yield* visit(pixels, index);
