@@ -28,7 +28,7 @@ export type StoredSummary = StreamedResult['summary'] & {
   files: string[];
 };
 
-export type MapSink = Pick<ResultWriter, 'add' | 'delegateMaps'>;
+export type MapSink = Pick<ResultWriter, 'add' | 'planMaps' | 'delegateMaps'>;
 
 /** Hands every pixel's maps to the sink, once. */
 export type SceneSolver = (scene: OpenScene, method: Method, sink: MapSink) => Promise<StreamedResult>;

@@ -63,13 +63,15 @@ export class ResultWriter {
     await allOf([files?.write(window, maps), preview?.add(window, colors, maps)]);
   };
 
+  /** The files that `add` would write for a model's maps. */
+  async planMaps(model: Model): Promise<PlannedMap[]> {
+    return this.plansFor(model, await nameMaterials(endmembersOf(model), this.layout.library));
+  }
+
   /** Instead of `add`. Before `finish`, the caller must put each map where its plan says, and fill the preview. */
   async delegateMaps(model: Model): Promise<{ maps: PlannedMap[]; preview?: Preview }> {
     const { naming, preview } = await this.prepare(endmembersOf(model), model);
-    const names = [...MAP_NAMES, ...(mapShapeOf(model).optional ?? [])];
-    const maps = await Promise.all(
-      names.map((name) => planMap(this.folder, this.layout, naming.names, name)),
-    );
+    const maps = await this.plansFor(model, naming);
     this.started = Promise.resolve({ naming, preview, warnings: maps[0].plan.warnings ?? [] });
     return { maps, preview };
   }
@@ -106,6 +108,11 @@ export class ResultWriter {
   async discard(): Promise<void> {
     const started = await this.started?.catch(() => undefined);
     await started?.files?.discard();
+  }
+
+  private plansFor(model: Model, { names }: Naming): Promise<PlannedMap[]> {
+    const maps = [...MAP_NAMES, ...(mapShapeOf(model).optional ?? [])];
+    return Promise.all(maps.map((map) => planMap(this.folder, this.layout, names, map)));
   }
 
   private async prepare(endmembers: Spectra, model: Model): Promise<Pick<Started, 'naming' | 'preview'>> {

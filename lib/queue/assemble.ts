@@ -36,12 +36,13 @@ async function completeStrips(
   preview?: Preview,
 ): Promise<void> {
   const from = SHARES.sample + SHARES.tiles;
-  const complete = readingAhead(strips.count, FILES_AT_ONCE, (index) => strips.complete(index));
+  const loadSums = readingAhead(strips.count, FILES_AT_ONCE, (index) => strips.loadSums(index));
   const waiting: TileSums = new Map();
   for (let index = 0, tile = 0; index < strips.count; index++) {
     throwIfAborted(controls.signal);
     controls.onProgress({ stage: 'assemble', fraction: from + ((1 - from) * index) / strips.count });
-    for (const entry of await complete(index)) waiting.set(...entry);
+    const ofStrip = (await loadSums(index)) ?? (await strips.write(index));
+    for (const entry of ofStrip) waiting.set(...entry);
     // In the order of the tiles, so that the report rounds as a local one does.
     for (let sums = waiting.get(tile); sums; sums = waiting.get(++tile)) {
       await preview?.addSums(tiles[tile], sums);

@@ -96,7 +96,7 @@ function solverFor(begun: Attempt, children: number): SceneSolver {
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);
     const plan = await perform(planTiles(cube, { ...method, sampling }, budget, fitting));
-    const { maps } = await sink.delegateMaps(plan.fit.model);
+    const maps = await sink.planMaps(plan.fit.model);
     await discardLeftovers(attempt, children);
     return queueChildren(attempt, 'tile', plan.tiling.tiles, async () =>
       storePlan(attempt, { plan, timings: fitting.timings, rasters: await createRasters(attempt, maps) }),

@@ -13,7 +13,7 @@ import { requireOwnership, type SceneAttempt } from './context.js';
 import { type RasterLayouts, writeRasters } from './rasters.js';
 import { planStrips, type Strip } from './strip-plan.js';
 import { loadTile, type StoredTile, stripFile, tileFile } from './tile-files.js';
-import { discard, isStored, load, store } from './work-files.js';
+import { discard, isStored, loadIfStored, store } from './work-files.js';
 
 /** By tile. Empty without a report. */
 export type TileSums = Map<number, Float64Array>;
@@ -58,12 +58,7 @@ export class Strips {
     await discard(this.attempt, tiles.map(tileFile));
   }
 
-  /** The sums of a strip, which is written now if no tile's job has done that. */
-  async complete(index: number): Promise<TileSums> {
-    return (await isStored(this.attempt, stripFile(index))) ? this.loadSums(index) : this.write(index);
-  }
-
-  private async write(index: number): Promise<TileSums> {
+  async write(index: number): Promise<TileSums> {
     const { attempt, model, cells } = this;
     const { window, tiles } = this.strips[index];
     const maps = allocateMaps(window, mapShapeOf(model));
@@ -86,11 +81,12 @@ export class Strips {
     return sums;
   }
 
-  private async loadSums(index: number): Promise<TileSums> {
+  /** Nothing if no tile's job has written the strip. */
+  async loadSums(index: number): Promise<TileSums | undefined> {
     const { attempt, cells } = this;
-    if (!cells) return new Map();
+    const stored = await loadIfStored(attempt, stripFile(index));
+    if (!stored || !cells) return stored && new Map();
     const { tiles } = this.strips[index];
-    const stored = await load(attempt, stripFile(index));
     const counts = tiles.map((tile) => cells.sumCount(this.tiles[tile]));
     const bytes = Float64Array.BYTES_PER_ELEMENT * counts.reduce((sum, count) => sum + count);
     if (stored.length !== bytes)

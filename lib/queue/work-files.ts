@@ -1,7 +1,7 @@
 // What the steps of a split scene leave for each other in its workspace.
 import { readFile, rm, stat } from 'node:fs/promises';
 import { check, integer } from '../check.js';
-import { messageOf, UnmixError } from '../errors.js';
+import { messageOf, systemCode, UnmixError } from '../errors.js';
 import { asUnwritable } from '../output/folder.js';
 import { StagedFile } from '../staged-file.js';
 import { readWindow } from '../tiling/read.js';
@@ -9,7 +9,7 @@ import type { Cube, Window } from '../types.js';
 import type { Attempt, SceneAttempt } from './context.js';
 
 /** For a step that no other worker can share. */
-export const FILES_AT_ONCE = 3;
+export const FILES_AT_ONCE = 8;
 
 export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
   await StagedFile.writeWhole(await workspace.file(name), parts, true);
@@ -20,6 +20,13 @@ export async function load({ workspace }: Attempt, name: string): Promise<Buffer
     throw new UnmixError('FILE_UNREADABLE', `Cannot read the work of an earlier step: ${messageOf(cause)}`, {
       cause,
     });
+  });
+}
+
+export function loadIfStored(attempt: Attempt, name: string): Promise<Buffer | undefined> {
+  return load(attempt, name).catch((error: Error) => {
+    if (systemCode(error.cause) === 'ENOENT') return undefined;
+    throw error;
   });
 }
 

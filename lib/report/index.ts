@@ -18,8 +18,7 @@ const PART_LENGTH = 2 ** 19;
  * `writeFile` takes one at a time: encoding it whole would stall the event loop.
  */
 export async function renderReport(report: Report): Promise<string[]> {
-  const payload = await encodePayload(report);
-  const [style, script] = await Promise.all([pageStyle(), pageScript()]);
+  const [payload, style, script] = await Promise.all([encodePayload(report), pageStyle(), pageScript()]);
   const data = scriptJson(payload);
   const parts = Array.from({ length: Math.ceil(data.length / PART_LENGTH) }, (_, part) =>
     data.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH),

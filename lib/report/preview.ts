@@ -1,6 +1,7 @@
 import { inSlices } from '../event-loop.js';
 import { mapShapeOf } from '../model/maps.js';
 import type { Model } from '../model/model.js';
+import { addon } from '../native/addon.js';
 import type { Cube, CubeDescription, Maps, Window } from '../types.js';
 import type { Grid } from './browser/payload.js';
 import { type CellOptions, Cells } from './cells.js';
@@ -51,6 +52,7 @@ export class Preview {
     this.grid = this.cells.grid;
     this.colorBands = chooseColorBands(scene, options.bandsLeftOut ?? []);
     this.sums = new Float64Array(this.cells.layerCount * this.grid.columns * this.grid.rows);
+    addon().preferHugePages(this.sums.buffer);
     const layers = this.cells.layersIn(this.sums);
     const meansOf = (sums: Float64Array): Means => ({ sums, counts: layers.counts });
     const byMaterial = (maps: Float64Array[]): Layers =>
