@@ -6,15 +6,16 @@ import { systemCode, UnmixError } from '../errors.js';
 async function destination(path: string): Promise<string | undefined> {
   const real = await realpath(path).catch(() => undefined);
   if (real !== undefined) return real;
-  const isAbsent = await lstat(path).then(
-    () => false,
+  // Another worker may have made the file since.
+  const isLink = await lstat(path).then(
+    (status) => status.isSymbolicLink(),
     (cause) => {
       if (['ENOENT', 'ENOTDIR', 'EACCES', 'ELOOP', 'ENAMETOOLONG'].includes(systemCode(cause) ?? ''))
-        return true;
+        return false;
       throw new UnmixError('FILE_UNREADABLE', `Cannot reach ${path}: ${systemCode(cause)}`, { cause });
     },
   );
-  const folder = isAbsent && dirname(path) !== path ? await destination(dirname(path)) : undefined;
+  const folder = !isLink && dirname(path) !== path ? await destination(dirname(path)) : undefined;
   return folder && join(folder, basename(path));
 }
 

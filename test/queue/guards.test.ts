@@ -74,6 +74,17 @@ describe('roots', () => {
     }
   });
 
+  test('hold a file that appears while it is being checked', async () => {
+    const root = temporaryFolder();
+    const allowPath = await confineTo([root]);
+    for (let index = 0; index < 50; index++) {
+      const path = join(root, `${index}`);
+      const checked = allowPath(path);
+      writeFileSync(path, '');
+      await expect(checked).resolves.toBeUndefined();
+    }
+  });
+
   test('must be folders', async () => {
     await expect(confineTo([join(temporaryFolder(), 'absent')])).rejects.toThrow(/is not a folder/);
   });
