@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Job } from 'bullmq';
 import { UnmixError } from '../errors.js';
 import { openScene } from '../io/read-cube.js';
@@ -63,6 +64,8 @@ async function withScene<Result>(
 export async function attempt(station: Station, entry: Job, signal: AbortSignal): Promise<unknown> {
   const { bullmq, addTogether, allowPath, lease, onJob } = station;
   const isOwner = async (): Promise<boolean> => (await entry.extendLock(entry.token as string, lease)) === 1;
+  // Each read under way listens to it, and Node warns of a leak beyond ten.
+  setMaxListeners(0, signal);
   const controls = { signal, allowPath, onProgress: progressTo(entry) };
   let subject: Omit<JobEvent, 'type'> = { id: String(entry.id) };
   let ownWorkspace: Workspace | undefined;

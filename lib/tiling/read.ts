@@ -9,8 +9,8 @@ import { readingAhead } from './read-ahead.js';
 import { area } from './windows.js';
 
 /** Reading a window this small is mostly waiting. */
-const mostPatchPixels = 16 * 16;
-const patchesAtOnce = 8;
+const mostPatchPixels = 8 * 8;
+const patchesAtOnce = 4;
 
 export type Scene = Cube | FileCube;
 
