@@ -5,13 +5,14 @@ import { Queue } from 'bullmq';
 import { expect, onTestFinished } from 'vitest';
 import { runScene } from '../../lib/output/index';
 import { openQueue } from '../../lib/queue/index';
+import { projectRoot } from '../support/shared';
 import { cliPath, contentsOf, freePort, temporaryFolder, writeSynthetic } from './fixtures';
 
 export const PASSWORD = 'test-password';
 
 /** Starts a process that ends with the test. `said` resolves when its output matches. */
-export function launch(command, args) {
-  const child = spawn(command, args);
+export function launch(command, args, options = {}) {
+  const child = spawn(command, args, options);
   const exited = once(child, 'exit');
   onTestFinished(() => child.kill('SIGKILL') && exited);
   const process = { child, exited, output: '', said };
@@ -51,6 +52,14 @@ export async function startCluster(lease = 30_000) {
   const bull = new Queue('hyperunmix', { connection }).on('error', () => {});
   onTestFinished(() => Promise.all([queue.close(), bull.disconnect()]));
 
+  async function launchWorker(flags, nodeFlags = [], env = {}) {
+    const common = ['--redis', redis, '--root', root, '--threads', '1', '--lease', `${lease}`];
+    const args = [...nodeFlags, cliPath, 'worker', ...common, ...flags];
+    const worker = launch(process.execPath, args, { env: { ...process.env, ...env } });
+    await worker.said(/Taking jobs/);
+    return worker;
+  }
+
   return {
     root,
     redis,
@@ -58,12 +67,12 @@ export async function startCluster(lease = 30_000) {
     bull,
     server,
     startRedis,
-    async startWorker(...flags) {
-      const common = ['--redis', redis, '--root', root, '--threads', '1', '--lease', `${lease}`];
-      const worker = launch(process.execPath, [cliPath, 'worker', ...common, ...flags]);
-      await worker.said(/Taking jobs/);
-      return worker;
-    },
+    startWorker: (...flags) => launchWorker(flags),
+    /** mishap.cjs says what can go wrong. */
+    startUnluckyWorker: (mishap) =>
+      launchWorker([], ['--require', join(projectRoot, 'test/queue/mishap.cjs')], {
+        MISHAP: JSON.stringify(mishap),
+      }),
     async jobFor(name, scene = {}, options = {}) {
       const path = await writeSynthetic(join(root, `${name}.hdr`), scene);
       const endmembers = scene.endmembers ?? 3;
