@@ -1,6 +1,7 @@
 // A line of JSON, and after it the bytes of its Float64Arrays, which would be slow to parse as text.
 
 const NEWLINE = 0x0a;
+const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
 /** Stands for an array of that length. */
 interface Placeholder {
@@ -14,7 +15,9 @@ export function pack(value: object): Buffer {
     arrays.push(new Uint8Array(inner.buffer, inner.byteOffset, inner.byteLength));
     return { float64s: inner.length } satisfies Placeholder;
   });
-  return Buffer.concat([Buffer.from(`${line}\n`), ...arrays]);
+  // Padded, so that the arrays can be used where they lie.
+  const padding = ' '.repeat(VALUE_BYTES - 1 - (Buffer.byteLength(line) % VALUE_BYTES));
+  return Buffer.concat([Buffer.from(`${line}${padding}\n`), ...arrays]);
 }
 
 /** Throws if the bytes are not all that `pack` gave. */
@@ -22,8 +25,7 @@ export function unpack<Value>(bytes: Buffer): Value {
   let position = bytes.indexOf(NEWLINE) + 1;
   const value = JSON.parse(bytes.toString('utf8', 0, position), (_, inner: Placeholder | null) => {
     if (inner?.float64s === undefined) return inner;
-    const array = new Float64Array(inner.float64s);
-    new Uint8Array(array.buffer).set(bytes.subarray(position, position + array.byteLength));
+    const array = new Float64Array(bytes.buffer, bytes.byteOffset + position, inner.float64s);
     position += array.byteLength;
     return array;
   });
