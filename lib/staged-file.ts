@@ -24,6 +24,12 @@ async function checkFree(path: string, force: boolean): Promise<void> {
     throw new Error('it is a folder or a device');
 }
 
+export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+  }
+}
+
 /** A file that is written under a hidden name and takes its own only when it is complete. */
 export class StagedFile {
   private constructor(
@@ -42,6 +48,22 @@ export class StagedFile {
       );
       return new StagedFile(path, hidden, await open(hidden, 'wx'), force);
     });
+  }
+
+  /** Writes a file that consists of these parts. */
+  static async writeWhole(path: string, parts: Uint8Array[], force = false): Promise<void> {
+    const file = await StagedFile.create(path, force);
+    try {
+      let position = 0;
+      for (const part of parts) {
+        await file.write(part, position);
+        position += part.length;
+      }
+    } catch (error) {
+      await file.discard();
+      throw error;
+    }
+    await StagedFile.publish([file]);
   }
 
   /** Gives the files their names in order. On failure no hidden file is left, and without force no new one either. */
@@ -63,11 +85,7 @@ export class StagedFile {
   }
 
   write(bytes: Uint8Array, position: number): Promise<void> {
-    return attempt(this.path, async () => {
-      for (let done = 0; done < bytes.length; ) {
-        done += (await this.handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-      }
-    });
+    return attempt(this.path, () => writeAt(this.handle, bytes, position));
   }
 
   async discard(): Promise<void> {

@@ -1,4 +1,6 @@
 import type { FlowJob, Job } from 'bullmq';
+import { UnmixError } from '../errors.js';
+import type { OpenScene } from '../io/read-cube.js';
 import type { SceneJob } from '../output/job.js';
 import type { Progress } from '../types.js';
 import type { AllowPath } from './roots.js';
@@ -15,4 +17,13 @@ export interface Attempt {
   controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
   /** False once the job has been given to another worker, which this one must then not disturb. */
   isOwner(): Promise<boolean>;
+}
+
+/** An attempt that has opened its scene. */
+export interface SceneAttempt extends Attempt {
+  scene: OpenScene;
+}
+
+export async function requireOwnership({ isOwner }: Attempt): Promise<void> {
+  if (!(await isOwner())) throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
 }

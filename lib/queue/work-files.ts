@@ -1,27 +1,18 @@
 // What the steps of a split scene leave for each other in its workspace.
-import { readFile, stat } from 'node:fs/promises';
+import { readFile, rm, stat } from 'node:fs/promises';
 import { check, integer } from '../check.js';
-import { messageOf, UnmixError } from '../errors.js';
-import { describeFile, openCube } from '../io/index.js';
+import { messageOf, systemCode, UnmixError } from '../errors.js';
+import { asUnwritable } from '../output/folder.js';
 import { StagedFile } from '../staged-file.js';
 import { readWindow } from '../tiling/read.js';
-import type { Cube, CubeDescription, Window } from '../types.js';
-import type { Attempt } from './context.js';
+import type { Cube, Window } from '../types.js';
+import type { Attempt, SceneAttempt } from './context.js';
 
-const FILES_AT_ONCE = 3;
+/** For a step that no other worker can share. */
+export const FILES_AT_ONCE = 8;
 
 export async function store({ workspace }: Attempt, name: string, parts: Uint8Array[]): Promise<void> {
-  const file = await StagedFile.create(await workspace.file(name), true);
-  try {
-    let position = 0;
-    for (const part of parts) {
-      await file.write(part, position);
-      position += part.length;
-    }
-    await StagedFile.publish([file]);
-  } finally {
-    await file.discard();
-  }
+  await StagedFile.writeWhole(await workspace.file(name), parts, true);
 }
 
 export async function load({ workspace }: Attempt, name: string): Promise<Buffer> {
@@ -32,14 +23,35 @@ export async function load({ workspace }: Attempt, name: string): Promise<Buffer
   });
 }
 
+export function loadIfStored(attempt: Attempt, name: string): Promise<Buffer | undefined> {
+  return load(attempt, name).catch((error: Error) => {
+    if (systemCode(error.cause) === 'ENOENT') return undefined;
+    throw error;
+  });
+}
+
+export async function isStored({ workspace }: Attempt, name: string): Promise<boolean> {
+  return stat(await workspace.file(name)).then(
+    () => true,
+    () => false,
+  );
+}
+
+export async function discard({ workspace }: Attempt, names: string[]): Promise<void> {
+  const remove = async (name: string) => rm(await workspace.file(name), { force: true });
+  await Promise.all(names.map(remove)).catch((error) => {
+    throw asUnwritable(workspace.path, error);
+  });
+}
+
 /** Changes when any file of the scene does. */
-async function stampOf({ job, controls: { signal, allowPath } }: Attempt): Promise<string> {
-  const { files } = await describeFile(job.scene, { ...job.read, signal, allowPath });
+async function stampOf({ scene }: SceneAttempt): Promise<string> {
+  const { files } = scene.description;
   const statuses = await Promise.all(files.map((path) => stat(path)));
   return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
 }
 
-export function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
+function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
   const plain = (_: string, inner: unknown): unknown =>
     inner instanceof Float64Array ? Array.from(inner) : inner;
   return store(attempt, name, [Buffer.from(JSON.stringify(value, plain))]);
@@ -50,47 +62,18 @@ export async function loadJson<Value>(attempt: Attempt, name: string): Promise<V
 }
 
 /** For what holds only while the scene stays as it is. */
-export async function storeStamped(attempt: Attempt, name: string, value: object): Promise<void> {
+export async function storeStamped(attempt: SceneAttempt, name: string, value: object): Promise<void> {
   await storeJson(attempt, name, { stamp: await stampOf(attempt), value });
 }
 
-export async function loadStamped<Value>(attempt: Attempt, name: string): Promise<Value> {
+export async function loadStamped<Value>(attempt: SceneAttempt, name: string): Promise<Value> {
   const { stamp, value } = await loadJson<{ stamp: string; value: Value }>(attempt, name);
   if (stamp === (await stampOf(attempt))) return value;
   throw new UnmixError('DAMAGED_FILE', `${attempt.job.scene} changed while its tiles were being solved`);
 }
 
 /** The pixels of the window that a child job is for. */
-export async function readPart(
-  { job, controls: { signal, allowPath } }: Attempt,
-  windows: Window[],
-  index: number,
-): Promise<{ scene: CubeDescription; pixels: Cube }> {
+export function readPart({ scene, controls }: SceneAttempt, windows: Window[], index: number): Promise<Cube> {
   check('the index', index, integer(0, windows.length - 1), 'INVALID_JOB');
-  const scene = await openCube(job.scene, { ...job.read, signal, allowPath });
-  try {
-    return { scene, pixels: await readWindow(scene, windows[index], signal) };
-  } finally {
-    await scene.close();
-  }
-}
-
-/** For files that are taken in order by the one step that no other worker can share. */
-export function readingAhead<Value>(
-  count: number,
-  read: (index: number) => Promise<Value>,
-): (index: number) => Promise<Value> {
-  const started = new Map<number, Promise<Value>>();
-  return (index) => {
-    for (let next = index; next < Math.min(index + FILES_AT_ONCE, count); next++) {
-      if (started.has(next)) continue;
-      const reading = read(next);
-      // Its failure counts when its turn comes.
-      reading.catch(() => {});
-      started.set(next, reading);
-    }
-    const wanted = started.get(index) as Promise<Value>;
-    started.delete(index);
-    return wanted;
-  };
+  return readWindow(scene.cube, windows[index], controls.signal);
 }

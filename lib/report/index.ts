@@ -5,8 +5,9 @@ import { html, scriptJson } from './markup.js';
 import type { Report } from './report.js';
 import { sections } from './sections.js';
 
+export { Cells } from './cells.js';
 export { colorsOf } from './color-bands.js';
-export { Preview } from './preview.js';
+export { Preview, previewOptionsFor } from './preview.js';
 export type { Report, ReportMatch } from './report.js';
 
 /** The letters of the maps' data that are turned into bytes at a time. */
@@ -17,8 +18,7 @@ const PART_LENGTH = 2 ** 19;
  * `writeFile` takes one at a time: encoding it whole would stall the event loop.
  */
 export async function renderReport(report: Report): Promise<string[]> {
-  const payload = await encodePayload(report);
-  const [style, script] = await Promise.all([pageStyle(), pageScript()]);
+  const [payload, style, script] = await Promise.all([encodePayload(report), pageStyle(), pageScript()]);
   const data = scriptJson(payload);
   const parts = Array.from({ length: Math.ceil(data.length / PART_LENGTH) }, (_, part) =>
     data.slice(part * PART_LENGTH, (part + 1) * PART_LENGTH),

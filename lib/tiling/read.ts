@@ -5,6 +5,12 @@ import { awaited, type Steps } from '../native/steps.js';
 import { positionsOf } from '../spectral-axis.js';
 import type { Cube, FileCube, Window } from '../types.js';
 import { crop } from './copy.js';
+import { readingAhead } from './read-ahead.js';
+import { area } from './windows.js';
+
+/** Reading a window this small is mostly waiting. */
+const mostPatchPixels = 8 * 8;
+const patchesAtOnce = 4;
 
 export type Scene = Cube | FileCube;
 
@@ -44,6 +50,11 @@ export function recyclePart(part: Cube, whole: Cube): void {
   if (part.data.buffer !== whole.data.buffer) recycle(part.data);
 }
 
+/** A caller's own `read` is never asked for two windows at a time. */
+function readsAtOnce({ read }: FileCube, windows: Window[]): number {
+  return keepsNothing(read) && windows.every((window) => area(window) <= mostPatchPixels) ? patchesAtOnce : 1;
+}
+
 /**
  * Visits the windows in order. From a file, each is read while the one before is being visited.
  * A visit only borrows its pixels, unless it disowns them.
@@ -62,14 +73,11 @@ export function* forEachWindow(
     }
     return throwIfAborted(signal);
   }
-  let reading = readWindow(scene, windows[0], signal);
-  for (let index = 0; index < windows.length; index++) {
-    const pixels = yield* awaited(reading);
-    if (index + 1 < windows.length) {
-      reading = readWindow(scene, windows[index + 1], signal);
-      // Its failure counts when its turn comes, and not at all if the visit fails first.
-      reading.catch(() => {});
-    }
+  const take = readingAhead(windows.length, readsAtOnce(scene, windows), (index) =>
+    readWindow(scene, windows[index], signal),
+  );
+  for (const index of windows.keys()) {
+    const pixels = yield* awaited(take(index));
     yield* visit(pixels, index);
     recycle(pixels.data);
   }
