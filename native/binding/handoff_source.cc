@@ -1,5 +1,7 @@
 #include "handoff_source.h"
 
+#include "loan.h"
+
 namespace hyperunmix::binding {
 namespace {
 
@@ -8,6 +10,13 @@ using namespace std::chrono_literals;
 // Up to this size a cube is copied whole, once, in a few milliseconds.
 constexpr Index kSmallCubeBytes = 16 << 20;
 constexpr Index kGatherSamples = 1 << 17;
+// A loan may hold the JavaScript thread this many times as long as copying would. The copy would also take a
+// core and half of the memory's bandwidth from the job.
+constexpr double kLongestLoan = 2;
+
+double secondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
 
 }  // namespace
 
@@ -15,6 +24,28 @@ HandoffSource::HandoffSource(const CubeShape& shape, std::function<void()> ring)
     : PixelSource(shape), ring_(std::move(ring)) {}
 
 bool HandoffSource::isSmall() const { return shape().pixels() * shape().pixelBytes() <= kSmallCubeBytes; }
+
+// Loans are made one at a time, so with other jobs they would be a queue where copies are not.
+void HandoffSource::forEachBlock(Context& context, Index length, Pace pace, BlockVisitor visit) {
+  if (isSmall() || pace == Pace::kUneven) return PixelSource::forEachBlock(context, length, pace, visit);
+  std::optional<Loan> loan;
+  double workSeconds = 0;  // a pixel, of late
+  for (Index first = 0; first < shape().pixels(); first += length) {
+    const Index count = std::min(length, shape().pixels() - first);
+    const bool borrows = first > 0 && workSeconds < kLongestLoan * copySeconds_ && context.isAlone();
+    if (loan && (!borrows || loan->isDue())) loan.reset();
+    if (borrows && !loan) loan.emplace(context, [&](auto lend) { order(std::move(lend)); });
+    std::optional<CubeView> view = loan ? loan->cube() : std::nullopt;
+    if (!view) {
+      loan.reset();
+      view = read(context, first, count);
+    }
+    const auto start = Clock::now();
+    visit(*view, first, count);
+    const double seconds = secondsSince(start) / static_cast<double>(count);
+    workSeconds = first > 0 ? (3 * workSeconds + seconds) / 4 : seconds;
+  }
+}
 
 CubeView HandoffSource::read(Context& context, Index first, Index count) {
   if (isSmall()) first = 0, count = shape().pixels();
@@ -63,8 +94,11 @@ void HandoffSource::orderBlock(Block& block, Index first, Index count) {
   }
   block.first = first;
   block.count = count;
-  block.ticket = order([&block, first, count](const CubeView& cube) {
+  block.ticket = order([this, &block, first, count](const CubeView& cube) {
+    const auto start = Clock::now();
     block.view = cube.copyBlock(first, count, block.storage.data());
+    const double seconds = secondsSince(start) / static_cast<double>(count);
+    if (copySeconds_ == 0 || seconds < copySeconds_) copySeconds_ = seconds;
   });
 }
 

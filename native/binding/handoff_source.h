@@ -10,12 +10,13 @@ namespace hyperunmix::binding {
 
 // A cube in memory that JavaScript may transfer or shrink at any moment, so no other thread may read it.
 // The job orders blocks ahead of need, and the JavaScript thread copies them out between its other tasks.
+// Where working on the blocks is about as quick as copying them, that thread lends the cube instead.
 class HandoffSource : public PixelSource {
  public:
   // `ring` asks the JavaScript thread to call serve().
   HandoffSource(const CubeShape& shape, std::function<void()> ring);
 
-  CubeView read(Context& context, Index first, Index count) override;
+  void forEachBlock(Context& context, Index length, Pace pace, BlockVisitor visit) override;
   void gather(Context& context, const Index* pixels, Index count, double* spectra) override;
 
   // On the JavaScript thread: fills the oldest order. What `locate` throws is thrown again in the job.
@@ -36,6 +37,7 @@ class HandoffSource : public PixelSource {
     Index ticket = 0;
   };
 
+  CubeView read(Context& context, Index first, Index count) override;
   Index order(std::function<void(const CubeView&)> fill);
   void orderBlock(Block& block, Index first, Index count);
   void await(Context& context, Index ticket);
@@ -50,6 +52,7 @@ class HandoffSource : public PixelSource {
   std::list<std::function<void(const CubeView&)>> orders_;
   Index ordered_ = 0;
   std::atomic<Index> filled_{0};
+  std::atomic<double> copySeconds_{0};  // a pixel, at the quickest so far
   std::exception_ptr failure_;
 };
 

@@ -14,12 +14,13 @@ class BorrowedSource : public PixelSource {
  public:
   BorrowedSource(Napi::Value samples, const CubeShape& shape) : PixelSource(shape), samples_(samples) {}
 
-  CubeView read(Context&, Index, Index) override { return viewOf(samples_, shape()); }
   void gather(Context&, const Index* pixels, Index count, double* spectra) override {
     viewOf(samples_, shape()).gather(pixels, count, spectra);
   }
 
  private:
+  CubeView read(Context&, Index, Index) override { return viewOf(samples_, shape()); }
+
   Napi::Value samples_;
 };
 

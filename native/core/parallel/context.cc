@@ -29,9 +29,14 @@ void Context::forEach(Index count, Task task) {
 }
 
 void Context::checkpoint() {
-  pool_.lendThread(job_);
+  if (!keepsThread_) pool_.lendThread(job_);
   job_.poll();
   throwIfCancelled();
+}
+
+bool Context::isAlone() const {
+  const PoolLoad load = pool_.load();
+  return load.runningJobs + load.waitingJobs <= 1;
 }
 
 void Context::throwIfCancelled() const {

@@ -26,6 +26,12 @@ class Context {
   // Throws Cancelled if the job was. Every loop starts with one; long serial work should call it too.
   void checkpoint();
 
+  // While set, checkpoints do not lend the thread to smaller jobs.
+  void keepThread(bool keeps) { keepsThread_ = keeps; }
+
+  // Whether the pool has no other job.
+  bool isAlone() const;
+
   // The one call that tasks may make, if they cannot be kept short.
   void throwIfCancelled() const;
 
@@ -49,6 +55,7 @@ class Context {
   double stageFrom_ = 0;
   double stageUntil_ = 0;
   double reported_ = 0;
+  bool keepsThread_ = false;
 };
 
 }  // namespace hyperunmix

@@ -127,19 +127,18 @@ class Calibrator {
     Matrix validPixels = Matrix::Zero(shape.bands, context_.slots());
     Matrix spectra(shape.bands, context_.slots());
     const Index blockPixels = divideUp(kBlockSamples, shape.bands);
-    for (Index first = 0; first < shape.pixels(); first += blockPixels) {
-      const Index count = std::min(blockPixels, shape.pixels() - first);
-      const CubeView block = source_.read(context_, first, count);
-      context_.forEach(count, [&](Index offset, int slot) {
-        const Index pixel = first + offset;
-        if (options_.pixels[pixel] != PixelState::kUsed) return;
-        double* spectrum = spectra.col(slot).data();
-        block.gather(&pixel, 1, spectrum);
-        invalidBands[pixel] = static_cast<std::int16_t>(countInvalid(spectrum));
-        if (invalidBands[pixel] < 0) return;
-        for (const int band : bands_) validPixels(band, slot) += isValid(spectrum[band]);
-      });
-    }
+    source_.forEachBlock(context_, blockPixels, Pace::kUneven,
+                         [&](const CubeView& block, Index first, Index count) {
+                           context_.forEach(count, [&](Index offset, int slot) {
+                             const Index pixel = first + offset;
+                             if (options_.pixels[pixel] != PixelState::kUsed) return;
+                             double* spectrum = spectra.col(slot).data();
+                             block.gather(&pixel, 1, spectrum);
+                             invalidBands[pixel] = static_cast<std::int16_t>(countInvalid(spectrum));
+                             if (invalidBands[pixel] < 0) return;
+                             for (const int band : bands_) validPixels(band, slot) += isValid(spectrum[band]);
+                           });
+                         });
 
     const Vector validInBand = validPixels.rowwise().sum();
     const auto dead =

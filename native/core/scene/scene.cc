@@ -45,19 +45,18 @@ Scene::Scene(Context& context, PixelSource& source, SceneOptions options)
   for (int row = 0; row < bands(); ++row) rowOfBand_[calibration_.bands[row]] = row;
 }
 
-void Scene::forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit) {
+void Scene::forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(const Run&)> visit) {
   const Index blockTiles =
       parts * std::clamp<Index>(kBlockSamples / (Index{parts} * shape().bands * kTile), 1, 16);
-  for (Index firstTile = 0; firstTile < tiles(); firstTile += blockTiles) {
-    const Index count = std::min(blockTiles, tiles() - firstTile);
-    const Index first = firstTile * kTile;
-    const CubeView block = source_.read(context, first, std::min(count * kTile, pixels() - first));
-    context.forEach(parts, [&](Index part, int slot) {
-      visit({block, firstTile + count * part / parts, firstTile + count * (part + 1) / parts,
-             static_cast<int>(part), slot});
-    });
-    context.reportProgress(static_cast<double>(firstTile + count) / static_cast<double>(tiles()));
-  }
+  source_.forEachBlock(
+      context, blockTiles * kTile, pace, [&](const CubeView& block, Index first, Index length) {
+        const Index firstTile = first / kTile, count = tileCount(length);
+        context.forEach(parts, [&](Index part, int slot) {
+          visit({block, firstTile + count * part / parts, firstTile + count * (part + 1) / parts,
+                 static_cast<int>(part), slot});
+        });
+        context.reportProgress(static_cast<double>(firstTile + count) / static_cast<double>(tiles()));
+      });
   if (!scanned_) countPixels();
   scanned_ = true;
 }
@@ -65,7 +64,7 @@ void Scene::forEachRun(Context& context, int parts, FunctionRef<void(const Run&)
 template <class T>
 void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts) {
   Tiles<T> scratch(bands() + 1, context.slots());
-  forEachRun(context, parts, [&](const Run& run) {
+  forEachRun(context, parts, Pace::kUneven, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {
       decode<kTile>(run.block, tile * kTile, samples);
@@ -79,7 +78,7 @@ template <class T>
 void Scene::scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit) {
   constexpr int kStrips = kTile / kStrip<T>;
   Tiles<T> scratch(static_cast<int>(divideUp(bands() + 1, kStrips)), context.slots());
-  forEachRun(context, kDefaultParts, [&](const Run& run) {
+  forEachRun(context, kDefaultParts, Pace::kSteady, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {
       const Stretches coming = run.block.memoryAt((tile + 1) * kTile, kTile);

@@ -66,6 +66,7 @@ class Scene {
   template <class T>
   void scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts = kDefaultParts);
 
+  // The same in strips, for work that takes much the same short time for any pixel.
   template <class T>
   void scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit);
 
@@ -93,7 +94,7 @@ class Scene {
     int part, slot;
   };
 
-  void forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit);
+  void forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(const Run&)> visit);
   // These work on rows of `width` pixels from pixel `first`, which may lie beyond the last.
   template <int width, class T>
   void decode(const CubeView& block, Index first, T* samples);
