@@ -127,7 +127,7 @@ class Rig {
     const int rows = updates ? reduced_.rank() : count_;
     ProductSums<float> dataSums(context_, chunks, rows, count_);
     ProductSums<float> abundanceSums(context_, chunks, count_, count_);
-    Tiles<float> scratch(stvmluScratchRows(count_), context_.slots());
+    Scratch<float> scratch(stvmluScratchRows(count_), context_.slots());
     return medianSeconds([&] {
       chunks.forEach(context_, [&](const Chunk& chunk) {
         for (Index tile = chunk.begin; tile < chunk.end; ++tile) {

@@ -12,7 +12,7 @@ constexpr Index kSmallCubeBytes = 16 << 20;
 constexpr Index kGatherSamples = 1 << 17;
 // A loan may hold the JavaScript thread this many times as long as copying would. The copy would also take a
 // core and half of the memory's bandwidth from the job.
-constexpr double kLongestLoan = 2;
+constexpr double kLongestLoan = 3;
 
 double secondsSince(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();

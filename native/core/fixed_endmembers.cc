@@ -63,7 +63,7 @@ MapTotals nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers
   const AbundanceUpdate<T> update{rows,        count,           projection.data(), nullptr,
                                   gram.data(), T(deltaSquared), T(steps.lambda)};
   const auto step = kernels<NmfKernels<T>>().updateAbundances;
-  Tiles<T> scratch(nmfScratchRows(count), context.slots());
+  Scratch<T> scratch(nmfScratchRows(count), context.slots());
   const int batch = static_cast<int>(divideUp(kStepsPerLoop, scene.tiles()));
   for (int done = 0; done < steps.count; done += batch) {
     forEachTile(context, scene.tiles(), [&](Index tile, int slot) {

@@ -12,7 +12,12 @@ Matrix usedInCells(const Scene& scene, Index cellWidth, Index cellHeight) {
   Matrix used = Matrix::Zero(across, divideUp(shape.height, cellHeight));
   for (Index y = 0; y < shape.height; ++y) {
     double* row = used.col(y / cellHeight).data();
-    for (Index x = 0; x < shape.width; ++x) row[x / cellWidth] += scene.isUsed(y * shape.width + x);
+    for (Index cell = 0, x = 0; cell < across; ++cell) {
+      Index count = 0;
+      for (; x < std::min((cell + 1) * cellWidth, shape.width); ++x)
+        count += scene.isUsed(y * shape.width + x);
+      row[cell] += static_cast<double>(count);
+    }
   }
   return used;
 }

@@ -15,7 +15,7 @@ MapTotals solveWhileScanning(Context& context, Scene& scene, const Matrix& basis
   const RowMatrix<T> narrow = endmembers.cast<T>();
   const auto products = kernels<ProductKernels<T>>();
   MapWriter<T> writer(scene, count, brightness, maps);
-  Tiles<T> scratch(rank + 2 + count, context.slots());
+  Scratch<T> scratch(rank + 2 + count, context.slots());
   scanReduced<T>(
       context, scene, basis, [&](Index, int slot) { return scratch[slot]; },
       [&](Index tile, int slot) {

@@ -22,8 +22,8 @@ ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& end
     : sumToOne_(constraint == Constraint::kSimplex), kernels_(kernels<PivotingKernels<T>>(target)) {
   for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(endmembers.cols(), target);
   const int size = static_cast<int>(endmembers.cols());
-  products_ = Tiles<double>(size, slots);
-  if (size <= kMostPivotingVariables) scratch_ = Tiles<double>(pivotingScratchRows(size), slots);
+  products_ = Scratch<double>(size, slots);
+  if (size <= kMostPivotingVariables) scratch_ = Scratch<double>(pivotingScratchRows(size), slots);
   if (size >= kFewestTabulatedVariables && size <= kMostTabulatedVariables)
     table_ = Buffer<double>(pivotingTableSize(size));
   setEndmembers(endmembers, ridge);

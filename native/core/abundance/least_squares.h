@@ -48,8 +48,8 @@ class ConstrainedLeastSquares {
   RowMatrix<float> coupling_;
   Buffer<double> table_;
   double leastPivot_ = 0;
-  Tiles<double> products_;
-  Tiles<double> scratch_;
+  Scratch<double> products_;
+  Scratch<double> scratch_;
   GramProblem problem_;
   std::vector<ActiveSet> activeSets_;
 };

@@ -137,8 +137,8 @@ class Admm {
   Tiles<T>& abundances_;
   Planes<T> proxInput_;
   Planes<T> smooth_;
-  Tiles<T> penalties_;
-  Tiles<T> previous_;
+  Scratch<T> penalties_;
+  Scratch<T> previous_;
   Matrix tileSums_;
   Eigen::Vector3d sums_ = Eigen::Vector3d::Zero();
   double entries_;

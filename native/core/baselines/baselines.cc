@@ -59,7 +59,7 @@ class Solver {
     abundances_ = Tiles<T>(count_, scene_.tiles());
     ConstrainedLeastSquares<T> fcls(context_.slots(), endmembers, Constraint::kSimplex);
     scene_.scan<T>(context_, [&](const SceneTile<T>& tile) {
-      std::copy_n(tile.samples, data_.stride(), data_[tile.index]);
+      std::copy_n(tile.samples, data_.tileSize(), data_[tile.index]);
       T* shares = abundances_[tile.index];
       fcls.solve(tile.slot, tile.samples, shares);
       for (int i = 0; i < count_ * kTile; ++i)

@@ -49,7 +49,7 @@ class Factorization {
   const int count_;
   const Chunks chunks_;
   const NmfKernels<T> kernels_ = kernels<NmfKernels<T>>();
-  Tiles<T> scratch_;
+  Scratch<T> scratch_;
   ProductSums<T> dataSums_;       // XSᵀ
   ProductSums<T> abundanceSums_;  // SSᵀ
   ProductSums<T> misfitSums_;

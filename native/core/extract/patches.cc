@@ -9,13 +9,15 @@ constexpr Index kCell = 3;  // a patch is 2 × 2 cells of this side
 
 }  // namespace
 
-std::vector<std::vector<Index>> highestPatches(Index width, Index height, FunctionRef<float(Index)> excess,
-                                               Index count) {
+std::vector<std::vector<Index>> highestPatches(Context& context, Index width, Index height,
+                                               FunctionRef<float(Index)> excess, Index count) {
   const Index columns = divideUp(width, kCell) + 1, rows = divideUp(height, kCell) + 1;
   std::vector<float> cells(columns * rows);
-  for (Index y = 0; y < height; ++y) {
-    for (Index x = 0; x < width; ++x) cells[y / kCell * columns + x / kCell] += excess(y * width + x);
-  }
+  context.forEach(rows - 1, [&](Index row, int) {
+    for (Index y = row * kCell; y < std::min((row + 1) * kCell, height); ++y) {
+      for (Index x = 0; x < width; ++x) cells[row * columns + x / kCell] += excess(y * width + x);
+    }
+  });
 
   std::vector<std::pair<float, Index>> best;
   for (Index cell = 0; cell < columns * (rows - 1); ++cell) {

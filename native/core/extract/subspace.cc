@@ -1,13 +1,10 @@
 #include "extract/subspace.h"
 
 #include "base/error.h"
-#include "base/quantile.h"
 #include "linalg/krylov.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr Index kRemainderSample = 4096;
 
 void requireAtLeast(int endmembers, Index available, const char* what) {
   if (available >= endmembers) return;
@@ -18,15 +15,7 @@ void requireAtLeast(int endmembers, Index available, const char* what) {
 // Corrupt pixels are as extreme as pure ones, but unlike them lie far outside the subspace.
 template <class T>
 double outlierLimitOf(const Scene& scene, const ReducedScene<T>& reduced, double meanEnergy) {
-  const Index step = divideUp(scene.counts().used, kRemainderSample);
-  std::vector<double> remainders;
-  for (Index pixel = 0, seen = 0; pixel < scene.pixels(); ++pixel) {
-    if (scene.isUsed(pixel) && seen-- == 0) {
-      remainders.push_back(reduced.tiles.at(reduced.rank(), pixel));
-      seen = step - 1;
-    }
-  }
-  return std::max(10 * quantile(remainders, 0.95), 0.01 * meanEnergy);
+  return std::max(10 * remainderQuantile(scene, reduced, 0.95), 0.01 * meanEnergy);
 }
 
 }  // namespace

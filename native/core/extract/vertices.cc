@@ -94,7 +94,7 @@ Selection farthestPixels(Context& context, const SignalSubspace<T>& subspace, co
 
   const Chunks chunks(reduced.tiles.count());
   const auto search = kernels<ExtremeKernels<T>>().search;
-  Tiles<T> scratch(count + 1, context.slots());
+  Scratch<T> scratch(count + 1, context.slots());
   std::vector<T> best(chunks.count() * count, -1);
   Selection bestPixel(best.size(), -1);
   chunks.forEach(context, [&](const Chunk& chunk) {

@@ -43,9 +43,9 @@ MapTotals mapClasses(Context& context, Scene& scene, const Library& library, Til
   const int size = library.size(), classes = library.classes, bands = scene.bands();
   const auto products = kernels<ProductKernels<double>>();
   MapWriter<T> writer(scene, classes, Brightness::kOne, maps.maps);
-  Tiles<double> inputs(size + 1, context.slots()), outputs(2 * classes + 3, context.slots());
+  Scratch<double> inputs(size + 1, context.slots()), outputs(2 * classes + 3, context.slots());
   if (maps.detail) preferHugePages(maps.detail, classes * scene.pixels() * sizeof(T));
-  Tiles<T> narrowed(classes + 2, context.slots());
+  Scratch<T> narrowed(classes + 2, context.slots());
 
   scene.scan<double>(context, [&](const SceneTile<double>& tile) {
     context.throwIfCancelled();
@@ -57,12 +57,12 @@ MapTotals mapClasses(Context& context, Scene& scene, const Library& library, Til
     double* rows = outputs[tile.slot];
     const auto row = [&](int index) { return rows + index * kTile; };
     const ClassTile result{rows, row(classes + 3), row(classes + 2), row(classes), row(classes + 1)};
-    std::fill_n(rows, outputs.stride(), 0.0);
+    std::fill_n(rows, outputs.tileSize(), 0.0);
     std::copy_n(tile.used, kTile, result.used);
     solve({tile.slot, energy + kTile, energy}, result);
 
     T* narrow = narrowed[tile.slot];
-    std::copy_n(rows, narrowed.stride(), narrow);
+    std::copy_n(rows, narrowed.tileSize(), narrow);
     writer.write(tile.index, narrow, narrow + classes * kTile, narrow + (classes + 1) * kTile);
     putRows(result.brightness, 1, result.used, tile.index, scene.pixels(), maps.maps.brightness);
     if (maps.detail) putRows(result.detail, classes, tile.used, tile.index, scene.pixels(), maps.detail);

@@ -79,7 +79,7 @@ class MonteCarloSolver {
   const int classes_;
   Library drawn_;
   std::vector<Draw> draws_;
-  Tiles<double> fractions_;
+  Scratch<double> fractions_;
   std::vector<ActiveSet> activeSets_;
 };
 

@@ -53,7 +53,7 @@ class MapSolver {
       // The added band follows the coordinates, in the place of their variance.
       deviation(tile) = pixels_.variance(tile).sqrt();
       pixels_.variance(tile) = T(model_.sumToOneWeight);
-      std::fill_n(coefficients[tile], coefficients.stride(), T{0});
+      std::fill_n(coefficients[tile], coefficients.tileSize(), T{0});
       solver_.solve(slot, pixels_.tiles[tile], coefficients[tile]);
       // A dark material adds little light, so without a cost it would pad any pixel to absorb its misfit.
       const TileRow<T> excess = (viewOf(coefficients, tile).rowwise().sum() - 1).max(T{0}).min(T{1});
@@ -88,7 +88,7 @@ class MapSolver {
           penalty.col(m) += slope / (viewOf(smooth, tile).col(m).max(T{0}) +
                                      deviation(tile) * T(std::sqrt(gains_[m])) + T(1e-12));
         }
-        solver_.solve(slot, pixels_.tiles[tile], s.data(), penalty.data(), true);
+        solver_.solve(slot, pixels_.tiles[tile], s.data(), penalty.data());
         multiplier += s;
       });
     }
@@ -107,7 +107,7 @@ class MapSolver {
   const double ridge_;
   const Vector gains_;
   ConstrainedLeastSquares<T> solver_;
-  Tiles<T> penalties_;
+  Scratch<T> penalties_;
 };
 
 }  // namespace

@@ -77,7 +77,7 @@ class ClusterSearch {
     const int dimensions = pixels_.dimensions();
     const Chunks chunks(pixels_.tiles());
     ProductSums<float> sums(context_, chunks, dimensions, dimensions);
-    Tiles<float> weighted(dimensions, context_.slots());
+    Scratch<float> weighted(dimensions, context_.slots());
     chunks.forEach(context_, [&](const Chunk& chunk) {
       for (Index tile = chunk.begin; tile < chunk.end; ++tile) {
         const Row weight = pixels_.unit.weight(tile) * trust(tile);

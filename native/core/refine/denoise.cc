@@ -83,7 +83,7 @@ class BlockDenoiser {
   Grid grid_;
   int dimensions_;
   Index width_, height_, stride_, origin_, area_;
-  Tiles<T> planes_;
+  Scratch<T> planes_;
 };
 
 }  // namespace

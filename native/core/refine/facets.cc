@@ -45,7 +45,7 @@ class FacetFitter {
         terms_(kFacetTerms + count_, context.slots()),
         laneSums_(static_cast<int>(tileCount(terms_.rows() * count_ * kMostLanes)), context.slots()),
         facets_(count_) {
-    std::fill_n(laneSums_[0], laneSums_.count() * laneSums_.stride(), float{0});
+    laneSums_.setZero();
   }
 
   SimplexFit run() {
@@ -175,8 +175,8 @@ class FacetFitter {
   Matrix vertices_;
   Matrix noiseGain_;  // the covariance of the heights for unit noise
   Tiles<float> heights_;
-  Tiles<float> terms_;
-  Tiles<float> laneSums_;
+  Scratch<float> terms_;
+  Scratch<float> laneSums_;
   std::vector<Facet> facets_;
 };
 

@@ -20,7 +20,7 @@ std::vector<Index> worstPatch(Context& context, const Grid& grid, const Survey& 
   const auto excess = [&](Index pixel) {
     return misfits.weightAt(pixel) * (misfits.tiles.at(dimensions, pixel) - usual);
   };
-  return highestPatches(grid.width, grid.height, excess, 1).front();
+  return highestPatches(context, grid.width, grid.height, excess, 1).front();
 }
 
 // The pixels in use within `margin` of a patch.

@@ -67,7 +67,7 @@ Matrix sumPurePixels(Context& context, const Directions& pixels, const Membershi
   const RowMatrix<float> transposed = endmembers.transpose().cast<float>();
   const Chunks chunks(pixels.tiles());
   ProductSums<float> sums(context, chunks, count, pixels.dimensions());
-  Tiles<float> scratch(count, context.slots());
+  Scratch<float> scratch(count, context.slots());
   chunks.forEach(context, [&](const Chunk& chunk) {
     float* weights = scratch[chunk.slot];
     for (Index tile = chunk.begin; tile < chunk.end; ++tile) {

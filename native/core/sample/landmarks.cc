@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/quantile.h"
 #include "extract/patches.h"
 #include "linalg/blas.h"
 #include "sample/outermost.h"
@@ -13,8 +12,7 @@ namespace {
 
 constexpr Index kProbePixels = 384;
 constexpr int kPowerSteps = 3;
-constexpr double kBrightest = 4;  // rescaled; beyond it a probe is a glint or a fill value
-constexpr Index kLevelSample = 4096;
+constexpr double kBrightest = 4;        // rescaled; beyond it a probe is a glint or a fill value
 constexpr double kLeastMisfit = 1.5;    // times what nine pixels in ten stay under
 constexpr double kLoneMisfit = 3;       // likewise; noise alone gives single pixels less
 constexpr double kCorruptMisfit = 20;   // likewise; such a pixel is no corner
@@ -58,7 +56,7 @@ class LandmarkSearch {
         reduced_(reduceScene<float>(context, scene, roughAxes(context, scene, materials))) {}
 
   Landmarks run() const {
-    const double usual = misfitQuantile(0.9), limit = kLeastMisfit * usual;
+    const double usual = remainderQuantile(scene_, reduced_, 0.9), limit = kLeastMisfit * usual;
     std::vector<Misfit> shared, lone;
     for (Index pixel = 0; pixel < scene_.pixels(); ++pixel) {
       const float misfit = misfitAt(pixel);
@@ -81,10 +79,11 @@ class LandmarkSearch {
 
   // The centres of patches whose misfit is too high on average, though in no pixel need it pass `limit`.
   std::vector<Index> faintPatches(double limit) const {
-    const double level = misfitQuantile(kFaintQuantile);
+    const double level = remainderQuantile(scene_, reduced_, kFaintQuantile);
     const auto excess = [&](Index pixel) { return float(std::min<double>(misfitAt(pixel), limit) - level); };
     std::vector<Index> centres;
-    for (const auto& patch : highestPatches(width_, scene_.shape().height, excess, kMostFaintPatches)) {
+    for (const auto& patch :
+         highestPatches(context_, width_, scene_.shape().height, excess, kMostFaintPatches)) {
       double sum = 0;
       for (const Index pixel : patch) sum += excess(pixel);
       const Index first = patch.front(), last = patch.back();
@@ -114,15 +113,6 @@ class LandmarkSearch {
         outerLayers(context_, coordinatesOf(candidates).cast<double>(), kCornerLayers * perLayer, perLayer);
     for (Index& corner : chosen) corner = candidates[corner];
     return chosen;
-  }
-
-  double misfitQuantile(double share) const {
-    const Index step = divideUp(scene_.counts().used, kLevelSample);
-    std::vector<double> misfits;
-    for (Index pixel = 0, seen = 0; pixel < scene_.pixels(); ++pixel) {
-      if (scene_.isUsed(pixel) && seen++ % step == 0) misfits.push_back(misfitAt(pixel));
-    }
-    return quantile(std::move(misfits), share);
   }
 
   float worstBeside(Index pixel) const {

@@ -49,13 +49,11 @@ struct Converter {
 // As many pixels and bands as a vector has lanes. Returns `squares` plus those of what it wrote.
 // Inlined, it would keep a pointer for each pixel, and they do not fit the registers.
 template <class Sample, class T, class Convert>
-[[gnu::noinline]] Vec<T> decodeSquare(const Sample* samples, Index bands, const Sample* ahead,
-                                      const int* rowOfBand, Convert convert, T* tile, Index width,
-                                      Vec<T> squares) {
+[[gnu::noinline]] Vec<T> decodeSquare(const Sample* samples, Index bands, const int* rowOfBand,
+                                      Convert convert, T* tile, Index width, Vec<T> squares) {
   Vec<T> square[kLanes<T>];
   UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i, samples += bands) {
     square[i] = convert.vector(samples);
-    if (i * kLanes<T> * sizeof(Sample) % 64 == 0) __builtin_prefetch(ahead + i * kLanes<T>);
   }
   transpose(square);
   Vec<T> sums[2] = {};
@@ -80,9 +78,14 @@ T decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Conv
   inVectors<T>(count, [&](int pixel) {
     const Sample* group = samples + pixel * bands;
     inVectors<T>(decoding.bands, [&](int band) {
-      // The next group is fetched in the order it lies in memory.
-      squares = decodeSquare(group + band, bands, group + kLanes<T> * (bands + band),
-                             decoding.rowOfBand + band, convert, tile + pixel, decoding.width, squares);
+      // The next group is fetched in the order it lies in memory. A strip's has been already.
+      if (decoding.width == kTile) {
+        const auto* ahead = reinterpret_cast<const char*>(group + kLanes<T> * (bands + band));
+        UNROLLED_FOR (unsigned i = 0; i < kLanes<T> * kLanes<T> * sizeof(Sample); i += 64)
+          __builtin_prefetch(ahead + i);
+      }
+      squares = decodeSquare(group + band, bands, decoding.rowOfBand + band, convert, tile + pixel,
+                             decoding.width, squares);
     });
   });
   return sumLanes(squares);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/quantile.h"
 #include "scene/projection.h"
 #include "scene/scene.h"
 #include "simd/products.h"
@@ -48,6 +49,21 @@ ReducedScene<T> reduceScene(Context& context, Scene& scene, const Matrix& basis)
   scanReduced<T>(
       context, scene, basis, [&](Index tile, int) { return reduced.tiles[tile]; }, [](Index, int) {});
   return reduced;
+}
+
+// Of an even sample of the pixels in use.
+template <class T>
+double remainderQuantile(const Scene& scene, const ReducedScene<T>& reduced, double share) {
+  constexpr Index kSample = 4096;
+  const Index step = divideUp(scene.counts().used, kSample);
+  const bool usesAll = scene.counts().used == scene.pixels();
+  std::vector<double> remainders;
+  for (Index pixel = 0, due = 0; pixel < scene.pixels(); pixel += usesAll ? step : 1) {
+    if (!usesAll && (!scene.isUsed(pixel) || due-- > 0)) continue;
+    remainders.push_back(reduced.tiles.at(reduced.rank(), pixel));
+    due = step - 1;
+  }
+  return quantile(std::move(remainders), share);
 }
 
 }  // namespace hyperunmix

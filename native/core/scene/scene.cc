@@ -63,7 +63,7 @@ void Scene::forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(
 
 template <class T>
 void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts) {
-  Tiles<T> scratch(bands() + 1, context.slots());
+  Scratch<T> scratch(bands() + 1, context.slots());
   forEachRun(context, parts, Pace::kUneven, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {
@@ -77,7 +77,7 @@ void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit,
 template <class T>
 void Scene::scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit) {
   constexpr int kStrips = kTile / kStrip<T>;
-  Tiles<T> scratch(static_cast<int>(divideUp(bands() + 1, kStrips)), context.slots());
+  Scratch<T> scratch(static_cast<int>(divideUp(bands() + 1, kStrips)), context.slots());
   forEachRun(context, kDefaultParts, Pace::kSteady, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "linalg/matrix.h"
 #include "parallel/chunks.h"
 #include "simd/products.h"
@@ -16,7 +14,7 @@ class ProductSums {
       : laneSums_(static_cast<int>(tileCount(rows * columns * kMostLanes)), context.slots()),
         chunkTotals_(rows * columns, chunks.count()),
         total_(rows, columns) {
-    std::fill_n(laneSums_[0], laneSums_.count() * laneSums_.stride(), T{0});
+    laneSums_.setZero();
   }
 
   // Where a fused kernel accumulates, instead of calling add().
@@ -42,7 +40,7 @@ class ProductSums {
 
  private:
   ProductKernels<T> products_ = kernels<ProductKernels<T>>();
-  Tiles<T> laneSums_;
+  Scratch<T> laneSums_;
   Matrix chunkTotals_;
   RowMatrix<double> total_;
 };

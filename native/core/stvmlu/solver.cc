@@ -206,7 +206,7 @@ class Solver {
   Planes<T> smooth_;     // L
   std::optional<TvProx<T>> prox_;
 
-  Tiles<T> scratch_;
+  Scratch<T> scratch_;
   ProductSums<T> sceneSums_;  // X·D·Sᵀ in the scene's coordinates
   ProductSums<T> spanSums_;   // and in the span's
   RowMatrix<double> liftedSums_;

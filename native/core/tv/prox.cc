@@ -49,7 +49,7 @@ TvProx<T>::TvProx(const Context& context, const Grid& grid, int maps, int steps,
   for (const Block& block : blocks_) scratch = std::max(scratch, tvScratchSize(block, steps));
   rowSums_.resize((blocks_.back().column + 1) * maps * grid_.height);
   duals_ = Buffer<T>(maps * dualsOfMap_);
-  scratch_ = Tiles<T>(static_cast<int>(tileCount(scratch)), context.slots());
+  scratch_ = Scratch<T>(static_cast<int>(tileCount(scratch)), context.slots());
 }
 
 // A band of rows for each thread, where it pays: those are also the pixels it has in its cache from other

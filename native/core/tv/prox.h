@@ -50,7 +50,7 @@ class TvProx {
   std::vector<double> rowSums_;
   Buffer<T> duals_;
   T dualsWeight_ = 0;  // what bounds them; zero while there are none
-  Tiles<T> scratch_;
+  Scratch<T> scratch_;
 };
 
 }  // namespace hyperunmix
