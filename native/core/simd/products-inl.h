@@ -116,7 +116,7 @@ inline void accumulateBlock(const T* left, const T* right, int stride, T* laneSu
     UNROLLED_FOR (int j = 0; j < columns; ++j) factors[j] = load(right + j * kTile + p);
     UNROLLED_FOR (int i = 0; i < rows; ++i) {
       const Vec<T> value = load(left + i * kTile + p);
-      if (p % (kVectorsPerLine * kLanes<T>) == 0) fetchAhead(left + i * kTile + p, ahead);
+      fetchAhead(left + p * rows + i * kLanes<T>, ahead);
       UNROLLED_FOR (int j = 0; j < columns; ++j) sums[i][j] += value * factors[j];
     }
   }

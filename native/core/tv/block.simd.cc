@@ -51,16 +51,7 @@ class Wavefront {
       const int end = static_cast<int>(min<Index>(map_.steps + 1, front - outer_.top + kRows));
       for (int panel = 0; panel < panels; ++panel) {
         for (int i = 1; i <= kRows; ++i) loadRow(front + i, spanOf(panel, -1));
-        for (int step = first; step < end; ++step) {
-          const Span span = spanOf(panel, step);
-          if (step == map_.steps) {
-            finish(front - step, span);
-          } else if (map_.isCached || step >= 2 * kRows) {
-            ascend<false>(front - step, span, step);
-          } else {
-            ascend<true>(front - step, span, step);
-          }
-        }
+        for (int step = first; step < end; ++step) advance(front, spanOf(panel, step), step);
       }
     }
   }
@@ -181,49 +172,76 @@ class Wavefront {
     UNROLLED_FOR (int i = 0; i < kRows; ++i) store(carried + i * kLanes<T>, previous[i]);
   }
 
-  // Two rows that the next turn needs: of duals, or of input and output. Each of the first steps asks for a
-  // pair as it goes, so that memory and arithmetic overlap.
+  // Rows for a step to fetch as it goes, so that memory and arithmetic overlap.
   struct Coming {
-    const T* rows[2];
+    const T* start;  // null if there are none
+    Index stride;
   };
 
-  Coming comingAfter(Index front, int step) const {
-    const Index y = min(front + kRows + 1 + step / 2, outer_.bottom - 1);
-    if (step % 2 == 0) return {{dualsOf(y), dualsOf(y) + pitch_ / 2}};
-    return {{map_.input + firstPixelOf(y), map_.output + firstPixelOf(max<Index>(0, y - map_.steps - 1))}};
+  // The early steps bring the next turn's rows from memory, and the late ones the next panel's from the
+  // second-level cache. A row of duals is twice as long as a span, so it takes two steps.
+  Coming comingAt(Index front, int step, Span span) const {
+    const Index nextTurn = front + kRows + 1, width = map_.width;
+    if (map_.isCached || nextTurn + kRows > outer_.bottom || front < outer_.top + map_.steps) return {};
+    const bool endsTurn = span.end == length_;
+    const Index nextPanel = endsTurn ? nextTurn : front + 1;
+    const Index shift = (endsTurn ? 0 : span.end) - span.begin;
+    switch (step) {
+      case 0:
+        return {dualsOf(nextTurn), pitch_};
+      case 2:
+        return {dualsOf(nextTurn) + pitch_ / 2, pitch_};
+      case 4:
+        return {map_.input + firstPixelOf(nextTurn), width};
+      case 6:
+        return {map_.output + firstPixelOf(front + kRows - map_.steps), width};
+      case 7:
+        return {dualsOf(nextPanel) + span.begin + 2 * shift, pitch_};
+      case 8:
+        return {dualsOf(nextPanel) + span.end + 2 * shift, pitch_};
+      case 9:
+        return {map_.input + firstPixelOf(nextPanel) + shift, width};
+      default:
+        return {};
+    }
   }
 
-  template <bool fetches>
-  [[gnu::noinline]] void ascend(Index y, Span span, int step) const {
+  template <bool hasMomentum, bool fetches>
+  [[gnu::noinline]] void ascend(Index y, Span span, int step, Coming coming) const {
     const TvStep<T> schedule = map_.schedule[step];
-    const Coming coming = fetches ? comingAfter(y + step, step) : Coming{};
-    across<true>(y, span, step, schedule, [&](int i, Index x, const Edges& left, const Edges& up) {
+    across<hasMomentum>(y, span, step, schedule, [&](int i, Index x, const Edges& left, const Edges& up) {
       store(left.next, clip(schedule.reach * left.lead - left.to + left.from, left.bound));
       store(up.next, clip(schedule.reach * up.lead - up.to + up.from, up.bound));
-      if (fetches && i % (kRows / 2) == 0) __builtin_prefetch(coming.rows[2 * i / kRows] + x, 0, 2);
+      if (fetches) __builtin_prefetch(coming.start + i * coming.stride + x);
     });
   }
 
-  // With no momentum the lead is the dual, and u is the answer. It waits in the place of the next dual.
+  void advance(Index front, Span span, int step) const {
+    const Index y = front - step;
+    if (step == map_.steps) return finish(y, span);
+    const Coming coming = comingAt(front, step, span);
+    if (step < 2)
+      return coming.start ? ascend<false, true>(y, span, step, coming)
+                          : ascend<false, false>(y, span, step, coming);
+    coming.start ? ascend<true, true>(y, span, step, coming) : ascend<true, false>(y, span, step, coming);
+  }
+
+  // With no momentum the lead is the dual, and u is the answer.
   [[gnu::noinline]] void finish(Index y, Span span) const {
-    const int from = max(span.begin, static_cast<int>(inner_.left - outer_.left));
-    const int to = static_cast<int>(inner_.right - outer_.left), end = min(span.end, to);
-    const Field newer = map_.steps % 2 ? kOtherLeft : kLeft, older = map_.steps % 2 ? kLeft : kOtherLeft;
+    const Index from = inner_.left - outer_.left, to = inner_.right - outer_.left;
+    const Index above = inner_.top - y, below = inner_.bottom - y, pitch = pitch_, width = map_.width;
+    T *const duals = dualsOf(y), *const output = map_.output + firstPixelOf(y);
     Vec<T> weighted[kRows] = {};
     across<false>(y, span, map_.steps, {1, 0}, [&](int i, Index x, const Edges& left, const Edges& up) {
-      store(left.next, 8 * up.to);
-      if (x < from || x >= end) return;
+      if (x < from || x >= to || i < above || i >= below) return;
       weighted[i] += abs(left.from - left.to) * left.bound + abs(up.from - up.to) * up.bound;
+      store(duals + i * pitch + 2 * x, left.lead);
+      store(duals + i * pitch + 2 * x + kLanes<T>, up.lead);
+      storeUpTo(output + i * width + x, static_cast<int>(to - x), 8 * up.to);
     });
-    const Index column = column_;
-    for (Index row = max(y, inner_.top); row < min(y + kRows, inner_.bottom); ++row) {
-      rowSums_[row] += sumLanes(weighted[row - y]) * (8 / map_.weight);
-      T *cell = cellAt(from, row), *duals = dualsOf(row), *output = map_.output + firstPixelOf(row);
-      for (int x = from; x < end; x += kLanes<T>, cell += column) {
-        store(duals + 2 * x, load(at(cell, newer)));
-        store(duals + 2 * x + kLanes<T>, load(at(cell, newer) + kLanes<T>));
-        storeUpTo(output + x, to - x, load(at(cell, older)));
-      }
+    const T unit = 8 / map_.weight;
+    UNROLLED_FOR (int i = 0; i < kRows; ++i) {
+      if (i >= above && i < below) rowSums_[y + i] += sumLanes(weighted[i]) * unit;
     }
   }
 
