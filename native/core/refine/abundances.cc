@@ -5,6 +5,7 @@
 #include "linalg/solve.h"
 #include "linalg/tile_view.h"
 #include "refine/denoise.h"
+#include "refine/kernels.h"
 #include "refine/variety.h"
 #include "tv/prox.h"
 
@@ -75,21 +76,19 @@ class MapSolver {
     forEachTile(context_, tiles,
                 [&](Index tile, int) { viewOf(proxInput, tile) = viewOf(coefficients, tile); });
 
+    const Eigen::VectorX<T> spreads = gains_.cwiseSqrt().template cast<T>();
+    const MapPenalty<T> step{model_.materials, smooth.stride(), T(mu), T(kSparsity * model_.tvWeight),
+                             spreads.data()};
+    const auto penalize = kernels<RefineKernels<T>>().penalize;
     for (int round = 0; round < kRounds; ++round) {
       viewOf(smooth, tiles - 1).setZero();
       prox.apply(context_, proxInput, model_.tvWeight * noise_ / (std::sqrt(gain) * mu), smooth);
       forEachTile(context_, tiles, [&](Index tile, int slot) {
-        TileView<T> multiplier = viewOf(proxInput, tile), penalty = viewOf(penalties_, slot),
-                    s = viewOf(coefficients, tile);
-        multiplier -= viewOf(smooth, tile);
-        penalty = (T(mu) * (multiplier - viewOf(smooth, tile))).colwise() + brightnessCost(tile);
-        const TileRow<T> slope = T(kSparsity * model_.tvWeight) * deviation(tile).square();
-        for (int m = 0; m < model_.materials; ++m) {
-          penalty.col(m) += slope / (viewOf(smooth, tile).col(m).max(T{0}) +
-                                     deviation(tile) * T(std::sqrt(gains_[m])) + T(1e-12));
-        }
-        solver_.solve(slot, pixels_.tiles[tile], s.data(), penalty.data());
-        multiplier += s;
+        penalize(step, deviation(tile).data(), brightnessCost(tile).data(), viewOf(smooth, tile).data(),
+                 viewOf(proxInput, tile).data(), penalties_[slot]);
+        // The penalty moves too far from round to round for the last answer to be a good guess.
+        solver_.solve(slot, pixels_.tiles[tile], coefficients[tile], penalties_[slot]);
+        viewOf(proxInput, tile) += viewOf(coefficients, tile);
       });
     }
   }

@@ -40,6 +40,17 @@ struct FacetModel {
 // Sums over points, in the order in which `weighFacet` writes their rows.
 enum FacetTerm { kForce, kStiffness, kOnFacet, kDensity, kTilt, kSpread, kFacetTerms };
 
+// What an ADMM step of the maps adds to the cost of each abundance s: the pull towards the smooth map L, and
+// the tangent at L of sparsity · σ² · log(s + σ · spread), for a pixel whose noise has the deviation σ.
+template <class T>
+struct MapPenalty {
+  int materials;
+  Index planeStride;
+  T mu;
+  T sparsity;
+  const T* spreads;  // one a material
+};
+
 template <class T>
 struct RefineKernels {
   void (*denoise)(const DenoiseBlock<T>& block);
@@ -47,6 +58,11 @@ struct RefineKernels {
   // For one tile of heights above a facet, writes a row for each FacetTerm.
   void (*weighFacet)(const FacetModel<T>& model, const T* heights, const T* variance, const T* weight,
                      T* terms);
+
+  // For one tile, at its place in the planes `smooth` and `proxInput`. Leaves the scaled multiplier in the
+  // latter.
+  void (*penalize)(const MapPenalty<T>& step, const T* deviation, const T* brightnessCost, const T* smooth,
+                   T* proxInput, T* penalty);
 };
 
 }  // namespace hyperunmix

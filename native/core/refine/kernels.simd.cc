@@ -140,8 +140,25 @@ void weighFacet(const FacetModel<T>& model, const T* heights, const T* variance,
   }
 }
 
+template <class T>
+void penalize(const MapPenalty<T>& step, const T* deviation, const T* brightnessCost, const T* smooth,
+              T* proxInput, T* penalty) {
+  const auto [materials, planeStride, mu, sparsity, spreads] = step;
+  for (int m = 0; m < materials; ++m, smooth += planeStride, proxInput += planeStride, penalty += kTile) {
+    for (int p = 0; p < kTile; p += kLanes<T>) {
+      __builtin_prefetch(smooth + kTile + p);
+      __builtin_prefetch(proxInput + kTile + p);
+      const Vec<T> level = load(smooth + p), multiplier = load(proxInput + p) - level,
+                   sigma = load(deviation + p);
+      const Vec<T> slope = sparsity * sigma * sigma / (max(level, Vec<T>{}) + sigma * spreads[m] + T(1e-12));
+      store(proxInput + p, multiplier);
+      store(penalty + p, mu * (multiplier - level) + load(brightnessCost + p) + slope);
+    }
+  }
+}
+
 }  // namespace
 
-HYPERUNMIX_PUBLISH(RefineKernels, denoise<T>, weighFacet<T>)
+HYPERUNMIX_PUBLISH(RefineKernels, denoise<T>, weighFacet<T>, penalize<T>)
 
 }  // namespace hyperunmix
