@@ -1,19 +1,15 @@
 import { UnmixError } from '../errors.js';
 import { isTimeToPause, SAMPLES_A_TURN } from '../event-loop.js';
 import { shiftGeoreference } from '../georeference.js';
-import { leastPoolCopy, planCopy } from '../native/copy.js';
+import { leastPoolCopy, planCopy, type Strided } from '../native/copy.js';
 import { isOwn, own, unfilledBuffer } from '../native/own.js';
+import { type Plan, runSync } from '../native/run.js';
 import type { Steps } from '../native/steps.js';
 import type { Cube, SampleArray, Window } from '../types.js';
-import { area, type Size } from './windows.js';
+import { area, gridOf, type Size } from './windows.js';
 
 type Point = Pick<Window, 'x' | 'y'>;
 type Axis = 'x' | 'y' | 'band';
-
-/** Below this length a loop is faster than making a view to copy from. */
-const shortestBulkCopy = 48;
-
-const slowestFirst = { bip: ['y', 'x', 'band'], bil: ['y', 'band', 'x'], bsq: ['band', 'y', 'x'] } as const;
 
 function stridesOf({ width, height, bands, interleave = 'bip' }: Cube): Record<Axis, number> {
   if (interleave === 'bsq') return { x: 1, y: width, band: width * height };
@@ -49,76 +45,45 @@ export function blankLike<Data extends SampleArray>(
   }
 }
 
-/** `runs` runs of `length` samples, each written side by side. Apart from its generator, to be optimised. */
-function copyRuns(
-  input: SampleArray,
-  read: number,
-  readStride: number,
-  step: number,
-  output: SampleArray,
-  write: number,
-  writeStride: number,
-  runs: number,
-  length: number,
-): void {
-  if (input.length === 0)
-    throw new UnmixError('BUFFER_DETACHED', "The cube's buffer was transferred while it was being read");
-  const inBulk = step === 1 && length >= shortestBulkCopy;
-  for (let run = 0, from = read, to = write; run < runs; run++, from += readStride, to += writeStride) {
-    if (inBulk) output.set(input.subarray(from, from + length), to);
-    else for (let k = 0; k < length; k++) output[to + k] = input[from + k * step];
-  }
+function planWindowCopy(from: Cube, window: Window, to: Cube, at: Point): Plan<object, void> {
+  const strided = (cube: Cube, { x, y }: Point): Strided => {
+    const strides = stridesOf(cube);
+    return {
+      data: cube.data,
+      offset: x * strides.x + y * strides.y,
+      strides: [strides.x, strides.y, strides.band],
+    };
+  };
+  return planCopy(strided(from, window), strided(to, at), [window.width, window.height, from.bands]);
 }
 
-/** Copies the samples of a window, in any two interleaves, without holding up the event loop. */
+/** Copies the samples of a window, in any two interleaves, on this thread but without holding up the event loop. */
 export function* copyWindow(from: Cube, window: Window, to: Cube, at: Point): Steps<void> {
-  const [source, target] = [stridesOf(from), stridesOf(to)];
-  const count = { x: window.width, y: window.height, band: from.bands };
-  const [outer, middle, inner] = slowestFirst[to.interleave ?? 'bip'];
-  const [step, length] = [source[inner], count[inner]];
-  // Runs that follow each other on both sides are copied as one, such as the pixels of a 'bip' row.
-  const areJoined = source[middle] === length * step && target[middle] === length;
-  const batch = Math.ceil(SAMPLES_A_TURN / length);
-  const firstRead = window.x * source.x + window.y * source.y;
-  const firstWrite = at.x * target.x + at.y * target.y;
-  for (let i = 0; i < count[outer]; i++) {
-    for (let j = 0; j < count[middle]; j += batch) {
-      const read = firstRead + i * source[outer] + j * source[middle];
-      const write = firstWrite + i * target[outer] + j * target[middle];
-      const runs = Math.min(batch, count[middle] - j);
-      const joined = areJoined ? runs : 1;
-      copyRuns(
-        from.data,
-        read,
-        source[middle],
-        step,
-        to.data,
-        write,
-        target[middle],
-        runs / joined,
-        length * joined,
+  const kind = to.data[Symbol.toStringTag];
+  // A caller's own `read` may give its windows in different types.
+  const source =
+    from.data[Symbol.toStringTag] === kind ? from : { ...from, data: new globalThis[kind](from.data) };
+  const pixels = Math.ceil(SAMPLES_A_TURN / from.bands);
+  for (const piece of gridOf(window, { width: pixels, height: Math.ceil(pixels / window.width) })) {
+    if (source.data.length < area(from) * from.bands)
+      throw new UnmixError(
+        'BUFFER_DETACHED',
+        "The cube's buffer was transferred or shrunk while it was being read",
       );
-      if (isTimeToPause(runs * length)) yield 'pause';
-    }
+    const moved = ({ x, y }: Point): Window => ({ ...piece, x: x + piece.x, y: y + piece.y });
+    runSync(planWindowCopy(source, moved(window), to, moved(at)), { threads: 1 });
+    if (isTimeToPause(area(piece) * from.bands)) yield 'pause';
   }
 }
 
 function* copyOut<Data extends SampleArray>(cube: Cube<Data>, window: Window): Steps<Cube<Data>> {
   const part = blankLike(cube, window, unfilledBuffer);
+  const origin = { x: 0, y: 0 };
   if (!isOwn(cube.data) || part.data.length < leastPoolCopy) {
-    yield* copyWindow(cube, window, part, { x: 0, y: 0 });
+    yield* copyWindow(cube, window, part, origin);
     return part;
   }
-  const strided = (of: Cube, { x, y }: Point) => {
-    const strides = stridesOf(of);
-    return {
-      data: of.data,
-      offset: x * strides.x + y * strides.y,
-      strides: [strides.x, strides.y, strides.band],
-    };
-  };
-  const counts = [window.width, window.height, cube.bands];
-  yield { plan: planCopy(strided(cube, window), strided(part, { x: 0, y: 0 }), counts), controls: {} };
+  yield { plan: planWindowCopy(cube, window, part, origin), controls: {} };
   own(part.data);
   return part;
 }

@@ -47,6 +47,8 @@ SampleType sampleTypeOf(napi_typedarray_type type) {
 
 }  // namespace
 
+void* Request::firstOf(const char* name) const { return infoOf(object_.Get(name)).data; }
+
 std::vector<double> Request::numbers(const char* name) const {
   if (!has(name)) return {};
   if (object_.Get(name).IsTypedArray()) {

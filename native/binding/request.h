@@ -25,6 +25,9 @@ class Request {
   std::string text(const char* name) const { return object_.Get(name).As<Napi::String>(); }
   Napi::TypedArray array(const char* name) const { return object_.Get(name).As<Napi::TypedArray>(); }
 
+  // Where a typed array starts, in shared memory too.
+  void* firstOf(const char* name) const;
+
   // From an array of numbers or a Float64Array. Empty if the field is absent.
   std::vector<double> numbers(const char* name) const;
   std::vector<int> integers(const char* name) const;

@@ -63,8 +63,8 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
   } catch (...) {
     reply = currentFailure();
   }
-  // The pool does this when it falls idle, but it may never have woken.
-  trimSpareBuffers();
+  // After a solve the pool would do this once it is idle, but it may never have woken.
+  if (request.has("cube")) trimSpareBuffers();
   return job.cancelled() ? Napi::Value() : reply.toJavaScript(env);
 }
 

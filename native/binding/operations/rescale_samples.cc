@@ -9,6 +9,7 @@ namespace {
 Work prepare(const Request& request) {
   const codec::Axes size = axesOf(request, "counts");
   const auto strided = [&](const char* name) { return stridedOf(request.child(name), size); };
+  preferHugePagesFor(request.child("to"));
   const auto type = [&](const char* name) { return static_cast<SampleType>(request.integer(name)); };
   const codec::Rescaling rescaling{strided("from"),  type("fromType"),   request.number("noData"),
                                    strided("gains"), strided("offsets"), strided("to"),

@@ -20,9 +20,11 @@ inline codec::Strided stridedOf(const Request& request, const codec::Axes& size)
     (strides[axis] < 0 ? lowest : highest) += (size[axis] - 1) * strides[axis];
   if (lowest < 0 || highest >= static_cast<Index>(data.ElementLength()))
     throw Error("INTERNAL", "A copy reaches beyond its array");
-  auto* const bytes = static_cast<codec::Byte*>(data.ArrayBuffer().Data()) + data.ByteOffset();
-  preferHugePages(bytes, data.ByteLength());
-  return {bytes + offset * data.ElementSize(), strides};
+  return {static_cast<codec::Byte*>(request.firstOf("data")) + offset * data.ElementSize(), strides};
+}
+
+inline void preferHugePagesFor(const Request& target) {
+  preferHugePages(target.firstOf("data"), target.array("data").ByteLength());
 }
 
 }  // namespace hyperunmix::binding
