@@ -14,7 +14,7 @@ MapTotals solveWhileScanning(Context& context, Scene& scene, const Matrix& basis
   const int count = static_cast<int>(endmembers.cols());
   const RowMatrix<T> narrow = endmembers.cast<T>();
   const auto products = kernels<ProductKernels<T>>();
-  MapWriter<T> writer(scene, count, brightness, maps);
+  MapWriter<T> writer(context, scene, count, brightness, maps);
   Scratch<T> scratch(rank + 2 + count, context.slots());
   scanReduced<T>(
       context, scene, basis, [&](Index, int slot) { return scratch[slot]; },
@@ -63,7 +63,7 @@ MapTotals writeMaps(Context& context, const Scene& scene, const ReducedScene<T>&
                     const Maps<T>& maps) {
   const RowMatrix<T> narrow = endmembers.cast<T>();
   const auto products = kernels<ProductKernels<T>>();
-  MapWriter<T> writer(scene, coefficients.rows(), brightness, maps);
+  MapWriter<T> writer(context, scene, coefficients.rows(), brightness, maps);
   forEachTile(context, scene.tiles(), [&](Index tile, int) {
     alignas(64) T misfit[kTile];
     products.misfit(narrow.data(), reduced.rank(), coefficients.rows(), coefficients[tile],

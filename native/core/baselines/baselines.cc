@@ -109,7 +109,7 @@ class Solver {
   void writeMaps(const Maps<T>& maps) {
     const RowMatrix<T> matrix = result_.endmembers.cast<T>();
     const auto misfit = kernels<ProductKernels<T>>().misfit;
-    MapWriter<T> writer(scene_, count_, Brightness::kCoefficientSum, maps);
+    MapWriter<T> writer(context_, scene_, count_, Brightness::kCoefficientSum, maps);
     forEachTile(context_, scene_.tiles(), [&](Index tile, int) {
       alignas(64) T squared[kTile];
       misfit(matrix.data(), scene_.bands(), count_, abundances_[tile], data_[tile], nullptr, squared);

@@ -42,7 +42,7 @@ MapTotals mapClasses(Context& context, Scene& scene, const Library& library, Til
                      const ClassMaps<T>& maps) {
   const int size = library.size(), classes = library.classes, bands = scene.bands();
   const auto products = kernels<ProductKernels<double>>();
-  MapWriter<T> writer(scene, classes, Brightness::kOne, maps.maps);
+  MapWriter<T> writer(context, scene, classes, Brightness::kOne, maps.maps);
   Scratch<double> inputs(size + 1, context.slots()), outputs(2 * classes + 3, context.slots());
   if (maps.detail) preferHugePages(maps.detail, classes * scene.pixels() * sizeof(T));
   Scratch<T> narrowed(classes + 2, context.slots());

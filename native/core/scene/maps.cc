@@ -3,16 +3,31 @@
 #include "base/error.h"
 
 namespace hyperunmix {
+namespace {
+
+// Threads write side by side, so all of them would otherwise wait while one faults in each page.
+template <class T>
+void faultIn(Context& context, T* values, Index count) {
+  constexpr Index kPage = 4096 / sizeof(T), kHugePage = 512 * kPage;
+  preferHugePages(values, count * sizeof(T));
+  if (context.slots() == 1 || count < 2 * kHugePage) return;
+  context.forEach(divideUp(count, kHugePage), [&](Index part, int) {
+    for (Index i = part * kHugePage; i < std::min(count, (part + 1) * kHugePage); i += kPage) values[i] = 0;
+  });
+}
+
+}  // namespace
 
 template <class T>
-MapWriter<T>::MapWriter(const Scene& scene, int materials, Brightness brightness, const Maps<T>& maps)
+MapWriter<T>::MapWriter(Context& context, const Scene& scene, int materials, Brightness brightness,
+                        const Maps<T>& maps)
     : scene_(scene),
       layout_{maps, scene.pixels(), materials, brightness == Brightness::kCoefficientSum,
               static_cast<T>(scene.scale() / std::sqrt(scene.bands()))},
       tileSums_(materials + 1, scene.tiles()) {
-  preferHugePages(maps.abundances, materials * scene.pixels() * sizeof(T));
-  preferHugePages(maps.brightness, scene.pixels() * sizeof(T));
-  preferHugePages(maps.residual, scene.pixels() * sizeof(T));
+  faultIn(context, maps.abundances, materials * scene.pixels());
+  faultIn(context, maps.brightness, scene.pixels());
+  faultIn(context, maps.residual, scene.pixels());
 }
 
 template <class T>

@@ -19,7 +19,7 @@ enum class Brightness {
 template <class T>
 class MapWriter {
  public:
-  MapWriter(const Scene& scene, int materials, Brightness brightness, const Maps<T>& maps);
+  MapWriter(Context& context, const Scene& scene, int materials, Brightness brightness, const Maps<T>& maps);
 
   void write(Index tile, const T* coefficients, const T* squaredMisfit, const T* used);
 
