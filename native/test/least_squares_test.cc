@@ -21,7 +21,7 @@ TEST_CASE("constrained least squares is optimal, from a cold or a misleading war
   constexpr double kRidge = 0.01;
   Random random(1);
   for (const Target target : supportedTargets()) {
-    for (const int size : {1, 2, 3, 4, 5, 7, 8, 9, 18, 32, 33}) {
+    for (const int size : {1, 2, 3, 4, 5, 6, 7, 8, 9, 18, 32, 33}) {
       for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
         const Matrix endmembers = normalMatrix(size + 2, size, random).cwiseAbs();
         const Matrix pixels = normalMatrix(size + 2, kTile, random).array() + 0.8;

@@ -1,6 +1,7 @@
 #include "fixture.h"
 #include "linalg/krylov.h"
 #include "scene/decode.h"
+#include "scene/gram.h"
 #include "scene/moments.h"
 #include "scene/reduced.h"
 
@@ -35,6 +36,33 @@ TEST_CASE_TEMPLATE("every target decodes runs of any length and order", Sample, 
           CHECK(wrong == 0);
         }
       }
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("every target forms the Gram matrix of a tile, and projects a strip", T, float, double) {
+  const double slack = 100 * std::numeric_limits<T>::epsilon();
+  Random random(4);
+  for (const Target target : supportedTargets()) {
+    for (const int rows : {3, 16, 53}) {
+      const Matrix pixels = normalMatrix(rows, kTile, random);
+      std::vector<T> gram(gramSize(rows));
+      for (const bool adds : {false, true}) {
+        for (int first = 0; first < rows; first += kGramPanel<T>)
+          kernels<GramKernels<T>>(target).addPanel(toTiles<T>(pixels)[0], rows, first, adds, {}, gram.data());
+      }
+      const auto entry = [&](Index i, Index j) { return gram[gramPlace(std::max(i, j), std::min(i, j))]; };
+      CHECK(Matrix::NullaryExpr(rows, rows, entry).isApprox(2 * pixels * pixels.transpose(), slack));
+
+      const int rank = rows / 2;
+      const Matrix basis = orthonormalBasis(normalMatrix(rows, rank, random)), x = pixels.leftCols(kStrip<T>);
+      const RowMatrix<T> byBand = basis.cast<T>(), byAxis = byBand.transpose(), strip = x.cast<T>();
+      Tiles<T> tile(rank + 1, 1);
+      kernels<ProjectionKernels<T>>(target).project({rows, rank, byBand.data(), byAxis.data()}, strip.data(),
+                                                    {}, tile[0]);
+      const Matrix reduced = fromTiles(tile, kStrip<T>), z = basis.transpose() * x;
+      CHECK(reduced.topRows(rank).isApprox(z, slack));
+      CHECK(reduced.row(rank).isApprox((x - basis * z).colwise().squaredNorm(), slack));
     }
   }
 }

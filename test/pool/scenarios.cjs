@@ -27,9 +27,21 @@ async function poolDrains() {
   return runtimeInfo().pool.waitingJobs === 0;
 }
 
+/** Too large to be copied whole, and so quick to map that the event loop lends it. */
+function quickScene(buffer) {
+  const cube = noiseCube(700, 100, buffer);
+  return [cube, { data: cube.data.slice(0, 200), count: 2, bands: 100 }];
+}
+
+const checksumOf = ({ abundances }) => abundances.data.reduce((sum, value, i) => sum + value * i);
+
 const workerTasks = {
-  checksum: async () =>
-    (await unmix(noiseCube(40, 16), quick)).abundances.data.reduce((a, b, i) => a + b * i),
+  endlessLoans() {
+    const scene = quickScene();
+    const again = () => estimateAbundances(...scene).then(again);
+    again();
+  },
+  checksum: async () => checksumOf(await unmix(noiseCube(40, 16), quick)),
   endless() {
     for (let i = 0; i < 4; i++) unmix(noiseCube(i === 0 ? 300 : 30, 64), { ...endless, onProgress() {} });
   },
@@ -63,6 +75,45 @@ const scenarios = {
     return outcomes;
   },
 
+  async loans() {
+    configurePool({ threads: 1 });
+    const expected = checksumOf(
+      await estimateAbundances(...quickScene(new SharedArrayBuffer(700 * 700 * 400))),
+    );
+    const midway = async (interrupt) => {
+      const [cube, spectra] = quickScene();
+      const stopper = new AbortController();
+      let interruption;
+      const onProgress = ({ fraction }) => {
+        if (fraction > 0.2) interruption ??= Promise.resolve(interrupt(cube, stopper));
+      };
+      const mapping = estimateAbundances(cube, spectra, { signal: stopper.signal, onProgress });
+      const ending = await mapping.then(
+        (result) => checksumOf(result) === expected,
+        ({ code }) => code,
+      );
+      await interruption;
+      return ending;
+    };
+    return [
+      await midway(() => {}),
+      // It needs the one thread and the event loop, which the large job has between them.
+      await midway(() => unmix(noiseCube(8, 8), quick)),
+      await midway(({ data }) => structuredClone(data, { transfer: [data.buffer] })),
+      await midway((_, stopper) => stopper.abort()),
+      await poolDrains(),
+    ];
+  },
+
+  async givesBack() {
+    await unmix(noiseCube(700, 24), { ...quick, endmembers: 12, maxIterations: 2 });
+    global.gc();
+    await sleep(100);
+    const busy = process.memoryUsage.rss();
+    while (process.memoryUsage.rss() > busy - 2 ** 26) await sleep(50);
+    return 'done';
+  },
+
   workers: () =>
     Promise.all([
       workerTasks.checksum(),
@@ -70,7 +121,7 @@ const scenarios = {
     ]),
 
   async terminate() {
-    for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync'].entries()) {
+    for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync', 'endlessLoans'].entries()) {
       const worker = inWorker(task);
       await once(worker, 'message');
       await sleep(round * 20);

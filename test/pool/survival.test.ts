@@ -31,6 +31,10 @@ describe('the process survives', () => {
     expect(play('shrink')).toEqual(survives(Array(2).fill('BUFFER_DETACHED')));
   });
 
+  it('another job, a transfer or an abort while a cube is read in place', () => {
+    expect(play('loans')).toEqual(survives([true, true, 'BUFFER_DETACHED', 'ABORT_ERR', true]));
+  });
+
   it('use from several worker threads, which agree', () => {
     const played = play('workers');
     expect(played).toEqual(survives(Array(4).fill(played.found[0])));
@@ -54,6 +58,10 @@ describe('the process survives', () => {
     const played = play('memory');
     expect(played.status).toBe(0);
     expect(played.found).toBeLessThan(8);
+  });
+
+  it("a large job, and gives back that job's working memory once idle", () => {
+    expect(play('givesBack')).toEqual(survives('done'));
   });
 
   it('and ends by itself once the pool is idle', () => {

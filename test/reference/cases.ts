@@ -50,12 +50,16 @@ export const cases = [
     makeCase(`L = ${layers} with a mask and negative values`, { ...small, ...rough }, { layers }),
   ]),
   makeCase('nine endmembers', { width: 21, height: 30, bands: 40, endmembers: 9 }),
+  // Few materials have kernels for their number.
+  ...[5, 6, 7, 8].map((endmembers) =>
+    makeCase(`${endmembers} endmembers`, { ...small, height: 12, endmembers }),
+  ),
   makeCase('no TV', small, { alpha: 0 }),
   makeCase('strong weights and μ at its cap', small, { alpha: 0.2, lambda: 0.1, rho: 1.6, muMax: 2 }),
   makeCase('a run that the stop rule ends', small, { maxIterations: 500, tolerance: 1e-3 }),
   // The TV prox cuts these into blocks.
   makeCase('a wide image', { ...fewBands, width: 1061, height: 7 }),
-  makeCase('a tall image', { ...fewBands, width: 13, height: 531 }),
+  makeCase('a tall image', { ...fewBands, width: 7, height: 1043 }),
   makeCase('a wide image with a mask', { ...fewBands, ...rough, width: 1030, height: 11 }),
-  makeCase('a tall image with a mask', { ...fewBands, ...rough, width: 18, height: 523, endmembers: 2 }),
+  makeCase('a tall image with a mask', { ...fewBands, ...rough, width: 9, height: 1035, endmembers: 2 }),
 ];
