@@ -75,7 +75,7 @@ class Rig {
     ConstrainedLeastSquares<float> solver(context_.slots(), endmembers_.topRows(count_), constraint);
     return {name, {m_ * m_ * m_ / 3 + 8 * m_ * m_, m_, m_, true}, medianSeconds([&] {
               forEachTile(context_, scene_.tiles(), [&](Index tile, int slot) {
-                solver.solve(slot, reduced_.coordinates(tile), abundances_[tile]);
+                solver.solve(slot, reduced_.tiles, tile, abundances_[tile]);
               });
             })};
   }

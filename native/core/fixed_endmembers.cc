@@ -49,7 +49,7 @@ MapTotals nmfAbundances(Context& context, Scene& scene, const Matrix& endmembers
   ConstrainedLeastSquares<T> fcls(context.slots(), coordinates, Constraint::kSimplex);
   forEachTile(context, scene.tiles(), [&](Index tile, int slot) {
     T* shares = abundances[tile];
-    fcls.solve(slot, reduced.coordinates(tile), shares);
+    fcls.solve(slot, reduced.tiles, tile, shares);
     for (int i = 0; i < count * kTile; ++i)
       shares[i] = (shares[i] + T(kStartFloor)) * reduced.used(tile)[i % kTile];
   });

@@ -85,19 +85,34 @@ void ConstrainedLeastSquares<T>::invertGram() {
 }
 
 template <class T>
-void ConstrainedLeastSquares<T>::solve(int slot, const T* coordinates, T* solution, const T* penalty,
-                                       bool warm) {
+const double* ConstrainedLeastSquares<T>::formProducts(int slot, const T* coordinates, const T* penalty) {
   kernels_.multiply(transposed_.data(), static_cast<int>(transposed_.rows()),
                     static_cast<int>(transposed_.cols()), coordinates, penalty, products_[slot]);
-  solveFromProducts(slot, products_[slot], solution, warm);
+  return products_[slot];
 }
 
 template <class T>
-void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* products, T* solution, bool warm) {
+void ConstrainedLeastSquares<T>::solve(int slot, const T* coordinates, T* solution, const T* penalty,
+                                       bool warm) {
+  solveFromProducts(slot, formProducts(slot, coordinates, penalty), solution, warm);
+}
+
+template <class T>
+void ConstrainedLeastSquares<T>::solve(int slot, const Tiles<T>& coordinates, Index tile, T* solution,
+                                       const T* penalty, bool warm) {
+  const Stretches next{reinterpret_cast<const char*>(coordinates[tile + 1]),
+                       transposed_.cols() * kTile * Index{sizeof(T)}, 0, 1};
+  solveFromProducts(slot, formProducts(slot, coordinates[tile], penalty), solution, warm, next);
+}
+
+template <class T>
+void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* products, T* solution, bool warm,
+                                                   const Stretches& coming) {
   const int size = static_cast<int>(gram_.rows());
   const bool pivots = size <= kMostPivotingVariables && leastPivot_ >= kLeastSafePivot;
   std::uint8_t unsolved[kTile];
-  if (pivots && !kernels_.solve(pivotingProblem(), products, warm, solution, unsolved, scratch_[slot]))
+  if (pivots &&
+      !kernels_.solve(pivotingProblem(), products, warm, coming, solution, unsolved, scratch_[slot]))
     return;
   ActiveSet& activeSet = activeSets_[slot];
   for (int pixel = 0; pixel < kTile; ++pixel) {

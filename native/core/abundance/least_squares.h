@@ -26,8 +26,13 @@ class ConstrainedLeastSquares {
   // column. With `warm`, `solution` comes in as the answer to a nearby problem, which saves most of the work.
   void solve(int slot, const T* coordinates, T* solution, const T* penalty = nullptr, bool warm = false);
 
+  // The same for one of many tiles that are solved in order, which lets the next be fetched meanwhile.
+  void solve(int slot, const Tiles<T>& coordinates, Index tile, T* solution, const T* penalty = nullptr,
+             bool warm = false);
+
   // The same from the products Aᵀz, less any penalty.
-  void solveFromProducts(int slot, const double* products, T* solution, bool warm = false);
+  void solveFromProducts(int slot, const double* products, T* solution, bool warm = false,
+                         const Stretches& coming = {});
 
   const GramProblem& problem() const { return problem_; }
 
@@ -35,6 +40,7 @@ class ConstrainedLeastSquares {
   double leastPivot() const { return leastPivot_; }
 
  private:
+  const double* formProducts(int slot, const T* coordinates, const T* penalty);
   void invertGram();
   PivotingProblem pivotingProblem() const;
   bool usesTable() const;

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "base/stretches.h"
 #include "base/tiles.h"
 #include "simd/target.h"
 
@@ -32,9 +33,10 @@ struct PivotingKernels {
 
   // Solves a tile, in double. With `warm`, `solution` comes in as a guess at which variables are positive.
   // Sets `unsolved` for the rare pixels that cycle, and returns whether there are any.
-  // `scratch` has pivotingScratchRows() rows.
-  bool (*solve)(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
-                std::uint8_t* unsolved, double* scratch);
+  // `scratch` has pivotingScratchRows() rows. With a table, it has the first piece of `coming` fetched
+  // meanwhile.
+  bool (*solve)(const PivotingProblem& problem, const double* linear, bool warm, const Stretches& coming,
+                T* solution, std::uint8_t* unsolved, double* scratch);
 
   // Fills pivotingTableSize() values, with which solve() need factor nothing.
   void (*tabulate)(const PivotingProblem& problem, double* table);

@@ -193,8 +193,8 @@ void solveUnconstrained(const PivotingProblem& problem, const double* linear, do
 
 // `size` is a constant if the problem has a table.
 template <class T, class Size>
-bool solveSized(const PivotingProblem& problem, Size size, const double* linear, bool warm, T* solution,
-                std::uint8_t* unsolved, double* scratch) {
+bool solveSized(const PivotingProblem& problem, Size size, const double* linear, bool warm,
+                const Stretches& coming, T* solution, std::uint8_t* unsolved, double* scratch) {
   double* exact = scratch;
   alignas(64) FreeSets sets;
   PixelSet open{{~0ull, ~0ull}};
@@ -205,7 +205,7 @@ bool solveSized(const PivotingProblem& problem, Size size, const double* linear,
     open = guessFreeSets(problem.coupling, size, exact, reinterpret_cast<float*>(exact + size * kTile), sets);
   }
   if constexpr (!std::is_same_v<Size, int>) {
-    return solveByTable<size>(problem.table, linear, sets, open, exact, solution, unsolved);
+    return solveByTable<size>(problem.table, linear, sets, open, exact, coming, solution, unsolved);
   } else {
     bool solvedAll = true;
     Group group(problem, exact + size * kTile);
@@ -221,14 +221,15 @@ bool solveSized(const PivotingProblem& problem, Size size, const double* linear,
 }
 
 template <class T>
-bool solve(const PivotingProblem& problem, const double* linear, bool warm, T* solution,
-           std::uint8_t* unsolved, double* scratch) {
+bool solve(const PivotingProblem& problem, const double* linear, bool warm, const Stretches& coming,
+           T* solution, std::uint8_t* unsolved, double* scratch) {
   std::memset(unsolved, 0, kTile);
-  if (!problem.table) return !solveSized(problem, problem.size, linear, warm, solution, unsolved, scratch);
+  if (!problem.table)
+    return !solveSized(problem, problem.size, linear, warm, coming, solution, unsolved, scratch);
   bool solvedAll = true;
   visitWithSize<kMostTabulatedVariables>(0, problem.size, [&](int, auto size) {
     if constexpr (size() >= kFewestTabulatedVariables)
-      solvedAll = solveSized(problem, size, linear, warm, solution, unsolved, scratch);
+      solvedAll = solveSized(problem, size, linear, warm, coming, solution, unsolved, scratch);
   });
   return !solvedAll;
 }

@@ -113,13 +113,14 @@ template <int size>
 // Solves the `open` pixels, and takes the others from `unconstrained`. Returns false if a pixel is left.
 template <int size, class T>
 bool solveByTable(const double* table, const double* linear, const FreeSets sets, const PixelSet& open,
-                  const double* unconstrained, T* solution, std::uint8_t* unsolved) {
+                  const double* unconstrained, const Stretches coming, T* solution, std::uint8_t* unsolved) {
   constexpr int kSide = kLanes<double>;
   alignas(64) double results[kTile][kColumn];
   bool solvedAll = true;
   for (int first = 0; first < kTile; first += 64) {
     for (std::uint64_t rest = open.words[first / 64]; rest; rest &= rest - 1) {
       const Index p = first + __builtin_ctzll(rest);
+      __builtin_prefetch(coming.start + p * (coming.length / kTile));
       if (lookUp<size>(table + sets[p] * entrySize(size), linear + p, results[p]) == sets[p]) continue;
       if (!pivotFurther<size>(table, linear + p, sets[p], results[p])) unsolved[p] = 1, solvedAll = false;
     }

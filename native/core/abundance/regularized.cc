@@ -66,7 +66,7 @@ class Admm {
 
   void start() {
     forEachTile(context_, abundances_.count(), [&](Index tile, int slot) {
-      solver_.solve(slot, scene_.coordinates(tile), abundances_[tile]);
+      solver_.solve(slot, scene_.tiles, tile, abundances_[tile]);
       viewOf(abundances_, tile).colwise() *= Row(scene_.used(tile));
       if (prox_) viewOf(smooth_, tile) = viewOf(proxInput_, tile) = viewOf(abundances_, tile);
     });
@@ -105,7 +105,7 @@ class Admm {
       penalty += T(mu_) * (multiplier - viewOf(smooth_, tile));
     }
 
-    solver_.solve(slot, scene_.coordinates(tile), s.data(), penalty.data(), true);
+    solver_.solve(slot, scene_.tiles, tile, s.data(), penalty.data(), true);
     s.colwise() *= used;
 
     auto sums = tileSums_.col(tile);

@@ -55,14 +55,14 @@ class MapSolver {
       deviation(tile) = pixels_.variance(tile).sqrt();
       pixels_.variance(tile) = T(model_.sumToOneWeight);
       std::fill_n(coefficients[tile], coefficients.tileSize(), T{0});
-      solver_.solve(slot, pixels_.tiles[tile], coefficients[tile]);
+      solver_.solve(slot, pixels_.tiles, tile, coefficients[tile]);
       // A dark material adds little light, so without a cost it would pad any pixel to absorb its misfit.
       const TileRow<T> excess = (viewOf(coefficients, tile).rowwise().sum() - 1).max(T{0}).min(T{1});
       brightnessCost(tile) =
           T(model_.brightnessCost) * excess * pixels_.energy(tile, 0, pixels_.dimensions());
       if (model_.brightnessCost == 0) return;
       viewOf(penalties_, slot).colwise() = brightnessCost(tile);
-      solver_.solve(slot, pixels_.tiles[tile], coefficients[tile], penalties_[slot], true);
+      solver_.solve(slot, pixels_.tiles, tile, coefficients[tile], penalties_[slot], true);
     });
   }
 
@@ -87,7 +87,7 @@ class MapSolver {
         penalize(step, deviation(tile).data(), brightnessCost(tile).data(), viewOf(smooth, tile).data(),
                  viewOf(proxInput, tile).data(), penalties_[slot]);
         // The penalty moves too far from round to round for the last answer to be a good guess.
-        solver_.solve(slot, pixels_.tiles[tile], coefficients[tile], penalties_[slot]);
+        solver_.solve(slot, pixels_.tiles, tile, coefficients[tile], penalties_[slot]);
         viewOf(proxInput, tile) += viewOf(coefficients, tile);
       });
     }

@@ -10,7 +10,7 @@ ConeFit::ConeFit(Context& context, const Points& points, const Matrix& endmember
   const int count = fractions.rows(), dimensions = points.dimensions();
   ConstrainedLeastSquares<float> solver(context.slots(), endmembers, Constraint::kNonnegative);
   forEachTile(context, points.tiles.count(), [&](Index tile, int slot) {
-    solver.solve(slot, points.tiles[tile], fractions[tile]);
+    solver.solve(slot, points.tiles, tile, fractions[tile]);
     products.multiply(narrow.data(), dimensions, count, fractions[tile], residuals.tiles[tile]);
     for (int row = 0; row < dimensions; ++row) {
       rowOf(residuals.tiles[tile], row) = rowOf(points.tiles[tile], row) - rowOf(residuals.tiles[tile], row);

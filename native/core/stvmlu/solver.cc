@@ -82,7 +82,7 @@ class Solver {
   void start() {
     ConstrainedLeastSquares<T> nnls(context_.slots(), layers_.endmembers(), Constraint::kNonnegative);
     sweep(0, [&](Index tile, int slot, Stats&) {
-      nnls.solve(slot, scene_.coordinates(tile), abundances_[tile]);
+      nnls.solve(slot, scene_.tiles, tile, abundances_[tile]);
       viewOf(abundances_, tile).colwise() +=
           T(kStartFloor) * Eigen::Array<T, kTile, 1>::Map(scene_.used(tile));
       viewOf(smooth(), tile) = viewOf(proxInput_, tile) = viewOf(abundances_, tile);
