@@ -61,6 +61,23 @@ TEST_CASE("constrained least squares recovers exact mixtures of similar spectra,
   }
 }
 
+TEST_CASE("constrained least squares does not turn a NaN into a plausible answer") {
+  Random random(4);
+  for (const Target target : supportedTargets()) {
+    for (const int size : {2, 6, 12}) {
+      Matrix pixels = normalMatrix(size, kTile, random);
+      pixels(0, 5) = std::nan("");
+      Tiles<double> solution(size, 1);
+      ConstrainedLeastSquares<double>(1, normalMatrix(size, size, random), Constraint::kNonnegative, 0.1,
+                                      target)
+          .solve(0, toTiles<double>(pixels)[0], solution[0]);
+      const auto isNaN = fromTiles(solution, kTile).array().isNaN().colwise().any().eval();
+      CHECK(isNaN[5]);
+      CHECK(isNaN.count() == 1);
+    }
+  }
+}
+
 TEST_CASE("constrained least squares is optimal with duplicates, a black column and more columns than rows") {
   Random random(2);
   for (const Target target : supportedTargets()) {

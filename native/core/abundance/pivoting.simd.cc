@@ -213,9 +213,8 @@ bool solveSized(const PivotingProblem& problem, Size size, const double* linear,
       if (open.hasAny(p, kGroupPixels))
         solvedAll &= group.solve(linear + p, sets + p, exact + p, unsolved + p);
     }
-    // This also turns −0 into 0.
     for (int i = 0; i < size * kTile; i += kLanes<double>)
-      storeNarrowed(solution + i, max(load(exact + i), V{}));
+      storeNarrowed(solution + i, nonNegative(load(exact + i)));
     return solvedAll;
   }
 }

@@ -17,6 +17,9 @@ struct PixelSet {
   bool hasAny(int first, int count) const { return words[first / 64] >> first % 64 << (64 - count); }
 };
 
+// Never −0. A NaN stays, so that an overflow is reported rather than mapped as nothing.
+inline Vec<double> nonNegative(Vec<double> value) { return max(Vec<double>{}, value) + 0.0; }
+
 // For each pixel of a tile, a bit for each variable.
 using FreeSets = std::uint32_t[kTile];
 

@@ -136,8 +136,7 @@ bool solveByTable(const double* table, const double* linear, const FreeSets sets
       UNROLLED_FOR (int k = 0; k < kSide; ++k) {
         const int place = (first + k) * kTile + p;
         if (first + k < size)
-          storeNarrowed(solution + place,
-                        max(isOpen ? square[k] : load(unconstrained + place), Vec<double>{}));
+          storeNarrowed(solution + place, nonNegative(isOpen ? square[k] : load(unconstrained + place)));
       }
     }
   }
