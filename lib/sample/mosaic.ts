@@ -1,4 +1,4 @@
-import { addon } from '../native/addon.js';
+import { planFaultIn } from '../native/copy.js';
 import { own } from '../native/own.js';
 import type { Steps } from '../native/steps.js';
 import { blankLike, copyWindow, planeOf } from '../tiling/copy.js';
@@ -7,6 +7,8 @@ import type { Cube, Window } from '../types.js';
 
 /** Masked columns between patches, so that nothing spatial takes two of them for neighbours. */
 const gap = 1;
+/** The first patch touches every part of the mosaic. */
+const mostFaultedHere = 8 * 2 ** 20;
 
 /** A row of places for patches of a scene. Whatever no patch covers is masked. */
 export class Mosaic {
@@ -41,7 +43,8 @@ export class Mosaic {
     if (!this.samples) {
       this.samples = blankLike(from, this.size);
       // No caller ever sees a sample, so the pool may read it in place.
-      addon().preferHugePages(own(this.samples.data).buffer);
+      const data = own(this.samples.data);
+      if (data.byteLength > mostFaultedHere) yield { plan: planFaultIn(data), controls: {} };
     }
     yield* copyWindow(from, window, this.samples, at);
     for (let y = 0; y < this.patch.height; y++) {

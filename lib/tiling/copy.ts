@@ -1,9 +1,9 @@
 import { UnmixError } from '../errors.js';
 import { isTimeToPause, SAMPLES_A_TURN } from '../event-loop.js';
 import { shiftGeoreference } from '../georeference.js';
-import { leastPoolCopy, planCopy, type Strided } from '../native/copy.js';
+import { copyNow, leastPoolCopy, planCopy, type Strided } from '../native/copy.js';
 import { isOwn, own, unfilledBuffer } from '../native/own.js';
-import { type Plan, runSync } from '../native/run.js';
+import type { Plan } from '../native/run.js';
 import type { Steps } from '../native/steps.js';
 import type { Cube, SampleArray, Window } from '../types.js';
 import { area, gridOf, type Size } from './windows.js';
@@ -71,7 +71,7 @@ export function* copyWindow(from: Cube, window: Window, to: Cube, at: Point): St
         "The cube's buffer was transferred or shrunk while it was being read",
       );
     const moved = ({ x, y }: Point): Window => ({ ...piece, x: x + piece.x, y: y + piece.y });
-    runSync(planWindowCopy(source, moved(window), to, moved(at)), { threads: 1 });
+    copyNow(planWindowCopy(source, moved(window), to, moved(at)));
     if (isTimeToPause(area(piece) * from.bands)) yield 'pause';
   }
 }

@@ -14,7 +14,8 @@ Work prepare(const Request& request) {
   const Strided from = stridedOf(request.child("from"), size);
   const Strided to = stridedOf(request.child("to"), size);
   const int width = request.child("to").array("data").ElementSize();
-  preferHugePagesFor(request.child("to"));
+  // Faulting in a huge page for each band would hold up the event loop.
+  if (!request.flag("blocksEventLoop")) preferHugePagesFor(request.child("to"));
   return [=](Context& context, PixelSource*) {
     copySamples(context, from, to, size, width);
     return Reply();
