@@ -5,12 +5,13 @@
 namespace hyperunmix {
 namespace {
 
-// Threads write side by side, so all of them would otherwise wait while one faults in each page.
+// Threads write side by side, so all would otherwise wait while one faults in each page, and so would an
+// event loop that is lending the cube.
 template <class T>
 void faultIn(Context& context, T* values, Index count) {
   constexpr Index kPage = 4096 / sizeof(T), kHugePage = 512 * kPage;
   preferHugePages(values, count * sizeof(T));
-  if (context.slots() == 1 || count < 2 * kHugePage) return;
+  if (count < 2 * kHugePage) return;
   context.forEach(divideUp(count, kHugePage), [&](Index part, int) {
     for (Index i = part * kHugePage; i < std::min(count, (part + 1) * kHugePage); i += kPage) values[i] = 0;
   });
