@@ -40,7 +40,7 @@ export async function fcls(): Promise<Report> {
     ],
     notes: [
       'The read is a vector sum over as many bytes as the cube has, in huge pages, by the fastest of four access patterns.',
-      'Memory that JavaScript could take away is copied out a block at a time on its thread, beside those counted here.',
+      'Memory that JavaScript could take away is read while its thread waits, or copied out by that thread beside those counted here.',
     ],
     targets: [
       { what: 'FCLS / a plain read', scene: scene.name, goal: { atMost: 4 }, ...ratios(ordinary, read) },
