@@ -51,19 +51,13 @@ async function stampOf({ scene }: SceneAttempt): Promise<string> {
   return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
 }
 
-function storeJson(attempt: Attempt, name: string, value: object): Promise<void> {
-  const plain = (_: string, inner: unknown): unknown =>
-    inner instanceof Float64Array ? Array.from(inner) : inner;
-  return store(attempt, name, [Buffer.from(JSON.stringify(value, plain))]);
-}
-
 export async function loadJson<Value>(attempt: Attempt, name: string): Promise<Value> {
   return JSON.parse(String(await load(attempt, name)));
 }
 
 /** For what holds only while the scene stays as it is. */
 export async function storeStamped(attempt: SceneAttempt, name: string, value: object): Promise<void> {
-  await storeJson(attempt, name, { stamp: await stampOf(attempt), value });
+  await store(attempt, name, [Buffer.from(JSON.stringify({ stamp: await stampOf(attempt), value }))]);
 }
 
 export async function loadStamped<Value>(attempt: SceneAttempt, name: string): Promise<Value> {
