@@ -152,8 +152,8 @@ class Group {
 };
 
 // product = matrix · rows + base(row's number, pixel), with a pixel's sums in registers.
-template <class T, class Size, class Base>
-[[gnu::always_inline]] inline void affine(const double* matrix, Size size, int depth, const T* rows,
+template <class T, class Base>
+[[gnu::always_inline]] inline void affine(const double* matrix, int size, int depth, const T* rows,
                                           const Base& base, double* product) {
   const auto multiplyRows = [&](int first, auto count) __attribute__((always_inline)) {
     constexpr int kRows = count;
