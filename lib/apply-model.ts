@@ -1,5 +1,6 @@
+import type { Model } from './internal/model.js';
+import type { Cube, FileCube, JobOptions } from './internal/types.js';
 import { storedModelMethod } from './methods/stored-model.js';
-import type { Model } from './model/model.js';
 import { perform } from './native/steps.js';
 import {
   type AssembledResult,
@@ -10,7 +11,6 @@ import {
   type UnmixResult,
 } from './pipeline/solve.js';
 import type { StreamedResult } from './pipeline/tiles.js';
-import type { Cube, FileCube, JobOptions } from './types.js';
 
 /**
  * Maps a scene with a model's spectra, band weights and solver, so that it compares with the model's own scene.

@@ -1,10 +1,16 @@
-import { check, checkOptions, number } from './check.js';
-import { maxIterations, precision, tolerance } from './common-options.js';
-import { checkCube } from './cube.js';
-import { jobRules, run } from './native/run.js';
-import { type OptionsOf, option, resolve, withDefault } from './options.js';
-import { allocate } from './result.js';
-import type { Cube, FloatArray, JobOptions } from './types.js';
+import { check, checkOptions, number } from './internal/check.js';
+import { allocate, checkCube } from './internal/cube.js';
+import { jobRules, run } from './internal/job.js';
+import {
+  maxIterations,
+  type OptionsOf,
+  option,
+  precision,
+  resolve,
+  tolerance,
+  withDefault,
+} from './internal/options.js';
+import type { Cube, FloatArray, JobOptions } from './internal/types.js';
 
 export const denoiseOptions = {
   weight: option(number(0), "the weight of total variation, in the input's units; the noise is a good start"),

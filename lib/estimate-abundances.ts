@@ -1,3 +1,4 @@
+import type { Cube, FileCube, Spectra } from './internal/types.js';
 import { type AbundanceOptions, knownSpectraMethod } from './methods/known-spectra.js';
 import { perform } from './native/steps.js';
 import {
@@ -9,7 +10,6 @@ import {
   type UnmixResult,
 } from './pipeline/solve.js';
 import type { StreamedResult } from './pipeline/tiles.js';
-import type { Cube, FileCube, Spectra } from './types.js';
 
 /**
  * Each pixel's share of known spectra, which are resampled to the cube's bands. A `FileCube` that does not fit in

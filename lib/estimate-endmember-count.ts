@@ -1,10 +1,9 @@
-import { checkOptions, integer } from './check.js';
-import { mostEndmembers } from './common-options.js';
-import { checkCube, type NativeCube } from './cube.js';
+import { checkOptions, integer } from './internal/check.js';
+import { checkCube, type NativeCube } from './internal/cube.js';
+import { jobRules, type Plan, run } from './internal/job.js';
+import { mostEndmembers, type OptionsOf, option, resolve } from './internal/options.js';
+import type { Cube, JobOptions, SceneSummary } from './internal/types.js';
 import type { CountSuggestion } from './model/findings/bands.js';
-import { jobRules, type Plan, run } from './native/run.js';
-import { type OptionsOf, option, resolve } from './options.js';
-import type { Cube, JobOptions, SceneSummary } from './types.js';
 
 export const countOptions = {
   maxEndmembers: option(integer(2, mostEndmembers), 'where the curve ends, and the most to suggest', {

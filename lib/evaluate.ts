@@ -1,12 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
-import { check, checkOptions, integer, object, oneOf } from './check.js';
-import { checkCube, type NativeCube } from './cube.js';
-import { throwIfAborted, UnmixError } from './errors.js';
-import { jobRules, run } from './native/run.js';
-import { type OptionsOf, option, resolve } from './options.js';
-import { allocate } from './result.js';
-import { alignSpectra, checkSpectra } from './spectra.js';
-import type { Cube, JobOptions, Spectra } from './types.js';
+import { check, checkOptions, integer, object, oneOf } from './internal/check.js';
+import { allocate, checkCube, type NativeCube } from './internal/cube.js';
+import { throwIfAborted, UnmixError } from './internal/errors.js';
+import { jobRules, run } from './internal/job.js';
+import { type OptionsOf, option, resolve } from './internal/options.js';
+import { alignSpectra, checkSpectra } from './internal/spectra.js';
+import type { Cube, JobOptions, Spectra } from './internal/types.js';
 
 /** An unmixing or its reference, such as a result of `unmix` or `synthesizeScene`. */
 export interface Materials {

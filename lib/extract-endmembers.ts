@@ -1,10 +1,16 @@
-import { check, checkOptions, oneOf } from './check.js';
-import { checkEndmemberCount, endmembers, precision, seed } from './common-options.js';
-import { checkCube } from './cube.js';
-import { jobRules, run } from './native/run.js';
-import { type OptionsOf, option, resolve } from './options.js';
-import { shapeSpectra } from './result.js';
-import type { Cube, JobOptions, Spectra } from './types.js';
+import { check, checkOptions, oneOf } from './internal/check.js';
+import { checkCube, shapeSpectra } from './internal/cube.js';
+import { jobRules, run } from './internal/job.js';
+import {
+  checkEndmemberCount,
+  endmembers,
+  type OptionsOf,
+  option,
+  precision,
+  resolve,
+  seed,
+} from './internal/options.js';
+import type { Cube, JobOptions, Spectra } from './internal/types.js';
 
 export const extractOptions = {
   endmembers,

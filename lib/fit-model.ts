@@ -1,10 +1,10 @@
+import type { Model } from './internal/model.js';
+import type { Cube, CubeDescription, FileCube, Spectra } from './internal/types.js';
 import { blindMethod, type UnmixOptions } from './methods/blind.js';
 import { type AbundanceOptions, knownSpectraMethod } from './methods/known-spectra.js';
 import type { Method } from './methods/method.js';
-import type { Model } from './model/model.js';
 import { perform } from './native/steps.js';
 import { type Assembling, fitOnly } from './pipeline/solve.js';
-import type { Cube, CubeDescription, FileCube, Spectra } from './types.js';
 
 /** The options of `unmix` or, with `spectra`, those of `estimateAbundances`. */
 export type FitOptions = (UnmixOptions & { spectra?: undefined }) | (AbundanceOptions & { spectra: Spectra });

@@ -1,9 +1,9 @@
-import { checkOptions, integer } from './check.js';
-import { UnmixError } from './errors.js';
-import { jobRules, run } from './native/run.js';
-import { type OptionsOf, option, resolve } from './options.js';
-import { alignSpectra, checkSpectra } from './spectra.js';
-import type { JobOptions, Spectra } from './types.js';
+import { checkOptions, integer } from './internal/check.js';
+import { UnmixError } from './internal/errors.js';
+import { jobRules, run } from './internal/job.js';
+import { type OptionsOf, option, resolve } from './internal/options.js';
+import { alignSpectra, checkSpectra } from './internal/spectra.js';
+import type { JobOptions, Spectra } from './internal/types.js';
 
 export const identifyOptions = {
   matches: option(integer(1), 'how many library spectra to list for each endmember', { default: 3 }),

@@ -1,17 +1,18 @@
-import { checkOptions, integer, invalid, number, object, type Rule, rule } from './check.js';
+import { checkOptions, integer, invalid, number, object, type Rule, rule } from './internal/check.js';
+import { allocate, mostBands, shapeSpectra } from './internal/cube.js';
+import { UnmixError } from './internal/errors.js';
+import { jobRules, run } from './internal/job.js';
 import {
   endmembers as endmemberCount,
   mostEndmembers,
+  type OptionsOf,
+  option,
   precision as precisionOption,
+  resolve,
   seed,
-} from './common-options.js';
-import { mostBands } from './cube.js';
-import { UnmixError } from './errors.js';
-import { jobRules, run } from './native/run.js';
-import { type OptionsOf, option, resolve } from './options.js';
-import { allocate, shapeSpectra } from './result.js';
-import { bandsWithGaps, checkSpectra } from './spectra.js';
-import type { Cube, CubeDescription, FloatArray, JobOptions, Spectra } from './types.js';
+} from './internal/options.js';
+import { bandsWithGaps, checkSpectra } from './internal/spectra.js';
+import type { Cube, CubeDescription, FloatArray, JobOptions, Spectra } from './internal/types.js';
 
 const side = integer(1, 2 ** 31 - 1);
 const widestBlur = 255;

@@ -1,4 +1,5 @@
-import { checkCube } from './cube.js';
+import { checkCube } from './internal/cube.js';
+import type { Cube, FileCube } from './internal/types.js';
 import { blindMethod, type UnmixOptions } from './methods/blind.js';
 import { perform, performSync } from './native/steps.js';
 import {
@@ -10,7 +11,6 @@ import {
   type UnmixResult,
 } from './pipeline/solve.js';
 import type { StreamedResult } from './pipeline/tiles.js';
-import type { Cube, FileCube } from './types.js';
 
 /**
  * Splits a cube into its materials' spectra and their share of each pixel, on the pool's threads.

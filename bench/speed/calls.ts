@@ -29,13 +29,15 @@ export const labels: Record<CallName, string> = {
 };
 
 // The start is not part of the public result.
-const { runSync }: typeof import('../../dist/native/run.js') = require(
-  join(projectRoot, 'dist/native/run.js'),
+const { runSync }: typeof import('../../dist/internal/job.js') = require(
+  join(projectRoot, 'dist/internal/job.js'),
 );
 const { stvmluSettings }: typeof import('../../dist/methods/stvmlu.js') = require(
   join(projectRoot, 'dist/methods/stvmlu.js'),
 );
-const { checkCube }: typeof import('../../dist/cube.js') = require(join(projectRoot, 'dist/cube.js'));
+const { checkCube }: typeof import('../../dist/internal/cube.js') = require(
+  join(projectRoot, 'dist/internal/cube.js'),
+);
 
 export type TracedRun = CoreStart & Comparable;
 

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
 import { kebabCase } from './kebab-case.js';
 import { tell } from './terminal.js';
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { boolean } from '../check.js';
-import { jobRules } from '../native/run.js';
-import { methodsTaking, type OptionDeclaration, type OptionTable } from '../options.js';
+import { boolean } from '../internal/check.js';
+import { jobRules } from '../internal/job.js';
+import { methodsTaking, type OptionDeclaration, type OptionTable } from '../internal/options.js';
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
 import { memory } from '../tiling/budget.js';
 import { requireFlag } from './failure.js';

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import { type BandPositions, shownAxis } from '../internal/spectral-axis.js';
+import type { SceneSummary, Spectra } from '../internal/types.js';
 import { listed } from '../io/faults.js';
 import type { FileDescription, Georeference } from '../io/index.js';
 import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
-import { type BandPositions, shownAxis } from '../spectral-axis.js';
-import type { SceneSummary, Spectra } from '../types.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags, memoryFlags } from './flags.js';
 import { withProgress } from './interrupt.js';
 import { readFlags, SCENE_ARGUMENT } from './read-flags.js';

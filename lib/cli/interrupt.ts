@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import type { JobOptions } from '../types.js';
+import type { JobOptions } from '../internal/types.js';
 import { ProgressBar } from './progress.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

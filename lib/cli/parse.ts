@@ -1,6 +1,6 @@
 // The text of a flag to its value, for flags that are not options of the API.
 import { InvalidArgumentError } from 'commander';
-import { finite, type Rule, type Spelling } from '../check.js';
+import { finite, type Rule, type Spelling } from '../internal/check.js';
 import { imageSize, numbersIn } from '../io/rules.js';
 
 export function readerOf<Value>({ spelling }: Rule<Value>): (text: string, earlier?: Value) => Value {

@@ -1,4 +1,4 @@
-import type { Progress } from '../types.js';
+import type { Progress } from '../internal/types.js';
 
 const REDRAW_MILLISECONDS = 80;
 const WIDEST_BAR = 32;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { precision, seed } from '../common-options.js';
+import { precision, seed } from '../internal/options.js';
 import { bandOptions } from '../methods/bands.js';
 import { blindOptions, optionsByBlindMethod } from '../methods/blind.js';
 import { refinementOptions } from '../methods/refinement.js';

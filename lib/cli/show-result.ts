@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { configurePool } from '../configure-pool.js';
+import type { Warning } from '../internal/types.js';
 import type { SceneJob, StoredSummary } from '../output/index.js';
 import { shortNumber } from '../report/browser/payload.js';
 import { counted, degrees, dimensions, duration, percent, runs, shorten } from '../report/wording.js';
-import type { Warning } from '../types.js';
+import { configurePool } from '../runtime.js';
 import { withFlagNames } from './failure.js';
 import type { Flags } from './flags.js';
 import { withProgress } from './interrupt.js';

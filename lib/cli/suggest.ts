@@ -1,5 +1,5 @@
-import { checkOptions } from '../check.js';
 import type { CountEstimate } from '../estimate-endmember-count.js';
+import { checkOptions } from '../internal/check.js';
 import { countMaterials } from '../methods/suggested-count.js';
 import { mixingOf, mixingOptions } from '../model/mixing.js';
 import { controlsOf, perform } from '../native/steps.js';

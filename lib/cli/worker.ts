@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { configurePool } from '../configure-pool.js';
 import { queueOptions, workerOptions } from '../queue/options.js';
 import type { JobEvent, QueueOptions } from '../queue/types.js';
+import { configurePool } from '../runtime.js';
 import { requireFlag } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags } from './flags.js';
 import { number, repeated } from './parse.js';

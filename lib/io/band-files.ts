@@ -1,6 +1,6 @@
 // A band a file, or a few: named one by one, by a pattern, or in a text file.
 import { basename, dirname, join } from 'node:path';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
 import { type OpenFiles, readBytes } from './bytes/source.js';
 import { lieApart, sizeInWords } from './cube/checks.js';
 import { amended, type Raster } from './cube/raster.js';

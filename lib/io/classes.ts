@@ -1,7 +1,7 @@
 // The class of each spectrum, for files that do not hold it themselves.
 import { parse } from 'node:path';
-import type { UnmixError } from '../errors.js';
-import type { Spectra } from '../types.js';
+import type { UnmixError } from '../internal/errors.js';
+import type { Spectra } from '../internal/types.js';
 import type { OpenFiles } from './bytes/source.js';
 import { inBothCases, withoutExtension } from './envi/locate.js';
 import { damaged, listed, quoted, wrongOption } from './faults.js';

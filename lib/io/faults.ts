@@ -1,5 +1,5 @@
-import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../errors.js';
-import type { Warning } from '../types.js';
+import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../internal/errors.js';
+import type { Warning } from '../internal/types.js';
 
 export function damaged(path: string, reason: string, cause?: unknown): UnmixError {
   return new UnmixError('DAMAGED_FILE', `${path} is damaged: ${reason}`, { cause });

@@ -1,4 +1,4 @@
-import type { Spectra } from '../types.js';
+import type { Spectra } from '../internal/types.js';
 import { type ByteSource, type OpenFiles, readUpTo } from './bytes/source.js';
 import type { Raster } from './cube/raster.js';
 import { wrongOption } from './faults.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import { UnmixError } from '../errors.js';
-import type { Spectra } from '../types.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Spectra } from '../internal/types.js';
 import { hdf5, mat5, mat73, npy, npz } from './arrays/formats.js';
 import { fileList } from './band-files.js';
 import { type ByteSource, existingFiles, type OpenFiles } from './bytes/source.js';

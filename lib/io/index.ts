@@ -1,5 +1,4 @@
-export type { Georeference } from '../georeference.js';
-export type { Cube, FileCube, Spectra, Window } from '../types.js';
+export type { Cube, FileCube, Georeference, Spectra, Window } from '../internal/types.js';
 export type { FileFormat } from './file-format.js';
 export type { ReadOptions } from './options.js';
 export { describeFile, type FileDescription, openCube, readCube } from './read-cube.js';

@@ -1,4 +1,4 @@
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
 
 export const MiB = 2 ** 20;
 

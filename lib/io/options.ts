@@ -1,7 +1,7 @@
-import { abortSignal, boolean, callback, check, finite, oneOf, type Rules, text } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { type OptionsOf, option } from '../options.js';
-import type { Window } from '../types.js';
+import { abortSignal, boolean, callback, check, finite, oneOf, type Rules, text } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { type OptionsOf, option } from '../internal/options.js';
+import type { Window } from '../internal/types.js';
 import type { Access } from './access.js';
 import { bandList, bandPositions, filePath, imageSize, perBand, wavelengthRanges, window } from './rules.js';
 

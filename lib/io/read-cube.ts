@@ -1,7 +1,15 @@
-import { check, checkOptions } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { keepingNothing } from '../native/own.js';
-import type { Cube, CubeDescription, FileCube, Interleave, SampleType, Warning, Window } from '../types.js';
+import { check, checkOptions } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { keepingNothing } from '../internal/own.js';
+import type {
+  Cube,
+  CubeDescription,
+  FileCube,
+  Interleave,
+  SampleType,
+  Warning,
+  Window,
+} from '../internal/types.js';
 import { OpenFiles } from './bytes/source.js';
 import type { Raster } from './cube/raster.js';
 import { Selection } from './cube/selection.js';

@@ -1,5 +1,5 @@
-import { check, checkOptions } from '../check.js';
-import type { Spectra } from '../types.js';
+import { check, checkOptions } from '../internal/check.js';
+import type { Spectra } from '../internal/types.js';
 import { OpenFiles } from './bytes/source.js';
 import { withClasses, withSpellingDoubts } from './classes.js';
 import { spectraAt } from './formats.js';

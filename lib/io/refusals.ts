@@ -1,6 +1,6 @@
 // What is known but not read: what it is, and what to do about it.
 import { join } from 'node:path';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
 import { existingFiles } from './bytes/source.js';
 import { unsupported } from './faults.js';
 import type { Head } from './format.js';

@@ -1,6 +1,6 @@
 // What the values of the read options must be, and how each is written after its flag.
-import { finite, integer, listOf, type Rule, rule } from '../check.js';
-import type { Window } from '../types.js';
+import { finite, integer, listOf, type Rule, rule } from '../internal/check.js';
+import type { Window } from '../internal/types.js';
 
 type Range = [from: number, to: number];
 

@@ -1,6 +1,6 @@
-import { invalid } from '../check.js';
-import { inSlices } from '../event-loop.js';
-import type { SampleArray, Spectra } from '../types.js';
+import { invalid } from '../internal/check.js';
+import { inSlices } from '../internal/event-loop.js';
+import type { SampleArray, Spectra } from '../internal/types.js';
 import { layoutWords } from './arrays/layout.js';
 import { allocateSamples } from './bytes/samples.js';
 import { ambiguous, withoutUndefined } from './faults.js';

@@ -1,5 +1,5 @@
-import { integer, type Rules, text } from '../check.js';
-import { type OptionsOf, option } from '../options.js';
+import { integer, type Rules, text } from '../internal/check.js';
+import { type OptionsOf, option } from '../internal/options.js';
 import type { Access } from './access.js';
 import { accessRules } from './options.js';
 

@@ -5,7 +5,7 @@ import {
   type PlainPositions,
   type SpectralAxis,
   shownAxis,
-} from '../spectral-axis.js';
+} from '../internal/spectral-axis.js';
 
 const times = (factor: number) => (value: number) => Number((value * factor).toPrecision(12));
 const micrometres = times(1e3);

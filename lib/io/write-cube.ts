@@ -1,8 +1,7 @@
-import { abortSignal, boolean, check, checkOptions, oneOf, text } from '../check.js';
-import { checkCube } from '../cube.js';
-import type { Georeference } from '../georeference.js';
-import { type OptionsOf, option } from '../options.js';
-import type { Cube, SampleType } from '../types.js';
+import { abortSignal, boolean, check, checkOptions, oneOf, text } from '../internal/check.js';
+import { checkCube } from '../internal/cube.js';
+import { type OptionsOf, option } from '../internal/options.js';
+import type { Cube, Georeference, SampleType } from '../internal/types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { type Converted, withGeoKeys, withWkt } from './crs/convert.js';
 import { checkSize } from './cube/checks.js';

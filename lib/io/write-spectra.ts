@@ -1,11 +1,11 @@
-import { check, checkOptions, oneOf, text } from '../check.js';
-import { throwIfAborted } from '../errors.js';
-import { type OptionsOf, option, resolve } from '../options.js';
-import { checkSpectra } from '../spectra.js';
-import { StagedFile } from '../staged-file.js';
-import type { SampleType, Spectra } from '../types.js';
+import { check, checkOptions, oneOf, text } from '../internal/check.js';
+import { throwIfAborted } from '../internal/errors.js';
+import { orders } from '../internal/geometry.js';
+import { type OptionsOf, option, resolve } from '../internal/options.js';
+import { checkSpectra } from '../internal/spectra.js';
+import { StagedFile } from '../internal/staged-file.js';
+import type { SampleType, Spectra } from '../internal/types.js';
 import { sampleTypeOf } from './bytes/samples.js';
-import { orders } from './cube/geometry.js';
 import { listField, planEnvi, wavelengthFields } from './envi/write.js';
 import { planMat } from './mat/write.js';
 import { planNpy } from './npy/write.js';

@@ -1,4 +1,4 @@
-import { inSlices } from '../event-loop.js';
+import { inSlices } from '../internal/event-loop.js';
 import { type ByteSource, readBytes } from './bytes/source.js';
 import { asDamage, damaged } from './faults.js';
 import { checkLimit } from './limits.js';

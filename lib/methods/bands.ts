@@ -1,13 +1,13 @@
 // Settles which bands count, and for how much, before a fit.
-import { check, listOf, number, rule } from '../check.js';
+import { check, listOf, number, rule } from '../internal/check.js';
+import { type OptionsOf, option } from '../internal/options.js';
+import type { Warning } from '../internal/types.js';
 import { type Calibration, calibrated } from '../model/calibration.js';
 import type { BandFindings } from '../model/findings/bands.js';
 import { type Controls, callCore, follow, type Steps, silently } from '../native/steps.js';
 import { planBandNoise } from '../noise/bands.js';
-import { type OptionsOf, option } from '../options.js';
 import type { Sample } from '../sample/sample.js';
 import type { SceneReply } from '../sample/survey.js';
-import type { Warning } from '../types.js';
 
 type BandWeights = 'auto' | 'equal' | number[];
 

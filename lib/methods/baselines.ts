@@ -1,10 +1,19 @@
 // The methods that the paper compares STVMLU with. Weights apply to data rescaled so that bright pixels are near 1.
-import { number, oneOf } from '../check.js';
-import { lambda, layers, maxIterations, precision, seed, tolerance } from '../common-options.js';
+import { number, oneOf } from '../internal/check.js';
+import {
+  lambda,
+  layers,
+  maxIterations,
+  option,
+  precision,
+  resolve,
+  seed,
+  tolerance,
+  withDefault,
+} from '../internal/options.js';
+import type { CubeDescription } from '../internal/types.js';
 import { mixingOf } from '../model/mixing.js';
 import { sumWeight } from '../model/solvers/multiplicative.js';
-import { option, resolve, withDefault } from '../options.js';
-import type { CubeDescription } from '../types.js';
 import { type JointReply, jointMethod } from './joint.js';
 import type { Method } from './method.js';
 

@@ -1,11 +1,16 @@
 // Chooses among the methods that find the endmembers.
-import { autoOr, check, checkOptions, object, oneOf } from '../check.js';
-import { checkEndmemberCount, endmembers } from '../common-options.js';
-import { UnmixError } from '../errors.js';
+import { autoOr, check, checkOptions, object, oneOf } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { jobRules } from '../internal/job.js';
+import {
+  checkEndmemberCount,
+  endmembers,
+  type OptionsOf,
+  option,
+  refuseForeignOptions,
+} from '../internal/options.js';
+import type { CubeDescription, JobOptions } from '../internal/types.js';
 import { mixingOf, mixingOptions } from '../model/mixing.js';
-import { jobRules } from '../native/run.js';
-import { type OptionsOf, option, refuseForeignOptions } from '../options.js';
-import type { CubeDescription, JobOptions } from '../types.js';
 import { bandOptions } from './bands.js';
 import { type Baseline, baselineMethod, baselineOptions } from './baselines.js';
 import type { Method } from './method.js';

@@ -1,9 +1,9 @@
 // Spectra that come from outside a scene: a library, known materials or another scene's model.
-import { invalid, object, type Rule } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { type OptionDeclaration, option } from '../options.js';
-import { alignSpectra, bandsWithGaps, checkSpectra } from '../spectra.js';
-import type { CubeDescription, Spectra, Warning } from '../types.js';
+import { invalid, object, type Rule } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { type OptionDeclaration, option } from '../internal/options.js';
+import { alignSpectra, bandsWithGaps, checkSpectra } from '../internal/spectra.js';
+import type { CubeDescription, Spectra, Warning } from '../internal/types.js';
 
 /** In a job and on the command line it is a file. */
 export function spectraOption(help: string): OptionDeclaration<Spectra> {

@@ -1,15 +1,16 @@
 // The methods that solve for the maps together with the endmembers: STVMLU as published, and the baselines.
+
+import { threadsFor } from '../internal/job.js';
+import { allocateMaps, arraysOf } from '../internal/maps.js';
+import { createModel } from '../internal/model.js';
+import type { CubeDescription, Precision } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import type { Findings } from '../model/fit.js';
-import { allocateMaps, arraysOf } from '../model/maps.js';
 import { type Mixing, optionsOfMixing } from '../model/mixing.js';
-import { createModel } from '../model/model.js';
 import type { Solver } from '../model/solvers/index.js';
 import { type MapReply, totalsOf } from '../model/totals.js';
-import { threadsFor } from '../native/run.js';
 import { callCore } from '../native/steps.js';
 import type { SceneReply } from '../sample/survey.js';
-import type { CubeDescription, Precision } from '../types.js';
 import type { Method } from './method.js';
 
 export interface JointReply extends SceneReply, MapReply {

@@ -1,15 +1,14 @@
 // Chooses among the methods that map known spectra.
-import { check, checkOptions, object, oneOf } from '../check.js';
-import { precision } from '../common-options.js';
+import { check, checkOptions, object, oneOf } from '../internal/check.js';
+import { jobRules, threadsFor } from '../internal/job.js';
+import { createModel } from '../internal/model.js';
+import { type OptionsOf, option, precision, refuseForeignOptions, resolve } from '../internal/options.js';
+import type { CubeDescription, JobOptions, Spectra } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import { numberClasses } from '../model/classes.js';
 import { mixingOf, mixingOptions, optionsOfMixing } from '../model/mixing.js';
-import { createModel } from '../model/model.js';
 import { leastSquaresMethods } from '../model/solvers/least-squares.js';
-import { jobRules, threadsFor } from '../native/run.js';
 import { during } from '../native/steps.js';
-import { type OptionsOf, option, refuseForeignOptions, resolve } from '../options.js';
-import type { CubeDescription, JobOptions, Spectra } from '../types.js';
 import { bandOptions, weighBands } from './bands.js';
 import { checkSpectraUpTo, placeSpectra } from './given-spectra.js';
 import {

@@ -1,16 +1,16 @@
 // The default: endmembers fitted on the sample, and maps by the refined solver.
-import { autoOr, boolean, integer, number, oneOf } from '../check.js';
-import { UnmixError } from '../errors.js';
+import { autoOr, boolean, integer, number, oneOf } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { threadsFor } from '../internal/job.js';
+import { createModel } from '../internal/model.js';
+import { option, resolve, type ValuesOf } from '../internal/options.js';
+import type { CubeDescription, Spectra } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import type { RefinementSummary } from '../model/findings/refinement.js';
 import { mixingOf, optionsOfMixing } from '../model/mixing.js';
-import { createModel } from '../model/model.js';
 import { refined } from '../model/solvers/refined.js';
-import { threadsFor } from '../native/run.js';
 import { callCore, during } from '../native/steps.js';
-import { option, resolve, type ValuesOf } from '../options.js';
 import type { SceneReply } from '../sample/survey.js';
-import type { CubeDescription, Spectra } from '../types.js';
 import { bandOptions, weighBands } from './bands.js';
 import { checkSpectraUpTo, type PlacedSpectra, placeSpectra, spectraOption } from './given-spectra.js';
 import type { Method } from './method.js';

@@ -1,16 +1,16 @@
-import { checkOptions } from '../check.js';
-import { UnmixError } from '../errors.js';
+import { checkOptions } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { jobRules, threadsFor } from '../internal/job.js';
+import { createModel, type Model, materialsOf, spectraOf } from '../internal/model.js';
+import { alignSpectra } from '../internal/spectra.js';
+import { positionsOf } from '../internal/spectral-axis.js';
+import type { CubeDescription, JobOptions, Warning } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import { checkModel } from '../model/check-model.js';
 import { optionsOfMixing } from '../model/mixing.js';
-import { createModel, type Model, materialsOf, spectraOf } from '../model/model.js';
 import { kindOf } from '../model/solvers/index.js';
-import { jobRules, threadsFor } from '../native/run.js';
 import { callCore } from '../native/steps.js';
 import type { SceneReply } from '../sample/survey.js';
-import { alignSpectra } from '../spectra.js';
-import { positionsOf } from '../spectral-axis.js';
-import type { CubeDescription, JobOptions, Warning } from '../types.js';
 import { placeSpectra } from './given-spectra.js';
 import type { Method } from './method.js';
 

@@ -1,11 +1,22 @@
-import { boolean, integer, invalid } from '../check.js';
-import { alpha, lambda, layers, maxIterations, precision, seed, tolerance } from '../common-options.js';
-import { UnmixError } from '../errors.js';
+import { boolean, integer, invalid } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import {
+  alpha,
+  lambda,
+  layers,
+  maxIterations,
+  option,
+  precision,
+  type Resolved,
+  resolve,
+  seed,
+  tolerance,
+  withDefault,
+} from '../internal/options.js';
+import { alignSpectra, bandsWithGaps } from '../internal/spectra.js';
+import type { CubeDescription, Spectra } from '../internal/types.js';
 import { mixingOf } from '../model/mixing.js';
 import { penalty, penaltyGrowth } from '../model/solvers/multiplicative.js';
-import { option, type Resolved, resolve, withDefault } from '../options.js';
-import { alignSpectra, bandsWithGaps } from '../spectra.js';
-import type { CubeDescription, Spectra } from '../types.js';
 import { checkSpectraUpTo, spectraOption } from './given-spectra.js';
 import { type JointReply, jointMethod } from './joint.js';
 import type { Method } from './method.js';

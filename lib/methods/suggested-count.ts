@@ -1,11 +1,11 @@
-import { UnmixError } from '../errors.js';
 import { type CountEstimate, planCount } from '../estimate-endmember-count.js';
+import { UnmixError } from '../internal/errors.js';
+import type { FileCube } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import type { Mixing } from '../model/mixing.js';
 import { type Controls, during, follow, type Steps } from '../native/steps.js';
 import { type Sample, takeSample } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
-import type { FileCube } from '../types.js';
 import type { Method } from './method.js';
 
 /** Sizes the sample's landmarks and the memory before the count is known. */

@@ -1,7 +1,7 @@
+import { spectraOf } from '../internal/model.js';
 import { calibrated } from '../model/calibration.js';
 import type { TrustSummary } from '../model/findings/trust.js';
 import type { Fit } from '../model/fit.js';
-import { spectraOf } from '../model/model.js';
 import { asStage, callCore, during } from '../native/steps.js';
 import type { Method } from './method.js';
 

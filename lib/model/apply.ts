@@ -1,9 +1,9 @@
+import { allocateMaps, arraysOf, mapShapeOf } from '../internal/maps.js';
+import { type Model, materialsOf, spectraOf } from '../internal/model.js';
+import type { Cube, Maps } from '../internal/types.js';
 import { type Controls, callCore, type Steps } from '../native/steps.js';
-import type { Cube, Maps } from '../types.js';
 import { calibrated } from './calibration.js';
 import { countChoices } from './choices.js';
-import { allocateMaps, arraysOf, mapShapeOf } from './maps.js';
-import { type Model, materialsOf, spectraOf } from './model.js';
 import { kindOf } from './solvers/index.js';
 import { type MapReply, type Totals, totalsOf } from './totals.js';
 

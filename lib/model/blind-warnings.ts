@@ -1,4 +1,4 @@
-import type { Warning } from '../types.js';
+import type { Warning } from '../internal/types.js';
 import type { Fit, Outcome } from './fit.js';
 import { endmembersAt, highlyMixed, structuredResidual, uncertainEndmembers } from './trust-warnings.js';
 

@@ -1,5 +1,5 @@
-import { type NativeCube, nativeCube } from '../cube.js';
-import type { Cube } from '../types.js';
+import { type NativeCube, nativeCube } from '../internal/cube.js';
+import type { Cube } from '../internal/types.js';
 import type { Mixing } from './mixing.js';
 
 /** How a scene's samples become the values that solvers see. Every window of a scene gets the same. */

@@ -1,10 +1,21 @@
 // A model may come from a file, so all of it is checked before the core sees any.
-import { check, integer, listOf, number, object, oneOf, positive, type Rule, rule, text } from '../check.js';
-import { precision } from '../common-options.js';
-import { mostBands } from '../cube.js';
-import { UnmixError } from '../errors.js';
+import {
+  check,
+  integer,
+  listOf,
+  number,
+  object,
+  oneOf,
+  positive,
+  type Rule,
+  rule,
+  text,
+} from '../internal/check.js';
+import { mostBands } from '../internal/cube.js';
+import { UnmixError } from '../internal/errors.js';
+import { MODEL_VERSION, type Model } from '../internal/model.js';
+import { precision } from '../internal/options.js';
 import { mixingOptions } from './mixing.js';
-import { MODEL_VERSION, type Model } from './model.js';
 import { kindOf, solverKinds } from './solvers/index.js';
 
 const mostSpectra = 1 << 14;

@@ -1,8 +1,9 @@
 // Which spectra of a library a result uses.
+
+import type { Model } from '../internal/model.js';
+import type { Maps, Warning } from '../internal/types.js';
 import type { Steps } from '../native/steps.js';
-import type { Maps, Warning } from '../types.js';
 import type { LibraryFindings } from './findings/library.js';
-import type { Model } from './model.js';
 import type { Totals } from './totals.js';
 
 const valuesBetweenPauses = 1 << 21;

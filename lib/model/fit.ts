@@ -1,5 +1,5 @@
-import type { Summary, Warning } from '../types.js';
-import type { Model } from './model.js';
+import type { Model } from '../internal/model.js';
+import type { Summary, Warning } from '../internal/types.js';
 import type { Convergence } from './totals.js';
 
 type FromTotals = 'scene' | 'cover' | 'residual' | keyof Convergence;

@@ -1,6 +1,6 @@
-import type { Warning } from '../types.js';
+import type { Model } from '../internal/model.js';
+import type { Warning } from '../internal/types.js';
 import type { Fit, Outcome } from './fit.js';
-import type { Model } from './model.js';
 
 const mostMisfit = 0.25;
 /** A misfit over this many times the noise is mostly not noise. */

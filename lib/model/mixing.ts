@@ -1,6 +1,6 @@
-import { number, oneOf } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { option, resolve } from '../options.js';
+import { number, oneOf } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { option, resolve } from '../internal/options.js';
 
 /** How spectra combine in a pixel. Angles are in degrees from the surface's normal. */
 export type Mixing = { kind: 'linear' } | { kind: 'hapke'; incidence: number; emission: number };

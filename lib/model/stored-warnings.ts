@@ -1,4 +1,4 @@
-import type { Warning } from '../types.js';
+import type { Warning } from '../internal/types.js';
 import type { Fit, Outcome } from './fit.js';
 
 /** Times the misfit on the model's own scene. Another day's noise and haze may add this much. */

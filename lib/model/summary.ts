@@ -1,11 +1,11 @@
 // The last step of every solve. Nothing reads a summary back.
-import { UnmixError } from '../errors.js';
-import type { CubeDescription, Spectra, Summary, Warning } from '../types.js';
+import { UnmixError } from '../internal/errors.js';
+import { endmembersOf, type Model } from '../internal/model.js';
+import type { CubeDescription, Spectra, Summary, Warning } from '../internal/types.js';
 import { blindWarnings } from './blind-warnings.js';
 import { libraryFindings, unmodelledPixels } from './choices.js';
 import type { Fit } from './fit.js';
 import { knownWarnings } from './known-warnings.js';
-import { endmembersOf, type Model } from './model.js';
 import { storedWarnings } from './stored-warnings.js';
 import type { Convergence, PixelCounts, Totals } from './totals.js';
 

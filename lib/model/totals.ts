@@ -1,4 +1,4 @@
-import type { Maps, SceneSummary, Summary } from '../types.js';
+import type { Maps, SceneSummary, Summary } from '../internal/types.js';
 
 export type PixelCounts = Pick<SceneSummary, 'pixelsUsed' | 'pixelsLeftOut'>;
 export type Convergence = Pick<Summary, 'iterations' | 'stopReason' | 'costHistory'>;

@@ -1,5 +1,5 @@
 // Doubts that rest on what the default measures of its own fit. docs/trust.md says how well they do.
-import type { Warning } from '../types.js';
+import type { Warning } from '../internal/types.js';
 import type { Fit, Outcome } from './fit.js';
 
 /** Radians: the mean under either geometry, and that of any one material. */

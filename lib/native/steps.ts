@@ -1,7 +1,7 @@
 // A call that takes several jobs is written once, as a generator, and performed with or without blocking.
 import { setImmediate } from 'node:timers/promises';
-import type { JobOptions } from '../types.js';
-import { type Plan, run, runSync } from './run.js';
+import { type Plan, run, runSync } from '../internal/job.js';
+import type { JobOptions } from '../internal/types.js';
 
 /** A job for the core, something to wait for, or a moment at which the event loop should turn. */
 type Step = { plan: Plan<never, unknown>; controls: JobOptions } | Promise<unknown> | 'pause';

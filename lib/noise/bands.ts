@@ -1,5 +1,5 @@
-import type { NativeCube } from '../cube.js';
-import type { Plan } from '../native/run.js';
+import type { NativeCube } from '../internal/cube.js';
+import type { Plan } from '../internal/job.js';
 import type { SceneReply } from '../sample/survey.js';
 
 export interface BandNoise extends SceneReply {

@@ -1,5 +1,5 @@
+import type { Spectra } from '../internal/types.js';
 import { type CubeFormat, type FileFormat, writeSpectra } from '../io/index.js';
-import type { Spectra } from '../types.js';
 import type { OutputFolder } from './folder.js';
 
 /** The first is the one to hand to a writer or a reader. */

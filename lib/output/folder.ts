@@ -2,8 +2,8 @@ import { lstatSync, readdirSync, readFileSync, renameSync, rmSync, statSync } fr
 import { mkdir, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import { check } from '../check.js';
-import { UnmixError } from '../errors.js';
+import { check } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
 import { filePath } from '../io/rules.js';
 import { createStaging, removeAbandonedStaging, removeStaging } from './staging.js';
 

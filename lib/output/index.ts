@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
-import { throwIfAborted } from '../errors.js';
+import { throwIfAborted } from '../internal/errors.js';
+import { keepingNothing } from '../internal/own.js';
+import type { JobOptions } from '../internal/types.js';
 import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
 import type { Method } from '../methods/method.js';
-import { keepingNothing } from '../native/own.js';
 import { perform } from '../native/steps.js';
 import { solve } from '../pipeline/solve.js';
 import type { StreamedResult } from '../pipeline/tiles.js';
-import { runtimeInfo } from '../runtime-info.js';
-import type { JobOptions } from '../types.js';
+import { runtimeInfo } from '../runtime.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
 import { readInputs } from './inputs.js';

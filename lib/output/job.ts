@@ -1,8 +1,8 @@
+import type { JobOptions } from '../internal/types.js';
 import type { CubeFormat, ReadOptions } from '../io/index.js';
 import type { UnmixOptions } from '../methods/blind.js';
 import type { AbundanceOptions } from '../methods/known-spectra.js';
 import type { TilingOptions } from '../pipeline/solve.js';
-import type { JobOptions } from '../types.js';
 import type { SpectraFile } from './spectra-file.js';
 
 export type { SpectraFile };

@@ -1,12 +1,11 @@
 // The spectra of several files as one set: on the same bands and, as far as they tell, on the same scale.
 import { parse } from 'node:path';
-import { inSlices } from '../event-loop.js';
+import { inSlices } from '../internal/event-loop.js';
+import { alignSpectra } from '../internal/spectra.js';
+import { type BandPositions, pairAxes, positionsOf, shownAxis } from '../internal/spectral-axis.js';
+import type { Spectra, Warning } from '../internal/types.js';
 import { listed, withoutUndefined } from '../io/faults.js';
 import { MEASURE } from '../io/text/headings.js';
-import { pairAxes } from '../pair-axes.js';
-import { alignSpectra } from '../spectra.js';
-import { type BandPositions, positionsOf, shownAxis } from '../spectral-axis.js';
-import type { Spectra, Warning } from '../types.js';
 
 export type Bands = BandPositions & { bands: number };
 export type Part = Spectra & { path: string };

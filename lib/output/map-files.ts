@@ -1,9 +1,9 @@
+import { layersOf } from '../internal/maps.js';
+import type { CubeDescription, Maps, Precision, Warning, Window } from '../internal/types.js';
 import { type CubeFormat, type CubeWriter, createCubeWriter } from '../io/index.js';
 import type { OutputDescription, Plan } from '../io/write/plan.js';
 import { type RasterLayout, rasterLayoutOf } from '../io/write/shared-raster.js';
 import { planCube } from '../io/write-cube.js';
-import { layersOf } from '../model/maps.js';
-import type { CubeDescription, Maps, Precision, Warning, Window } from '../types.js';
 import { cubeFiles } from './files.js';
 import type { OutputFolder } from './folder.js';
 

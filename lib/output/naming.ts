@@ -1,8 +1,8 @@
 import { identify } from '../identify.js';
+import { alignSpectra } from '../internal/spectra.js';
+import type { Spectra, Warning } from '../internal/types.js';
 import type { ReportMatch } from '../report/index.js';
 import { degrees } from '../report/wording.js';
-import { alignSpectra } from '../spectra.js';
-import type { Spectra, Warning } from '../types.js';
 
 /** Radians. Beyond this, the nearest spectrum of a library is seldom the same material. */
 const DOUBTFUL_ANGLE = 0.15;

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { UnmixError } from '../errors.js';
 import type { Materials } from '../evaluate.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Cube } from '../internal/types.js';
 import { readCube } from '../io/index.js';
-import type { Cube } from '../types.js';
 import { cubeFiles, ENDMEMBERS_FILE, FORMATS } from './files.js';
 import type { ArrayFile, SpectraFile } from './job.js';
 import { readSpectraFile, withRole } from './spectra-file.js';

@@ -1,11 +1,10 @@
 import { writeFile } from 'node:fs/promises';
-import { layersOf, mapShapeOf } from '../model/maps.js';
-import { endmembersOf, type Model } from '../model/model.js';
+import { layersOf, mapShapeOf } from '../internal/maps.js';
+import { endmembersOf, type Model } from '../internal/model.js';
+import type { Spectra, Summary, Warning } from '../internal/types.js';
+import { MODEL_FILE, modelText } from '../model-files.js';
 import type { StreamedResult, Tile } from '../pipeline/tiles.js';
-import { MODEL_FILE } from '../read-model.js';
 import { colorsOf, Preview, previewOptionsFor, renderReport } from '../report/index.js';
-import type { Spectra, Summary, Warning } from '../types.js';
-import { modelText } from '../write-model.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import type { OutputFolder } from './folder.js';
 import { allOf, MAP_NAMES, MapFiles, type MapLayout, type PlannedMap, planMap } from './map-files.js';

@@ -1,7 +1,7 @@
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Spectra } from '../internal/types.js';
 import { listed } from '../io/faults.js';
 import { type ReadSpectraOptions, readSpectra } from '../io/index.js';
-import type { Spectra } from '../types.js';
 import { type Bands, joinSpectra, type Part } from './join-spectra.js';
 
 /** A file of spectra in a job. Plain JSON. */

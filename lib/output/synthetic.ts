@@ -1,8 +1,8 @@
-import { throwIfAborted } from '../errors.js';
+import { throwIfAborted } from '../internal/errors.js';
+import type { JobOptions } from '../internal/types.js';
 import { type CubeFormat, writeCube } from '../io/index.js';
-import { runtimeInfo } from '../runtime-info.js';
+import { runtimeInfo } from '../runtime.js';
 import { type SynthesisOptions, synthesizeScene } from '../synthesize-scene.js';
-import type { JobOptions } from '../types.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import { OutputFolder } from './folder.js';
 import type { SpectraFiles } from './job.js';

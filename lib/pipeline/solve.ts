@@ -1,22 +1,22 @@
 // The one way for the data: pixels → sample → fit → model → maps and totals → summary.
 
-import { callback, check, object } from '../check.js';
-import { checkCube, checkFileCube, snapshotOf } from '../cube.js';
-import { throwIfAborted, UnmixError } from '../errors.js';
+import { callback, check, object } from '../internal/check.js';
+import { checkCube, checkFileCube, snapshotOf } from '../internal/cube.js';
+import { throwIfAborted, UnmixError } from '../internal/errors.js';
+import { allocateMaps, mapShapeOf } from '../internal/maps.js';
+import type { Model } from '../internal/model.js';
+import { disown, keepsNothing } from '../internal/own.js';
+import type { Cube, CubeDescription, FileCube, JobOptions, Maps } from '../internal/types.js';
 import type { Method } from '../methods/method.js';
 import { mapPixels } from '../model/apply.js';
-import { allocateMaps, mapShapeOf } from '../model/maps.js';
-import type { Model } from '../model/model.js';
 import { type Conclusion, conclude } from '../model/summary.js';
 import type { Totals } from '../model/totals.js';
-import { disown, keepsNothing } from '../native/own.js';
 import { asStage, awaited, type Controls, controlsOf, during, type Steps } from '../native/steps.js';
 import { type Sample, takeSample, wholeSample } from '../sample/sample.js';
 import { pasteMaps } from '../tiling/assembly.js';
 import { Budget, memory } from '../tiling/budget.js';
 import { forEachWindow, isFileCube, readWindow, recyclePart, type Scene } from '../tiling/read.js';
 import { wholeOf } from '../tiling/windows.js';
-import type { Cube, CubeDescription, FileCube, JobOptions, Maps } from '../types.js';
 import {
   concludeTiles,
   listTiles,

@@ -1,11 +1,12 @@
 // The steps of a solve in tiles. What passes between them is plain JSON, so a queue can run them apart.
 
+import { allocateMaps, layersOf, mapShapeOf } from '../internal/maps.js';
+import { endmembersOf, type Model } from '../internal/model.js';
+import type { Cube, CubeDescription, Maps, Spectra, Summary, Window } from '../internal/types.js';
 import type { Method } from '../methods/method.js';
 import { mapPixels } from '../model/apply.js';
 import { calibrated } from '../model/calibration.js';
 import type { Fit } from '../model/fit.js';
-import { allocateMaps, layersOf, mapShapeOf } from '../model/maps.js';
-import { endmembersOf, type Model } from '../model/model.js';
 import { reachOf } from '../model/solvers/index.js';
 import { type Conclusion, conclude } from '../model/summary.js';
 import { addTotals, sumsOf, type Totals } from '../model/totals.js';
@@ -17,7 +18,6 @@ import type { Budget } from '../tiling/budget.js';
 import { crop } from '../tiling/copy.js';
 import type { Scene } from '../tiling/read.js';
 import { area, type Size, windowsOf, withMargin } from '../tiling/windows.js';
-import type { Cube, CubeDescription, Maps, Spectra, Summary, Window } from '../types.js';
 
 export interface TilingSummary {
   tiles: number;

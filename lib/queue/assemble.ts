@@ -1,10 +1,10 @@
 // The last step of a split scene, whose maps its tiles have already written.
-import { throwIfAborted, UnmixError } from '../errors.js';
+import { throwIfAborted, UnmixError } from '../internal/errors.js';
+import { readingAhead } from '../internal/event-loop.js';
+import type { Window } from '../internal/types.js';
 import type { MapSink } from '../output/index.js';
 import { concludeTiles, listTiles, type StreamedResult } from '../pipeline/tiles.js';
 import type { Preview } from '../report/index.js';
-import { readingAhead } from '../tiling/read-ahead.js';
-import type { Window } from '../types.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { createRasters, stageRasters } from './rasters.js';
 import { Strips, type TileSums } from './strips.js';

@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import type { Job } from 'bullmq';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Progress } from '../internal/types.js';
 import { openScene } from '../io/read-cube.js';
-import type { Progress } from '../types.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { asUnmixError, mayPass, toReason } from './failure.js';
 import { readJobData } from './format.js';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { abortSignal, callback, check, checkOptions, listOf, rule } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { resolve } from '../options.js';
+import { abortSignal, callback, check, checkOptions, listOf, rule } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { resolve } from '../internal/options.js';
 import { deliveryOptions, type JobData, toJobData } from './format.js';
 import { jobId, queueOptions, submitOptions } from './options.js';
 import { connect, type Link } from './redis.js';

@@ -1,8 +1,8 @@
 import type { FlowJob, Job } from 'bullmq';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Progress } from '../internal/types.js';
 import type { OpenScene } from '../io/read-cube.js';
 import type { SceneJob } from '../output/job.js';
-import type { Progress } from '../types.js';
 import type { AllowPath } from './roots.js';
 import type { Workspace } from './workspace.js';
 

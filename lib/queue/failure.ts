@@ -1,4 +1,4 @@
-import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../errors.js';
+import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../internal/errors.js';
 
 const PASSING: UnmixErrorCode[] = ['OUT_OF_MEMORY', 'POOL_FULL', 'QUEUE_UNAVAILABLE', 'INTERNAL'];
 const OF_STORAGE: UnmixErrorCode[] = ['FILE_UNREADABLE', 'OUTPUT_UNWRITABLE'];

@@ -12,8 +12,8 @@ import {
   type Rules,
   rule,
   text,
-} from '../check.js';
-import { UnmixError } from '../errors.js';
+} from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
 import { readRules } from '../io/options.js';
 import { filePath } from '../io/rules.js';
 import { type SceneJob, SPECTRA_ROLES, type SpectraFile, spectraFilesOf } from '../output/job.js';

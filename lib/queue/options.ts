@@ -1,7 +1,7 @@
 // Apart from the code, so that the command line can list them without loading it.
-import { callback, integer, listOf, rule, text } from '../check.js';
+import { callback, integer, listOf, rule, text } from '../internal/check.js';
+import { option } from '../internal/options.js';
 import { filePath } from '../io/rules.js';
-import { option } from '../options.js';
 
 /** It becomes part of a folder's name. */
 export const jobId = rule<string>(

@@ -1,12 +1,12 @@
 // The rasters of a split scene, which fill up in its workspace.
 import { copyFile, link, open } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import { layersOf } from '../internal/maps.js';
+import { StagedFile } from '../internal/staged-file.js';
+import type { Maps, Window } from '../internal/types.js';
 import { type RasterLayout, SharedRaster } from '../io/write/shared-raster.js';
-import { layersOf } from '../model/maps.js';
 import { allOf, type PlannedMap } from '../output/map-files.js';
-import { StagedFile } from '../staged-file.js';
-import type { Maps, Window } from '../types.js';
 import type { Attempt } from './context.js';
 
 /** By the name of the map. */

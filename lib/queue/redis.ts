@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { Redis, RedisOptions } from 'ioredis';
-import { messageOf, systemCode, UnmixError } from '../errors.js';
+import { messageOf, systemCode, UnmixError } from '../internal/errors.js';
 import type { QueueOptions } from './types.js';
 
 const CONNECT_MILLISECONDS = 3000;

@@ -1,6 +1,6 @@
 import { lstat, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
-import { systemCode, UnmixError } from '../errors.js';
+import { systemCode, UnmixError } from '../internal/errors.js';
 
 /** Where a path leads, or would lead once made. Nothing for a link that dangles or loops. */
 async function destination(path: string): Promise<string | undefined> {

@@ -1,12 +1,12 @@
 // A scene's job. One that fits its memory is solved at once. A larger one runs up to three times: to queue the
 // surveys of its windows as BullMQ children, to fit a model and queue its tiles, and to assemble those.
-import { UnmixError } from '../errors.js';
+import { UnmixError } from '../internal/errors.js';
+import { readingAhead } from '../internal/event-loop.js';
 import { controlsOf, during, perform } from '../native/steps.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
 import { planTiles } from '../pipeline/tiles.js';
 import { planSurvey } from '../sample/sample.js';
 import { Budget } from '../tiling/budget.js';
-import { readingAhead } from '../tiling/read-ahead.js';
 import { assemble } from './assemble.js';
 import { type Attempt, requireOwnership } from './context.js';
 import { fromReason, TilesFailed } from './failure.js';

@@ -1,7 +1,7 @@
+import type { Window } from '../internal/types.js';
 import { MiB } from '../io/limits.js';
 import type { RasterLayout } from '../io/write/shared-raster.js';
 import { area } from '../tiling/windows.js';
-import type { Window } from '../types.js';
 
 const LARGEST_STRIP = 16 * MiB;
 

@@ -1,14 +1,15 @@
 // Moves stored tiles into the rasters. A strip's file, which holds its sums for the report, is stored only once
 // the strip is on disk, and its tiles go only after that. So at every moment there is the one or the other.
+
+import { allocateMaps, mapShapeOf } from '../internal/maps.js';
+import type { Model } from '../internal/model.js';
+import type { Window } from '../internal/types.js';
 import { damaged } from '../io/faults.js';
-import { allocateMaps, mapShapeOf } from '../model/maps.js';
-import type { Model } from '../model/model.js';
 import { perform } from '../native/steps.js';
 import { allOf } from '../output/map-files.js';
 import { listTiles, type TilePlan } from '../pipeline/tiles.js';
 import { Cells, previewOptionsFor } from '../report/index.js';
 import { pasteMaps } from '../tiling/assembly.js';
-import type { Window } from '../types.js';
 import { requireOwnership, type SceneAttempt } from './context.js';
 import { type RasterLayouts, writeRasters } from './rasters.js';
 import { planStrips, type Strip } from './strip-plan.js';

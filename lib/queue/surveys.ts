@@ -1,6 +1,7 @@
 // The pass over a large scene that chooses its sample, a window a job.
+
+import { recycle } from '../internal/own.js';
 import { asDamage } from '../io/faults.js';
-import { recycle } from '../native/own.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { type SurveyPlan, surveyWindow } from '../sample/sampler.js';
 import type { Survey } from '../sample/survey.js';

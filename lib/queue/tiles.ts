@@ -1,5 +1,5 @@
+import { recycle } from '../internal/own.js';
 import type { Totals } from '../model/totals.js';
-import { recycle } from '../native/own.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { listTiles, solveTile, surroundings } from '../pipeline/tiles.js';
 import { colorsOf } from '../report/index.js';

@@ -1,8 +1,8 @@
 // The public types, apart from the code so that they need nothing of BullMQ's or ioredis's.
-import type { UnmixError } from '../errors.js';
-import type { OptionsOf } from '../options.js';
+import type { UnmixError } from '../internal/errors.js';
+import type { OptionsOf } from '../internal/options.js';
+import type { Progress, Warning } from '../internal/types.js';
 import type { SceneJob } from '../output/job.js';
-import type { Progress, Warning } from '../types.js';
 import type { queueOptions, submitOptions, workerOptions } from './options.js';
 
 export interface QueueOptions extends OptionsOf<typeof queueOptions> {

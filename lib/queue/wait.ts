@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
-import { throwIfAborted, UnmixError } from '../errors.js';
-import type { Progress } from '../types.js';
+import { throwIfAborted, UnmixError } from '../internal/errors.js';
+import type { Progress } from '../internal/types.js';
 import { fromReason } from './failure.js';
 import type { JobOutcome, WaitOptions } from './types.js';
 

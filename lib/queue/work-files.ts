@@ -1,11 +1,11 @@
 // What the steps of a split scene leave for each other in its workspace.
 import { readFile, rm, stat } from 'node:fs/promises';
-import { check, integer } from '../check.js';
-import { messageOf, systemCode, UnmixError } from '../errors.js';
+import { check, integer } from '../internal/check.js';
+import { messageOf, systemCode, UnmixError } from '../internal/errors.js';
+import { StagedFile } from '../internal/staged-file.js';
+import type { Cube, Window } from '../internal/types.js';
 import { asUnwritable } from '../output/folder.js';
-import { StagedFile } from '../staged-file.js';
 import { readWindow } from '../tiling/read.js';
-import type { Cube, Window } from '../types.js';
 import type { Attempt, SceneAttempt } from './context.js';
 
 /** For a step that no other worker can share. */

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WorkerOptions as BullOptions, FlowJob, Job, Processor, Worker } from 'bullmq';
-import { check, checkOptions } from '../check.js';
-import { UnmixError } from '../errors.js';
-import { resolve } from '../options.js';
-import { runtimeInfo } from '../runtime-info.js';
+import { check, checkOptions } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
+import { resolve } from '../internal/options.js';
+import { runtimeInfo } from '../runtime.js';
 import { attempt, type Station } from './attempt.js';
 import { queueOptions, workerOptions } from './options.js';
 import { type BullMQ, connect } from './redis.js';

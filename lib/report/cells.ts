@@ -1,5 +1,5 @@
-import { inSlices } from '../event-loop.js';
-import type { Cube, CubeDescription, Maps, SampleArray, Window } from '../types.js';
+import { inSlices } from '../internal/event-loop.js';
+import type { Cube, CubeDescription, Maps, SampleArray, Window } from '../internal/types.js';
 import type { Grid } from './browser/payload.js';
 
 /** At a byte a cell and layer, this is 3.2 MB of base64; spectra take at most 1.4 MB more. */

@@ -1,7 +1,7 @@
-import { inSlices } from '../event-loop.js';
-import { denseView, orders } from '../io/cube/geometry.js';
-import { shownAxis } from '../spectral-axis.js';
-import type { Cube, CubeDescription } from '../types.js';
+import { inSlices } from '../internal/event-loop.js';
+import { denseView, orders } from '../internal/geometry.js';
+import { shownAxis } from '../internal/spectral-axis.js';
+import type { Cube, CubeDescription } from '../internal/types.js';
 import { shortNumber } from './browser/payload.js';
 
 /** The bands shown as red, green and blue. */

@@ -1,6 +1,6 @@
 // Lays values by band along the spectral axis, for plotting.
-import { shownAxis } from '../spectral-axis.js';
-import type { Spectra } from '../types.js';
+import { shownAxis } from '../internal/spectral-axis.js';
+import type { Spectra } from '../internal/types.js';
 import type { Axis } from './browser/payload.js';
 import { base64, quantiles } from './layers.js';
 

@@ -1,4 +1,4 @@
-import type { Summary } from '../types.js';
+import type { Summary } from '../internal/types.js';
 import { shortNumber } from './browser/payload.js';
 import { html, type Markup } from './markup.js';
 import { duration, grouped, runs, shorten } from './wording.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { inSlices } from '../event-loop.js';
-import type { Summary } from '../types.js';
+import { inSlices } from '../internal/event-loop.js';
+import type { Summary } from '../internal/types.js';
 import type { Material, Payload } from './browser/payload.js';
 import { MOST_SHOWN } from './cells.js';
 import { plotterFor, scaledTo } from './curves.js';

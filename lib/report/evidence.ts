@@ -1,6 +1,6 @@
 // The section that shows what the result rests on: the noise of each band, and the number of materials.
 
-import type { Summary } from '../types.js';
+import type { Summary } from '../internal/types.js';
 import type { Payload } from './browser/payload.js';
 import type { Plotter } from './curves.js';
 import { html, type Markup } from './markup.js';

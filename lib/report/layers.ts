@@ -1,5 +1,5 @@
 // Turns the preview's maps into a byte a cell.
-import { inSlices } from '../event-loop.js';
+import { inSlices } from '../internal/event-loop.js';
 import { type Layer, LEFT_OUT, TOP_LEVEL } from './browser/payload.js';
 import type { Means } from './preview.js';
 

@@ -1,6 +1,6 @@
 // The section with a card for each material or class.
 
-import type { Summary } from '../types.js';
+import type { Summary } from '../internal/types.js';
 import { type Grid, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
 import { shownMaterials } from './encode.js';
 import { colorBar, map, swatch } from './figures.js';

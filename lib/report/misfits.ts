@@ -1,5 +1,5 @@
 // Finds where the residual has structure: noise averages out over a patch, and a missing material does not.
-import { inSlices } from '../event-loop.js';
+import { inSlices } from '../internal/event-loop.js';
 import type { Grid, Place } from './browser/payload.js';
 import { quantiles } from './layers.js';
 import type { Means } from './preview.js';

@@ -1,8 +1,8 @@
-import { inSlices } from '../event-loop.js';
-import { mapShapeOf } from '../model/maps.js';
-import type { Model } from '../model/model.js';
-import { addon } from '../native/addon.js';
-import type { Cube, CubeDescription, Maps, Window } from '../types.js';
+import { addon } from '../internal/addon.js';
+import { inSlices } from '../internal/event-loop.js';
+import { mapShapeOf } from '../internal/maps.js';
+import type { Model } from '../internal/model.js';
+import type { Cube, CubeDescription, Maps, Window } from '../internal/types.js';
 import type { Grid } from './browser/payload.js';
 import { type CellOptions, Cells } from './cells.js';
 import { type ColorBands, chooseColorBands } from './color-bands.js';

@@ -1,4 +1,4 @@
-import type { Spectra, Summary } from '../types.js';
+import type { Spectra, Summary } from '../internal/types.js';
 import type { Preview } from './preview.js';
 
 /** The library spectrum nearest to an endmember. */

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
-import type { Summary } from '../types.js';
+import type { Summary } from '../internal/types.js';
 import { type Payload, type Place, RAMPS, shortNumber } from './browser/payload.js';
 import { details } from './details.js';
 import { type CostStage, costStages } from './encode.js';

@@ -1,11 +1,11 @@
-import { checkFileCube, nativeCube } from '../cube.js';
+import { checkFileCube, nativeCube } from '../internal/cube.js';
+import type { FileCube, JobOptions, SceneSummary } from '../internal/types.js';
 import { calibrated } from '../model/calibration.js';
 import { addCounts, type PixelCounts } from '../model/totals.js';
 import { controlsOf, during, perform, type Steps, silently } from '../native/steps.js';
 import { Budget } from '../tiling/budget.js';
 import { forEachWindow } from '../tiling/read.js';
 import { windowsOf } from '../tiling/windows.js';
-import type { FileCube, JobOptions, SceneSummary } from '../types.js';
 import { takeSample } from './sample.js';
 import { countPixels, survey } from './survey.js';
 

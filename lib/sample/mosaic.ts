@@ -1,9 +1,9 @@
-import { planFaultIn } from '../native/copy.js';
-import { own } from '../native/own.js';
+import { planFaultIn } from '../internal/copy.js';
+import { own } from '../internal/own.js';
+import type { Cube, Window } from '../internal/types.js';
 import type { Steps } from '../native/steps.js';
 import { blankLike, copyWindow, planeOf } from '../tiling/copy.js';
 import { area, type Size } from '../tiling/windows.js';
-import type { Cube, Window } from '../types.js';
 
 /** Masked columns between patches, so that nothing spatial takes two of them for neighbours. */
 const gap = 1;

@@ -1,6 +1,6 @@
+import type { Window } from '../internal/types.js';
 import { type Controls, callCore, type Steps } from '../native/steps.js';
 import { centredOn, type Size } from '../tiling/windows.js';
-import type { Window } from '../types.js';
 import type { Landmarks } from './survey.js';
 
 /** A patch of the scene, and the place of the mosaic that it has won. */

@@ -1,10 +1,10 @@
 // The sample does not depend on the memory budget, apart from which of several like landmarks it holds.
-import { nativeCube } from '../cube.js';
+import { nativeCube } from '../internal/cube.js';
+import type { Cube, Window } from '../internal/types.js';
 import { asStage, awaited, type Controls, during, type Steps, silently } from '../native/steps.js';
 import type { Budget } from '../tiling/budget.js';
 import { forEachWindow, isFileCube, readWindow, type Scene } from '../tiling/read.js';
 import { area, gridOf, type Size, wholeOf, windowsOf } from '../tiling/windows.js';
-import type { Cube, Window } from '../types.js';
 import { Mosaic } from './mosaic.js';
 import { Sampler, type SurveyPlan, surveyWindow } from './sampler.js';
 import { type Survey, survey, unlessVoid } from './survey.js';

@@ -1,9 +1,9 @@
-import { nativeCube } from '../cube.js';
-import { UnmixError } from '../errors.js';
+import { nativeCube } from '../internal/cube.js';
+import { UnmixError } from '../internal/errors.js';
+import type { Cube, Window } from '../internal/types.js';
 import { type Controls, type Steps, silently } from '../native/steps.js';
 import { forEachWindow, type Scene } from '../tiling/read.js';
 import type { Size } from '../tiling/windows.js';
-import type { Cube, Window } from '../types.js';
 import { Mosaic } from './mosaic.js';
 import { EvenPatches, LandmarkPatches } from './reservoirs.js';
 import { type Survey, survey, unlessVoid } from './survey.js';

@@ -1,9 +1,9 @@
-import type { NativeCube } from '../cube.js';
-import { UnmixError } from '../errors.js';
+import type { NativeCube } from '../internal/cube.js';
+import { UnmixError } from '../internal/errors.js';
+import type { SceneSummary } from '../internal/types.js';
 import type { PixelCounts } from '../model/totals.js';
 import { type Controls, callCore, type Steps } from '../native/steps.js';
 import { area, type Size } from '../tiling/windows.js';
-import type { SceneSummary } from '../types.js';
 
 /** What every operation on a cube answers with. */
 export interface SceneReply {

@@ -1,6 +1,6 @@
-import { layersOf } from '../model/maps.js';
+import { layersOf } from '../internal/maps.js';
+import type { Maps, Window } from '../internal/types.js';
 import type { Steps } from '../native/steps.js';
-import type { Maps, Window } from '../types.js';
 import { copyWindow, crop } from './copy.js';
 import { wholeOf } from './windows.js';
 

@@ -1,7 +1,7 @@
-import { rule } from '../check.js';
-import { keepsNothing } from '../native/own.js';
-import { option } from '../options.js';
-import type { FileCube, Precision } from '../types.js';
+import { rule } from '../internal/check.js';
+import { option } from '../internal/options.js';
+import { keepsNothing } from '../internal/own.js';
+import type { FileCube, Precision } from '../internal/types.js';
 import { area, onePixel, type Size, type Tiling, tileSize, tilingByBlocks } from './windows.js';
 
 const MiB = 2 ** 20;

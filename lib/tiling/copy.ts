@@ -1,11 +1,11 @@
-import { UnmixError } from '../errors.js';
-import { isTimeToPause, SAMPLES_A_TURN } from '../event-loop.js';
-import { shiftGeoreference } from '../georeference.js';
-import { copyNow, leastPoolCopy, planCopy, type Strided } from '../native/copy.js';
-import { isOwn, own, unfilledBuffer } from '../native/own.js';
-import type { Plan } from '../native/run.js';
+import { copyNow, leastPoolCopy, planCopy, type Strided } from '../internal/copy.js';
+import { UnmixError } from '../internal/errors.js';
+import { isTimeToPause, SAMPLES_A_TURN } from '../internal/event-loop.js';
+import { shiftGeoreference } from '../internal/geometry.js';
+import type { Plan } from '../internal/job.js';
+import { isOwn, own, unfilledBuffer } from '../internal/own.js';
+import type { Cube, SampleArray, Window } from '../internal/types.js';
 import type { Steps } from '../native/steps.js';
-import type { Cube, SampleArray, Window } from '../types.js';
 import { area, gridOf, type Size } from './windows.js';
 
 type Point = Pick<Window, 'x' | 'y'>;

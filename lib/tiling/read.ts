@@ -1,11 +1,11 @@
-import { checkCube } from '../cube.js';
-import { abortError, throwIfAborted, UnmixError } from '../errors.js';
-import { keepsNothing, own, recycle } from '../native/own.js';
+import { checkCube } from '../internal/cube.js';
+import { abortError, throwIfAborted, UnmixError } from '../internal/errors.js';
+import { readingAhead } from '../internal/event-loop.js';
+import { keepsNothing, own, recycle } from '../internal/own.js';
+import { positionsOf } from '../internal/spectral-axis.js';
+import type { Cube, FileCube, Window } from '../internal/types.js';
 import { awaited, type Steps } from '../native/steps.js';
-import { positionsOf } from '../spectral-axis.js';
-import type { Cube, FileCube, Window } from '../types.js';
 import { crop } from './copy.js';
-import { readingAhead } from './read-ahead.js';
 import { area } from './windows.js';
 
 /** Reading a window this small is mostly waiting. */

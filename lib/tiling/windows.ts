@@ -1,4 +1,4 @@
-import type { Window } from '../types.js';
+import type { Window } from '../internal/types.js';
 
 export type Size = Pick<Window, 'width' | 'height'>;
 

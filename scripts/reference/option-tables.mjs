@@ -11,12 +11,12 @@ import { root } from '../steps.mjs';
 /** @param {string} file A module of dist/. */
 export const built = (file) => createRequire(import.meta.url)(join(root, 'dist', file));
 
-const job = 'native/run#jobRules';
+const job = 'internal/job#jobRules';
 
 /** @type {Record<string, string[]>} */
 const tables = {
   applyModel: [job],
-  configurePool: ['configure-pool#poolOptions'],
+  configurePool: ['runtime#poolOptions'],
   denoiseTV: ['denoise-tv#denoiseOptions', job],
   estimateAbundances: [
     'methods/known-spectra#abundanceOptions',
@@ -29,7 +29,7 @@ const tables = {
   identify: ['identify#identifyOptions', job],
   synthesizeScene: ['synthesize-scene#synthesisOptions', job],
   unmix: ['methods/blind#blindOptions', 'methods/blind#optionsByBlindMethod', job],
-  writeModel: ['write-model#writeModelOptions'],
+  writeModel: ['model-files#writeModelOptions'],
   readCube: ['io/options#readOptions'],
   readSpectra: ['io/spectra-options#readSpectraOptions'],
   writeCube: ['io/write-cube#writeOptions'],

@@ -1,9 +1,9 @@
 import { describe, expect, it, vi } from 'vitest';
-import { autoOr, finite } from '../../lib/check.js';
 import { withFlagNames } from '../../lib/cli/failure.js';
 import * as parsers from '../../lib/cli/parse.js';
 import { ProgressBar } from '../../lib/cli/progress.js';
 import { plain } from '../../lib/cli/terminal.js';
+import { autoOr, finite } from '../../lib/internal/check.js';
 import { readOptions } from '../../lib/io/options.js';
 import { memory } from '../../lib/tiling/budget.js';
 

@@ -35,7 +35,7 @@ test('every link between pages leads somewhere', () => {
 });
 
 test('docs/warnings.md explains every warning, and no other', () => {
-  const errors = allOf(/'([A-Z_]+)'/g, read('lib/errors.ts'));
+  const errors = allOf(/'([A-Z_]+)'/g, read('lib/internal/errors.ts'));
   const given = /(?:\bcode(?::| =)|\bdoubt\([\w.\s]+,)[^'\n,]*\s*'([A-Z]+(?:_[A-Z]+)+)'/g;
   const codes = filesIn('lib', '.ts').flatMap((file) => allOf(given, read(file)));
   const warnings = new Set(codes.filter((code) => !errors.includes(code)));

@@ -11,14 +11,14 @@ const released = ['linux-x64/hyperunmix.glibc.node', 'linux-arm64/hyperunmix.gli
 function failureOn([platform, arch, libc], binaries = released) {
   const root = mkdtempSync(join(tmpdir(), 'hyperunmix-'));
   onTestFinished(() => rmSync(root, { recursive: true }));
-  for (const name of ['dist/native', 'dist/errors.js', 'package.json'])
+  for (const name of ['dist/internal', 'package.json'])
     cpSync(join(projectRoot, name), join(root, name), { recursive: true });
   symlinkSync(join(projectRoot, 'node_modules'), join(root, 'node_modules'));
   for (const path of binaries.map((binary) => join(root, 'prebuilds', binary))) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, 'damaged');
   }
-  const script = `try { require('./dist/native/addon.js').addon() } catch (e) { console.log(e.code, e.message) }`;
+  const script = `try { require('./dist/internal/addon.js').addon() } catch (e) { console.log(e.code, e.message) }`;
   const env = { ...process.env, npm_config_platform: platform, npm_config_arch: arch, LIBC: libc };
   return execFileSync(process.execPath, ['-e', script], { cwd: root, env, encoding: 'utf8' });
 }

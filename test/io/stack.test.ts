@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { denseView } from '../../lib/io/cube/geometry';
+import { denseView } from '../../lib/internal/geometry';
 import { Selection } from '../../lib/io/cube/selection';
 import { stackBands } from '../../lib/io/cube/stack';
 import { arrayTypes, listed, pixelsOf, place } from './support';

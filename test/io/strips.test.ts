@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { StagedFile } from '../../lib/internal/staged-file';
 import { createCubeWriter, readCube } from '../../lib/io';
-import { StagedFile } from '../../lib/staged-file';
 import { cubeOf, expectCube, place, scratchFolders } from './support';
 
 const folder = scratchFolders();

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { checkCube } from '../../lib/cube.js';
 import { synthesizeScene } from '../../lib/index.js';
-import { run } from '../../lib/native/run.js';
+import { checkCube } from '../../lib/internal/cube.js';
+import { run } from '../../lib/internal/job.js';
 import { planBandNoise } from '../../lib/noise/bands.js';
 import { mapSamples, range, seededRandom } from '../tools/support.js';
 

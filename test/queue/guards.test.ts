@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { UnmixError } from '../../lib/errors';
+import { UnmixError } from '../../lib/internal/errors';
 import { fromReason, mayPass, TilesFailed, toReason } from '../../lib/queue/failure';
 import { readJobData, toJobData } from '../../lib/queue/format';
 import { confineTo } from '../../lib/queue/roots';

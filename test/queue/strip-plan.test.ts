@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { orders } from '../../lib/io/cube/geometry';
+import { orders } from '../../lib/internal/geometry';
 import { planStrips } from '../../lib/queue/strip-plan';
 import { area, gridOf, windowsOf } from '../../lib/tiling/windows';
 

@@ -1,10 +1,10 @@
 // Runs serialized cases from stdin through the built core. A process keeps one vector target for life.
 const { readFileSync } = require('node:fs');
 const { deserialize, serialize } = require('node:v8');
-const { checkCube } = require('../../dist/cube.js');
+const { checkCube } = require('../../dist/internal/cube.js');
 const { runtimeInfo, unmixSync } = require('../../dist/index.js');
 const { stvmluSettings } = require('../../dist/methods/stvmlu.js');
-const { runSync } = require('../../dist/native/run.js');
+const { runSync } = require('../../dist/internal/job.js');
 
 const answers = deserialize(readFileSync(0)).map(({ cube, options: given }) => {
   const options = { ...given, refine: false, precision: 'double' };

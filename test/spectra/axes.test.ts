@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { evaluate, identify } from '../../lib';
+import { alignSpectra } from '../../lib/internal/spectra';
 import { readCube, readSpectra, writeCube, writeSpectra } from '../../lib/io';
 import { positionsIn } from '../../lib/io/wavelengths';
-import { alignSpectra } from '../../lib/spectra';
 import { cubeOf, expectFailure, scratchFolders } from '../io/support';
 import { codesOf, columnsText, grass, library, lines, soil, steps, wavelengths } from './support';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { axes, copySamples, denseView, movedTo, volume } from '../../lib/io/cube/geometry';
+import { axes, copySamples, denseView, movedTo, volume } from '../../lib/internal/geometry';
 import { copyOwnSamples } from '../../lib/io/cube/pool-copy';
 
 const whole = { height: 70, width: 101, bands: 45 };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { estimateAbundances, synthesizeScene } from '../../lib/index.js';
+import { isOwn } from '../../lib/internal/own.js';
 import { openCube, writeCube } from '../../lib/io/index.js';
-import { isOwn } from '../../lib/native/own.js';
 import { area, tilingByBlocks, windowsOf } from '../../lib/tiling/windows.js';
 import { digestOf, listed, pixelsOf, sampleOf, scratchFolders } from '../io/support';
 

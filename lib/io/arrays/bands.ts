@@ -1,5 +1,5 @@
 // What the other variables and attributes of a file say of an array's bands.
-import type { PlainPositions } from '../../spectral-axis.js';
+import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { readUnpacked } from '../conventions/cf-values.js';
 import type { Metadata } from '../cube/raster.js';
 import { meaningOf, namesLength, positionsIn } from '../wavelengths.js';

@@ -1,4 +1,4 @@
-import type { SampleArray, SampleType } from '../../types.js';
+import type { SampleArray, SampleType } from '../../internal/types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { bytesOf, product, readAs } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';

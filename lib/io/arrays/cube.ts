@@ -1,4 +1,4 @@
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import { arraySensors } from '../conventions/arrays.js';
 import { swathWarning } from '../conventions/position.js';
 import type { ArraySensor } from '../conventions/sensor.js';

@@ -1,5 +1,5 @@
 // What a file calls the axes of an array.
-import type { Axis } from '../cube/geometry.js';
+import type { Axis } from '../../internal/geometry.js';
 import { textIn } from './attributes.js';
 import { type Container, findVariable, LONGEST_LIST, leafName, type Variable } from './container.js';
 

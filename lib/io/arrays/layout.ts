@@ -1,6 +1,6 @@
-import { invalid } from '../../check.js';
-import type { Interleave, Warning } from '../../types.js';
-import { type Axis, type Order, orders } from '../cube/geometry.js';
+import { invalid } from '../../internal/check.js';
+import { type Axis, type Order, orders } from '../../internal/geometry.js';
+import type { Interleave, Warning } from '../../internal/types.js';
 import { ambiguous, quoted, wrongOption } from '../faults.js';
 import { type Container, narrowed, shown, type Variable } from './container.js';
 import { dimensionName, namedAxis } from './dimensions.js';

@@ -1,8 +1,16 @@
+import {
+  type Axis,
+  axes,
+  type Box,
+  denseView,
+  type Extent,
+  extent,
+  movedTo,
+} from '../../internal/geometry.js';
 import { cfPosition } from '../conventions/cf-position.js';
 import { valuesOf, withSign } from '../conventions/cf-values.js';
 import { eosDimensions, eosPosition } from '../conventions/hdf-eos.js';
 import { storedPosition } from '../conventions/position.js';
-import { type Axis, axes, type Box, denseView, type Extent, extent, movedTo } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 import { unsupported, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';

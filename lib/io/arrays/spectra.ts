@@ -1,4 +1,4 @@
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
 import { gatherSpectra, orientationOf, parseOrientation } from '../spectra-matrix.js';

@@ -1,4 +1,4 @@
-import { own, recycle } from '../../native/own.js';
+import { own, recycle } from '../../internal/own.js';
 import { MiB } from '../limits.js';
 import type { BlockArray } from './block-array.js';
 import type { Batch } from './native.js';

@@ -1,5 +1,5 @@
-import { inSlices } from '../../event-loop.js';
-import type { SampleArray } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import type { SampleArray } from '../../internal/types.js';
 import { checkLimit } from '../limits.js';
 import { type BlockArray, isPlain, type Locate, type StoredBlock } from './block-array.js';
 import { BlockCache } from './block-cache.js';

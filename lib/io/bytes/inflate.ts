@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { constants, createUnzip, unzipSync } from 'node:zlib';
-import { throwIfAborted } from '../../errors.js';
+import { throwIfAborted } from '../../internal/errors.js';
 import { asDamage, damaged } from '../faults.js';
 import { allocateBytes, MiB } from '../limits.js';
 import { type ByteSource, readUpTo, requireBytes } from './source.js';

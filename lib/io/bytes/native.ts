@@ -1,6 +1,6 @@
-import { UnmixError } from '../../errors.js';
-import { addon } from '../../native/addon.js';
-import { run } from '../../native/run.js';
+import { addon } from '../../internal/addon.js';
+import { UnmixError } from '../../internal/errors.js';
+import { run } from '../../internal/job.js';
 import { damaged, unsupported } from '../faults.js';
 import { type BlockArray, isPlain, type StoredBlock } from './block-array.js';
 import type { Patch } from './region.js';

@@ -1,4 +1,4 @@
-import type { SampleArray } from '../../types.js';
+import type { SampleArray } from '../../internal/types.js';
 import { MiB } from '../limits.js';
 import type { BlockArray } from './block-array.js';
 import { BlockReader } from './blocks.js';

@@ -1,4 +1,4 @@
-import { inPairs } from '../../event-loop.js';
+import { inPairs } from '../../internal/event-loop.js';
 import { MiB } from '../limits.js';
 import type { Patch } from './region.js';
 import { product } from './samples.js';

@@ -1,6 +1,6 @@
-import { inSlices } from '../../event-loop.js';
-import { unfilledBuffer } from '../../native/own.js';
-import type { SampleArray, SampleType } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import { unfilledBuffer } from '../../internal/own.js';
+import type { SampleArray, SampleType } from '../../internal/types.js';
 import { allocateBytes, checkLimit } from '../limits.js';
 
 /** What files hold. Those that JavaScript has no plain array for are read as floats. */

@@ -1,5 +1,5 @@
 import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
-import { messageOf, systemCode, throwIfAborted, UnmixError } from '../../errors.js';
+import { messageOf, systemCode, throwIfAborted, UnmixError } from '../../internal/errors.js';
 import type { Access } from '../access.js';
 import { damaged } from '../faults.js';
 import { checkLimit } from '../limits.js';

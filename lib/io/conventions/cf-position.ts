@@ -1,6 +1,6 @@
 // Where an array lies, by the CF conventions (sections 4 and 5.6) and the habits of GDAL and xarray.
 import { posix } from 'node:path';
-import type { GeoTransform } from '../../georeference.js';
+import type { GeoTransform } from '../../internal/types.js';
 import { type Attributes, numbersIn, textIn } from '../arrays/attributes.js';
 import { type Container, groupsOf, leafName, type Variable } from '../arrays/container.js';
 import { coordinatesOf, namedAxis } from '../arrays/dimensions.js';

@@ -1,7 +1,8 @@
 // NASA's EMIT. Its swaths describe their bands as any reader expects, and bring a lookup table onto a map grid.
+
+import { orders } from '../../internal/geometry.js';
 import { numbersIn } from '../arrays/attributes.js';
 import { findVariable, rankOf } from '../arrays/container.js';
-import { orders } from '../cube/geometry.js';
 import { amended } from '../cube/raster.js';
 import { damaged } from '../faults.js';
 import { resampled } from './lookup-table.js';

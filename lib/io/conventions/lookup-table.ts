@@ -1,8 +1,5 @@
 // A geometric lookup table names, for each pixel of a map grid, the nearest pixel of a swath.
-import { inSlices } from '../../event-loop.js';
-import type { Window } from '../../types.js';
-import type { Variable } from '../arrays/container.js';
-import { allocateSamples } from '../bytes/samples.js';
+import { inSlices } from '../../internal/event-loop.js';
 import {
   type Box,
   boxOf,
@@ -13,7 +10,10 @@ import {
   overlap,
   type View,
   volume,
-} from '../cube/geometry.js';
+} from '../../internal/geometry.js';
+import type { Window } from '../../internal/types.js';
+import type { Variable } from '../arrays/container.js';
+import { allocateSamples } from '../bytes/samples.js';
 import type { Raster } from '../cube/raster.js';
 import { damaged } from '../faults.js';
 

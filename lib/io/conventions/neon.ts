@@ -1,7 +1,8 @@
 // Reflectance tiles and flight lines of NEON's Airborne Observation Platform.
+
+import { orders } from '../../internal/geometry.js';
 import { numberIn, numbersIn } from '../arrays/attributes.js';
 import { type Container, groupsOf, readTexts, scalarNamed } from '../arrays/container.js';
-import { orders } from '../cube/geometry.js';
 import { amended } from '../cube/raster.js';
 import { georeferenceOfMapInfo } from '../envi/map-info.js';
 import { asEpsg, noPosition, type Position } from './position.js';

@@ -1,5 +1,4 @@
-import type { Georeference, GeoTransform } from '../../georeference.js';
-import type { Warning } from '../../types.js';
+import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
 import { type Container, readNumbers, scalarNamed, textsNamed, vectorsNamed } from '../arrays/container.js';
 import { ignored, withoutUndefined } from '../faults.js';
 

@@ -1,9 +1,9 @@
 // ASI's PRISMA, levels 1 to 2D. Each of its two detectors has a cube of its own, from long wavelengths to short.
-import { inSlices } from '../../event-loop.js';
-import type { Window } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import { boxOf, type Extent, orders } from '../../internal/geometry.js';
+import type { Window } from '../../internal/types.js';
 import { type Attributes, numberIn, numbersIn } from '../arrays/attributes.js';
 import type { Container } from '../arrays/container.js';
-import { boxOf, type Extent, orders } from '../cube/geometry.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';
 import { damaged } from '../faults.js';

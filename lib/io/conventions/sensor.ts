@@ -1,5 +1,5 @@
+import type { Order } from '../../internal/geometry.js';
 import type { Container, Variable } from '../arrays/container.js';
-import type { Order } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 
 /** What a sensor's products mean beyond what their attributes say to any reader. A row of the table in arrays.ts. */

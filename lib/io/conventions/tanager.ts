@@ -1,7 +1,7 @@
 // Planet's Tanager, basic and orthorectified. Its bands and its grid are described as any reader of HDF-EOS expects.
-import { inSlices } from '../../event-loop.js';
+import { inSlices } from '../../internal/event-loop.js';
+import { orders } from '../../internal/geometry.js';
 import { findVariable, groupsOf } from '../arrays/container.js';
-import { orders } from '../cube/geometry.js';
 import type { ArraySensor } from './sensor.js';
 
 const CUBE = /^HDFEOS\/(GRIDS|SWATHS)\/HYP\/Data Fields\/(surface_reflectance|toa_radiance)$/;

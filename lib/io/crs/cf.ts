@@ -1,6 +1,5 @@
 // Grid mappings of the CF conventions, appendix F.
-import type { Georeference, GeoTransform } from '../../georeference.js';
-import type { Warning } from '../../types.js';
+import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
 import { type Attributes, numberIn, numbersIn, textIn } from '../arrays/attributes.js';
 import { quoted } from '../faults.js';
 import { epsgOfNamed, namedInWkt } from './envi.js';

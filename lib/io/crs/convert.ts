@@ -1,6 +1,5 @@
 // Carries a coordinate system from the words of one format to those of another.
-import type { Georeference } from '../../georeference.js';
-import type { Warning } from '../../types.js';
+import type { Georeference, Warning } from '../../internal/types.js';
 import { quoted } from '../faults.js';
 import { codeOfSystem } from './database.js';
 import { doubtsOf } from './doubts.js';

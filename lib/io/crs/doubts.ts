@@ -1,5 +1,5 @@
 // The systems that a reader may not know again from WKT 1, which names a datum in words and may omit the axes.
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import { quoted } from '../faults.js';
 import { nameOf, type Wkt } from './wkt.js';
 import { datumOf } from './wkt1.js';

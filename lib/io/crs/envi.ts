@@ -1,5 +1,5 @@
 // The systems that an ENVI header names in its own words, read as GDAL reads them.
-import type { Georeference } from '../../georeference.js';
+import type { Georeference } from '../../internal/types.js';
 import { statePlaneSystem } from './database.js';
 import { systemOfCode } from './epsg.js';
 import {

@@ -1,5 +1,5 @@
 // The system that a GeoTIFF's keys describe, read as GDAL reads it: each key overrides what a code implies.
-import type { Georeference } from '../../georeference.js';
+import type { Georeference } from '../../internal/types.js';
 import {
   ellipsoidOfCode,
   meridianOfCode,

@@ -1,5 +1,5 @@
 // Well-known text, of either version, as a tree.
-import type { Georeference } from '../../georeference.js';
+import type { Georeference } from '../../internal/types.js';
 import { withoutUndefined } from '../faults.js';
 
 /** `KEY[value, ...]`. A bare word, such as an axis's direction, has no values. */

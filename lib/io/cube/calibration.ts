@@ -1,7 +1,7 @@
-import type { SampleType } from '../../types.js';
+import type { Box, View } from '../../internal/geometry.js';
+import type { SampleType } from '../../internal/types.js';
 import { bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';
-import type { Box, View } from './geometry.js';
 import { markGaps, noDataOf } from './no-data.js';
 import { type Raster, unfilledView } from './raster.js';
 import { rescale } from './rescale.js';

@@ -1,8 +1,8 @@
-import type { SampleType, Warning } from '../../types.js';
+import { type Extent, volume } from '../../internal/geometry.js';
+import type { SampleType, Warning } from '../../internal/types.js';
 import { bytesOf } from '../bytes/samples.js';
 import { damaged, ignored } from '../faults.js';
 import { checkLimit } from '../limits.js';
-import { type Extent, volume } from './geometry.js';
 import { amended, type Raster } from './raster.js';
 
 export function checkSize(path: string, size: Extent, type: SampleType): void {

@@ -1,7 +1,15 @@
 // Reads chosen bands of one or more rasters into one dense array.
 
-import { inPairs } from '../../event-loop.js';
-import { type Box, denseView, movedTo, type Order, overlap, piecesOf, type View } from './geometry.js';
+import { inPairs } from '../../internal/event-loop.js';
+import {
+  type Box,
+  denseView,
+  movedTo,
+  type Order,
+  overlap,
+  piecesOf,
+  type View,
+} from '../../internal/geometry.js';
 import { copyOwnSamples } from './pool-copy.js';
 import { type Raster, unfilledView } from './raster.js';
 

@@ -1,8 +1,8 @@
-import { inSlices } from '../../event-loop.js';
-import type { Window } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import { type Box, boxOf, denseView, orders, type View } from '../../internal/geometry.js';
+import type { Window } from '../../internal/types.js';
 import { allocateSamples } from '../bytes/samples.js';
 import { bandsOf, gather } from './gather.js';
-import { type Box, boxOf, denseView, orders, type View } from './geometry.js';
 import { noDataOf } from './no-data.js';
 import type { Raster } from './raster.js';
 

@@ -1,6 +1,6 @@
 // A file may have many ways to say that a sample is missing. A cube has one: `noData`, or NaN.
-import { inSlices } from '../../event-loop.js';
-import type { SampleArray, SampleType } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import type { SampleArray, SampleType } from '../../internal/types.js';
 import { bytesOf, kindOf } from '../bytes/samples.js';
 import type { Metadata } from './raster.js';
 

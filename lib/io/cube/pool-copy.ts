@@ -1,7 +1,7 @@
-import { leastPoolCopy, planCopy } from '../../native/copy.js';
-import { run } from '../../native/run.js';
+import { leastPoolCopy, planCopy } from '../../internal/copy.js';
+import { axes, copySamples, type Extent, inOrder, type View, volume } from '../../internal/geometry.js';
+import { run } from '../../internal/job.js';
 import { hasAddon } from '../bytes/native.js';
-import { axes, copySamples, type Extent, inOrder, type View, volume } from './geometry.js';
 
 /** `copySamples` between arrays that only a reader can reach, which lets the pool do it. */
 export function copyOwnSamples(from: View, to: View, size: Extent): Promise<void> {

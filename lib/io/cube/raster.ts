@@ -1,8 +1,16 @@
-import type { CubeDescription, SampleType, Warning, Window } from '../../types.js';
+import {
+  type Box,
+  denseView,
+  type Extent,
+  inOrder,
+  type Order,
+  type View,
+  volume,
+} from '../../internal/geometry.js';
+import type { CubeDescription, SampleType, Warning, Window } from '../../internal/types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { allocateFor, decode } from '../bytes/samples.js';
 import type { FileFormat } from '../file-format.js';
-import { type Box, denseView, type Extent, inOrder, type Order, type View, volume } from './geometry.js';
 
 /** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
 export interface Metadata

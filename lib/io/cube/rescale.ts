@@ -1,9 +1,17 @@
-import { leastPoolCopy } from '../../native/copy.js';
-import { run } from '../../native/run.js';
-import type { SampleType } from '../../types.js';
+import { leastPoolCopy } from '../../internal/copy.js';
+import {
+  type Extent,
+  inLines,
+  inOrder,
+  type Line,
+  type Order,
+  type View,
+  volume,
+} from '../../internal/geometry.js';
+import { run } from '../../internal/job.js';
+import type { SampleType } from '../../internal/types.js';
 import { hasAddon } from '../bytes/native.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';
-import { type Extent, inLines, inOrder, type Line, type Order, type View, volume } from './geometry.js';
 
 /** to = from × gains + offsets, and NaN where `from` is `noData`. */
 export interface Rescaling {

@@ -1,20 +1,20 @@
-import { type Georeference, shiftGeoreference } from '../../georeference.js';
-import { positionsOf } from '../../spectral-axis.js';
+import { boxOf, nearestInterleave, orders, shiftGeoreference } from '../../internal/geometry.js';
+import { positionsOf } from '../../internal/spectral-axis.js';
 import type {
   Cube,
   CubeDescription,
   FileCube,
+  Georeference,
   Interleave,
   SampleType,
   Warning,
   Window,
-} from '../../types.js';
+} from '../../internal/types.js';
 import { withoutUndefined, wrongOption } from '../faults.js';
 import { checkWindow, type ReadOptions } from '../options.js';
 import { withFinalValues } from './calibration.js';
 import { checkSize, doubtsAboutUnit, withFittingLists } from './checks.js';
 import { type BandSource, bandsOf, gather } from './gather.js';
-import { boxOf, nearestInterleave, orders } from './geometry.js';
 import type { Raster } from './raster.js';
 
 function shifted(georeference: Georeference | undefined, { x, y }: Window): Georeference | undefined {

@@ -1,10 +1,11 @@
 // Bands of several rasters as one.
-import type { Warning } from '../../types.js';
+
+import { nearestInterleave, orders } from '../../internal/geometry.js';
+import type { Warning } from '../../internal/types.js';
 import { ignored, unsupported } from '../faults.js';
 import { calibrated, calibrationOf, declaredScale, floatTypeFor } from './calibration.js';
 import { checkSize, sizeInWords, withFittingLists } from './checks.js';
 import { type BandSource, bandsOf, gather } from './gather.js';
-import { nearestInterleave, orders } from './geometry.js';
 import { jointMask, maskInBand } from './mask.js';
 import { amended, type Metadata, type Raster } from './raster.js';
 

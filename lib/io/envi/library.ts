@@ -1,7 +1,7 @@
-import { positionsOf, shownAxis } from '../../spectral-axis.js';
-import type { Spectra } from '../../types.js';
+import { type Box, type Extent, orders } from '../../internal/geometry.js';
+import { positionsOf, shownAxis } from '../../internal/spectral-axis.js';
+import type { Spectra } from '../../internal/types.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
-import { type Box, type Extent, orders } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 import { Selection } from '../cube/selection.js';
 import { unsupported } from '../faults.js';

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join } from 'node:path';
-import { UnmixError } from '../../errors.js';
+import { UnmixError } from '../../internal/errors.js';
 import { type ByteSource, existingFiles, type OpenFiles } from '../bytes/source.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { type Head, readHead } from '../format.js';

@@ -1,5 +1,4 @@
-import type { Georeference, GeoTransform } from '../../georeference.js';
-import type { Warning } from '../../types.js';
+import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
 import { epsgOfNamed, fieldsOf, inUnitsOf, namedInMapInfo, namedInWkt, unitsOf } from '../crs/envi.js';
 import { notOnGrid } from '../crs/warnings.js';
 import { child, codeOf, horizontalOf, nameOf } from '../crs/wkt.js';

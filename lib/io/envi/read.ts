@@ -1,9 +1,9 @@
-import type { Interleave, Warning } from '../../types.js';
+import { type Extent, type Order, orders, volume } from '../../internal/geometry.js';
+import type { Interleave, Warning } from '../../internal/types.js';
 import { unpacked } from '../bytes/inflate.js';
 import { bytesOf, readAs, type StoredType } from '../bytes/samples.js';
 import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
 import { checkSize } from '../cube/checks.js';
-import { type Extent, type Order, orders, volume } from '../cube/geometry.js';
 import { type Metadata, type Raster, rawReader } from '../cube/raster.js';
 import { damaged, ignored, quoted, unsupported } from '../faults.js';
 import { readHead } from '../format.js';

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import type { BandPositions } from '../../spectral-axis.js';
-import { orders } from '../cube/geometry.js';
+import { orders } from '../../internal/geometry.js';
+import type { BandPositions } from '../../internal/spectral-axis.js';
 import { unsupported } from '../faults.js';
 import { storedAxis } from '../wavelengths.js';
 import { codeOf, goodBandFlags, noDataText, type OutputDescription, type Plan } from '../write/plan.js';

@@ -1,6 +1,6 @@
 // The elements that a VRT and an .aux.xml have in common.
 
-import type { GeoTransform } from '../../georeference.js';
+import type { GeoTransform } from '../../internal/types.js';
 import { notOnGrid } from '../crs/warnings.js';
 import { systemOfText } from '../crs/wkt.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';

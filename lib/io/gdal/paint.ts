@@ -1,7 +1,5 @@
 // Lays a VRT's sources over each other, the later on top, each by its nearest pixel.
-import { inSlices } from '../../event-loop.js';
-import type { SampleType, Window } from '../../types.js';
-import { kindOf } from '../bytes/samples.js';
+import { inSlices } from '../../internal/event-loop.js';
 import {
   type Axis,
   type Box,
@@ -11,7 +9,9 @@ import {
   orders,
   piecesOf,
   type View,
-} from '../cube/geometry.js';
+} from '../../internal/geometry.js';
+import type { SampleType, Window } from '../../internal/types.js';
+import { kindOf } from '../bytes/samples.js';
 import { asStored, extremesOf } from '../cube/no-data.js';
 import { type Raster, unfilledView } from '../cube/raster.js';
 

@@ -1,4 +1,4 @@
-import type { CubeDescription } from '../../types.js';
+import type { CubeDescription } from '../../internal/types.js';
 import type { Metadata } from '../cube/raster.js';
 import { normalKey } from '../envi/header.js';
 import { storedAxis } from '../wavelengths.js';

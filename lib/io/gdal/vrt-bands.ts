@@ -1,6 +1,6 @@
 // What a VRT says of each band's samples, as plain data.
-import { inSlices } from '../../event-loop.js';
-import type { SampleType, Window } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import type { SampleType, Window } from '../../internal/types.js';
 import { readAs, type StoredType } from '../bytes/samples.js';
 import { damaged, quoted, unsupported } from '../faults.js';
 import { pathNamedIn } from '../named-path.js';

@@ -1,8 +1,8 @@
 // From a VRT's bands, through the files that they name, to rasters.
-import { inSlices } from '../../event-loop.js';
+import { inSlices } from '../../internal/event-loop.js';
+import type { Extent } from '../../internal/geometry.js';
 import { sizeInWords, withFittingLists } from '../cube/checks.js';
 import { bandsOf, gather } from '../cube/gather.js';
-import type { Extent } from '../cube/geometry.js';
 import { maskAsBand } from '../cube/mask.js';
 import type { Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';

@@ -1,6 +1,6 @@
 // Hands a dataset's chunks to the reader of blocks, which unpacks them on the pool.
 import type { Filter as FilterEntry } from 'h5wasm/node' with { 'resolution-mode': 'import' };
-import { inSlices } from '../../event-loop.js';
+import { inSlices } from '../../internal/event-loop.js';
 import type { Variable } from '../arrays/container.js';
 import type { BlockArray, Packing, StoredBlock } from '../bytes/block-array.js';
 import { BlockReader } from '../bytes/blocks.js';

@@ -3,7 +3,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { messageOf, throwIfAborted, UnmixError } from '../../errors.js';
+import { messageOf, throwIfAborted, UnmixError } from '../../internal/errors.js';
 import { type ByteSource, existingFiles } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
 import { type Operations, type Reply, type Request, serve } from './serve.js';

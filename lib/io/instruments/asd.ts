@@ -1,5 +1,5 @@
 // The binary files of ASD spectroradiometers, versions 1 to 8: a header, the target, then the white reference.
-import type { Spectra, Warning } from '../../types.js';
+import type { Spectra, Warning } from '../../internal/types.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';

@@ -1,5 +1,5 @@
 // Spectral Evolution .sed: settings, "Data:", then a headed table whose columns depend on those settings.
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import { damaged, listed, quoted, unsupported } from '../faults.js';
 import type { TextFile } from '../text/decode.js';
 import { doubt } from '../text/reading.js';

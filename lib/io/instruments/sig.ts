@@ -1,5 +1,5 @@
 // Spectra Vista (SVC) .sig: settings, "data=", then wavelength, reference, target and percent reflectance.
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import { damaged } from '../faults.js';
 import type { TextFile } from '../text/decode.js';
 import { parseTable } from '../text/table.js';

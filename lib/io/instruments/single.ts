@@ -1,5 +1,5 @@
 import { parse } from 'node:path';
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import { checkLimit } from '../limits.js';
 import { gatherSpectra } from '../spectra-matrix.js';
 import { positionsAlong } from '../text/axis.js';

@@ -1,7 +1,7 @@
 // USGS Spectral Library version 7: a title, then a value a line. The wavelengths are a record of their own.
 import { readdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { damaged, quoted, unsupported } from '../faults.js';
 import { lettersIn, loadText, type TextFile } from '../text/decode.js';

@@ -1,7 +1,7 @@
-import { check, rule } from '../../check.js';
-import type { BandPositions } from '../../spectral-axis.js';
+import { check, rule } from '../../internal/check.js';
+import { inOrder, orders } from '../../internal/geometry.js';
+import type { BandPositions } from '../../internal/spectral-axis.js';
 import { bytesOf, product } from '../bytes/samples.js';
-import { inOrder, orders } from '../cube/geometry.js';
 import { checkLimit } from '../limits.js';
 import { storedAxis } from '../wavelengths.js';
 import { codeOf, goodBandFlags, type OutputDescription, type Plan } from '../write/plan.js';

@@ -1,5 +1,5 @@
+import { inOrder, orders } from '../../internal/geometry.js';
 import { bytesOf, kindOf } from '../bytes/samples.js';
-import { inOrder, orders } from '../cube/geometry.js';
 import type { OutputDescription, Plan } from '../write/plan.js';
 import { NPY_MAGIC } from './read.js';
 

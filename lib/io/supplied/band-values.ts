@@ -1,5 +1,5 @@
 // A number for each band: given as such, or in a file.
-import type { PlainPositions } from '../../spectral-axis.js';
+import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { npy } from '../arrays/formats.js';
 import { type OpenFiles, readBytes } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';

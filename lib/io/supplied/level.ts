@@ -1,10 +1,6 @@
 // A white or dark reference, as the level that it gives each sample of the scene.
 import { extname } from 'node:path';
-import { inSlices } from '../../event-loop.js';
-import type { Warning } from '../../types.js';
-import type { OpenFiles } from '../bytes/source.js';
-import { calibrated } from '../cube/calibration.js';
-import { checkSize, lieApart, sizeInWords } from '../cube/checks.js';
+import { inSlices } from '../../internal/event-loop.js';
 import {
   type Box,
   denseView,
@@ -17,7 +13,11 @@ import {
   type View,
   volume,
   wholeOf,
-} from '../cube/geometry.js';
+} from '../../internal/geometry.js';
+import type { Warning } from '../../internal/types.js';
+import type { OpenFiles } from '../bytes/source.js';
+import { calibrated } from '../cube/calibration.js';
+import { checkSize, lieApart, sizeInWords } from '../cube/checks.js';
 import type { Raster } from '../cube/raster.js';
 import { hasCode, wrongOption } from '../faults.js';
 import { spectraAt } from '../formats.js';

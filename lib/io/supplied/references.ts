@@ -1,9 +1,6 @@
 // Raw counts to reflectance: (scene − dark) / (white − dark).
 
 import { basename, dirname, join } from 'node:path';
-import type { Warning } from '../../types.js';
-import { existingFiles, type OpenFiles } from '../bytes/source.js';
-import { calibrated } from '../cube/calibration.js';
 import {
   type Box,
   boxOf,
@@ -13,7 +10,10 @@ import {
   orders,
   repeated,
   type View,
-} from '../cube/geometry.js';
+} from '../../internal/geometry.js';
+import type { Warning } from '../../internal/types.js';
+import { existingFiles, type OpenFiles } from '../bytes/source.js';
+import { calibrated } from '../cube/calibration.js';
 import { amended, type Raster, unfilledView } from '../cube/raster.js';
 import { rescale } from '../cube/rescale.js';
 import { listed, wrongOption } from '../faults.js';

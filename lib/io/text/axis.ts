@@ -1,5 +1,5 @@
 // Tells a line of band positions from a spectrum by its values, and says what the positions are.
-import type { PlainPositions } from '../../spectral-axis.js';
+import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { damaged } from '../faults.js';
 import { isIndex, meaningOf, namesLength, positionsIn } from '../wavelengths.js';
 import { isWavelengthHeading } from './headings.js';

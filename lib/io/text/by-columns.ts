@@ -1,5 +1,5 @@
 // A spectrum a column.
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import { listed, quoted, unsupported } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import { isIndex, meaningOf, positionsIn } from '../wavelengths.js';

@@ -1,5 +1,5 @@
 // A spectrum a row.
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import { damaged, quoted, unsupported } from '../faults.js';
 import { isIndex, meaningOf } from '../wavelengths.js';
 import { type Line, runsOneWay } from './axis.js';

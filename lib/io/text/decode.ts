@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
-import { inSlices } from '../../event-loop.js';
+import { inSlices } from '../../internal/event-loop.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
 import { checkLimit } from '../limits.js';
 

@@ -1,4 +1,4 @@
-import { inSlices } from '../../event-loop.js';
+import { inSlices } from '../../internal/event-loop.js';
 import { allocateBytes } from '../limits.js';
 import type { TextFile } from './decode.js';
 import { Kind, numberIn, readCell, readPlainNumber } from './numbers.js';

@@ -1,6 +1,6 @@
 // A row for each band of each spectrum, as tidy tables and Renishaw's maps have it.
-import { resample } from '../../resample.js';
-import type { Warning } from '../../types.js';
+import { resample } from '../../internal/resample.js';
+import type { Warning } from '../../internal/types.js';
 import { allocateSamples } from '../bytes/samples.js';
 import { ambiguous, damaged, listed, quoted, wrongOption } from '../faults.js';
 import { checkLimit } from '../limits.js';

@@ -1,10 +1,10 @@
 // A Raman or infrared map as text: two coordinates, then a pixel's spectrum or one band of it.
-import { invalid } from '../../check.js';
-import type { PlainPositions } from '../../spectral-axis.js';
-import type { Warning } from '../../types.js';
+import { invalid } from '../../internal/check.js';
+import { type Box, denseView, orders, type View, volume } from '../../internal/geometry.js';
+import type { PlainPositions } from '../../internal/spectral-axis.js';
+import type { Warning } from '../../internal/types.js';
 import { layoutWords } from '../arrays/layout.js';
 import { allocateSamples } from '../bytes/samples.js';
-import { type Box, denseView, orders, type View, volume } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 import { unsupported } from '../faults.js';
 import { refuseOptions } from '../format.js';

@@ -1,5 +1,5 @@
 // Spectra in a table: CSV and TSV as spreadsheets save them, ENVI's plot files, and the text files of ECOSTRESS.
-import type { Spectra } from '../../types.js';
+import type { Spectra } from '../../internal/types.js';
 import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
 import { damaged, quoted, unsupported, wrongOption } from '../faults.js';
 import { gatherSpectra, type Orientation, orientationOf, parseOrientation } from '../spectra-matrix.js';

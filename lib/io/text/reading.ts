@@ -1,4 +1,4 @@
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import { ambiguous, quoted } from '../faults.js';
 import { type Line, looksLikeAxis, looksLikeWavelengths, mayBeWavelengths } from './axis.js';
 

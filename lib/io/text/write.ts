@@ -1,5 +1,5 @@
-import { shownAxis } from '../../spectral-axis.js';
-import type { Spectra } from '../../types.js';
+import { shownAxis } from '../../internal/spectral-axis.js';
+import type { Spectra } from '../../internal/types.js';
 import { OWN_HEADINGS, protectName } from './headings.js';
 
 const CELLS_A_PIECE = 20_000;

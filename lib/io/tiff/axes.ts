@@ -1,7 +1,7 @@
-import { invalid } from '../../check.js';
-import type { Interleave, Warning } from '../../types.js';
+import { invalid } from '../../internal/check.js';
+import { axes, type Extent, extent, type Order, orders } from '../../internal/geometry.js';
+import type { Interleave, Warning } from '../../internal/types.js';
 import { layoutWords } from '../arrays/layout.js';
-import { axes, type Extent, extent, type Order, orders } from '../cube/geometry.js';
 import type { Header } from '../envi/header.js';
 import { orderOf } from './page.js';
 import type { Choice } from './stacks/choice.js';

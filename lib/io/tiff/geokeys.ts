@@ -1,5 +1,4 @@
-import type { Georeference, GeoTransform } from '../../georeference.js';
-import type { Warning } from '../../types.js';
+import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
 import { WKT_PREFIX } from '../crs/convert.js';
 import { isNamedCode } from '../crs/envi.js';
 import { systemOfCode } from '../crs/epsg.js';

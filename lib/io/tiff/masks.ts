@@ -1,5 +1,5 @@
 // Alpha bands, mask pages and mask files.
-import type { Warning } from '../../types.js';
+import type { Warning } from '../../internal/types.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import { sizeInWords } from '../cube/checks.js';
 import { jointMask, maskInBand } from '../cube/mask.js';

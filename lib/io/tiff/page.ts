@@ -1,8 +1,8 @@
+import { type Extent, extent, inOrder, type Order, orders, volume } from '../../internal/geometry.js';
 import type { BlockArray } from '../bytes/block-array.js';
 import { type NumberKind, readAs, type StoredType, storedType } from '../bytes/samples.js';
 import { type ByteSource, requireBytes } from '../bytes/source.js';
 import { checkSize } from '../cube/checks.js';
-import { type Extent, extent, inOrder, type Order, orders, volume } from '../cube/geometry.js';
 import { damaged, unsupported } from '../faults.js';
 import { CONVERT_TIFF, packingOf } from './codecs.js';
 import type { Tags } from './tags.js';

@@ -1,5 +1,5 @@
+import { denseView, inOrder, type Order } from '../../internal/geometry.js';
 import { readAs } from '../bytes/samples.js';
-import { denseView, inOrder, type Order } from '../cube/geometry.js';
 import type { Raster } from '../cube/raster.js';
 import { sizeIn } from './axes.js';
 import type { Samples } from './samples.js';

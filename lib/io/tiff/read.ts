@@ -1,4 +1,4 @@
-import type { GeoTransform } from '../../georeference.js';
+import type { GeoTransform } from '../../internal/types.js';
 import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { withAlpha } from '../cube/stack.js';

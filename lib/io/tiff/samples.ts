@@ -1,6 +1,6 @@
 // The samples of a page, or of several as one array of three axes.
-import { inSlices } from '../../event-loop.js';
-import type { SampleArray } from '../../types.js';
+import { inSlices } from '../../internal/event-loop.js';
+import type { SampleArray } from '../../internal/types.js';
 import { isPlain } from '../bytes/block-array.js';
 import { BlockReader } from '../bytes/blocks.js';
 import { readRaw } from '../bytes/raw.js';

@@ -1,5 +1,5 @@
+import { orders, volume } from '../../internal/geometry.js';
 import { bytesOf, kindOf } from '../bytes/samples.js';
-import { orders, volume } from '../cube/geometry.js';
 import { writeGdalMetadata } from '../gdal/tiff-tag.js';
 import { checkLimit, MiB } from '../limits.js';
 import { codeOf, noDataText, type OutputDescription, type Plan } from '../write/plan.js';

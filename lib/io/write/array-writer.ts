@@ -1,8 +1,5 @@
-import { throwIfAborted, UnmixError } from '../../errors.js';
-import { inPairs } from '../../event-loop.js';
-import type { Cube, SampleArray } from '../../types.js';
-import { runsOf } from '../bytes/runs.js';
-import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
+import { throwIfAborted, UnmixError } from '../../internal/errors.js';
+import { inPairs } from '../../internal/event-loop.js';
 import {
   type Box,
   copySamples,
@@ -13,7 +10,10 @@ import {
   piecesOf,
   type View,
   volume,
-} from '../cube/geometry.js';
+} from '../../internal/geometry.js';
+import type { Cube, SampleArray } from '../../internal/types.js';
+import { runsOf } from '../bytes/runs.js';
+import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
 import type { OutputDescription } from './plan.js';
 
 export interface WritableFile {

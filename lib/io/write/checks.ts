@@ -1,10 +1,10 @@
 import { extname } from 'node:path';
-import { check, integer, oneOf, type Rule, rule, text } from '../../check.js';
-import { checkCube, checkDescription } from '../../cube.js';
-import { UnmixError } from '../../errors.js';
-import type { Cube } from '../../types.js';
+import { check, integer, oneOf, type Rule, rule, text } from '../../internal/check.js';
+import { checkCube, checkDescription } from '../../internal/cube.js';
+import { UnmixError } from '../../internal/errors.js';
+import { axes, orders } from '../../internal/geometry.js';
+import type { Cube } from '../../internal/types.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';
-import { axes, orders } from '../cube/geometry.js';
 import type { OutputDescription } from './plan.js';
 
 function listOf(length: number, what: string, accepts: (item: unknown) => boolean): Rule {

@@ -1,4 +1,4 @@
-import type { Window } from '../../types.js';
+import type { Window } from '../../internal/types.js';
 
 /** The first pixel that no window covers, in words. */
 export function firstGap(windows: Window[], width: number, height: number): string | undefined {

@@ -1,5 +1,5 @@
-import type { CubeDescription, Interleave, SampleType, Warning } from '../../types.js';
-import type { Order } from '../cube/geometry.js';
+import type { Order } from '../../internal/geometry.js';
+import type { CubeDescription, Interleave, SampleType, Warning } from '../../internal/types.js';
 
 /** A cube to be written, without its samples. */
 export interface OutputDescription extends CubeDescription {

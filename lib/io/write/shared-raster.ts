@@ -1,10 +1,10 @@
 // A raster that several processes write, each its own windows.
 import { constants, type FileHandle, open } from 'node:fs/promises';
-import { messageOf, UnmixError } from '../../errors.js';
-import { writeAt } from '../../staged-file.js';
-import type { Cube, SampleType, Window } from '../../types.js';
+import { messageOf, UnmixError } from '../../internal/errors.js';
+import { boxOf, denseView, type Extent, type Order, orders, volume } from '../../internal/geometry.js';
+import { writeAt } from '../../internal/staged-file.js';
+import type { Cube, SampleType, Window } from '../../internal/types.js';
 import { bytesOf } from '../bytes/samples.js';
-import { boxOf, denseView, type Extent, type Order, orders, volume } from '../cube/geometry.js';
 import { damaged } from '../faults.js';
 import { ArrayWriter, type WritableFile } from './array-writer.js';
 import type { OutputDescription, Plan } from './plan.js';

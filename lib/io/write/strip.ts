@@ -1,5 +1,5 @@
-import type { Window } from '../../types.js';
-import { type Box, boxOf, copySamples, movedTo, type View } from '../cube/geometry.js';
+import { type Box, boxOf, copySamples, movedTo, type View } from '../../internal/geometry.js';
+import type { Window } from '../../internal/types.js';
 
 /**
  * Joins windows that come side by side. Written alone, each takes a system call for every row of every band, which

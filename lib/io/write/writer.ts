@@ -1,8 +1,8 @@
-import { throwIfAborted, UnmixError } from '../../errors.js';
-import { StagedFile } from '../../staged-file.js';
-import type { Cube, Warning, Window } from '../../types.js';
+import { throwIfAborted, UnmixError } from '../../internal/errors.js';
+import { boxOf, denseView, orders, volume } from '../../internal/geometry.js';
+import { StagedFile } from '../../internal/staged-file.js';
+import type { Cube, Warning, Window } from '../../internal/types.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
-import { boxOf, denseView, orders, volume } from '../cube/geometry.js';
 import { MiB } from '../limits.js';
 import { checkWindow } from '../options.js';
 import { ArrayWriter, checkAttached } from './array-writer.js';

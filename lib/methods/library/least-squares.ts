@@ -1,8 +1,7 @@
-import { alpha, lambda, maxIterations, tolerance } from '../../common-options.js';
-import { UnmixError } from '../../errors.js';
+import { UnmixError } from '../../internal/errors.js';
+import { alpha, lambda, maxIterations, resolve, tolerance, withDefault } from '../../internal/options.js';
 import { type leastSquaresMethods, solveCost } from '../../model/solvers/least-squares.js';
 import { callCore, type Steps } from '../../native/steps.js';
-import { resolve, withDefault } from '../../options.js';
 import { type Fitted, type Library, type LibraryMethod, uncertainty } from './method.js';
 
 type LeastSquares = (typeof leastSquaresMethods)[number];

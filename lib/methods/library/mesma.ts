@@ -1,7 +1,7 @@
-import { UnmixError } from '../../errors.js';
+import { UnmixError } from '../../internal/errors.js';
+import { option, resolve } from '../../internal/options.js';
+import type { Warning } from '../../internal/types.js';
 import { checkModelCount, mesma } from '../../model/solvers/mesma.js';
-import { option, resolve } from '../../options.js';
-import type { Warning } from '../../types.js';
 import type { Library, LibraryMethod } from './method.js';
 
 const { settings } = mesma;

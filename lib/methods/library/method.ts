@@ -1,10 +1,10 @@
-import { boolean } from '../../check.js';
-import type { NativeCube } from '../../cube.js';
+import { boolean } from '../../internal/check.js';
+import type { NativeCube } from '../../internal/cube.js';
+import { option } from '../../internal/options.js';
+import type { Warning } from '../../internal/types.js';
 import type { Solver } from '../../model/solvers/index.js';
 import type { Controls, Steps } from '../../native/steps.js';
-import { option } from '../../options.js';
 import type { Sampling } from '../../sample/sample.js';
-import type { Warning } from '../../types.js';
 
 export const uncertainty = option(boolean, 'also map the standard deviation of each fraction', {
   default: false,

@@ -1,8 +1,7 @@
-import { boolean } from '../../check.js';
-import { seed } from '../../common-options.js';
-import { UnmixError } from '../../errors.js';
+import { boolean } from '../../internal/check.js';
+import { UnmixError } from '../../internal/errors.js';
+import { option, resolve, seed } from '../../internal/options.js';
 import { monteCarlo } from '../../model/solvers/monte-carlo.js';
-import { option, resolve } from '../../options.js';
 import { type Library, type LibraryMethod, uncertainty } from './method.js';
 
 const usualSpectraPerDraw = 30;

@@ -1,9 +1,9 @@
-import { boolean } from '../../check.js';
-import { UnmixError } from '../../errors.js';
+import { boolean } from '../../internal/check.js';
+import { UnmixError } from '../../internal/errors.js';
+import { type OptionsOf, option, resolve } from '../../internal/options.js';
+import type { Warning } from '../../internal/types.js';
 import { solveCost } from '../../model/solvers/least-squares.js';
 import { callCore, type Steps } from '../../native/steps.js';
-import { type OptionsOf, option, resolve } from '../../options.js';
-import type { Warning } from '../../types.js';
 import { type Fitted, type Library, type LibraryMethod, uncertainty } from './method.js';
 
 export const sparseOptions = {

@@ -1,5 +1,5 @@
-import type { Rule } from '../../check.js';
-import type { ValuesOf } from '../../options.js';
+import type { Rule } from '../../internal/check.js';
+import type { ValuesOf } from '../../internal/options.js';
 import type { SolverKind } from './kind.js';
 import { leastSquares, pixelwise } from './least-squares.js';
 import { mesma } from './mesma.js';

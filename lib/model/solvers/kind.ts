@@ -1,6 +1,6 @@
-import type { Rule } from '../../check.js';
-import type { ValuesOf } from '../../options.js';
-import type { OptionalMap } from '../../types.js';
+import type { Rule } from '../../internal/check.js';
+import type { ValuesOf } from '../../internal/options.js';
+import type { OptionalMap } from '../../internal/types.js';
 
 /** The sizes of a model, as far as a solver's request depends on them. */
 export interface Problem {

@@ -1,5 +1,5 @@
-import { boolean, number, oneOf, positive } from '../../check.js';
-import { alpha, lambda, maxIterations, tolerance } from '../../common-options.js';
+import { boolean, number, oneOf, positive } from '../../internal/check.js';
+import { alpha, lambda, maxIterations, tolerance } from '../../internal/options.js';
 import { solverKind } from './kind.js';
 
 /** Total variation reaches farther, but what it carries that far does not show. */

@@ -1,5 +1,5 @@
-import { integer, listOf, number, rule } from '../../check.js';
-import { UnmixError } from '../../errors.js';
+import { integer, listOf, number, rule } from '../../internal/check.js';
+import { UnmixError } from '../../internal/errors.js';
 import { solverKind } from './kind.js';
 
 const someLevels = listOf(integer(2, 6));

@@ -1,5 +1,5 @@
-import { boolean, integer } from '../../check.js';
-import { seed } from '../../common-options.js';
+import { boolean, integer } from '../../internal/check.js';
+import { seed } from '../../internal/options.js';
 import { solverKind } from './kind.js';
 import { solveCost } from './least-squares.js';
 

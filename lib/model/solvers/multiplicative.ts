@@ -1,6 +1,6 @@
 // The joint methods' own updates of the abundances. Least squares would give other maps than they do.
-import { number } from '../../check.js';
-import { alpha, lambda, maxIterations as steps } from '../../common-options.js';
+import { number } from '../../internal/check.js';
+import { alpha, lambda, maxIterations as steps } from '../../internal/options.js';
 import { solverKind } from './kind.js';
 import { totalVariationReach } from './least-squares.js';
 

@@ -1,4 +1,4 @@
-import { integer, listOf, number, oneOf } from '../../check.js';
+import { integer, listOf, number, oneOf } from '../../internal/check.js';
 import { solverKind } from './kind.js';
 
 /** The rows and columns around a pixel on which its abundances depend. */

@@ -1,4 +1,4 @@
-import { boolean, check, integer, listOf, number, oneOf, rule } from '../../check.js';
+import { boolean, check, integer, listOf, number, oneOf, rule } from '../../internal/check.js';
 import { solverKind } from './kind.js';
 import { solveCost } from './least-squares.js';
 import { refinedReach } from './refined.js';

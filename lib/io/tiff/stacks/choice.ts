@@ -1,8 +1,9 @@
 // Which of a file's pages make the cube.
-import type { Warning } from '../../../types.js';
+
+import { inOrder } from '../../../internal/geometry.js';
+import type { Warning } from '../../../internal/types.js';
 import { product } from '../../bytes/samples.js';
 import type { ByteSource } from '../../bytes/source.js';
-import { inOrder } from '../../cube/geometry.js';
 import { ambiguous, ignored, quoted, wrongOption } from '../../faults.js';
 import { checkLimit } from '../../limits.js';
 import type { Page } from '../directories.js';

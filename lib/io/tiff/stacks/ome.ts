@@ -1,4 +1,4 @@
-import type { Warning } from '../../../types.js';
+import type { Warning } from '../../../internal/types.js';
 import { product } from '../../bytes/samples.js';
 import type { Metadata } from '../../cube/raster.js';
 import { damaged } from '../../faults.js';

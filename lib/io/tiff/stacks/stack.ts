@@ -1,5 +1,5 @@
-import type { Warning } from '../../../types.js';
-import type { Order } from '../../cube/geometry.js';
+import type { Order } from '../../../internal/geometry.js';
+import type { Warning } from '../../../internal/types.js';
 import type { Metadata } from '../../cube/raster.js';
 
 export interface Dimension {

@@ -1,4 +1,4 @@
-import type { Axis } from '../../cube/geometry.js';
+import type { Axis } from '../../../internal/geometry.js';
 import type { Stack } from './stack.js';
 
 const names: Record<string, string | undefined> = {

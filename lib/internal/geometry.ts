@@ -1,6 +1,5 @@
-import { inSlices } from '../../event-loop.js';
-import type { Interleave, SampleArray, Window } from '../../types.js';
-import { product } from '../bytes/samples.js';
+import { inSlices } from './event-loop.js';
+import type { Georeference, Interleave, SampleArray, Window } from './types.js';
 
 export type Axis = 'height' | 'width' | 'bands';
 export type Extent = Record<Axis, number>;
@@ -60,8 +59,8 @@ export function overlap(a: Box, b: Box): Box | undefined {
 }
 
 export function denseView(data: SampleArray, size: Extent, order: Order): View {
-  const sizes = inOrder(size, order);
-  return { data, offset: 0, strides: extent((axis) => product(sizes.slice(order.indexOf(axis) + 1))) };
+  const [, middle, inner] = inOrder(size, order);
+  return { data, offset: 0, strides: extent((axis) => [middle * inner, inner, 1][order.indexOf(axis)]) };
 }
 
 /** The view of `size` samples, repeated without end along each axis on which it has only one. */
@@ -154,4 +153,14 @@ export function copySamples(from: View, to: View, size: Extent): Promise<void> {
   const lines = linesJoin ? { ...size, [inner]: size[inner] * size[middle], [middle]: 1 } : size;
   const views = [from, to].map((view) => ({ ...view, data: asBits(view.data) }));
   return inLines(lines, [outer, middle, inner], views, copyLine);
+}
+
+/** The georeference of the part of an image that starts at column `x` and row `y`. */
+export function shiftGeoreference(georeference: Georeference, x: number, y: number): Georeference {
+  const t = georeference.transform;
+  if (!t) return georeference;
+  return {
+    ...georeference,
+    transform: [t[0] + x * t[1] + y * t[2], t[1], t[2], t[3] + x * t[4] + y * t[5], t[4], t[5]],
+  };
 }

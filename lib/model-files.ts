@@ -1,9 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { check, text } from './check.js';
-import { messageOf, systemCode, UnmixError } from './errors.js';
+import { boolean, check, checkOptions, text } from './internal/check.js';
+import { messageOf, systemCode, UnmixError } from './internal/errors.js';
+import type { Model } from './internal/model.js';
+import { type OptionsOf, option } from './internal/options.js';
+import { StagedFile } from './internal/staged-file.js';
 import { checkModel } from './model/check-model.js';
-import type { Model } from './model/model.js';
 
 export const MODEL_FILE = 'model.json';
 const MOST_BYTES = 256 * 2 ** 20;
@@ -45,4 +47,30 @@ export async function readModel(path: string): Promise<Model> {
     const reason = cause instanceof UnmixError ? cause.message : 'It is cut short, or is not JSON';
     throw new UnmixError('INVALID_MODEL', `${file} is not a model that can be used. ${reason}`, { cause });
   }
+}
+
+export const writeModelOptions = {
+  force: option(boolean, 'replace a file that is there', { default: false }),
+};
+
+export interface WriteModelOptions extends OptionsOf<typeof writeModelOptions> {}
+
+/** A field a line, and a spectrum a line. */
+export function modelText({ spectra, ...fields }: Model): string {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  const lines = given.map(([name, value]) => `  ${JSON.stringify(name)}: ${JSON.stringify(value)},\n`);
+  const rows = spectra.map((spectrum) => `    ${JSON.stringify(spectrum)}`);
+  return `{\n${lines.join('')}  "spectra": [\n${rows.join(',\n')}\n  ]\n}\n`;
+}
+
+/**
+ * Writes a model as JSON, to a file or into a folder that exists. It appears whole or not at all.
+ *
+ * @example
+ * await writeModel('monday.json', await fitModel(await readCube('monday.hdr'), { endmembers: 4 }));
+ */
+export async function writeModel(path: string, model: Model, options: WriteModelOptions = {}): Promise<void> {
+  const { force } = checkOptions(options, writeModelOptions);
+  checkModel(model);
+  await StagedFile.writeWhole(await modelFileAt(path), [Buffer.from(modelText(model))], force);
 }

@@ -1,7 +1,6 @@
-import type { Georeference } from './georeference.js';
-import type { BandFindings } from './model/findings/bands.js';
-import type { LibraryFindings } from './model/findings/library.js';
-import type { RefinementSummary } from './model/findings/refinement.js';
+import type { BandFindings } from '../model/findings/bands.js';
+import type { LibraryFindings } from '../model/findings/library.js';
+import type { RefinementSummary } from '../model/findings/refinement.js';
 import type { BandPositions } from './spectral-axis.js';
 
 export type FloatArray = Float32Array | Float64Array;
@@ -141,3 +140,18 @@ export interface Maps {
 }
 
 export type OptionalMap = 'uncertainty' | 'chosen';
+
+/** GDAL's order: x = t[0] + column·t[1] + row·t[2], y = t[3] + column·t[4] + row·t[5]. */
+export type GeoTransform = [number, number, number, number, number, number];
+
+/** Where a cube lies on the ground. Plain JSON; unmixing copies it to the result untouched. */
+export interface Georeference {
+  /** Column and row count from the top left corner of the first pixel. */
+  transform?: GeoTransform;
+  epsg?: number;
+  wkt?: string;
+  /** An ENVI header's own words, so that an ENVI output repeats them. `transform` has the last word. */
+  envi?: { mapInfo: string; projectionInfo?: string };
+  /** A GeoTIFF's keys by number, kept where no EPSG code stands for them. */
+  geoKeys?: Record<string, number | number[] | string>;
+}

@@ -2,9 +2,8 @@ import { types } from 'node:util';
 import { check, integer, object, positive, rule } from './check.js';
 import { wavelengthsOf } from './cube.js';
 import { UnmixError } from './errors.js';
-import { pairAxes, span } from './pair-axes.js';
 import { resample } from './resample.js';
-import { type BandPositions, currentAxis, spectralAxisOf } from './spectral-axis.js';
+import { type BandPositions, currentAxis, pairAxes, span, spectralAxisOf } from './spectral-axis.js';
 import type { Spectra, Warning } from './types.js';
 
 export function checkSpectra(name: string, spectra: Spectra): void {

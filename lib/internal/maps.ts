@@ -1,7 +1,7 @@
-import { allocate } from '../result.js';
-import type { Cube, CubeDescription, FloatArray, Maps, OptionalMap, Precision } from '../types.js';
+import { kindOf } from '../model/solvers/index.js';
+import { allocate } from './cube.js';
 import { type Model, materialsOf } from './model.js';
-import { kindOf } from './solvers/index.js';
+import type { Cube, CubeDescription, FloatArray, Maps, OptionalMap, Precision } from './types.js';
 
 /** What decides the size and type of a result's maps. */
 export interface MapShape {

@@ -1,10 +1,10 @@
-import { abortSignal, callback, integer, type Rules } from '../check.js';
-import type { NativeCube } from '../cube.js';
-import { abortError, throwIfAborted, UnmixError } from '../errors.js';
-import { runSoon } from '../event-loop.js';
-import { option } from '../options.js';
-import type { JobOptions } from '../types.js';
 import { addon, type Failure, type JobHandle } from './addon.js';
+import { abortSignal, callback, integer, type Rules } from './check.js';
+import type { NativeCube } from './cube.js';
+import { abortError, throwIfAborted, UnmixError } from './errors.js';
+import { runSoon } from './event-loop.js';
+import { option } from './options.js';
+import type { JobOptions } from './types.js';
 
 export const mostThreads = 1024;
 

@@ -1,7 +1,7 @@
 // Memory that no caller's code can reach cannot be transferred, so the pool may read it in place. It can also be
 // used again: faulting in a fresh window's pages costs more than reading its samples.
 import { constants } from 'node:buffer';
-import type { SampleArray } from '../types.js';
+import type { SampleArray } from './types.js';
 
 const MOST_SPARES = 8;
 

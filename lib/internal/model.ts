@@ -1,8 +1,8 @@
-import { positionsOf, type SpectralAxis } from '../spectral-axis.js';
-import type { CubeDescription, Precision, Spectra, Warning } from '../types.js';
-import type { Calibration } from './calibration.js';
-import { type Classes, numberClasses } from './classes.js';
-import type { Solver } from './solvers/index.js';
+import type { Calibration } from '../model/calibration.js';
+import { type Classes, numberClasses } from '../model/classes.js';
+import type { Solver } from '../model/solvers/index.js';
+import { positionsOf, type SpectralAxis } from './spectral-axis.js';
+import type { CubeDescription, Precision, Spectra, Warning } from './types.js';
 
 export const MODEL_VERSION = 1;
 

@@ -1,5 +1,5 @@
-import type { SampleArray } from '../types.js';
-import { type Plan, runSync } from './run.js';
+import { type Plan, runSync } from './job.js';
+import type { SampleArray } from './types.js';
 
 /** Samples with a stride for each of three axes. */
 export interface Strided {

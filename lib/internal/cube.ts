@@ -1,9 +1,19 @@
+import { constants } from 'node:buffer';
 import { types } from 'node:util';
 import { check, integer, invalid, object, oneOf, positive, type Rule, rule } from './check.js';
 import { UnmixError } from './errors.js';
-import { isOwn } from './native/own.js';
-import { spectralAxisOf } from './spectral-axis.js';
-import type { Cube, CubeDescription, FileCube, Interleave, SampleArray } from './types.js';
+import { isOwn } from './own.js';
+import { positionsOf, spectralAxisOf } from './spectral-axis.js';
+import type {
+  Cube,
+  CubeDescription,
+  FileCube,
+  FloatArray,
+  Interleave,
+  Precision,
+  SampleArray,
+  Spectra,
+} from './types.js';
 
 export const mostBands = 4096;
 
@@ -101,4 +111,31 @@ const sampleType = oneOf('int8', 'uint8', 'int16', 'uint16', 'int32', 'uint32', 
 export function checkFileCube(cube: FileCube): void {
   checkDescription(cube);
   check('cube.sampleType', cube.sampleType, sampleType, 'INVALID_CUBE');
+}
+
+/** Not zeroed, which can hold the event loop for 100 ms. Every value must be written before a user sees it. */
+export function allocate(precision: Precision, length: number): FloatArray {
+  const Values = precision === 'double' ? Float64Array : Float32Array;
+  const bytes = length * Values.BYTES_PER_ELEMENT;
+  try {
+    if (bytes > constants.MAX_LENGTH) return new Values(length);
+    return new Values(Buffer.allocUnsafeSlow(bytes).buffer, 0, length);
+  } catch (cause) {
+    throw new UnmixError('OUT_OF_MEMORY', `There is not enough memory for a result of ${length} values`, {
+      cause,
+    });
+  }
+}
+
+/** Spectra on the cube's bands and in its units. */
+export function shapeSpectra(cube: CubeDescription, data: FloatArray, names?: string[]): Spectra {
+  const { bands, reflectanceScale } = cube;
+  return {
+    data,
+    count: data.length / bands,
+    bands,
+    ...(names && { names: [...names] }),
+    ...positionsOf(cube),
+    ...(reflectanceScale && { reflectanceScale }),
+  };
 }
