@@ -6,8 +6,7 @@ import type { OpenFiles } from './bytes/source.js';
 import { inBothCases, withoutExtension } from './envi/locate.js';
 import { damaged, listed, quoted, wrongOption } from './faults.js';
 import { lettersIn, loadText, type TextFile } from './text/decode.js';
-import { DELIMITERS } from './text/delimiter.js';
-import { Grid, inTurns } from './text/grid.js';
+import { DELIMITERS, Grid, inTurns } from './text/grid.js';
 import { doubt } from './text/reading.js';
 
 /** The place of a heading, in whatever case it is written if none has the same. */

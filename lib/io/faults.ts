@@ -46,3 +46,8 @@ export function listed(items: string[], most = 20): string {
 export function withoutUndefined<Value extends object>(value: Value): Value {
   return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value;
 }
+
+export function notOnGrid(path: string): Warning {
+  const message = `${path} is placed by control points or a sensor model, which the maps do not keep. Warp it to a map grid first (gdalwarp) for maps that a GIS can place`;
+  return { code: 'POSITION_NOT_KEPT', message };
+}

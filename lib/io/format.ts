@@ -2,8 +2,7 @@ import type { Spectra } from '../internal/types.js';
 import { type ByteSource, type OpenFiles, readUpTo } from './bytes/source.js';
 import type { Raster } from './cube/raster.js';
 import { wrongOption } from './faults.js';
-import type { ReadOptions } from './options.js';
-import type { ReadSpectraOptions } from './spectra-options.js';
+import type { ReadOptions, ReadSpectraOptions } from './options.js';
 import { decodeText } from './text/decode.js';
 
 /** The start of a file, by which its format is told. */

@@ -10,9 +10,9 @@ import { unsupported } from './faults.js';
 import { type Format, type Head, readHead } from './format.js';
 import { vrt } from './gdal/vrt.js';
 import { asd } from './instruments/asd.js';
+import type { ReadSpectraOptions } from './options.js';
 import { explained, refusalOf, refusalOfArchive } from './refusals.js';
-import type { ReadSpectraOptions } from './spectra-options.js';
-import { text } from './text/format.js';
+import { text } from './text/read.js';
 import { tiff } from './tiff/format.js';
 
 /** The formats with a signature, in the order tried. Raw ENVI samples and plain text have none. */

@@ -1,9 +1,8 @@
 export type { Cube, FileCube, Georeference, Spectra, Window } from '../internal/types.js';
 export type { FileFormat } from './file-format.js';
-export type { ReadOptions } from './options.js';
+export type { ReadOptions, ReadSpectraOptions } from './options.js';
 export { describeFile, type FileDescription, openCube, readCube } from './read-cube.js';
 export { readSpectra } from './read-spectra.js';
-export type { ReadSpectraOptions } from './spectra-options.js';
 export type { OutputDescription } from './write/plan.js';
 export type { CubeWriter } from './write/writer.js';
 export { type CubeFormat, createCubeWriter, type WriteOptions, writeCube } from './write-cube.js';

@@ -1,4 +1,14 @@
-import { abortSignal, boolean, callback, check, finite, oneOf, type Rules, text } from '../internal/check.js';
+import {
+  abortSignal,
+  boolean,
+  callback,
+  check,
+  finite,
+  integer,
+  oneOf,
+  type Rules,
+  text,
+} from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { type OptionsOf, option } from '../internal/options.js';
 import type { Window } from '../internal/types.js';
@@ -52,3 +62,20 @@ export function checkWindow(given: Window | undefined, image: { width: number; h
       `does not fit in the image of ${image.width} × ${image.height}`,
   );
 }
+
+export const readSpectraOptions = {
+  variable: option(text, 'the array of a MAT, NPZ or HDF5 file, or the column of values in a long table', {
+    placeholder: 'name',
+  }),
+  layout: option(text, 'spectra,bands for a spectrum a row, or bands,spectra for a spectrum a column', {
+    placeholder: 'axes',
+  }),
+  classes: option(text, "the column that gives each spectrum's class, or else name or file", {
+    placeholder: 'column',
+  }),
+  expectedBands: option(integer(1), 'settles the variable and the layout where the file leaves them open'),
+};
+
+export interface ReadSpectraOptions extends OptionsOf<typeof readSpectraOptions>, Access {}
+
+export const readSpectraRules: Rules<ReadSpectraOptions> = { ...readSpectraOptions, ...accessRules };

@@ -3,8 +3,8 @@ import type { Spectra } from '../internal/types.js';
 import { OpenFiles } from './bytes/source.js';
 import { withClasses, withSpellingDoubts } from './classes.js';
 import { spectraAt } from './formats.js';
+import { type ReadSpectraOptions, readSpectraRules } from './options.js';
 import { filePath } from './rules.js';
-import { type ReadSpectraOptions, readSpectraRules } from './spectra-options.js';
 
 /**
  * Reads spectra from a table, an ENVI or USGS library, a field spectrometer's file (ASD, SVC, Spectral Evolution),

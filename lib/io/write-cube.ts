@@ -8,7 +8,7 @@ import { checkSize } from './cube/checks.js';
 import { rawExtensions } from './envi/locate.js';
 import { planEnvi } from './envi/write.js';
 import { planMat } from './mat/write.js';
-import { planNpy } from './npy/write.js';
+import { planNpy } from './npy/npy.js';
 import { filePath } from './rules.js';
 import { planGeoTiff } from './tiff/write.js';
 import { checkOutput, formatOf } from './write/checks.js';

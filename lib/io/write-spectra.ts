@@ -3,14 +3,15 @@ import { throwIfAborted } from '../internal/errors.js';
 import { orders } from '../internal/geometry.js';
 import { type OptionsOf, option, resolve } from '../internal/options.js';
 import { checkSpectra } from '../internal/spectra.js';
+import { shownAxis } from '../internal/spectral-axis.js';
 import { StagedFile } from '../internal/staged-file.js';
 import type { SampleType, Spectra } from '../internal/types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { listField, planEnvi, wavelengthFields } from './envi/write.js';
 import { planMat } from './mat/write.js';
-import { planNpy } from './npy/write.js';
+import { planNpy } from './npy/npy.js';
 import { filePath } from './rules.js';
-import { csvLines } from './text/write.js';
+import { OWN_HEADINGS, protectName } from './text/headings.js';
 import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
 import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
@@ -101,4 +102,29 @@ export async function writeSpectra(
   };
   const writer = await startWriting(planFor(path, format, spectra, image, checked.variable), image, checked);
   return writeWhole(writer, { ...image, data });
+}
+
+const CELLS_A_PIECE = 20_000;
+
+function nameCell(name: string): string {
+  const text = protectName(name);
+  return /[",;|\t\r\n]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** A band a row and a spectrum a column, with every digit that a value needs to read back the same. */
+export function* csvLines(spectra: Spectra): Generator<string> {
+  const { data, count, bands, names } = spectra;
+  const axis = shownAxis(spectra);
+  const corner =
+    axis?.quantity === 'wavelength' ? OWN_HEADINGS.wavelength : (axis?.label ?? OWN_HEADINGS.band);
+  const headings = Array.from({ length: count }, (_, i) => nameCell(names?.[i] ?? `Spectrum ${i + 1}`));
+  let piece = `${corner},${headings.join(',')}\n`;
+  const rowsAPiece = Math.ceil(CELLS_A_PIECE / count);
+  for (let band = 0; band < bands; band++) {
+    const values = headings.map((_, spectrum) => data[spectrum * bands + band]);
+    piece += `${axis?.values[band] ?? band + 1},${values.join(',')}\n`;
+    if ((band + 1) % rowsAPiece > 0 && band + 1 < bands) continue;
+    yield piece;
+    piece = '';
+  }
 }

@@ -4,17 +4,18 @@ import { amended, type Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';
 import { wrongOption } from '../faults.js';
 import { positionsIn } from '../wavelengths.js';
-import { numberIn, textIn } from './attributes.js';
 import {
   type Container,
   findVariable,
   leafName,
+  numberIn,
   rankOf,
   shown,
+  textIn,
   type Variable,
   variableNamed,
 } from './container.js';
-import { namedAxis } from './dimensions.js';
+import { namedAxis } from './layout.js';
 import { type Arrangement, rasterOf } from './raster.js';
 
 /** The common names of STAC, from short wavelengths to long. */

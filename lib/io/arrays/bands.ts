@@ -3,19 +3,21 @@ import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { readUnpacked } from '../conventions/cf-values.js';
 import type { Metadata } from '../cube/raster.js';
 import { meaningOf, namesLength, positionsIn } from '../wavelengths.js';
-import { type Attributes, numbersIn, textIn } from './attributes.js';
 import {
+  type Attributes,
   type Container,
   groupsOf,
   leafName,
   lengthOf,
+  numbersIn,
   readNumbers,
   readTexts,
+  textIn,
   textsNamed,
   type Variable,
   vectorsNamed,
 } from './container.js';
-import { coordinatesOf } from './dimensions.js';
+import { coordinatesOf } from './layout.js';
 
 const WAVELENGTHS =
   /^((cent(er|re|ral)_?)?wave_?lengths?(_?(nm|um|3d|cent(er|re)s?))?|wl|wvls?|wav|lambda|band_?cent(er|re)s)$/i;

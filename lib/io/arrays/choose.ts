@@ -1,6 +1,5 @@
 // Which of a file's arrays are the cube, where neither the caller nor a sensor's conventions say.
 import { ambiguous, listed, quoted, unsupported } from '../faults.js';
-import { textIn } from './attributes.js';
 import { bandFamilies } from './band-variables.js';
 import {
   type Container,
@@ -10,6 +9,7 @@ import {
   narrowed,
   rankOf,
   shown,
+  textIn,
   type Variable,
 } from './container.js';
 import { type Hints, isCube } from './layout.js';

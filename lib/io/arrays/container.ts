@@ -2,9 +2,9 @@ import type { SampleArray, SampleType } from '../../internal/types.js';
 import { type RawArray, readRaw } from '../bytes/raw.js';
 import { bytesOf, product, readAs } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
+import { parseNumber } from '../envi/header.js';
 import { listed, quoted, unsupported, wrongOption } from '../faults.js';
 import type { FileFormat } from '../file-format.js';
-import type { Attributes } from './attributes.js';
 
 /** A variable that describes the cube is read whole, so a longer one is not taken for such. */
 export const LONGEST_LIST = 2 ** 20;
@@ -162,4 +162,26 @@ export function variableNamed(container: Container, given: string): Variable {
 /** Applies each preference in turn, passing over any that would leave nothing. */
 export function narrowed<Item>(items: Item[], ...preferences: ((item: Item) => boolean)[]): Item[] {
   return preferences.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), items);
+}
+
+/** By lower-case name. A list of texts is joined with commas. */
+export type Attributes = Record<string, string | number[] | undefined>;
+
+/** The first of the named attributes that is there, even if it is written as text. */
+export function numbersIn(attributes: Attributes | undefined, ...names: string[]): number[] | undefined {
+  const value = names.map((name) => attributes?.[name]).find((found) => found !== undefined);
+  if (typeof value !== 'string') return value;
+  const numbers = value
+    .split(/[\s,{}[\]]+/)
+    .filter(Boolean)
+    .map(parseNumber);
+  return numbers.length > 0 ? numbers : undefined;
+}
+
+export function numberIn(attributes: Attributes | undefined, ...names: string[]): number | undefined {
+  return numbersIn(attributes, ...names)?.[0];
+}
+
+export function textIn(attributes: Attributes | undefined, ...names: string[]): string | undefined {
+  return names.map((name) => attributes?.[name]).find((value) => typeof value === 'string');
 }

@@ -1,7 +1,7 @@
 import type { Warning } from '../../internal/types.js';
-import { arraySensors } from '../conventions/arrays.js';
+import type { ArraySensor } from '../conventions/array-sensors.js';
+import { arraySensors } from '../conventions/array-sensors.js';
 import { swathWarning } from '../conventions/position.js';
-import type { ArraySensor } from '../conventions/sensor.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { listed, quoted, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';

@@ -2,7 +2,7 @@ import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import { type Format, type Head, startsWith } from '../format.js';
 import { openHdf5 } from '../hdf5/read.js';
 import { openMat5 } from '../mat/read.js';
-import { openNpy, openNpz } from '../npy/read.js';
+import { openNpy, openNpz } from '../npy/npy.js';
 import type { Container } from './container.js';
 import { cubeIn } from './cube.js';
 import { spectraIn } from './spectra.js';

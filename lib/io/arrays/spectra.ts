@@ -1,8 +1,8 @@
 import type { Spectra } from '../../internal/types.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
+import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra, orientationOf, parseOrientation } from '../spectra-matrix.js';
-import type { ReadSpectraOptions } from '../spectra-options.js';
 import { positionsIn } from '../wavelengths.js';
 import { BAND_POSITIONS, bandCountsIn, GOOD_BANDS, positionsFor } from './bands.js';
 import {

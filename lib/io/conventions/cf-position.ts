@@ -1,10 +1,17 @@
 // Where an array lies, by the CF conventions (sections 4 and 5.6) and the habits of GDAL and xarray.
 import { posix } from 'node:path';
 import type { GeoTransform } from '../../internal/types.js';
-import { type Attributes, numbersIn, textIn } from '../arrays/attributes.js';
-import { type Container, groupsOf, leafName, type Variable } from '../arrays/container.js';
-import { coordinatesOf, namedAxis } from '../arrays/dimensions.js';
+import {
+  type Attributes,
+  type Container,
+  groupsOf,
+  leafName,
+  numbersIn,
+  textIn,
+  type Variable,
+} from '../arrays/container.js';
 import type { Role } from '../arrays/layout.js';
+import { coordinatesOf, namedAxis } from '../arrays/layout.js';
 import { placeByGridMapping } from '../crs/cf.js';
 import { quoted } from '../faults.js';
 import { readUnpacked } from './cf-values.js';

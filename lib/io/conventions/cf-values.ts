@@ -1,7 +1,14 @@
 // What an array's attributes say of its values, by the CF conventions (sections 2.5.1 and 8.1) and ENVI's words.
 import type { SampleType } from '../../internal/types.js';
-import { numberIn, numbersIn, textIn } from '../arrays/attributes.js';
-import { type Container, readWhole, scalarNamed, type Variable } from '../arrays/container.js';
+import {
+  type Container,
+  numberIn,
+  numbersIn,
+  readWhole,
+  scalarNamed,
+  textIn,
+  type Variable,
+} from '../arrays/container.js';
 import { bytesOf, decode, kindOf } from '../bytes/samples.js';
 import type { Metadata } from '../cube/raster.js';
 

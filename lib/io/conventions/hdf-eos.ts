@@ -1,8 +1,7 @@
 // HDF-EOS5 describes its grids in a text of nested GROUP=… blocks (NASA's ESDS-RFC-008).
 
 import type { Extent } from '../../internal/geometry.js';
-import { numberIn } from '../arrays/attributes.js';
-import { type Container, leafName, readTexts, type Variable } from '../arrays/container.js';
+import { type Container, leafName, numberIn, readTexts, type Variable } from '../arrays/container.js';
 import { quoted } from '../faults.js';
 import { asEpsg, asTransform, noPosition, type Position } from './position.js';
 

@@ -1,6 +1,6 @@
 // Grid mappings of the CF conventions, appendix F.
 import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
-import { type Attributes, numberIn, numbersIn, textIn } from '../arrays/attributes.js';
+import { type Attributes, numberIn, numbersIn, textIn } from '../arrays/container.js';
 import { quoted } from '../faults.js';
 import { epsgOfNamed, namedInWkt } from './envi.js';
 import {

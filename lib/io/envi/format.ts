@@ -1,9 +1,14 @@
+import { type Box, type Extent, orders } from '../../internal/geometry.js';
+import { positionsOf, shownAxis } from '../../internal/spectral-axis.js';
+import type { Spectra } from '../../internal/types.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
+import type { Raster } from '../cube/raster.js';
+import { Selection } from '../cube/selection.js';
 import { unsupported } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';
+import { gatherSpectra } from '../spectra-matrix.js';
 import { tiff } from '../tiff/format.js';
 import { type Header, isEnviHeader, readHeader } from './header.js';
-import { readEnviSpectra } from './library.js';
 import { dataBeside, describesTiff } from './locate.js';
 import { isLibrary, openEnvi } from './read.js';
 
@@ -32,4 +37,44 @@ export function envi(describing?: Header): Format {
       return readEnviSpectra(files, header, describing && source);
     },
   };
+}
+
+/** A library is stored as an image of one band, with a spectrum a line. */
+function asColumnOfPixels(raster: Raster): Raster {
+  const turned = ({ height, width, bands }: Extent) => ({ height, width: bands, bands: width });
+  const read = async ({ start, size }: Box) => {
+    const view = await raster.read({ start: turned(start), size: turned(size) });
+    return { ...view, strides: turned(view.strides) };
+  };
+  return { ...raster, size: turned(raster.size), order: orders.bip, read };
+}
+
+/** A spectral library, or an image of one pixel, row or column, as cameras save their spectra. */
+export async function readEnviSpectra(files: OpenFiles, header: Header, data?: ByteSource): Promise<Spectra> {
+  const raster = await openEnvi(files, header, data);
+  const { width, height, bands } = raster.size;
+  const byLines = bands === 1 && (isLibrary(header) || shownAxis(raster.metadata)?.values.length === width);
+  if (!byLines && width > 1 && height > 1) {
+    throw unsupported(header.path, `is an image of ${width} × ${height} pixels, not a list of spectra`);
+  }
+  const cube = await new Selection(byLines ? asColumnOfPixels(raster) : raster, {}).read();
+  const count = cube.width * cube.height;
+  const isBandMajor = cube.interleave === 'bsq' || (cube.interleave === 'bil' && cube.height === 1);
+  const [spectrumStride, bandStride] = isBandMajor ? [1, count] : [cube.bands, 1];
+  const names = header.list('spectra names');
+  const bad = new Set(cube.badBands);
+  const { reflectanceScale, warnings } = cube;
+  const described = {
+    count,
+    bands: cube.bands,
+    names: names?.length === count ? names : undefined,
+    ...positionsOf(cube),
+    reflectanceScale,
+    warnings,
+  };
+  const sample = (spectrum: number, band: number) => {
+    const value = cube.data[spectrum * spectrumStride + band * bandStride];
+    return value === cube.noData || bad.has(band) ? Number.NaN : value;
+  };
+  return gatherSpectra(header.path, described, sample, cube.data);
 }

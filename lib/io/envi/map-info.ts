@@ -1,9 +1,8 @@
 import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
 import { epsgOfNamed, fieldsOf, inUnitsOf, namedInMapInfo, namedInWkt, unitsOf } from '../crs/envi.js';
-import { notOnGrid } from '../crs/warnings.js';
 import { child, codeOf, horizontalOf, nameOf } from '../crs/wkt.js';
 import { unitSizeOf } from '../crs/wkt1.js';
-import { unsupported, withoutUndefined } from '../faults.js';
+import { notOnGrid, unsupported, withoutUndefined } from '../faults.js';
 import { type Header, parseNumber } from './header.js';
 
 const DEGREE = Math.PI / 180;

@@ -2,7 +2,7 @@ import type { CubeDescription } from '../../internal/types.js';
 import type { Metadata } from '../cube/raster.js';
 import { normalKey } from '../envi/header.js';
 import { storedAxis } from '../wavelengths.js';
-import { type Items, metadataFromItems } from './items.js';
+import { type Items, metadataFromItems } from './elements.js';
 
 // GDAL keeps what TIFF has no tag for in one tag of XML: <Item name="…" sample="band">value</Item>.
 

@@ -1,3 +1,7 @@
+import type { ByteSource } from '../bytes/source.js';
+import { damaged } from '../faults.js';
+import { readFields } from './structure.js';
+
 /** A chunk's place in the grid of chunks, along each axis. */
 export type Cell = number[];
 
@@ -36,4 +40,47 @@ export function firstFrom(cell: Cell, { first, last }: CellRange): Cell | undefi
 export function* cellsIn(range: CellRange): Generator<Cell> {
   let cell: Cell | undefined = range.first;
   for (; cell; cell = firstFrom(cell.with(-1, cell[cell.length - 1] + 1), range)) yield cell;
+}
+
+const HEADER_BYTES = 24;
+
+/** Above the leaves, an entry's address is that of a node, and its cell is the first under that node. */
+async function readNode(
+  file: ByteSource,
+  address: number,
+  chunkShape: number[],
+): Promise<{ level: number; entries: Chunk[] }> {
+  const header = (await readFields(file, address, HEADER_BYTES, 'TREE')).skip(1);
+  const [level, count] = [header.number(1), header.number(2)];
+  const fields = await readFields(file, address + HEADER_BYTES, count * (24 + 8 * chunkShape.length));
+  const entries = Array.from({ length: count }, () => ({
+    bytes: fields.number(4),
+    skippedFilters: fields.number(4),
+    cell: chunkShape.map((length) => fields.number(8) / length),
+    address: fields.skip(8).number(8),
+  }));
+  const inOrder = ({ cell }: Chunk, i: number) => i === 0 || compareCells(entries[i - 1].cell, cell) < 0;
+  if (entries.every(inOrder) && entries.every(({ cell }) => cell.every(Number.isInteger)))
+    return { level, entries };
+  throw damaged(file.path, `its index of chunks is out of order at byte ${address}`);
+}
+
+/** The version 1 B-tree, which h5py, NetCDF and MATLAB write unless told otherwise. */
+export function chunkTree(file: ByteSource, root: number, chunkShape: number[]): ChunkIndex {
+  return async (range) => {
+    const chunks: Chunk[] = [];
+    const nodes = new Set([root]);
+    // Nodes join the set while it is being walked, a level after another.
+    for (const address of nodes) {
+      const { level, entries } = await readNode(file, address, chunkShape);
+      for (const [i, entry] of entries.entries()) {
+        const [wanted, next] = [firstFrom(entry.cell, range), entries[i + 1]?.cell];
+        if (level === 0 && wanted === entry.cell) chunks.push(entry);
+        if (level === 0 || !wanted || (next && compareCells(wanted, next) >= 0)) continue;
+        if (nodes.has(entry.address)) throw damaged(file.path, 'its index of chunks runs in a circle');
+        nodes.add(entry.address);
+      }
+    }
+    return chunks;
+  };
 }

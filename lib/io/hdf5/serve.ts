@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type * as H5 from 'h5wasm/node' with { 'resolution-mode': 'import' };
-import type { Attributes } from '../arrays/attributes.js';
+import type { Attributes } from '../arrays/container.js';
 
 export interface Entry {
   path: string;

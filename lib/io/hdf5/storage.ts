@@ -4,9 +4,8 @@ import { product } from '../bytes/samples.js';
 import type { ByteSource } from '../bytes/source.js';
 import { extensibleArray, fixedArray } from './chunk-arrays.js';
 import type { ChunkIndex } from './chunk-index.js';
-import { chunkTree } from './chunk-tree.js';
-import { Message, readMessages } from './object-header.js';
-import { addressSpace, type Fields } from './structure.js';
+import { chunkTree } from './chunk-index.js';
+import { addressSpace, type Fields, Message, readMessages } from './structure.js';
 
 /** Where a dataset's samples lie. With neither `offset` nor `index`, only the library can find them. */
 export interface Storage {

@@ -4,7 +4,7 @@ import { type ByteSource, readBytes } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';
 import { doubt } from '../text/reading.js';
-import { singleSpectrum } from './single.js';
+import { singleSpectrum } from './text.js';
 
 const HEADER_BYTES = 484;
 const At = { measure: 186, firstWavelength: 191, step: 195, sampleFormat: 199, channels: 204, alarms: 422 };

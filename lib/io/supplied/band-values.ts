@@ -9,7 +9,7 @@ import { openFormat, spectraAt } from '../formats.js';
 import { MiB } from '../limits.js';
 import { rasterAt } from '../open.js';
 import { decodeText } from '../text/decode.js';
-import { text } from '../text/format.js';
+import { text } from '../text/read.js';
 import { isIndex, positionsIn } from '../wavelengths.js';
 
 /** A longer file is a table of spectra, which has its own reader. */

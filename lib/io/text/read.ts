@@ -2,18 +2,21 @@
 import type { Spectra } from '../../internal/types.js';
 import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
 import { damaged, quoted, unsupported, wrongOption } from '../faults.js';
+import { type Format, refuseOptions } from '../format.js';
+import { readSed, readSig, readUsgs, sedStart, sigStart, usgsStart } from '../instruments/text.js';
+import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra, type Orientation, orientationOf, parseOrientation } from '../spectra-matrix.js';
-import type { ReadSpectraOptions } from '../spectra-options.js';
 import { isIndex } from '../wavelengths.js';
 import { looksLikeAxis, looksLikeWavelengths, mayBeWavelengths, positionsAlong } from './axis.js';
 import { bandIn, mostAreBands, someAreBands } from './band-headings.js';
 import { byColumns } from './by-columns.js';
 import { byRows } from './by-rows.js';
 import { labelled } from './captions.js';
-import type { TextFile } from './decode.js';
+import { lettersIn, loadText, type TextFile } from './decode.js';
 import { inTurns } from './grid.js';
 import { ATTRIBUTE, IDENTITY, isAxisHeading, restoreName } from './headings.js';
 import { asLongTable, withImpliedHeadings } from './long.js';
+import { openTextMap } from './map.js';
 import { doubt, type Reading } from './reading.js';
 import { headed, parseTable, peakOf, type Table, valuesDown } from './table.js';
 
@@ -158,3 +161,31 @@ export async function readTableSpectra(file: TextFile, options: ReadSpectraOptio
   };
   return gatherSpectra(path, described, sample);
 }
+
+/** Text with a header of its own. `start` finds where the table begins, and so recognises the file. */
+const dialects = [
+  { start: sigStart, read: readSig },
+  { start: sedStart, read: readSed },
+  { start: usgsStart, read: readUsgs },
+];
+const LONGEST_HEADER = 2 ** 16;
+
+export const text: Format = {
+  what: 'a text file',
+  recognises: (head) => head.text !== undefined,
+  async cube(_, source, options) {
+    refuseOptions(source.path, options, 'pixelOrder');
+    return openTextMap(await loadText(source), options);
+  },
+  async spectra(files, source, options) {
+    const file = await loadText(source);
+    const head = lettersIn(file, LONGEST_HEADER);
+    for (const dialect of dialects) {
+      const start = dialect.start(head);
+      if (start === undefined) continue;
+      refuseOptions(source.path, options, 'variable');
+      return dialect.read(file, start, files);
+    }
+    return readTableSpectra(file, options);
+  },
+};

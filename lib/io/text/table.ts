@@ -2,8 +2,7 @@ import { ambiguous, damaged, quoted } from '../faults.js';
 import { type Block, findBlock } from './block.js';
 import { headingsOf } from './captions.js';
 import type { TextFile } from './decode.js';
-import { delimiterOf } from './delimiter.js';
-import { Grid, inTurns } from './grid.js';
+import { delimiterOf, Grid, inTurns } from './grid.js';
 import { Kind } from './numbers.js';
 
 export interface Column {

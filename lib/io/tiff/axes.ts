@@ -4,7 +4,7 @@ import type { Interleave, Warning } from '../../internal/types.js';
 import { layoutWords } from '../arrays/layout.js';
 import type { Header } from '../envi/header.js';
 import { orderOf } from './page.js';
-import type { Choice } from './stacks/choice.js';
+import type { Choice } from './stack-choice.js';
 
 export function sizeIn(shape: number[], order: Order): Extent {
   return extent((axis) => shape[order.indexOf(axis)]);

@@ -3,10 +3,9 @@ import { WKT_PREFIX } from '../crs/convert.js';
 import { isNamedCode } from '../crs/envi.js';
 import { systemOfCode } from '../crs/epsg.js';
 import { type GeoKeys, Key, statedCode, systemOfKeys, USER_DEFINED } from '../crs/geotiff.js';
-import { notOnGrid } from '../crs/warnings.js';
 import { epsgOfWkt } from '../crs/wkt.js';
 import { agree, datumOf } from '../crs/wkt1.js';
-import { withoutUndefined } from '../faults.js';
+import { notOnGrid, withoutUndefined } from '../faults.js';
 import { Tag, type Tags } from './tags.js';
 
 const PIXEL_IS_AREA = 1;

@@ -10,7 +10,7 @@ import { type Page, readPages } from './directories.js';
 import { orderOf, sizeOf } from './page.js';
 import { rasterOf } from './raster.js';
 import { samplesOf } from './samples.js';
-import type { Choice } from './stacks/choice.js';
+import type { Choice } from './stack-choice.js';
 import type { Tags } from './tags.js';
 
 const ExtraSample = { premultipliedAlpha: 1, alpha: 2 };

@@ -15,7 +15,7 @@ import { alphaOf, withMask } from './masks.js';
 import { orderOf } from './page.js';
 import { rasterOf } from './raster.js';
 import { samplesOf } from './samples.js';
-import { choosePages } from './stacks/choice.js';
+import { choosePages } from './stack-choice.js';
 import type { Tags } from './tags.js';
 
 async function readWorldFile(source: ByteSource): Promise<GeoTransform> {

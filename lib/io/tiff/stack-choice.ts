@@ -1,18 +1,16 @@
 // Which of a file's pages make the cube.
 
-import { inOrder } from '../../../internal/geometry.js';
-import type { Warning } from '../../../internal/types.js';
-import { product } from '../../bytes/samples.js';
-import type { ByteSource } from '../../bytes/source.js';
-import { ambiguous, ignored, quoted, wrongOption } from '../../faults.js';
-import { checkLimit } from '../../limits.js';
-import type { Page } from '../directories.js';
-import { blocksOf, orderOf, sizeOf } from '../page.js';
-import { rawSpanOf } from '../samples.js';
-import { imageJStack } from './imagej.js';
-import { omeStack } from './ome.js';
-import type { Dimension, Stack } from './stack.js';
-import { tifffileStack } from './tifffile.js';
+import { inOrder } from '../../internal/geometry.js';
+import type { Warning } from '../../internal/types.js';
+import { product } from '../bytes/samples.js';
+import type { ByteSource } from '../bytes/source.js';
+import { ambiguous, ignored, quoted, wrongOption } from '../faults.js';
+import { checkLimit } from '../limits.js';
+import type { Page } from './directories.js';
+import { blocksOf, orderOf, sizeOf } from './page.js';
+import { rawSpanOf } from './samples.js';
+import type { Dimension, Stack } from './stacks.js';
+import { imageJStack, omeStack, tifffileStack } from './stacks.js';
 
 export interface Choice {
   pages: Page[];

@@ -1,8 +1,10 @@
+import { inOrder, orders } from '../../internal/geometry.js';
 import { type Container, emptyContainer, rawVariable } from '../arrays/container.js';
-import { type NumberKind, product, storedType } from '../bytes/samples.js';
+import { bytesOf, kindOf, type NumberKind, product, storedType } from '../bytes/samples.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
 import { checkLimit } from '../limits.js';
+import type { OutputDescription, Plan } from '../write/plan.js';
 import { zipMembers } from './zip.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -88,4 +90,17 @@ export async function openNpz(source: ByteSource): Promise<Container> {
     throw unsupported(source.path, 'is a ZIP archive without NumPy arrays. Unpack it first');
   for (const { name, open } of arrays) await addArray(container, name.slice(0, -4), await open());
   return container;
+}
+
+export function planNpy(
+  path: string,
+  description: OutputDescription,
+  shape = inOrder(description, orders.bip),
+): Plan {
+  const { sampleType } = description;
+  const descr = `${bytesOf(sampleType) === 1 ? '|' : '<'}${kindOf(sampleType)[0]}${bytesOf(sampleType)}`;
+  const text = `${NPY_MAGIC}\x01\0??{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape.join(', ')}), }`;
+  const before = Buffer.from(`${text.padEnd(Math.ceil((text.length + 1) / 64) * 64 - 1)}\n`, 'latin1');
+  before.writeUInt16LE(before.length - 10, 8);
+  return { dataPath: path, order: orders.bip, before };
 }
