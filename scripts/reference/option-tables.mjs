@@ -31,7 +31,7 @@ const tables = {
   unmix: ['methods/blind#blindOptions', 'methods/blind#optionsByBlindMethod', job],
   writeModel: ['model-files#writeModelOptions'],
   readCube: ['io/options#readOptions'],
-  readSpectra: ['io/spectra-options#readSpectraOptions'],
+  readSpectra: ['io/options#readSpectraOptions'],
   writeCube: ['io/write-cube#writeOptions'],
   writeSpectra: ['io/write-spectra#writeSpectraOptions'],
   openQueue: ['queue/options#queueOptions'],
