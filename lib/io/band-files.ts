@@ -1,6 +1,7 @@
 // A band a file, or a few: named one by one, by a pattern, or in a text file.
 import { basename, dirname, join } from 'node:path';
 import { UnmixError } from '../internal/errors.js';
+import { pathNamedIn } from './access.js';
 import { type OpenFiles, readBytes } from './bytes/source.js';
 import { lieApart, sizeInWords } from './cube/checks.js';
 import { amended, type Raster } from './cube/raster.js';
@@ -9,7 +10,6 @@ import { withoutExtension } from './envi/locate.js';
 import { hasCode, unsupported } from './faults.js';
 import type { Format, Head, OpenNamed } from './format.js';
 import { checkLimit } from './limits.js';
-import { pathNamedIn } from './named-path.js';
 import type { ReadOptions } from './options.js';
 import { decodeText } from './text/decode.js';
 

@@ -1,6 +1,5 @@
 export type { Cube, FileCube, Georeference, Spectra, Window } from '../internal/types.js';
-export type { FileFormat } from './file-format.js';
-export type { ReadOptions, ReadSpectraOptions } from './options.js';
+export type { FileFormat, ReadOptions, ReadSpectraOptions } from './options.js';
 export { describeFile, type FileDescription, openCube, readCube } from './read-cube.js';
 export { readSpectra } from './read-spectra.js';
 export type { OutputDescription } from './write/plan.js';

@@ -79,3 +79,6 @@ export const readSpectraOptions = {
 export interface ReadSpectraOptions extends OptionsOf<typeof readSpectraOptions>, Access {}
 
 export const readSpectraRules: Rules<ReadSpectraOptions> = { ...readSpectraOptions, ...accessRules };
+
+/** MAT files of every version are `'mat'`, and NetCDF-4 files are `'hdf5'`. */
+export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5' | 'vrt' | 'text';

@@ -2,7 +2,7 @@ import { check, checkOptions } from '../internal/check.js';
 import type { Spectra } from '../internal/types.js';
 import { OpenFiles } from './bytes/source.js';
 import { withClasses, withSpellingDoubts } from './classes.js';
-import { spectraAt } from './formats.js';
+import { spectraAt } from './open.js';
 import { type ReadSpectraOptions, readSpectraRules } from './options.js';
 import { filePath } from './rules.js';
 

@@ -1,10 +1,10 @@
 // What is known but not read: what it is, and what to do about it.
 import { join } from 'node:path';
 import { UnmixError } from '../internal/errors.js';
+import { isRemote } from './access.js';
 import { existingFiles } from './bytes/source.js';
 import { unsupported } from './faults.js';
 import type { Head } from './format.js';
-import { isRemote } from './named-path.js';
 
 const CONVERT = 'which is not supported. Convert it with gdal_translate -of ENVI';
 const NETCDF3 = 'is a NetCDF-3 file, which is not supported. Convert it to NetCDF-4 with nccopy -k nc4';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { axes, copySamples, denseView, movedTo, volume } from '../../lib/internal/geometry';
-import { copyOwnSamples } from '../../lib/io/cube/pool-copy';
+import { copyOwnSamples } from '../../lib/io/cube/gather';
 
 const whole = { height: 70, width: 101, bands: 45 };
 const part = { height: 67, width: 99, bands: 41 };

@@ -1,10 +1,10 @@
 import type { SampleArray, SampleType } from '../../internal/types.js';
-import { type RawArray, readRaw } from '../bytes/raw.js';
+import { type RawArray, readRaw } from '../bytes/blocks.js';
 import { bytesOf, product, readAs } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
 import { parseNumber } from '../envi/header.js';
 import { listed, quoted, unsupported, wrongOption } from '../faults.js';
-import type { FileFormat } from '../file-format.js';
+import type { FileFormat } from '../options.js';
 
 /** A variable that describes the cube is read whole, so a longer one is not taken for such. */
 export const LONGEST_LIST = 2 ** 20;

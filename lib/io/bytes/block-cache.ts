@@ -1,16 +1,8 @@
 import { own, recycle } from '../../internal/own.js';
 import { MiB } from '../limits.js';
-import type { BlockArray } from './block-array.js';
+import type { BlockArray } from './grid.js';
+import { allocatePatch, type Cell, common, endOf, type Patch, type Region, samplesInCommon } from './grid.js';
 import type { Batch } from './native.js';
-import {
-  allocatePatch,
-  type Cell,
-  common,
-  endOf,
-  type Patch,
-  type Region,
-  samplesInCommon,
-} from './region.js';
 import { bytesOf, product } from './samples.js';
 
 const LEAST_CAPACITY = 64 * MiB;

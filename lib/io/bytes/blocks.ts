@@ -1,13 +1,22 @@
 import { inSlices } from '../../internal/event-loop.js';
 import type { SampleArray } from '../../internal/types.js';
-import { checkLimit } from '../limits.js';
-import { type BlockArray, isPlain, type Locate, type StoredBlock } from './block-array.js';
+import { checkLimit, MiB } from '../limits.js';
 import { BlockCache } from './block-cache.js';
+import {
+  allocatePatch,
+  type BlockArray,
+  cellsIn,
+  common,
+  isPlain,
+  type Locate,
+  type Patch,
+  type Region,
+  type StoredBlock,
+} from './grid.js';
 import { Batch, hasAddon } from './native.js';
-import { allocatePatch, cellsIn, common, type Patch, type Region } from './region.js';
 import { readRuns, runsOf } from './runs.js';
-import { bytesOf, decode, encodeSample, product } from './samples.js';
-import { requireBytes } from './source.js';
+import { bytesOf, decode, type Encoding, encodeSample, product } from './samples.js';
+import { type ByteSource, requireBytes } from './source.js';
 
 /** A smaller block is decoded again in less time than it takes to keep track of it. */
 const LEAST_CACHED_BYTES = 16 * 1024;
@@ -104,4 +113,44 @@ export class BlockReader {
       });
     }
   }
+}
+
+/** An array stored without gaps, its last axis varying fastest. */
+export interface RawArray extends Encoding {
+  source: ByteSource;
+  offset: number;
+  shape: number[];
+}
+
+/** An array this small, such as a list of wavelengths, is not worth loading the addon for. */
+const SMALL_BYTES = MiB / 16;
+/** What a thread reads at a time. */
+const SLAB_BYTES = MiB;
+
+/** Cuts the array along one axis into slabs, each an unbroken stretch of the file. */
+function inSlabs({ source, offset, shape, type, bigEndian }: RawArray): BlockArray {
+  const strideOf = (axis: number) => product(shape.slice(axis + 1)) * bytesOf(type);
+  const cut = shape.findIndex((_, axis) => strideOf(axis) <= SLAB_BYTES);
+  const [side, stride] = [shape[cut], strideOf(cut)];
+  const thickness = Math.min(side, Math.floor(SLAB_BYTES / stride));
+  const slabs = Math.ceil(side / thickness);
+  const block = shape.map((length, axis) => (axis < cut ? 1 : axis === cut ? thickness : length));
+  const locate = (index: number) => {
+    const first = (index % slabs) * thickness;
+    return {
+      offset: offset + (Math.floor(index / slabs) * side + first) * stride,
+      length: Math.min(thickness, side - first) * stride,
+    };
+  };
+  return { source, type, bigEndian, shape, block, compression: 'none', locate };
+}
+
+/** Reads `count` items from `start` along each axis. Long runs go straight from the file into the result. */
+export async function readRaw(array: RawArray, start: number[], count: number[]): Promise<SampleArray> {
+  const { source, offset, shape, type } = array;
+  if (source.file && product(shape) * bytesOf(type) > SMALL_BYTES && hasAddon())
+    return new BlockReader(inSlabs(array)).read(start, count);
+  const patch = allocatePatch(source.path, type, { start, size: count });
+  await readRuns(source, offset, shape, bytesOf(type), patch);
+  return decode(source.path, patch.bytes.buffer as ArrayBuffer, array);
 }

@@ -2,8 +2,8 @@ import { addon } from '../../internal/addon.js';
 import { UnmixError } from '../../internal/errors.js';
 import { run } from '../../internal/job.js';
 import { damaged, unsupported } from '../faults.js';
-import { type BlockArray, isPlain, type StoredBlock } from './block-array.js';
-import type { Patch } from './region.js';
+import type { Patch } from './grid.js';
+import { type BlockArray, isPlain, type StoredBlock } from './grid.js';
 import { bytesOf, encodeSample, kindOf, product } from './samples.js';
 
 let loads: boolean | undefined;

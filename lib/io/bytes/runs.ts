@@ -1,6 +1,6 @@
 import { inPairs } from '../../internal/event-loop.js';
 import { MiB } from '../limits.js';
-import type { Patch } from './region.js';
+import type { Patch } from './grid.js';
 import { product } from './samples.js';
 import type { ByteSource } from './source.js';
 

@@ -1,16 +1,23 @@
 // Reads chosen bands of one or more rasters into one dense array.
 
+import { leastPoolCopy, planCopy } from '../../internal/copy.js';
 import { inPairs } from '../../internal/event-loop.js';
 import {
+  axes,
   type Box,
+  copySamples,
   denseView,
+  type Extent,
+  inOrder,
   movedTo,
   type Order,
   overlap,
   piecesOf,
   type View,
+  volume,
 } from '../../internal/geometry.js';
-import { copyOwnSamples } from './pool-copy.js';
+import { run } from '../../internal/job.js';
+import { hasAddon } from '../bytes/native.js';
 import { type Raster, unfilledView } from './raster.js';
 
 export interface BandSource {
@@ -100,4 +107,11 @@ export async function gather(sources: BandSource[], box: Box, order: Order): Pro
 
 export function bandsOf(raster: Raster, bands?: number[]): BandSource[] {
   return (bands ?? [...Array(raster.size.bands).keys()]).map((band) => ({ raster, band }));
+}
+
+/** `copySamples` between arrays that only a reader can reach, which lets the pool do it. */
+export function copyOwnSamples(from: View, to: View, size: Extent): Promise<void> {
+  if (volume(size) < leastPoolCopy || !hasAddon()) return copySamples(from, to, size);
+  const strided = (view: View) => ({ ...view, strides: inOrder(view.strides, axes) });
+  return run(planCopy(strided(from), strided(to), inOrder(size, axes)), {});
 }

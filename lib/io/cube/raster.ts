@@ -8,9 +8,9 @@ import {
   volume,
 } from '../../internal/geometry.js';
 import type { CubeDescription, SampleType, Warning, Window } from '../../internal/types.js';
-import { type RawArray, readRaw } from '../bytes/raw.js';
+import { type RawArray, readRaw } from '../bytes/blocks.js';
 import { allocateFor, decode } from '../bytes/samples.js';
-import type { FileFormat } from '../file-format.js';
+import type { FileFormat } from '../options.js';
 
 /** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
 export interface Metadata

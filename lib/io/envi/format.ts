@@ -7,7 +7,7 @@ import { Selection } from '../cube/selection.js';
 import { unsupported } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';
 import { gatherSpectra } from '../spectra-matrix.js';
-import { tiff } from '../tiff/format.js';
+import { tiff } from '../tiff/read.js';
 import { type Header, isEnviHeader, readHeader } from './header.js';
 import { dataBeside, describesTiff } from './locate.js';
 import { isLibrary, openEnvi } from './read.js';

@@ -1,9 +1,9 @@
 // What a VRT says of each band's samples, as plain data.
 import { inSlices } from '../../internal/event-loop.js';
 import type { SampleType, Window } from '../../internal/types.js';
+import { pathNamedIn } from '../access.js';
 import { readAs, type StoredType } from '../bytes/samples.js';
 import { damaged, quoted, unsupported } from '../faults.js';
-import { pathNamedIn } from '../named-path.js';
 import type { XmlElement } from '../xml.js';
 import { numberIn } from './elements.js';
 import type { Layer } from './paint.js';

@@ -2,8 +2,8 @@
 import type { Filter as FilterEntry } from 'h5wasm/node' with { 'resolution-mode': 'import' };
 import { inSlices } from '../../internal/event-loop.js';
 import type { Variable } from '../arrays/container.js';
-import type { BlockArray, Packing, StoredBlock } from '../bytes/block-array.js';
 import { BlockReader } from '../bytes/blocks.js';
+import type { BlockArray, Packing, StoredBlock } from '../bytes/grid.js';
 import { hasAddon } from '../bytes/native.js';
 import { bytesOf } from '../bytes/samples.js';
 import { damaged } from '../faults.js';

@@ -1,6 +1,6 @@
 // Two ways to a dataset's samples: straight from the file where its storage is of a known kind, else through the library.
 import type { Variable } from '../arrays/container.js';
-import { readRaw } from '../bytes/raw.js';
+import { readRaw } from '../bytes/blocks.js';
 import { bytesOf, decode, product, type StoredType } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
 import { quoted, unsupported } from '../faults.js';

@@ -20,9 +20,8 @@ import { calibrated } from '../cube/calibration.js';
 import { checkSize, lieApart, sizeInWords } from '../cube/checks.js';
 import type { Raster } from '../cube/raster.js';
 import { hasCode, wrongOption } from '../faults.js';
-import { spectraAt } from '../formats.js';
 import { allocateBytes } from '../limits.js';
-import { rasterAt } from '../open.js';
+import { rasterAt, spectraAt } from '../open.js';
 import type { ReadOptions } from '../options.js';
 
 export interface Level {

@@ -6,7 +6,7 @@ import { type GeoKeys, Key, statedCode, systemOfKeys, USER_DEFINED } from '../cr
 import { epsgOfWkt } from '../crs/wkt.js';
 import { agree, datumOf } from '../crs/wkt1.js';
 import { notOnGrid, withoutUndefined } from '../faults.js';
-import { Tag, type Tags } from './tags.js';
+import { Tag, type Tags } from './directories.js';
 
 const PIXEL_IS_AREA = 1;
 const PIXEL_IS_POINT = 2;

@@ -6,12 +6,11 @@ import { jointMask, maskInBand } from '../cube/mask.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { inBothCases } from '../envi/locate.js';
 import { ignored } from '../faults.js';
+import type { Tags } from './directories.js';
 import { type Page, readPages } from './directories.js';
 import { orderOf, sizeOf } from './page.js';
-import { rasterOf } from './raster.js';
-import { samplesOf } from './samples.js';
+import { rasterOf, samplesOf } from './samples.js';
 import type { Choice } from './stack-choice.js';
-import type { Tags } from './tags.js';
 
 const ExtraSample = { premultipliedAlpha: 1, alpha: 2 };
 

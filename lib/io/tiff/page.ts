@@ -1,11 +1,47 @@
 import { type Extent, extent, inOrder, type Order, orders, volume } from '../../internal/geometry.js';
-import type { BlockArray } from '../bytes/block-array.js';
-import { type NumberKind, readAs, type StoredType, storedType } from '../bytes/samples.js';
+import { type BlockArray, isPlain, type Packing } from '../bytes/grid.js';
+import { bytesOf, type NumberKind, product, readAs, type StoredType, storedType } from '../bytes/samples.js';
 import { type ByteSource, requireBytes } from '../bytes/source.js';
 import { checkSize } from '../cube/checks.js';
 import { damaged, unsupported } from '../faults.js';
-import { CONVERT_TIFF, packingOf } from './codecs.js';
-import type { Tags } from './tags.js';
+import type { Tags } from './directories.js';
+
+export const UNCOMPRESSED = 1;
+const LERC = 34887;
+
+const compressions: Record<number, Packing['compression'] | undefined> = {
+  [UNCOMPRESSED]: 'none',
+  5: 'lzw',
+  8: 'deflate',
+  32773: 'packbits',
+  32946: 'deflate',
+  50000: 'zstd',
+};
+const aroundLerc = ['none', 'deflate', 'zstd'] as const;
+const otherNames: Record<number, string> = {
+  6: 'JPEG',
+  7: 'JPEG',
+  34925: 'LZMA',
+  50001: 'WebP',
+  50002: 'JPEG XL',
+};
+
+const CONVERT_TIFF = 'Convert it with gdal_translate -co COMPRESS=DEFLATE';
+
+function packingOf(path: string, tags: Tags): Packing {
+  const refusal = (what: string) => unsupported(path, `${what}, which is not supported. ${CONVERT_TIFF}`);
+  const code = tags.number('compression') ?? UNCOMPRESSED;
+  const lerc = code === LERC;
+  const compression = lerc ? aroundLerc[tags.list('lercParameters')?.[1] ?? 0] : compressions[code];
+  if (!compression) throw refusal(`is compressed with ${otherNames[code] ?? `method ${code}`}`);
+  if (tags.number('fillOrder') === 2) throw refusal('stores the lowest bit of each byte first');
+  const bits = tags.number('bitsPerSample') ?? 1;
+  if (bits % 8 !== 0 && lerc) throw refusal(`holds samples of ${bits} bits in LERC`);
+  if (bits % 8 !== 0) return { compression, packedBits: bits };
+  const predictor = code === UNCOMPRESSED ? 1 : (tags.number('predictor') ?? 1);
+  if (predictor > 3) throw refusal(`uses predictor ${predictor}`);
+  return { compression, lerc, predictor: predictor === 2 || predictor === 3 ? predictor : undefined };
+}
 
 export const sampleFormats: Record<number, NumberKind> = { 1: 'uint', 2: 'int', 3: 'float', 4: 'uint' };
 
@@ -83,4 +119,21 @@ export function blocksOf(source: ByteSource, tags: Tags): PageBlocks {
     offsets: offsets.subarray(0, count),
     lengths: lengths.subarray(0, count),
   };
+}
+
+/** Where the page's samples lie as one raw array, if its strips follow each other uncompressed. */
+export function rawSpanOf({
+  grid,
+  tiled,
+  offsets,
+}: PageBlocks): { offset: number; length: number } | undefined {
+  if (tiled || !isPlain(grid)) return undefined;
+  const rowAxis = grid.pixelSamples === 1 ? 1 : 0;
+  const [height, stripHeight] = [grid.shape[rowAxis], grid.block[rowAxis]];
+  const strips = Math.ceil(height / stripHeight);
+  const rowBytes = product(grid.shape.slice(rowAxis + 1)) * bytesOf(grid.type);
+  const place = (index: number) =>
+    (Math.floor(index / strips) * height + (index % strips) * stripHeight) * rowBytes;
+  const isRaw = offsets.every((offset, index) => offset > 0 && offset === offsets[0] + place(index));
+  return isRaw ? { offset: offsets[0], length: product(grid.shape) * bytesOf(grid.type) } : undefined;
 }

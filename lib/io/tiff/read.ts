@@ -3,20 +3,19 @@ import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { withAlpha } from '../cube/stack.js';
 import { type Header, parseNumber } from '../envi/header.js';
-import { inBothCases, withoutExtension } from '../envi/locate.js';
+import { headerBeside, inBothCases, withoutExtension } from '../envi/locate.js';
 import { metadataOf } from '../envi/read.js';
 import { ignored, withoutUndefined, wrongOption } from '../faults.js';
+import { type Format, refuseOptions, startsWith } from '../format.js';
 import { readGdalMetadata } from '../gdal/tiff-tag.js';
 import type { ReadOptions } from '../options.js';
 import { chooseOrder, describes } from './axes.js';
-import { readPages } from './directories.js';
+import { readPages, type Tags } from './directories.js';
 import { fromCentres, readPosition } from './geokeys.js';
 import { alphaOf, withMask } from './masks.js';
 import { orderOf } from './page.js';
-import { rasterOf } from './raster.js';
-import { samplesOf } from './samples.js';
+import { rasterOf, samplesOf } from './samples.js';
 import { choosePages } from './stack-choice.js';
-import type { Tags } from './tags.js';
 
 async function readWorldFile(source: ByteSource): Promise<GeoTransform> {
   const [a, d, b, e, c, f] = (await readUpTo(source, 0, 1024))
@@ -46,7 +45,7 @@ function withHeader(raster: Raster, header?: Header): Raster {
 }
 
 /** `header` is an ENVI header next to the file, which adds what the file itself does not say. */
-export async function openTiff(
+async function openTiff(
   files: OpenFiles,
   source: ByteSource,
   header?: Header,
@@ -88,3 +87,12 @@ export async function openTiff(
   const described = amended(amended(raster, { metadata }), position);
   return withAlpha(await withMask(described, files, source, page), alpha.alphaBands);
 }
+
+export const tiff = {
+  what: 'an image',
+  recognises: startsWith('II*\0', 'MM\0*', 'II+\0', 'MM\0+'),
+  async cube(files, source, options) {
+    refuseOptions(source.path, options, 'pixelOrder', 'orthorectify');
+    return openTiff(files, source, await headerBeside(files, source.path, true), options);
+  },
+} satisfies Format;

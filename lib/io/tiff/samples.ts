@@ -1,14 +1,15 @@
 // The samples of a page, or of several as one array of three axes.
 import { inSlices } from '../../internal/event-loop.js';
+import { denseView, inOrder, type Order } from '../../internal/geometry.js';
 import type { SampleArray } from '../../internal/types.js';
-import { isPlain } from '../bytes/block-array.js';
-import { BlockReader } from '../bytes/blocks.js';
-import { readRaw } from '../bytes/raw.js';
-import { common, type Region } from '../bytes/region.js';
-import { allocateSamples, bytesOf, product, readAs, type StoredType } from '../bytes/samples.js';
+import { BlockReader, readRaw } from '../bytes/blocks.js';
+import { common, isPlain, type Region } from '../bytes/grid.js';
+import { allocateSamples, product, readAs, type StoredType } from '../bytes/samples.js';
 import { type ByteSource, requireBytes } from '../bytes/source.js';
-import { blocksOf, type PageBlocks } from './page.js';
-import type { Tags } from './tags.js';
+import type { Raster } from '../cube/raster.js';
+import { sizeIn } from './axes.js';
+import type { Tags } from './directories.js';
+import { blocksOf, type PageBlocks, rawSpanOf } from './page.js';
 
 /** Pages count along the first axis. */
 export interface Samples {
@@ -24,23 +25,6 @@ export interface SampleOptions {
   noData?: number;
   /** The place of alpha among a pixel's samples. */
   alpha?: number;
-}
-
-/** Where the page's samples lie as one raw array, if its strips follow each other uncompressed. */
-export function rawSpanOf({
-  grid,
-  tiled,
-  offsets,
-}: PageBlocks): { offset: number; length: number } | undefined {
-  if (tiled || !isPlain(grid)) return undefined;
-  const rowAxis = grid.pixelSamples === 1 ? 1 : 0;
-  const [height, stripHeight] = [grid.shape[rowAxis], grid.block[rowAxis]];
-  const strips = Math.ceil(height / stripHeight);
-  const rowBytes = product(grid.shape.slice(rowAxis + 1)) * bytesOf(grid.type);
-  const place = (index: number) =>
-    (Math.floor(index / strips) * height + (index % strips) * stripHeight) * rowBytes;
-  const isRaw = offsets.every((offset, index) => offset > 0 && offset === offsets[0] + place(index));
-  return isRaw ? { offset: offsets[0], length: product(grid.shape) * bytesOf(grid.type) } : undefined;
 }
 
 function stackedShape({ grid: { shape } }: PageBlocks, count: number): number[] {
@@ -122,4 +106,22 @@ export function samplesOf(source: ByteSource, allTags: Tags[], options: SampleOp
     source.path,
     pages.map((page) => stacked([page])),
   );
+}
+
+/** The samples as an image of which nothing else is known yet. */
+export function rasterOf(path: string, { type, shape, block, read }: Samples, order: Order): Raster {
+  return {
+    format: 'geotiff',
+    files: [path],
+    size: sizeIn(shape, order),
+    sampleType: readAs(type),
+    order,
+    metadata: {},
+    chunk: block && sizeIn(block, order),
+    streams: true,
+    async read({ start, size }) {
+      const region = { start: inOrder(start, order), size: inOrder(size, order) };
+      return denseView(await read(region, order.indexOf('bands')), size, order);
+    },
+  };
 }

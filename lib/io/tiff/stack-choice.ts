@@ -7,8 +7,7 @@ import type { ByteSource } from '../bytes/source.js';
 import { ambiguous, ignored, quoted, wrongOption } from '../faults.js';
 import { checkLimit } from '../limits.js';
 import type { Page } from './directories.js';
-import { blocksOf, orderOf, sizeOf } from './page.js';
-import { rawSpanOf } from './samples.js';
+import { blocksOf, orderOf, rawSpanOf, sizeOf } from './page.js';
 import type { Dimension, Stack } from './stacks.js';
 import { imageJStack, omeStack, tifffileStack } from './stacks.js';
 

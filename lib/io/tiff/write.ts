@@ -3,10 +3,9 @@ import { bytesOf, kindOf } from '../bytes/samples.js';
 import { writeGdalMetadata } from '../gdal/tiff-tag.js';
 import { checkLimit, MiB } from '../limits.js';
 import { codeOf, noDataText, type OutputDescription, type Plan } from '../write/plan.js';
-import { UNCOMPRESSED } from './codecs.js';
+import { Tag } from './directories.js';
 import { geoTags } from './geokeys.js';
-import { sampleFormats } from './page.js';
-import { Tag } from './tags.js';
+import { sampleFormats, UNCOMPRESSED } from './page.js';
 
 const STRIP_BYTES = MiB / 4;
 const MIN_IS_BLACK = 1;
