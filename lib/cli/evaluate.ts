@@ -3,8 +3,7 @@ import { type Evaluation, evaluate, evaluateOptions, type Materials, type Scores
 import type { MaterialsSource } from '../output/read-materials.js';
 import { degrees, shorten } from '../report/wording.js';
 import { addFlags, example, FlagGroup, type Flags, localFlags } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { print, printJson, table } from './terminal.js';
+import { print, printJson, table, withProgress } from './terminal.js';
 
 const LONGEST_NAME = 32;
 

@@ -1,6 +1,5 @@
 import { CommanderError } from 'commander';
 import { UnmixError } from '../internal/errors.js';
-import { kebabCase } from './kebab-case.js';
 import { tell } from './terminal.js';
 
 const FAILED = 1;
@@ -8,6 +7,11 @@ const WRONG_USAGE = 2;
 
 /** These are on by default, so their flags turn them off. */
 const SWITCHES = ['refine', 'robust'];
+
+/** How a flag spells an option's name, or the words by which a message names it. */
+export function kebabCase(name: string): string {
+  return name.replace(/[A-Z]| \w/g, (letter) => `-${letter.trim().toLowerCase()}`);
+}
 
 const flagOf = (name: string): string => `--${SWITCHES.includes(name) ? 'no-' : ''}${kebabCase(name)}`;
 

@@ -1,12 +1,12 @@
-import { type Command, Option } from 'commander';
-import { boolean } from '../internal/check.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { boolean, finite, type Rule, type Spelling } from '../internal/check.js';
 import { jobRules } from '../internal/job.js';
 import { methodsTaking, type OptionDeclaration, type OptionTable } from '../internal/options.js';
+import { readOptions } from '../io/options.js';
+import { imageSize, numbersIn } from '../io/rules.js';
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
 import { memory } from '../tiling/budget.js';
-import { requireFlag } from './failure.js';
-import { kebabCase } from './kebab-case.js';
-import * as parse from './parse.js';
+import { kebabCase, requireFlag } from './failure.js';
 
 /** Parsed flags by camel-case name. Their values are checked by the API that they go to. */
 // biome-ignore lint/suspicious/noExplicitAny: commander's own type for them
@@ -27,11 +27,7 @@ function definitionOf(name: string, declared: OptionDeclaration): Definition[] {
   if (!spelling) return [];
   const description = declared.default === undefined ? help : `${help} (default ${declared.default})`;
   return [
-    [
-      `${start}${kebabCase(name)} <${placeholder}>`,
-      description,
-      spelling.choices ?? parse.readerOf(declared),
-    ],
+    [`${start}${kebabCase(name)} <${placeholder}>`, description, spelling.choices ?? readerOf(declared)],
   ];
 }
 
@@ -124,10 +120,10 @@ export const localFlags = new FlagGroup('Running:', [...definitionOf('threads', 
 /** `--ROLE <file>`, with the flags that settle what is read from that file. */
 export function spectraFlags(role: string, heading: string, description: string, short = ''): FlagGroup {
   return new FlagGroup(heading, [
-    [`${short && `${short}, `}--${role} <file>`, description, parse.repeated],
+    [`${short && `${short}, `}--${role} <file>`, description, repeated],
     [`--${role}-variable <name>`, 'the array to read from that file'],
     [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
-    [`--${role}-select <list>`, 'the spectra to keep, by name or from 0', parse.selection],
+    [`--${role}-select <list>`, 'the spectra to keep, by name or from 0', selection],
   ]);
 }
 
@@ -139,3 +135,30 @@ export function spectraFiles(role: string, flags: Flags): SpectraFiles | undefin
   );
   return files?.length === 1 ? files[0] : files;
 }
+
+// The text of a flag to its value, for flags that are not options of the API.
+
+export function readerOf<Value>({ spelling }: Rule<Value>): (text: string, earlier?: Value) => Value {
+  const { parse, expected } = spelling as Spelling<Value>;
+  return (text, earlier) => {
+    const value = parse(text, earlier);
+    if (value === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return value;
+  };
+}
+
+export const number = readerOf(finite);
+export const size = readerOf(imageSize);
+
+export function selection(text: string): (string | number)[] {
+  return text.split(',').flatMap<string | number>((item) => numbersIn(item.trim()) ?? item.trim());
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export const SCENE_ARGUMENT =
+  "an ENVI, GeoTIFF, VRT, MAT, NumPy, HDF5 or NetCDF file, or band files as in 'B*.tif'";
+
+export const readFlags = FlagGroup.of('Reading the scene:', readOptions);

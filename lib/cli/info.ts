@@ -5,11 +5,18 @@ import type { SceneSummary, Spectra } from '../internal/types.js';
 import { listed } from '../io/faults.js';
 import type { FileDescription, Georeference } from '../io/index.js';
 import { counted, dimensions, grouped, percent, runs } from '../report/wording.js';
-import { addFlags, example, FlagGroup, type Flags, localFlags, memoryFlags } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
+import {
+  addFlags,
+  example,
+  FlagGroup,
+  type Flags,
+  localFlags,
+  memoryFlags,
+  readFlags,
+  SCENE_ARGUMENT,
+} from './flags.js';
 import { showWarnings } from './show-result.js';
-import { print, printJson, table } from './terminal.js';
+import { print, printJson, table, withProgress } from './terminal.js';
 
 type Fact = [label: string, value: string | number | undefined];
 type Survey = Partial<SceneSummary> & { pixelsUsed: number };

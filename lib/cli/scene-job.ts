@@ -10,8 +10,9 @@ import {
   localFlags,
   memoryFlags,
   outputFlags,
+  readFlags,
+  SCENE_ARGUMENT,
 } from './flags.js';
-import { readFlags, SCENE_ARGUMENT } from './read-flags.js';
 import { runAndShow } from './show-result.js';
 
 type CommonParts = Pick<SceneJob, 'scene' | 'output' | 'read'> & { options: { memory?: number } };

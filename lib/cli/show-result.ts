@@ -7,8 +7,7 @@ import { counted, degrees, dimensions, duration, percent, runs, shorten } from '
 import { configurePool } from '../runtime.js';
 import { withFlagNames } from './failure.js';
 import type { Flags } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { print, printJson, table, tell } from './terminal.js';
+import { print, printJson, table, tell, withProgress } from './terminal.js';
 
 const MOST_ROWS = 30;
 const BAR_WIDTH = 20;

@@ -6,12 +6,10 @@ import type { JobOutcome, QueueOptions, SceneQueue } from '../queue/types.js';
 import { abundancesTask } from './abundances.js';
 import { applyTask } from './apply.js';
 import { withFlagNames } from './failure.js';
-import { addFlags, example, FlagGroup, type Flags, jsonFlag } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { SCENE_ARGUMENT } from './read-flags.js';
+import { addFlags, example, FlagGroup, type Flags, jsonFlag, SCENE_ARGUMENT } from './flags.js';
 import { unmixTask } from './run.js';
 import { addTaskFlags, jobOf, type SceneTask } from './scene-job.js';
-import { print, printJson, tell } from './terminal.js';
+import { print, printJson, tell, withProgress } from './terminal.js';
 import { connectionOf, queueFlags } from './worker.js';
 
 const NAME = '{name}';

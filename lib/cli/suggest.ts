@@ -5,10 +5,8 @@ import { mixingOf, mixingOptions } from '../model/mixing.js';
 import { controlsOf, perform } from '../native/steps.js';
 import { shortNumber } from '../report/browser/payload.js';
 import { wrongUsage } from './failure.js';
-import { FlagGroup, type Flags } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { readFlags } from './read-flags.js';
-import { printJson, table, tell, wrap } from './terminal.js';
+import { FlagGroup, type Flags, readFlags } from './flags.js';
+import { printJson, table, tell, withProgress, wrap } from './terminal.js';
 
 const ROWS_AROUND_KNEE = { before: 6, after: 3 };
 const BAR_WIDTH = 30;

@@ -11,13 +11,12 @@ import {
   forceFlag,
   formatFlag,
   localFlags,
+  size,
   spectraFiles,
   spectraFlags,
 } from './flags.js';
-import { withProgress } from './interrupt.js';
-import { size } from './parse.js';
 import { pathsWritten } from './show-result.js';
-import { print, printJson } from './terminal.js';
+import { print, printJson, withProgress } from './terminal.js';
 
 const { width, height, ...sceneOptions } = synthesisOptions;
 const sceneFlags = FlagGroup.of('Scene:', sceneOptions);

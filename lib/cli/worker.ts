@@ -3,8 +3,7 @@ import { queueOptions, workerOptions } from '../queue/options.js';
 import type { JobEvent, QueueOptions } from '../queue/types.js';
 import { configurePool } from '../runtime.js';
 import { requireFlag } from './failure.js';
-import { addFlags, example, FlagGroup, type Flags } from './flags.js';
-import { number, repeated } from './parse.js';
+import { addFlags, example, FlagGroup, type Flags, number, repeated } from './flags.js';
 import { print, tell } from './terminal.js';
 
 /** npm forwards the Ctrl-C that the terminal has already sent, which is not a second request. */

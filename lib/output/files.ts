@@ -1,5 +1,15 @@
-import type { Spectra } from '../internal/types.js';
-import { type CubeFormat, type FileFormat, writeSpectra } from '../io/index.js';
+import { layersOf } from '../internal/maps.js';
+import type { CubeDescription, Maps, Precision, Spectra, Warning, Window } from '../internal/types.js';
+import {
+  type CubeFormat,
+  type CubeWriter,
+  createCubeWriter,
+  type FileFormat,
+  writeSpectra,
+} from '../io/index.js';
+import type { OutputDescription, Plan } from '../io/write/plan.js';
+import { type RasterLayout, rasterLayoutOf } from '../io/write/shared-raster.js';
+import { planCube } from '../io/write-cube.js';
 import type { OutputFolder } from './folder.js';
 
 /** The first is the one to hand to a writer or a reader. */
@@ -33,4 +43,93 @@ export async function writeEndmembers(
   spectra: Spectra,
 ): Promise<void> {
   await Promise.all(endmemberFiles(format).map((name) => writeSpectra(folder.staged(name), spectra)));
+}
+
+/** The maps that every result has. */
+export const MAP_NAMES = ['abundances', 'brightness', 'residual'] as const;
+
+export interface MapLayout {
+  scene: CubeDescription;
+  format: CubeFormat;
+  precision?: Precision;
+}
+
+/** As `Promise.all`, but it fails only once nothing is being written any more. */
+export async function allOf(writes: (Promise<void> | undefined)[]): Promise<void> {
+  await Promise.allSettled(writes);
+  await Promise.all(writes);
+}
+
+function mapFile(
+  folder: OutputFolder,
+  { scene: { width, height, georeference }, format, precision }: MapLayout,
+  materials: string[],
+  name: keyof Maps,
+): { path: string; description: OutputDescription } {
+  const bandNames = name === 'brightness' || name === 'residual' ? [name] : materials;
+  const sampleType = precision === 'double' ? 'float64' : 'float32';
+  return {
+    path: folder.staged(cubeFiles(name, format)[0]),
+    description: { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
+  };
+}
+
+/** The file that `MapFiles` would write for a map. */
+export interface PlannedMap {
+  name: keyof Maps;
+  plan: Plan;
+  layout: RasterLayout;
+}
+
+export async function planMap(
+  folder: OutputFolder,
+  layout: MapLayout,
+  materials: string[],
+  name: keyof Maps,
+): Promise<PlannedMap> {
+  const { path, description } = mapFile(folder, layout, materials, name);
+  const plan = await planCube(path, description, layout.format, name);
+  return { name, plan, layout: rasterLayoutOf(plan, description) };
+}
+
+/** The rasters of a result, written a window at a time. */
+export class MapFiles {
+  private readonly writers = new Map<keyof Maps, CubeWriter>();
+
+  static async create(
+    folder: OutputFolder,
+    layout: MapLayout,
+    materials: string[],
+    names: readonly (keyof Maps)[] = MAP_NAMES,
+  ): Promise<MapFiles> {
+    const files = new MapFiles();
+    try {
+      for (const name of names) {
+        const { path, description } = mapFile(folder, layout, materials, name);
+        const options = { format: layout.format, variable: name };
+        files.writers.set(name, await createCubeWriter(path, description, options));
+      }
+      return files;
+    } catch (error) {
+      await files.discard();
+      throw error;
+    }
+  }
+
+  /** What the format cannot hold. The files share a georeference, so one speaks for all. */
+  get warnings(): Warning[] {
+    return this.writers.get('abundances')?.warnings ?? [];
+  }
+
+  async write(window: Window, maps: Maps): Promise<void> {
+    await allOf(layersOf(maps).map(([name, layer]) => this.writers.get(name)?.write(window, layer)));
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all([...this.writers.values()].map((writer) => writer.finish()));
+  }
+
+  async discard(): Promise<void> {
+    await Promise.all([...this.writers.values()].map((writer) => writer.discard()));
+  }
 }

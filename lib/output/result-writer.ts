@@ -5,9 +5,18 @@ import type { Spectra, Summary, Warning } from '../internal/types.js';
 import { MODEL_FILE, modelText } from '../model-files.js';
 import type { StreamedResult, Tile } from '../pipeline/tiles.js';
 import { colorsOf, Preview, previewOptionsFor, renderReport } from '../report/index.js';
-import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
+import {
+  allOf,
+  cubeFiles,
+  endmemberFiles,
+  MAP_NAMES,
+  MapFiles,
+  type MapLayout,
+  type PlannedMap,
+  planMap,
+  writeEndmembers,
+} from './files.js';
 import type { OutputFolder } from './folder.js';
-import { allOf, MAP_NAMES, MapFiles, type MapLayout, type PlannedMap, planMap } from './map-files.js';
 import { type Naming, nameMaterials, numberedNames } from './naming.js';
 
 const REPORT_FILE = 'report.html';

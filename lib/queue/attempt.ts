@@ -4,14 +4,14 @@ import { UnmixError } from '../internal/errors.js';
 import type { Progress } from '../internal/types.js';
 import { openScene } from '../io/read-cube.js';
 import type { Attempt, SceneAttempt } from './context.js';
-import { asUnmixError, mayPass, toReason } from './failure.js';
+import { asUnmixError, mayPass, toReason } from './context.js';
 import { readJobData } from './format.js';
 import type { BullMQ } from './redis.js';
-import type { AllowPath } from './roots.js';
 import { advanceScene } from './scene.js';
 import { runSurvey } from './surveys.js';
 import { runTile } from './tiles.js';
 import type { JobEvent } from './types.js';
+import type { AllowPath } from './workspace.js';
 import { Workspace } from './workspace.js';
 
 const PROGRESS_MILLISECONDS = 250;

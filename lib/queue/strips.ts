@@ -6,13 +6,12 @@ import type { Model } from '../internal/model.js';
 import type { Window } from '../internal/types.js';
 import { damaged } from '../io/faults.js';
 import { perform } from '../native/steps.js';
-import { allOf } from '../output/map-files.js';
+import { allOf } from '../output/files.js';
 import { listTiles, type TilePlan } from '../pipeline/tiles.js';
 import { Cells, previewOptionsFor } from '../report/index.js';
 import { pasteMaps } from '../tiling/assembly.js';
 import { requireOwnership, type SceneAttempt } from './context.js';
-import { type RasterLayouts, writeRasters } from './rasters.js';
-import { planStrips, type Strip } from './strip-plan.js';
+import { planStrips, type RasterLayouts, type Strip, writeRasters } from './rasters.js';
 import { loadTile, type StoredTile, stripFile, tileFile } from './tile-files.js';
 import { discard, isStored, loadIfStored, store } from './work-files.js';
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { throwIfAborted, UnmixError } from '../internal/errors.js';
 import type { Progress } from '../internal/types.js';
-import { fromReason } from './failure.js';
+import { fromReason } from './context.js';
 import type { JobOutcome, WaitOptions } from './types.js';
 
 const SHORTEST_PAUSE_MILLISECONDS = 100;

@@ -7,8 +7,8 @@ import { runtimeInfo } from '../runtime.js';
 import { attempt, type Station } from './attempt.js';
 import { queueOptions, workerOptions } from './options.js';
 import { type BullMQ, connect } from './redis.js';
-import { confineTo } from './roots.js';
 import type { QueueOptions, QueueWorker, WorkerOptions } from './types.js';
+import { confineTo } from './workspace.js';
 
 /** How long a closing worker waits for a Redis that has gone. */
 const OFFLINE_MILLISECONDS = 5000;

@@ -1,15 +1,51 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../internal/event-loop.js';
-import type { Summary } from '../internal/types.js';
+import type { Spectra, Summary } from '../internal/types.js';
 import type { Material, Payload } from './browser/payload.js';
 import { MOST_SHOWN } from './cells.js';
 import { plotterFor, scaledTo } from './curves.js';
 import { countCurve, noiseCurves } from './evidence.js';
 import { encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
 import { worstPlaces } from './misfits.js';
-import { materialColor } from './palette.js';
-import type { Report } from './report.js';
+import type { Preview } from './preview.js';
 import { methodName, shorten } from './wording.js';
+
+/** The library spectrum nearest to an endmember. */
+export interface ReportMatch {
+  name: string;
+  /** Its row in the library. */
+  index: number;
+  /** Radians. */
+  angle: number;
+  /** On the endmember's bands, at any scale. */
+  spectrum: ArrayLike<number>;
+}
+
+export interface Report {
+  title: string;
+  summary: Summary;
+  endmembers: Spectra;
+  /** One a material. */
+  names: string[];
+  matches?: (ReportMatch | undefined)[];
+  preview: Preview;
+  /** The path of the stored model, if the spectra were not fitted to this scene. */
+  appliedModel?: string;
+}
+
+// Six colours of Okabe and Ito and the indigo of Paul Tol. Each later one lies as far as it can from all
+// before it, with normal sight and under simulated protanopia, deuteranopia and tritanopia.
+const COLORS = `
+  #0072b2 #009e73 #e69f00 #cc79a7 #56b4e9 #d55e00 #332288 #550000 #aacc77 #eebbbb
+  #9988ff #555555 #994433 #442244 #774477 #aa2200 #889955 #6655cc #ccbbdd #880033
+  #660066 #ee7788 #dd4433 #993399 #bbaa44 #88dd99 #cccc44 #996655 #7788dd #880000`
+  .trim()
+  .split(/\s+/);
+
+/** By rank of cover, from 0, so that the clearest colours fill the largest areas. */
+export function materialColor(rank: number): string {
+  return COLORS[rank];
+}
 
 const LONGEST_NAME = 120;
 const MOST_COSTS = 1000;

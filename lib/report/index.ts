@@ -1,14 +1,41 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { pageScript, pageStyle } from './assets.js';
-import { encodePayload } from './encode.js';
-import { html, scriptJson } from './markup.js';
-import type { Report } from './report.js';
+import { encodePayload, type Report } from './encode.js';
+import { html, Markup, scriptJson } from './markup.js';
 import { sections } from './sections.js';
+import { STYLE } from './style.js';
 
 export { Cells } from './cells.js';
 export { colorsOf } from './color-bands.js';
+export type { Report, ReportMatch } from './encode.js';
 export { Preview, previewOptionsFor } from './preview.js';
-export type { Report, ReportMatch } from './report.js';
+
+/** Named from the package's root, so that it is found from the sources as well as from `dist`. */
+const COMPILED = join(__dirname, '../../dist/report/browser');
+
+const readUplot = (file: string): Promise<string> => readFile(require.resolve(`uplot/dist/${file}`), 'utf8');
+
+async function pageStyle(): Promise<Markup> {
+  return new Markup((await readUplot('uPlot.min.css')) + STYLE);
+}
+
+/** uPlot and the CommonJS modules compiled from `./browser`, with just enough of `require` to join them. */
+async function pageScript(): Promise<Markup> {
+  const modules = new Map([['uplot', `${await readUplot('uPlot.iife.min.js')}\nmodule.exports = uPlot;`]]);
+  for (const file of (await readdir(COMPILED)).filter((name) => name.endsWith('.js')).sort()) {
+    modules.set(`./${file}`, await readFile(join(COMPILED, file), 'utf8'));
+  }
+  const entries = [...modules].map(([name, code]) => `'${name}'(module, exports) {\n${code}\n}`);
+  return new Markup(`
+const modules = {${entries.join(',\n')}};
+const loaded = {};
+function require(name) {
+  if (!loaded[name]) modules[name]((loaded[name] = { exports: {} }), loaded[name].exports);
+  return loaded[name].exports;
+}
+require('./main.js');`);
+}
 
 /** The letters of the maps' data that are turned into bytes at a time. */
 const PART_LENGTH = 2 ** 19;

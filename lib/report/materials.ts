@@ -2,10 +2,9 @@
 
 import type { Summary } from '../internal/types.js';
 import { type Grid, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
+import type { Report } from './encode.js';
 import { shownMaterials } from './encode.js';
-import { colorBar, map, swatch } from './figures.js';
-import { html, type Markup } from './markup.js';
-import type { Report } from './report.js';
+import { colorBar, html, type Markup, map, swatch } from './markup.js';
 import { degrees, grouped, percent, shorten } from './wording.js';
 
 const MOST_MEMBERS = 5;

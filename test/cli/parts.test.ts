@@ -1,8 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { withFlagNames } from '../../lib/cli/failure.js';
-import * as parsers from '../../lib/cli/parse.js';
-import { ProgressBar } from '../../lib/cli/progress.js';
-import { plain } from '../../lib/cli/terminal.js';
+import * as parsers from '../../lib/cli/flags.js';
+import { ProgressBar, plain } from '../../lib/cli/terminal.js';
 import { autoOr, finite } from '../../lib/internal/check.js';
 import { readOptions } from '../../lib/io/options.js';
 import { memory } from '../../lib/tiling/budget.js';

@@ -2,9 +2,9 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { UnmixError } from '../../lib/internal/errors';
-import { fromReason, mayPass, TilesFailed, toReason } from '../../lib/queue/failure';
+import { fromReason, mayPass, TilesFailed, toReason } from '../../lib/queue/context';
 import { readJobData, toJobData } from '../../lib/queue/format';
-import { confineTo } from '../../lib/queue/roots';
+import { confineTo } from '../../lib/queue/workspace';
 import { temporaryFolder } from './fixtures';
 
 describe('job data', () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { orders } from '../../lib/internal/geometry';
-import { planStrips } from '../../lib/queue/strip-plan';
+import { planStrips } from '../../lib/queue/rasters';
 import { area, gridOf, windowsOf } from '../../lib/tiling/windows';
 
 const size = { width: 1000, height: 700 };

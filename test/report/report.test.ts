@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { encodePayload } from '../../lib/report/encode.js';
+import { encodePayload, materialColor } from '../../lib/report/encode.js';
 import { colorsOf, Preview } from '../../lib/report/index.js';
-import { materialColor } from '../../lib/report/palette.js';
 import { cutWindow, makeReport, makeResult, pageOf } from './fixtures.js';
 
 const floats = (base64) => [...new Float32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer)];

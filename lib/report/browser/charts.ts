@@ -1,7 +1,5 @@
 import uPlot from 'uplot';
-
-import { decodeSeries } from './decode.js';
-import { byId } from './dom.js';
+import { byId, decodeSeries } from './dom.js';
 import type { Axis, Material, Payload } from './payload.js';
 
 const INK = '#1b2430';

@@ -1,5 +1,4 @@
-import { decodeBytes, decodeColor } from './decode.js';
-import { byId } from './dom.js';
+import { byId, decodeBytes, decodeColor } from './dom.js';
 import { type Grid, LEFT_OUT, type Payload, RAMPS, TOP_LEVEL } from './payload.js';
 
 /** The payload's layers, decoded. */
