@@ -37,16 +37,24 @@ export class StagedFile {
     private readonly hidden: string,
     private readonly handle: FileHandle,
     private readonly force: boolean,
+    private readonly leftovers: string[],
   ) {}
 
-  static create(path: string, force = false): Promise<StagedFile> {
+  /** `leftovers` belong to an earlier file of this name, and go when this one takes it. */
+  static create(path: string, force = false, leftovers: string[] = []): Promise<StagedFile> {
     return attempt(path, async () => {
       await checkFree(path, force);
+      if (leftovers.length > 0 && !force) {
+        throw new UnmixError(
+          'OUTPUT_EXISTS',
+          `${leftovers[0]} would be read as part of ${path}, and is removed only with force`,
+        );
+      }
       const hidden = join(
         dirname(path),
         `.${basename(path).slice(0, 48)}.${randomBytes(6).toString('hex')}.partial`,
       );
-      return new StagedFile(path, hidden, await open(hidden, 'wx'), force);
+      return new StagedFile(path, hidden, await open(hidden, 'wx'), force, leftovers);
     });
   }
 
@@ -102,6 +110,7 @@ export class StagedFile {
   }
 
   private async takeName(): Promise<void> {
+    await Promise.all(this.leftovers.map((path) => rm(path, { force: true })));
     if (this.force) return rename(this.hidden, this.path);
     // Unlike renaming, linking fails if the name has been taken meanwhile. Not every file system has links.
     await link(this.hidden, this.path).catch((error) => {

@@ -8,6 +8,7 @@ import { checkWindow } from '../options.js';
 import { ArrayWriter, checkAttached } from './array-writer.js';
 import { checkSamples } from './checks.js';
 import { firstGap } from './coverage.js';
+import { leftoversOf } from './leftovers.js';
 import type { OutputDescription, Plan } from './plan.js';
 import { Strip } from './strip.js';
 
@@ -139,7 +140,8 @@ export async function startWriting(
   { force, signal }: Overwriting,
 ): Promise<CubeWriter> {
   throwIfAborted(signal);
-  const files = [await StagedFile.create(plan.dataPath, force)];
+  const leftovers = await leftoversOf(plan, volume(description) * bytesOf(description.sampleType));
+  const files = [await StagedFile.create(plan.dataPath, force, leftovers)];
   try {
     if (plan.header) files.push(await StagedFile.create(plan.header.path, force));
   } catch (error) {
