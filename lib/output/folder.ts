@@ -1,13 +1,15 @@
-import { lstatSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { check } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { filePath } from '../io/rules.js';
+import { sideFilesOf } from '../io/write/leftovers.js';
+import { publishExclusively, SUMMARY_FILE, settlePublishing } from './publish.js';
 import { createStaging, removeAbandonedStaging, removeStaging } from './staging.js';
 
-export const SUMMARY_FILE = 'summary.json';
+export { SUMMARY_FILE };
 
 /** All that a summary may list for removal, whoever wrote it. */
 const OWN_NAME =
@@ -62,7 +64,7 @@ function isSameFile(left: string, right: string): boolean {
 }
 
 /**
- * Files are written out of sight and moved in together, the summary last:
+ * Files are written out of sight and published in one step:
  * a folder that has a summary holds the whole of that result and nothing of an earlier one.
  */
 export class OutputFolder {
@@ -84,6 +86,7 @@ export class OutputFolder {
     let folder: OutputFolder | undefined;
     try {
       const created = await makeFolders(resolve(path));
+      await settlePublishing(path);
       await removeAbandonedStaging(path);
       folder = new OutputFolder(path, options, createStaging(options.stagingParent ?? path), created);
       folder.filesInTheWay(options.names);
@@ -111,9 +114,7 @@ export class OutputFolder {
     const files = [...readdirSync(this.staging).sort(), SUMMARY_FILE];
     const stored = { ...summary, files };
     await writeFile(this.staged(SUMMARY_FILE), `${JSON.stringify(stored, null, 2)}\n`);
-    // Synchronous from here, so that no signal handler runs between the first move and the last.
-    for (const name of this.filesInTheWay(files)) rmSync(join(this.path, name), { force: true });
-    for (const name of files) renameSync(this.staged(name), join(this.path, name));
+    await publishExclusively(this.staging, this.path, () => this.filesInTheWay(files));
     return stored;
   }
 
@@ -121,10 +122,8 @@ export class OutputFolder {
   private filesInTheWay(names: string[]): string[] {
     const { force, inputs = [] } = this.options;
     const own = [SUMMARY_FILE, ...names, ...listedInSummary(this.path)];
-    // GDAL and QGIS keep a raster's statistics and overviews beside it, and would apply them to the new one.
-    const sidecars = own.flatMap((name) => [`${name}.aux.xml`, `${name}.ovr`]);
     const entry = (name: string) => lstatSync(join(this.path, name), { throwIfNoEntry: false });
-    const found = [...new Set([...own, ...sidecars])].filter(entry);
+    const found = [...new Set([...own, ...own.flatMap(sideFilesOf)])].filter(entry);
 
     for (const name of found) {
       const path = join(this.path, name);

@@ -36,11 +36,14 @@ function hasEnded(pid: number): boolean {
   }
 }
 
+/** Whether a staging folder's process is known to be gone. */
+export function isAbandoned(name: string): boolean {
+  return name.startsWith(PREFIX) && hasEnded(Number.parseInt(name.slice(PREFIX.length), 10));
+}
+
 /** Clears what killed processes of this host left behind, which can be as large as a result. */
 export async function removeAbandonedStaging(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
-    if (name.startsWith(PREFIX) && hasEnded(Number.parseInt(name.slice(PREFIX.length), 10))) {
-      await rm(join(folder, name), { recursive: true, force: true });
-    }
+    if (isAbandoned(name)) await rm(join(folder, name), { recursive: true, force: true });
   }
 }
