@@ -24,6 +24,7 @@ const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/\bthe method '([\w-]+)'/g, (name) => `--method ${name}`],
   [/^The option '?(\w+)'?/g, flagOf],
   [/\bmark them as bad\b/g, () => 'leave them out with --bands'],
+  [/\bthe cert and the key\b/g, () => '--cert and --key'],
   [/\bset 'force'/g, () => 'add --force'],
   [/(?<= )(muMax|maxIterations|refineIterations)(?= )/g, flagOf],
 ];

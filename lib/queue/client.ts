@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Job } from 'bullmq';
 import { abortSignal, callback, check, checkOptions, listOf, rule } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { resolve } from '../internal/options.js';
-import { deliveryOptions, type JobData, toJobData } from './format.js';
+import { contentOf, deliveryOptions, entryIdOf, type JobData, toJobData } from './format.js';
 import { jobId, queueOptions, submitOptions } from './options.js';
 import { connect, type Link } from './redis.js';
 import type { QueueOptions, SceneQueue } from './types.js';
@@ -37,6 +38,19 @@ function idsFor(jobs: JobData[], given?: string[]): string[] {
   );
   check('ids', given, oneEach);
   return [...given];
+}
+
+/** BullMQ drops a job whose id it knows, whatever the job holds. */
+function refuseTakenIds(ids: string[], jobs: JobData[], found: (Job | undefined)[]): void {
+  for (const [index, entry] of found.entries()) {
+    if (!entry) continue;
+    const { job } = entry.data as Partial<JobData>;
+    if (entry.name === 'scene' && job && contentOf(job) === contentOf(jobs[index].job)) continue;
+    throw new UnmixError(
+      'INVALID_OPTION',
+      `The id ${ids[index]} belongs to a job with other files or options (${job?.scene} → ${job?.output}). Choose another id`,
+    );
+  }
 }
 
 /** ioredis would keep the jobs and send them when Redis is back, long after the call has failed. */
@@ -90,12 +104,19 @@ export async function openQueue(options: QueueOptions): Promise<SceneQueue> {
       const entries = stored.map((data, index) => ({
         name: 'scene',
         data,
-        opts: { ...deliveryOptions(attempts), jobId: ids[index] },
+        opts: { ...deliveryOptions(attempts), jobId: entryIdOf(ids[index], queue) },
       }));
+      const lookUp = () => Promise.all(chosen ? entries.map(({ opts }) => queue.getJob(opts.jobId)) : []);
       await untilOnline(link);
-      await queue.addBulk(entries).catch((error) => {
-        throw outcomeUnknown(unavailable(error), ids);
-      });
+      refuseTakenIds(ids, stored, await lookUp().catch(fail));
+      // Again afterwards, since another client may have taken an id meanwhile.
+      const queued = await queue
+        .addBulk(entries)
+        .then(lookUp)
+        .catch((error) => {
+          throw outcomeUnknown(unavailable(error), ids);
+        });
+      refuseTakenIds(ids, stored, queued);
       return ids;
     },
     async wait(ids, given = {}) {

@@ -1,6 +1,6 @@
 // What is stored in Redis. Whoever can write there can write anything, so workers check all of it.
 import { resolve } from 'node:path';
-import type { JobsOptions } from 'bullmq';
+import type { Job, JobsOptions, Queue } from 'bullmq';
 import {
   boolean,
   check,
@@ -42,6 +42,38 @@ export function deliveryOptions(attempts: number): JobsOptions {
     removeOnComplete: { age: KEPT_SECONDS },
     removeOnFail: { age: KEPT_SECONDS },
   };
+}
+
+// An id is also a key in Redis, beside BullMQ's own. What we add to an id follows a dot, which users' ids lack.
+
+/** Keys that BullMQ uses and does not list. */
+const UNLISTED_KEYS = ['metrics', 'priority', 'dn'];
+
+export function entryIdOf(id: string, { keys }: Queue): string {
+  return Object.hasOwn(keys, id) || UNLISTED_KEYS.includes(id) ? `${id}.scene` : id;
+}
+
+/** The time keeps it apart from the children of an earlier job with this id, which may outlast their parent. */
+export function childIdOf({ id, timestamp }: Job, { survey, tile }: JobData): string {
+  return `${id}.${timestamp}.${survey ? `survey-${survey.index}` : `tile-${tile?.index}`}`;
+}
+
+/** The id that the user knows. */
+export const idOf = (entryId = ''): string => entryId.split('.')[0];
+
+/** Equal for jobs that differ only in the order of their fields, or in those left at their defaults. */
+export function contentOf({
+  force = false,
+  report = true,
+  read = {},
+  options = {},
+  ...rest
+}: SceneJob): string {
+  const inOrder = (_: string, value: unknown): unknown =>
+    object.accepts(value)
+      ? Object.fromEntries(Object.entries(value as object).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.stringify({ force, report, read, options, ...rest }, inOrder);
 }
 
 const { signal: _signal, allowPath: _allowPath, ...storedReadRules } = readRules;
@@ -125,14 +157,14 @@ const plainPath: Rule = rule(
 
 export function readJobData(id: string | undefined, data: JobData): JobData {
   try {
-    check('the id', id, jobId);
+    check('the id', idOf(id), jobId);
     check('the data', data, object);
     const known = rule(`${FORMAT_VERSION}, the one this worker knows`, (value) => value === FORMAT_VERSION);
     check('formatVersion', data.formatVersion, known);
     checkOptions(data, { formatVersion: known, job: object, survey: object, tile: object });
     for (const kind of ['survey', 'tile'] as const) {
       if (!data[kind]) continue;
-      check(`${kind}.of`, data[kind].of, jobId);
+      check(`${kind}.of`, idOf(data[kind].of), jobId);
       check(`${kind}.index`, data[kind].index, integer(0));
     }
     const job = checkJob(data.job, (name, path) => {

@@ -26,6 +26,8 @@ export const queueOptions = {
     { default: 'hyperunmix', placeholder: 'name' },
   ),
   ca: option(filePath, "for TLS: a PEM file of the certificate authorities to trust, in place of Node's"),
+  cert: option(filePath, "for TLS: a PEM file of this client's certificate, where Redis asks for one"),
+  key: option(filePath, "for TLS: a PEM file of that certificate's private key, unless its file holds it"),
 };
 
 export const submitOptions = {
@@ -37,7 +39,7 @@ export const submitOptions = {
       ...listOf(jobId),
       spelling: { placeholder: 'list', expected: 'ids', parse: (typed: string) => typed.split(',') },
     },
-    'an id for each job; one that the queue already has is not added again, so a submit can be repeated safely',
+    'an id for each job; a job that the queue already has under its id is not added again, so a submit can be repeated safely',
   ),
 };
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import type { Redis, RedisOptions } from 'ioredis';
 import { messageOf, systemCode, UnmixError } from '../internal/errors.js';
 import type { QueueOptions } from './types.js';
@@ -37,29 +37,52 @@ function parseUrl(redis: unknown): URL {
   );
 }
 
+const TLS_FILES = { ca: 'certificate authority', cert: 'client certificate', key: 'private key' };
+
+async function readPem(role: keyof typeof TLS_FILES, path?: string): Promise<string | undefined> {
+  if (path === undefined) return undefined;
+  const text = await readFile(path, 'utf8').catch((cause) => {
+    const message = `Cannot read the ${TLS_FILES[role]} ${path}: ${systemCode(cause)}`;
+    throw new UnmixError('FILE_UNREADABLE', message, { cause });
+  });
+  const kind = role === 'key' ? 'PRIVATE KEY' : 'CERTIFICATE';
+  if (text.includes(`${kind}-----`)) return text;
+  throw new UnmixError('UNSUPPORTED_FORMAT', `${path} holds no ${kind.toLowerCase()} in PEM form`);
+}
+
 /** Set here because ioredis looks only for a scheme in lower case, and sends no server name. */
-async function tlsFor(url: URL, caFile?: string): Promise<ConnectionOptions | undefined> {
+async function tlsFor(url: URL, options: QueueOptions): Promise<ConnectionOptions | undefined> {
+  const { ca, cert, key = cert } = options;
   if (url.protocol !== 'rediss:') {
-    if (caFile === undefined) return undefined;
+    const given = Object.keys(TLS_FILES).find((name) => Reflect.get(options, name) !== undefined);
+    if (!given) return undefined;
     throw new UnmixError(
       'INVALID_OPTION',
-      "The option 'ca' is for TLS, which needs a URL that starts with rediss://",
+      `The option '${given}' is for TLS, which needs a URL that starts with rediss://`,
     );
   }
-  const ca =
-    caFile &&
-    (await readFile(caFile, 'utf8').catch((cause) => {
-      throw new UnmixError(
-        'FILE_UNREADABLE',
-        `Cannot read the certificate authority ${caFile}: ${systemCode(cause)}`,
-        { cause },
-      );
-    }));
-  if (ca !== undefined && !ca.includes('-----BEGIN')) {
-    throw new UnmixError('UNSUPPORTED_FORMAT', `${caFile} holds no certificate in PEM form`);
-  }
+  if (key && !cert) throw new UnmixError('INVALID_OPTION', "The option 'key' needs a client certificate");
+  const files = {
+    ca: await readPem('ca', ca),
+    cert: await readPem('cert', cert),
+    key: await readPem('key', key),
+  };
   const isName = !url.hostname.startsWith('[') && !isIP(url.hostname);
-  return { ca, servername: isName ? url.hostname : undefined };
+  try {
+    return { secureContext: createSecureContext(files), servername: isName ? url.hostname : undefined };
+  } catch (cause) {
+    const reason = files.key?.includes('ENCRYPTED') ? 'the key has a passphrase' : messageOf(cause);
+    throw new UnmixError('UNSUPPORTED_FORMAT', `Cannot use ${cert} with the key in ${key}: ${reason}`, {
+      cause,
+    });
+  }
+}
+
+/** BullMQ's scripts need all of a queue's keys on one server. */
+async function requireOneServer(connection: Redis): Promise<void> {
+  // A user may be denied this command.
+  const mode = (await connection.info('server').catch(() => '')).match(/_mode:(cluster|sentinel)/)?.[1];
+  if (mode) throw new Error(`it is in ${mode} mode`);
 }
 
 const isReadOnly = (said: string): boolean => /\bREADONLY\b|^UNBLOCKED\b/.test(said);
@@ -68,6 +91,9 @@ const isReadOnly = (said: string): boolean => /\bREADONLY\b|^UNBLOCKED\b/.test(s
 function explain(said: string): string {
   if (isReadOnly(said)) return 'it has become a read-only replica, so the connection is being made again';
   if (/\bOOM\b/.test(said)) return 'it is out of memory. Raise its maxmemory, or remove finished jobs';
+  if (/cluster mode|\b(CROSSSLOT|MOVED|CLUSTERDOWN)\b/.test(said))
+    return 'it is a Redis cluster, and the queue needs a single server';
+  if (/sentinel mode/.test(said)) return 'it is a Redis sentinel. Give the address of the primary';
   return said;
 }
 
@@ -83,12 +109,12 @@ export interface Link {
  * server has been demoted, since the name then leads to its successor.
  */
 export async function connect(
-  { redis, ca }: QueueOptions,
+  server: QueueOptions,
   options: RedisOptions,
   onDemoted?: (error: UnmixError) => void,
 ): Promise<Link> {
-  const url = parseUrl(redis);
-  const tls = await tlsFor(url, ca);
+  const url = parseUrl(server.redis);
+  const tls = await tlsFor(url, server);
   // What the URL says would win over the options.
   if (tls) url.searchParams.delete('tls');
   const { bullmq, Client } = await loadPeers();
@@ -115,12 +141,22 @@ export async function connect(
   try {
     await new Promise((resolve, reject) => {
       timer = setTimeout(reject, CONNECT_MILLISECONDS, `no answer in ${CONNECT_MILLISECONDS / 1000} s`);
-      connection.on('error', reject).connect().then(resolve, reject);
+      connection
+        .on('error', reject)
+        .connect()
+        .then(() => requireOneServer(connection))
+        .then(resolve, reject);
     });
     return { bullmq, connection, unavailable };
   } catch (error) {
     connection.disconnect();
-    throw unavailable(error);
+    // Redis hangs up on a client that it does not trust, often before its reason has arrived.
+    if (!tls || !/ECONNRESET|EPIPE|\balert\b|Connection is closed/.test(messageOf(error)))
+      throw unavailable(error);
+    const remedy = server.cert
+      ? 'It may not accept this client certificate'
+      : 'If it wants a client certificate, give the cert and the key';
+    throw unavailable(`it ended the TLS connection (${systemCode(error) ?? messageOf(error)}). ${remedy}`);
   } finally {
     clearTimeout(timer);
   }

@@ -3,6 +3,7 @@ import type { Queue } from 'bullmq';
 import { throwIfAborted, UnmixError } from '../internal/errors.js';
 import type { Progress } from '../internal/types.js';
 import { fromReason } from './context.js';
+import { entryIdOf } from './format.js';
 import type { JobOutcome, WaitOptions } from './types.js';
 
 const SHORTEST_PAUSE_MILLISECONDS = 100;
@@ -21,7 +22,7 @@ export interface SplitProgress extends Progress {
 const QUEUED: Progress = { stage: 'queued', fraction: 0 };
 
 async function inspect(queue: Queue, id: string): Promise<JobOutcome | Progress> {
-  const job = await queue.getJob(id);
+  const job = await queue.getJob(entryIdOf(id, queue));
   if (!job) {
     const error = new UnmixError(
       'INVALID_JOB',

@@ -4,6 +4,8 @@ import { basename, dirname, join, sep } from 'node:path';
 import { systemCode, UnmixError } from '../internal/errors.js';
 import { asUnwritable, SUMMARY_FILE } from '../output/folder.js';
 import type { StoredSummary } from '../output/index.js';
+import { settlePublishing } from '../output/publish.js';
+import { idOf } from './format.js';
 
 /** Marks an output folder that the job made, and so removes if it fails. */
 const MADE_OUTPUT = 'made-output';
@@ -18,14 +20,17 @@ export class Workspace {
   private constructor(
     private readonly output: string,
     private readonly id: string,
+    private readonly submitted: number,
     private readonly allowPath: AllowPath,
   ) {
     this.path = join(output, `.hyperunmix-job-${id}`);
   }
 
-  static async of(output: string, id: string, allowPath: AllowPath): Promise<Workspace> {
-    const workspace = new Workspace(output, id, allowPath);
-    for (const path of [output, workspace.path, join(output, SUMMARY_FILE)]) await allowPath(path);
+  static async of(output: string, id: string, submitted: number, allowPath: AllowPath): Promise<Workspace> {
+    const workspace = new Workspace(output, id, submitted, allowPath);
+    await allowPath(output);
+    await settlePublishing(output).catch((error) => Promise.reject(asUnwritable(output, error)));
+    for (const path of [workspace.path, join(output, SUMMARY_FILE)]) await allowPath(path);
     return workspace;
   }
 
@@ -49,10 +54,12 @@ export class Workspace {
     const summary = await readFile(join(this.output, SUMMARY_FILE), 'utf8')
       .then(JSON.parse)
       .catch(() => undefined);
-    return summary?.jobId === this.id ? summary : undefined;
+    if (idOf(summary?.jobId) !== this.id) return undefined;
+    // An id is free again once Redis has dropped its job.
+    return (await stat(join(this.output, SUMMARY_FILE))).mtimeMs >= this.submitted ? summary : undefined;
   }
 
-  /** Whether an attempt died while moving its files in, so that those in the output are this job's own. */
+  /** Whether an earlier release died while moving its files in, so that those in the output are this job's own. */
   async isHalfPublished(): Promise<boolean> {
     const hasSummary = (folder: string): boolean => existsSync(join(folder, SUMMARY_FILE));
     const stagings = await readdir(this.path);

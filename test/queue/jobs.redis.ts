@@ -162,3 +162,45 @@ test("submit apply maps a scene in tiles with a result's model, which must lie u
   const [{ error }] = await queue.wait(await queue.submit([outside]));
   expect(error.code).toBe('PATH_NOT_ALLOWED');
 });
+
+test('an id stands for one job, and is free again once Redis has dropped that', async () => {
+  const { queue, bull, jobFor, startWorker } = await startCluster();
+  const [job, other] = [await jobFor('first'), await jobFor('second', { endmembers: 4 })];
+  const run = async (given) => (await queue.wait(await queue.submit([given], { ids: ['site'] })))[0];
+  await startWorker();
+  await run(job);
+  expect(await run({ force: false, read: {}, ...job })).toMatchObject({ status: 'completed' });
+  for (const change of [
+    { scene: other.scene },
+    { output: other.output },
+    { force: true },
+    { options: other.options },
+  ]) {
+    const jobs = [
+      { ...job, output: `${job.output}-new` },
+      { ...job, ...change },
+    ];
+    await expect(queue.submit(jobs, { ids: ['new', 'site'] })).rejects.toThrow(
+      /id site belongs to a job with other/,
+    );
+  }
+  expect(await bull.getJob('new')).toBeUndefined();
+
+  const successor = { ...other, output: job.output };
+  await bull.remove('site');
+  expect(await run(successor)).toMatchObject({ error: { code: 'OUTPUT_EXISTS' } });
+  await bull.remove('site');
+  await run({ ...successor, force: true });
+  await expectSameAsLocal(successor);
+});
+
+test("an id may be one of BullMQ's keys, or look like a tile's", async () => {
+  const { queue, bull, jobFor, startWorker } = await startCluster();
+  const [large, small] = [await jobFor('large', ...TILED), await jobFor('small')];
+  const ids = ['site-1', 'site-survey-0', 'metrics', ...Object.keys(bull.keys).filter(Boolean)];
+  const jobs = ids.map((id) => ({ ...small, output: `${small.output}-${id}`, report: false }));
+  expect(await queue.submit(jobs, { ids })).toEqual(ids);
+  ids.push(...(await queue.submit([{ ...large, report: false }], { ids: ['site'] })));
+  await startWorker();
+  expect(await queue.wait(ids)).toMatchObject(ids.map((id) => ({ id, status: 'completed' })));
+});

@@ -45,10 +45,11 @@ test('with one of two workers killed in mid-job, every result arrives once and e
   expect((await bull.getJob(ids[0])).stalledCounter).toBe(1);
   const { tiles } = JSON.parse(readFileSync(join(jobs[1].output, 'summary.json'), 'utf8')).tiling;
   expect(tiles).toBeGreaterThan(3);
-  const tileIds = Array.from({ length: tiles }, (_, index) => `${ids[1]}-${index}`);
+  const stem = `${ids[1]}.${(await bull.getJob(ids[1])).timestamp}`;
+  const tileIds = Array.from({ length: tiles }, (_, index) => `${stem}.tile-${index}`);
   const completed = await completions(bull);
   const surveys = completed.filter((id) => id.includes('survey')).length;
-  const surveyIds = Array.from({ length: surveys }, (_, index) => `${ids[1]}-survey-${index}`);
+  const surveyIds = Array.from({ length: surveys }, (_, index) => `${stem}.survey-${index}`);
   expect(surveys).toBeGreaterThan(3);
   expect(completed).toEqual([...ids, ...surveyIds, ...tileIds].sort());
   for (const job of jobs) await expectSameAsLocal(job);
@@ -93,7 +94,7 @@ test('a job that runs again after publishing, wholly or in part, needs no force'
   await runAgain();
   expect(statSync(summary)).toMatchObject({ ino, mtimeMs });
 
-  // What a kill between two moves leaves.
+  // What a kill between two moves left in an earlier release.
   mkdirSync(staging, { recursive: true });
   for (const name of ['summary.json', 'residual.img'])
     renameSync(join(job.output, name), join(staging, name));

@@ -213,7 +213,7 @@ test('a worker may die at each step of writing and publishing, and a summary sti
     { call: 'rename', path: 'strip-2.bin$', isAfter: true },
     { call: 'link', path: 'residual.raster$', isAfter: true },
     { call: 'renameSync', path: 'residual.tif$' },
-    { call: 'renameSync', path: 'summary.json$' },
+    { call: 'renameSync', path: 'current$', skip: 1 },
     { call: 'rm', path: `job-${ids[0]}$` },
   ];
   for (const step of steps) {

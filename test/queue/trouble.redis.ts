@@ -72,6 +72,36 @@ test('TLS works with a private authority, however the scheme is written', async 
   await expect(openQueue({ redis: `redis://127.0.0.1:${port}`, ca: cert })).rejects.toThrow(/rediss:/);
 });
 
+test('TLS works with a client certificate, which Redis asks for unless told otherwise', async () => {
+  const [{ cert, key }, stranger, port] = [certificate(), certificate(), await freePort()];
+  const files = ['--tls-cert-file', cert, '--tls-key-file', key, '--tls-ca-cert-file', cert];
+  const server = launch('redis-server', [
+    ...`--port 0 --bind 127.0.0.1 --tls-port ${port} --save`.split(' '),
+    '',
+    ...files,
+  ]);
+  await server.said(/Ready to accept connections/);
+  const open = (more) => openQueue({ redis: `rediss://localhost:${port}?family=4`, ca: cert, ...more });
+  const queue = await open({ cert, key });
+  expect(statuses(await queue.wait(['absent']))).toEqual([expect.stringMatching(/has no job/)]);
+  await queue.close();
+  await expect(open()).rejects.toThrow(/client certificate/);
+  await expect(open(stranger)).rejects.toThrow(/client certificate/);
+  await expect(open({ cert })).rejects.toThrow(/holds no private key/);
+  await expect(open({ cert, key: stranger.key })).rejects.toThrow(/mismatch/);
+  await expect(open({ key })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+});
+
+test('a Redis cluster is refused by name', async () => {
+  const [port, bus] = [await freePort(), await freePort()];
+  const settings = `--port ${port} --cluster-port ${bus} --bind 127.0.0.1 --cluster-enabled yes --dir`;
+  await launch('redis-server', [...settings.split(' '), temporaryFolder()]).said(/Ready to accept/);
+  for (const database of ['', '/1'])
+    await expect(openQueue({ redis: `redis://127.0.0.1:${port}${database}` })).rejects.toThrow(
+      /a Redis cluster/,
+    );
+});
+
 test('REDISS:// never sends the password in clear', async () => {
   let heard = '';
   const port = await listening(
