@@ -11,8 +11,8 @@ import { planMat } from './mat/write.js';
 import { planNpy } from './npy/npy.js';
 import { filePath } from './rules.js';
 import { planGeoTiff } from './tiff/write.js';
-import { checkOutput, formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
+import { checkOutput, formatOf } from './write/plan.js';
 import { type CubeWriter, startWriting, writeWhole } from './write/writer.js';
 
 export type CubeFormat = 'envi' | 'geotiff' | 'npy' | 'mat';

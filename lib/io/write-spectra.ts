@@ -12,8 +12,8 @@ import { planMat } from './mat/write.js';
 import { planNpy } from './npy/npy.js';
 import { filePath } from './rules.js';
 import { OWN_HEADINGS, protectName } from './text/headings.js';
-import { formatOf } from './write/checks.js';
 import type { OutputDescription, Plan } from './write/plan.js';
+import { formatOf } from './write/plan.js';
 import { type Overwriting, startWriting, writeWhole } from './write/writer.js';
 import { writeOptions } from './write-cube.js';
 

@@ -7,8 +7,8 @@ import {
   type FileFormat,
   writeSpectra,
 } from '../io/index.js';
+import { type RasterLayout, rasterLayoutOf } from '../io/write/array-writer.js';
 import type { OutputDescription, Plan } from '../io/write/plan.js';
-import { type RasterLayout, rasterLayoutOf } from '../io/write/shared-raster.js';
 import { planCube } from '../io/write-cube.js';
 import type { OutputFolder } from './folder.js';
 

@@ -6,7 +6,7 @@ import { layersOf } from '../internal/maps.js';
 import { StagedFile } from '../internal/staged-file.js';
 import type { Maps, Window } from '../internal/types.js';
 import { MiB } from '../io/limits.js';
-import { type RasterLayout, SharedRaster } from '../io/write/shared-raster.js';
+import { type RasterLayout, SharedRaster } from '../io/write/array-writer.js';
 import { allOf, type PlannedMap } from '../output/files.js';
 import { area } from '../tiling/windows.js';
 import type { Attempt } from './context.js';

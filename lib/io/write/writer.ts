@@ -1,16 +1,22 @@
 import { throwIfAborted, UnmixError } from '../../internal/errors.js';
-import { boxOf, denseView, orders, volume } from '../../internal/geometry.js';
+import {
+  type Box,
+  boxOf,
+  copySamples,
+  denseView,
+  movedTo,
+  orders,
+  type View,
+  volume,
+} from '../../internal/geometry.js';
 import { StagedFile } from '../../internal/staged-file.js';
 import type { Cube, Warning, Window } from '../../internal/types.js';
 import { allocateSamples, bytesOf, sampleTypeOf } from '../bytes/samples.js';
 import { MiB } from '../limits.js';
 import { checkWindow } from '../options.js';
 import { ArrayWriter, checkAttached } from './array-writer.js';
-import { checkSamples } from './checks.js';
-import { firstGap } from './coverage.js';
 import { leftoversOf } from './leftovers.js';
-import type { OutputDescription, Plan } from './plan.js';
-import { Strip } from './strip.js';
+import { checkSamples, type OutputDescription, type Plan } from './plan.js';
 
 const LARGEST_STRIP = 16 * MiB;
 
@@ -30,6 +36,55 @@ export interface Overwriting {
   /** Replace files that exist. */
   force?: boolean;
   signal?: AbortSignal;
+}
+
+/**
+ * Joins windows that come side by side. Written alone, each takes a system call for every row of every band, which
+ * costs far more than the bytes do.
+ */
+class Strip {
+  private readonly joined: Window;
+  private readonly copies: Promise<void>[] = [];
+
+  /** `view` has room for the rows of the first window, from there to the image's right edge. */
+  constructor(
+    first: Window,
+    private readonly bands: number,
+    readonly view: View,
+  ) {
+    this.joined = { ...first, width: 0 };
+  }
+
+  isContinuedBy({ x, y, height }: Window): boolean {
+    const { joined } = this;
+    return x === joined.x + joined.width && y === joined.y && height === joined.height;
+  }
+
+  add(window: Window, samples: View): Promise<void> {
+    const { start, size } = boxOf(window, this.bands);
+    const copy = copySamples(samples, movedTo(this.view, boxOf(this.joined, this.bands).start, start), size);
+    this.joined.width += window.width;
+    this.copies.push(copy);
+    return copy;
+  }
+
+  /** What `view` holds, once it does. */
+  async filled(): Promise<Box> {
+    await Promise.all(this.copies);
+    return boxOf(this.joined, this.bands);
+  }
+}
+
+/** The first pixel that no window covers, in words. */
+function firstGap(windows: Window[], width: number, height: number): string | undefined {
+  const reached = new Uint32Array(height);
+  for (const window of windows.toSorted((a, b) => a.x - b.x)) {
+    for (let row = window.y; row < window.y + window.height; row++) {
+      if (reached[row] >= window.x) reached[row] = Math.max(reached[row], window.x + window.width);
+    }
+  }
+  const row = reached.findIndex((column) => column < width);
+  return row < 0 ? undefined : `column ${reached[row]}, row ${row}`;
 }
 
 class PlannedWriter implements CubeWriter {
