@@ -3,8 +3,8 @@
 #include "codec/encoding.h"
 
 // Esri's Limited Error Raster Compression, in version 4 of its second format, which is the one in TIFF files.
-// Distributions build Esri's own static library without position-independent code, so an addon cannot link
-// it.
+// Esri's own library (4.0.0) is not used: where a tile lists fewer values than it has valid pixels, it reads
+// past its buffer or crashes, and only a second decoder could tell such a blob beforehand.
 namespace hyperunmix::codec::lerc {
 
 // Decodes a block of at least `rows` rows: one blob, or one for each band. What a blob's mask leaves out
