@@ -159,6 +159,6 @@ export function repeated(text: string, earlier: string[] = []): string[] {
 }
 
 export const SCENE_ARGUMENT =
-  "an ENVI, GeoTIFF, VRT, MAT, NumPy, HDF5 or NetCDF file, or band files as in 'B*.tif'";
+  "an ENVI, GeoTIFF, VRT, MAT, NumPy, HDF5, NetCDF or Zarr file or URL, or band files as in 'B*.tif'";
 
 export const readFlags = FlagGroup.of('Reading the scene:', readOptions);

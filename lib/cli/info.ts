@@ -27,6 +27,7 @@ const FORMAT_NAMES = {
   npy: 'NPY',
   npz: 'NPZ',
   mat: 'MAT',
+  zarr: 'Zarr',
   hdf5: 'HDF5 or NetCDF-4',
   vrt: 'GDAL VRT',
   text: 'text, a pixel a row',

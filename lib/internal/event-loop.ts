@@ -32,12 +32,13 @@ export async function inSlices(
 export async function inPairs<Item>(
   items: Generator<Item>,
   work: (item: Item) => Promise<void>,
+  lanes = 2,
 ): Promise<void> {
   // A lane that fails closes the shared generator, which stops the other.
   const lane = async () => {
     for (const item of items) await work(item);
   };
-  for (const outcome of await Promise.allSettled([lane(), lane()])) {
+  for (const outcome of await Promise.allSettled(Array.from({ length: lanes }, lane))) {
     if (outcome.status === 'rejected') throw outcome.reason;
   }
 }

@@ -1,19 +1,18 @@
-import {
-  abortSignal,
-  boolean,
-  callback,
-  check,
-  finite,
-  integer,
-  oneOf,
-  type Rules,
-  text,
-} from '../internal/check.js';
+import { boolean, check, finite, integer, oneOf, type Rules, text } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { type OptionsOf, option } from '../internal/options.js';
 import type { Window } from '../internal/types.js';
-import type { Access } from './access.js';
-import { bandList, bandPositions, filePath, imageSize, perBand, wavelengthRanges, window } from './rules.js';
+import { type Access, accessRules, requestOptions } from './access.js';
+import {
+  bandList,
+  bandPositions,
+  bounds,
+  filePath,
+  imageSize,
+  perBand,
+  wavelengthRanges,
+  window,
+} from './rules.js';
 
 export const readOptions = {
   variable: option(text, 'the array to read; several, as in red,nir or Rrs_*, are stacked', {
@@ -30,6 +29,8 @@ export const readOptions = {
   bands: option(bandList, 'the bands to keep, from 0, such as 0-99,110-200'),
   excludeWavelengths: option(wavelengthRanges, 'ranges to leave out, such as 1340-1450,1800-1960'),
   window: option(window, 'the pixels to keep: column, row, width, height'),
+  bounds: option(bounds, "the pixels to keep, as a box in the scene's own coordinates"),
+  overview: option(integer(0), "read a GeoTIFF's smaller copy of this level; 0 is the full image"),
   white: option(filePath, 'a white reference; values become (scene - dark) / (white - dark)', {
     namesFile: true,
   }),
@@ -43,11 +44,11 @@ export const readOptions = {
   }),
   noData: option(finite, 'a stored value that marks a missing sample'),
   mask: option(filePath, 'an image of one band that is 0 at the pixels to leave out', { namesFile: true }),
+  ...requestOptions,
 };
 
 export interface ReadOptions extends OptionsOf<typeof readOptions>, Access {}
 
-export const accessRules: Rules<Access> = { signal: abortSignal, allowPath: callback };
 export const readRules: Rules<ReadOptions> = { ...readOptions, ...accessRules };
 
 /** A copy of the window, or the whole image without one. */
@@ -81,4 +82,4 @@ export interface ReadSpectraOptions extends OptionsOf<typeof readSpectraOptions>
 export const readSpectraRules: Rules<ReadSpectraOptions> = { ...readSpectraOptions, ...accessRules };
 
 /** MAT files of every version are `'mat'`, and NetCDF-4 files are `'hdf5'`. */
-export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5' | 'vrt' | 'text';
+export type FileFormat = 'envi' | 'geotiff' | 'npy' | 'npz' | 'mat' | 'hdf5' | 'zarr' | 'vrt' | 'text';

@@ -1,4 +1,4 @@
-import { check, checkOptions } from '../internal/check.js';
+import { checkOptions } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { keepingNothing } from '../internal/own.js';
 import type {
@@ -10,14 +10,15 @@ import type {
   Warning,
   Window,
 } from '../internal/types.js';
+import { checkSource, type FileSource } from './access.js';
 import { OpenFiles } from './bytes/source.js';
 import type { Raster } from './cube/raster.js';
 import { Selection } from './cube/selection.js';
 import { withoutUndefined } from './faults.js';
-import { rasterAt } from './open.js';
+import { admitScene, rasterAt } from './open.js';
 import type { FileFormat } from './options.js';
-import { type ReadOptions, readRules } from './options.js';
-import { scenePath } from './rules.js';
+import { type ReadOptions, readOptions, readRules } from './options.js';
+import { sceneSource } from './rules.js';
 import { withSupplied } from './supplied/index.js';
 
 /** The cube that `readCube` would give with the same options, and where it comes from. Plain JSON. */
@@ -35,18 +36,20 @@ export interface FileDescription extends CubeDescription {
   layout?: string;
   /** The sensor whose product this was recognised as, such as 'EMIT'. */
   sensor?: string;
+  /** The size of each of a GeoTIFF's overviews, from level 1 on. */
+  overviews?: { width: number; height: number }[];
   /** Each doubt about how the file is read, and what it says that could not be used. */
   warnings: Warning[];
 }
 
 function descriptionOf(raster: Raster, selection: Selection): FileDescription {
   const { description, sampleType, interleave, warnings } = selection;
-  const { format, files, variable, layout, sensor } = raster;
-  const origin = { files, headerOnly: raster.missingData !== undefined, variable, layout, sensor };
+  const { format, files, variable, layout, sensor, overviews } = raster;
+  const origin = { files, headerOnly: raster.missingData !== undefined, variable, layout, sensor, overviews };
   return withoutUndefined({ format, ...description, sampleType, interleave, ...origin, warnings });
 }
 
-function fileCubeOf(path: string | string[], files: OpenFiles, selection: Selection): FileCube {
+function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileCube {
   let closed = false;
   return {
     ...selection.description,
@@ -69,18 +72,30 @@ export interface OpenScene {
   cube: FileCube;
 }
 
+/** The options that name files may be URLs too. */
+async function withFilesAdmitted(files: OpenFiles, options: ReadOptions): Promise<ReadOptions> {
+  const admitted = { ...options };
+  for (const [name, value] of Object.entries(options)) {
+    if (typeof value === 'string' && Reflect.get(readOptions, name)?.namesFile)
+      Reflect.set(admitted, name, await files.admit(value));
+  }
+  return admitted;
+}
+
 /** The cube must be closed even if its data is missing. */
 export async function openScene(
-  path: string | string[],
+  source: FileSource | FileSource[],
   given: ReadOptions,
 ): Promise<OpenScene & { missingData?: Error }> {
-  check('path', path, scenePath);
-  const options = checkOptions(given, readRules);
-  const files = new OpenFiles(options);
+  checkSource(source, sceneSource);
+  const checked = checkOptions(given, readRules);
+  const files = new OpenFiles(checked);
   try {
+    const path = await admitScene(files, source);
+    const options = await withFilesAdmitted(files, checked);
     const raster = await withSupplied(files, await rasterAt(files, path, options), options);
     const selection = new Selection(raster, options);
-    const cube = fileCubeOf(path, files, selection);
+    const cube = fileCubeOf(String(path), files, selection);
     return { description: descriptionOf(raster, selection), cube, missingData: raster.missingData };
   } catch (error) {
     await files.close();
@@ -95,10 +110,10 @@ export async function openScene(
  * const { width, height, bands, warnings } = await describeFile('scene.hdr');
  */
 export async function describeFile(
-  path: string | string[],
+  source: FileSource | FileSource[],
   options: ReadOptions = {},
 ): Promise<FileDescription> {
-  const { description, cube } = await openScene(path, options);
+  const { description, cube } = await openScene(source, options);
   await cube.close();
   return description;
 }
@@ -114,23 +129,26 @@ export async function describeFile(
  *   await scene.close();
  * }
  */
-export async function openCube(path: string | string[], options: ReadOptions = {}): Promise<FileCube> {
-  const { cube, missingData } = await openScene(path, options);
+export async function openCube(
+  source: FileSource | FileSource[],
+  options: ReadOptions = {},
+): Promise<FileCube> {
+  const { cube, missingData } = await openScene(source, options);
   if (!missingData) return cube;
   await cube.close();
   throw missingData;
 }
 
 /**
- * Reads a cube from an ENVI, GeoTIFF, VRT, MAT, NPY, NPZ, HDF5 or NetCDF file, or from a text map.
- * Several paths, or a pattern, give the bands of all those files.
+ * Reads a cube from an ENVI, GeoTIFF, VRT, MAT, NPY, NPZ, HDF5 or NetCDF file, a Zarr store or a text map,
+ * given by its path, its URL or its bytes. Several files, or a pattern, give the bands of all those files.
  *
  * @example
  * const reflectance = await readCube('scan.hdr', { white: 'white.hdr', dark: 'dark.hdr' });
  * const stacked = await readCube(['B2.tif', 'B3.tif', 'B4.tif'], { gain: 0.0001, offset: -0.1 });
  */
-export async function readCube(path: string | string[], options: ReadOptions = {}): Promise<Cube> {
-  const cube = await openCube(path, options);
+export async function readCube(source: FileSource | FileSource[], options: ReadOptions = {}): Promise<Cube> {
+  const cube = await openCube(source, options);
   try {
     return await cube.read();
   } finally {

@@ -1,15 +1,14 @@
 // What is known but not read: what it is, and what to do about it.
 import { join } from 'node:path';
 import { UnmixError } from '../internal/errors.js';
-import { isRemote } from './access.js';
-import { existingFiles } from './bytes/source.js';
-import { unsupported } from './faults.js';
+import { isLocal, isRemote } from './access.js';
+import { hasCode } from './faults.js';
 import type { Head } from './format.js';
 
 const CONVERT = 'which is not supported. Convert it with gdal_translate -of ENVI';
 const NETCDF3 = 'is a NetCDF-3 file, which is not supported. Convert it to NetCDF-4 with nccopy -k nc4';
 
-const ZARR = 'a Zarr store, which is not supported. Convert it with xarray.open_zarr(…).to_netcdf(…)';
+const ZARR = 'a Zarr store. Name its folder';
 const EXPORT = 'which is not supported. Export the map or the spectra as text';
 const UNPACK = 'is an archive or a compressed file. Unpack it first';
 const BAND_FILES = "Name the band files instead, as in 'scene_B*.TIF'";
@@ -103,7 +102,6 @@ export function refusalOfArchive({ bytes, letters }: Head): string | undefined {
   if (!letters.startsWith('PK\x03\x04') || bytes.length < 30) return undefined;
   const name = letters.slice(30, 30 + bytes.readUInt16LE(26));
   if (/\.npy$/i.test(name)) return undefined;
-  if (/\.z(group|array|attrs|metadata)$|zarr(\.json$|\/)/.test(name)) return `is ${ZARR}`;
   if (/^(\[Content_Types\]|_rels\/|xl\/|docProps\/|mimetype$)/.test(name))
     return 'is a workbook or other Office file. Save it as CSV';
   if (/\/data\.pkl$/.test(name))
@@ -113,15 +111,17 @@ export function refusalOfArchive({ bytes, letters }: Head): string | undefined {
     : undefined;
 }
 
+export function isFolder(error: unknown): boolean {
+  return hasCode(error, 'FILE_UNREADABLE') && error.message.endsWith('it is a folder');
+}
+
 /** The error for a path that could not be opened, with the cause where that is more than a missing file. */
-export async function explained(path: string, error: unknown): Promise<unknown> {
+export function explained(path: string, error: unknown): unknown {
   if (!(error instanceof UnmixError)) return error;
-  if (error.code === 'FILE_NOT_FOUND' && isRemote(path)) {
-    return new UnmixError(error.code, `${error.message}: only local files are read. Download it first`);
+  if (error.code === 'FILE_NOT_FOUND' && isLocal(path) && isRemote(path)) {
+    return new UnmixError(error.code, `${error.message}: only http://, https:// and s3:// URLs are read`);
   }
-  if (error.code !== 'FILE_UNREADABLE' || !error.message.endsWith('it is a folder')) return error;
-  const marks = ['.zgroup', '.zarray', '.zmetadata', 'zarr.json'].map((name) => join(path, name));
-  if ((await existingFiles(marks)).length > 0) return unsupported(path, `is ${ZARR}`);
+  if (!isFolder(error)) return error;
   return new UnmixError(
     error.code,
     `${error.message}. Name a file in it, or its band files as in '${join(path, '*.tif')}'`,

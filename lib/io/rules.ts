@@ -1,6 +1,8 @@
 // What the values of the read options must be, and how each is written after its flag.
+import { isUint8Array } from 'node:util/types';
 import { finite, integer, listOf, type Rule, rule } from '../internal/check.js';
 import type { Window } from '../internal/types.js';
+import type { ByteReader, FileSource } from './access.js';
 
 type Range = [from: number, to: number];
 
@@ -95,6 +97,19 @@ export const window: Rule<Window> = rule(
   },
 );
 
+export const bounds: Rule<[west: number, south: number, east: number, north: number]> = rule(
+  '[west, south, east, north], with west below east and south below north',
+  (value) => listOf(finite, 4).accepts(value) && value[0] < value[2] && value[1] < value[3],
+  {
+    placeholder: 'W,S,E,N',
+    expected: 'four numbers: west,south,east,north',
+    parse(text) {
+      const box = parseList(text, (item) => finite.spelling?.parse(item));
+      return bounds.accepts(box) ? box : undefined;
+    },
+  },
+);
+
 /** Numbers between commas; any other text is a file's name. */
 function numbersOrPath(text: string): number[] | string | undefined {
   return parseList(text, (item) => finite.spelling?.parse(item)) ?? (text || undefined);
@@ -116,7 +131,16 @@ export const bandPositions: Rule<number[] | string> = rule(
   { placeholder: 'list|file', expected: 'numbers or a file', parse: numbersOrPath },
 );
 
-export const scenePath: Rule<string | string[]> = rule(
-  'a file path, or a list of them',
-  (value) => filePath.accepts(value) || (listOf(filePath).accepts(value) && value.length > 0),
+function isByteReader(value: unknown): boolean {
+  return hasIntegers(value, 0, 'size') && typeof (value as ByteReader).read === 'function';
+}
+
+export const fileSource: Rule<FileSource> = rule(
+  'a file path, a URL as a string, a Uint8Array or { size, read }',
+  (value) => filePath.accepts(value) || isUint8Array(value) || isByteReader(value),
+);
+
+export const sceneSource: Rule<FileSource | FileSource[]> = rule(
+  `${fileSource.expected}, or a list of them`,
+  (value) => fileSource.accepts(value) || (listOf(fileSource).accepts(value) && value.length > 0),
 );

@@ -25,7 +25,7 @@ export const ENDMEMBERS_FILE = 'endmembers.csv';
 
 export function formatFollowing(input: FileFormat): CubeFormat {
   if (input === 'npz') return 'npy';
-  if (input === 'vrt') return 'geotiff';
+  if (input === 'vrt' || input === 'zarr') return 'geotiff';
   return input === 'hdf5' || input === 'text' ? 'envi' : input;
 }
 

@@ -76,7 +76,7 @@ export function contentOf({
   return JSON.stringify({ force, report, read, options, ...rest }, inOrder);
 }
 
-const { signal: _signal, allowPath: _allowPath, ...storedReadRules } = readRules;
+const { signal: _signal, allowPath: _allowPath, headers: _headers, s3: _s3, ...storedReadRules } = readRules;
 const notStored = ['signal', 'onProgress', 'threads', 'allowPath', ...SPECTRA_ROLES.unmix];
 
 const commonRules = {

@@ -31,7 +31,7 @@ const tables = {
   unmix: ['methods/blind#blindOptions', 'methods/blind#optionsByBlindMethod', job],
   writeModel: ['model-files#writeModelOptions'],
   readCube: ['io/options#readOptions'],
-  readSpectra: ['io/options#readSpectraOptions'],
+  readSpectra: ['io/options#readSpectraOptions', 'io/access#requestOptions'],
   writeCube: ['io/write-cube#writeOptions'],
   writeSpectra: ['io/write-spectra#writeSpectraOptions'],
   openQueue: ['queue/options#queueOptions'],

@@ -154,8 +154,7 @@ describe('a refusal names the cause and a way forward', () => {
   const zipOf = (name) => zipSync({ [name]: new Uint8Array(1) });
 
   test.each([
-    ['x.zip', zipOf('.zgroup'), /Zarr.*to_netcdf/],
-    ['zarr.json', '{ "zarr_format": 3 }', /Zarr/],
+    ['moved.json', '{ "zarr_format": 3 }', /Zarr store. Name its folder/],
     ['x.xlsx', zipOf('[Content_Types].xml'), /workbook.*CSV/],
     ['x.zip', zipOf('product/B2.TIF'), /Unpack/],
     ['x.tar', `${'\0'.repeat(257)}ustar`, /Unpack/],
@@ -174,7 +173,7 @@ describe('a refusal names the cause and a way forward', () => {
     mkdirSync(at('store'));
     await expectFailure(readCube(at('store')), 'FILE_UNREADABLE', /folder. Name a file in it/);
     at('store/.zgroup', '{}');
-    await expectFailure(readCube(at('store')), 'UNSUPPORTED_FORMAT', /Zarr.*to_netcdf/);
+    await expectFailure(readCube(at('store')), 'UNSUPPORTED_FORMAT', /holds no cube/);
   });
 });
 

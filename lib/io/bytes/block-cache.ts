@@ -49,7 +49,7 @@ export class BlockCache {
 
   constructor(private readonly array: BlockArray) {
     this.whole = { start: array.shape.map(() => 0), size: array.shape };
-    const group = array.source.file?.group ?? this;
+    const group = array.source.group ?? this;
     this.ofGroup = usage.get(group) ?? { bytes: 0 };
     usage.set(group, this.ofGroup);
   }
@@ -69,6 +69,10 @@ export class BlockCache {
     const capacity = Math.max(LEAST_CAPACITY, Math.min(2.4 * stack, MOST_CAPACITY));
     this.capacity = Math.max(capacity, product(block) * bytesOf(type));
     this.evictable = this.entries.entries();
+  }
+
+  has(index: number): boolean {
+    return this.entries.has(index);
   }
 
   /** Has the batch fill the windows from what is kept of this block. False if that is not enough. */

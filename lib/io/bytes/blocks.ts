@@ -1,4 +1,4 @@
-import { inSlices } from '../../internal/event-loop.js';
+import { inPairs, inSlices } from '../../internal/event-loop.js';
 import type { SampleArray } from '../../internal/types.js';
 import { checkLimit, MiB } from '../limits.js';
 import { BlockCache } from './block-cache.js';
@@ -12,11 +12,12 @@ import {
   type Patch,
   type Region,
   type StoredBlock,
+  samplesInCommon,
 } from './grid.js';
-import { Batch, hasAddon } from './native.js';
+import { Batch, hasAddon, loadBlock, MOST_BLOCKS, MOST_LOADED_BYTES } from './native.js';
 import { readRuns, runsOf } from './runs.js';
 import { bytesOf, decode, type Encoding, encodeSample, product } from './samples.js';
-import { type ByteSource, requireBytes } from './source.js';
+import { type ByteSource, lanesFor, requireBytes } from './source.js';
 
 /** A smaller block is decoded again in less time than it takes to keep track of it. */
 const LEAST_CACHED_BYTES = 16 * 1024;
@@ -25,6 +26,8 @@ const LEAST_CACHED_BYTES = 16 * 1024;
 export class BlockReader {
   private readonly isPacked: boolean;
   private readonly cache?: BlockCache;
+  /** The windows whose reads have not ended. */
+  private readonly pending = new Set<Region>();
   private lastRead: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly array: BlockArray) {
@@ -51,7 +54,7 @@ export class BlockReader {
     if (product(regions[0].size) > 0) {
       if (this.cache) await this.readInTurn(this.cache, windows, locate, bandAxis);
       else if (onPool) await this.readOnPool(windows, locate);
-      else for (const window of windows) await this.readWithoutAddon(window, locate);
+      else for (const window of windows) await this.readRunsOf(window, locate);
     }
     const encoding = { type, bigEndian: bigEndian && !onPool };
     return Promise.all(
@@ -63,12 +66,34 @@ export class BlockReader {
   private readInTurn(cache: BlockCache, windows: Patch[], locate: Locate, bandAxis?: number): Promise<void> {
     const { source, block, type } = this.array;
     checkLimit(source.path, 'bytes in one compressed block', product(block) * bytesOf(type));
+    const [window] = windows;
+    const early = source.file || this.pending.size === 0 ? undefined : this.loadEarly(cache, window, locate);
+    this.pending.add(window);
     const read = this.lastRead.then(() => {
-      cache.moveTo(windows[0], bandAxis);
-      return this.readOnPool(windows, locate);
+      cache.moveTo(window, bandAxis);
+      return this.readOnPool(windows, (index) => early?.get(index) ?? locate(index));
     });
-    this.lastRead = read.catch(() => cache.clear());
+    this.lastRead = read.catch(() => cache.clear()).then(() => this.pending.delete(window));
     return read;
+  }
+
+  /** While it waits for its turn, a read fetches the blocks that no earlier one will have decoded. */
+  private loadEarly(cache: BlockCache, window: Region, locate: Locate): Map<number, StoredBlock> {
+    const { source, shape, block } = this.array;
+    const early = new Map<number, StoredBlock>();
+    let bytes = 0;
+    for (const { index, start } of cellsIn(window, shape, block)) {
+      if (bytes >= MOST_LOADED_BYTES || early.size >= MOST_BLOCKS) break;
+      const isShared = [...this.pending].some((other) => samplesInCommon(other, { start, size: block }) > 0);
+      const stored = isShared || cache.has(index) ? undefined : this.checked(locate(index));
+      if (!stored) continue;
+      const loading = loadBlock(source, stored);
+      // Its failure counts when its turn comes.
+      loading.catch(() => {});
+      early.set(index, { ...stored, load: () => loading });
+      bytes += stored.length;
+    }
+    return early;
   }
 
   private async readOnPool(windows: Patch[], locate: Locate): Promise<void> {
@@ -90,28 +115,33 @@ export class BlockReader {
   private checked(stored: StoredBlock | undefined): StoredBlock | undefined {
     const { source } = this.array;
     if (!stored?.length) return undefined;
-    requireBytes(source, stored.offset, stored.length);
+    if (!stored.load) requireBytes(source, stored.offset, stored.length);
     if (this.isPacked) checkLimit(source.path, 'bytes in one compressed block', stored.length);
     return stored;
   }
 
-  private async readWithoutAddon(window: Patch, locate: Locate): Promise<void> {
+  /** Of plain blocks that the addon cannot reach. */
+  private async readRunsOf(window: Patch, locate: Locate): Promise<void> {
     const { source, shape, block, type, bigEndian, fill = 0 } = this.array;
     const width = bytesOf(type);
     const missing = bigEndian ? encodeSample(type, fill).reverse() : encodeSample(type, fill);
-    for (const { index, start } of cellsIn(window, shape, block)) {
-      const part = allocatePatch(source.path, type, common({ start, size: block }, window));
-      const from = (origin: number[]) => part.start.map((first, axis) => first - origin[axis]);
-      const bytes = Buffer.from(part.bytes.buffer);
-      const stored = this.checked(locate(index));
-      if (stored) await readRuns(source, stored.offset, block, width, { ...part, start: from(start) });
-      else bytes.fill(missing);
-      const runs = [...runsOf(window.size, from(window.start), part.size, width)];
-      await inSlices(runs.length, runs[0].length, (first, end) => {
-        for (const { position, at, length } of runs.slice(first, end))
-          bytes.copy(window.bytes, position, at, at + length);
-      });
-    }
+    await inPairs(
+      cellsIn(window, shape, block),
+      async ({ index, start }) => {
+        const part = allocatePatch(source.path, type, common({ start, size: block }, window));
+        const from = (origin: number[]) => part.start.map((first, axis) => first - origin[axis]);
+        const bytes = Buffer.from(part.bytes.buffer);
+        const stored = this.checked(locate(index));
+        if (stored) await readRuns(source, stored.offset, block, width, { ...part, start: from(start) });
+        else bytes.fill(missing);
+        const runs = [...runsOf(window.size, from(window.start), part.size, width)];
+        await inSlices(runs.length, runs[0].length, (first, end) => {
+          for (const { position, at, length } of runs.slice(first, end))
+            bytes.copy(window.bytes, position, at, at + length);
+        });
+      },
+      lanesFor(source.path),
+    );
   }
 }
 

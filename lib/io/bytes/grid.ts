@@ -17,6 +17,8 @@ export interface Packing {
   /** The samples in a row, if a block that overhangs the array may end at the array's last row. */
   rowSamples?: number;
   pixelSamples?: number;
+  /** A library has unpacked the block, and can give only all of it. */
+  whole?: boolean;
 }
 
 export interface StoredBlock {
@@ -24,6 +26,8 @@ export interface StoredBlock {
   length: number;
   /** In spite of the array's `compression`. */
   uncompressed?: boolean;
+  /** Gives its bytes in place of the source, in an array that nobody else has. */
+  load?(): Promise<Uint8Array>;
 }
 
 /** From a block's number in the grid, the last axis varying fastest. Undefined for one that the file leaves out. */
@@ -47,8 +51,9 @@ export function isPlain({
   packedBits,
   shuffled,
   predictor,
+  whole,
 }: Packing): boolean {
-  return compression === 'none' && !(checksummed || lerc || packedBits || shuffled || predictor);
+  return compression === 'none' && !(checksummed || lerc || packedBits || shuffled || predictor || whole);
 }
 
 /** A box in an array of any rank. */

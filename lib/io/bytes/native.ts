@@ -2,9 +2,11 @@ import { addon } from '../../internal/addon.js';
 import { UnmixError } from '../../internal/errors.js';
 import { run } from '../../internal/job.js';
 import { damaged, unsupported } from '../faults.js';
+import { MiB } from '../limits.js';
 import type { Patch } from './grid.js';
 import { type BlockArray, isPlain, type StoredBlock } from './grid.js';
 import { bytesOf, encodeSample, kindOf, product } from './samples.js';
+import { type ByteSource, readBytes } from './source.js';
 
 let loads: boolean | undefined;
 
@@ -18,14 +20,23 @@ export function hasAddon(): boolean {
 }
 
 /** Preparing more than this for one job would hold up the event loop. */
-const MOST_BLOCKS = 2048;
+export const MOST_BLOCKS = 2048;
 const MOST_PATCHES = 512;
+/** Of the blocks that are fetched for one job. */
+export const MOST_LOADED_BYTES = 32 * MiB;
 const NUMBERS_A_BLOCK = 4;
 const NANOSECONDS_A_BYTE = { plain: 0.2, packed: 2 };
+
+/** The bytes of a block that the addon cannot read from a file by itself. */
+export function loadBlock(source: ByteSource, { offset, length, load }: StoredBlock): Promise<Uint8Array> {
+  return load?.() ?? readBytes(source, offset, length);
+}
 
 /** The work of one job on the pool. Nobody else may reach its patches until it is done. */
 export class Batch {
   private readonly blocks: number[] = [];
+  private readonly toLoad: (StoredBlock | undefined)[] = [];
+  private bytesToLoad = 0;
   private readonly keeps: { row: number; patch: Patch }[] = [];
   private readonly copies: { from: Patch; to: Patch }[] = [];
 
@@ -39,13 +50,20 @@ export class Batch {
   }
 
   get isFull(): boolean {
-    return this.rows >= MOST_BLOCKS || this.keeps.length + this.copies.length >= MOST_PATCHES;
+    return (
+      this.rows >= MOST_BLOCKS ||
+      this.bytesToLoad >= MOST_LOADED_BYTES ||
+      this.keeps.length + this.copies.length >= MOST_PATCHES
+    );
   }
 
   /** Reads a block into the windows, and into `keeps`. */
   read(index: number, stored: StoredBlock | undefined, keeps: Patch[] = []): void {
     for (const patch of keeps) this.keeps.push({ row: this.rows, patch });
     this.blocks.push(index, stored?.offset ?? 0, stored?.length ?? 0, stored?.uncompressed ? 1 : 0);
+    if (this.array.source.file) return;
+    this.toLoad.push(stored);
+    this.bytesToLoad += stored?.length ?? 0;
   }
 
   copy(from: Patch, to: Patch): void {
@@ -56,12 +74,13 @@ export class Batch {
     const { source, shape, block, locate: _, fill = 0, ...encoding } = this.array;
     const { type, rowSamples = product(block) } = encoding;
     const { path, file, signal } = source;
-    if (!file) throw unsupported(path, 'has blocks that are themselves inside a compressed stream');
+    const loaded = await Promise.all(this.toLoad.map((stored) => stored && loadBlock(source, stored)));
     const blocks = Float64Array.from(this.blocks);
-    for (let at = 1; at < blocks.length; at += NUMBERS_A_BLOCK) blocks[at] += file.start;
+    for (let at = 1; at < blocks.length; at += NUMBERS_A_BLOCK) blocks[at] += file?.start ?? 0;
     const request = {
       operation: 'readBlocks',
-      descriptor: file.handle.fd,
+      descriptor: file?.handle.fd,
+      loaded,
       shape,
       block,
       encoding: {

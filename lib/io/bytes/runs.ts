@@ -2,7 +2,7 @@ import { inPairs } from '../../internal/event-loop.js';
 import { MiB } from '../limits.js';
 import type { Patch } from './grid.js';
 import { product } from './samples.js';
-import type { ByteSource } from './source.js';
+import { type ByteSource, lanesFor } from './source.js';
 
 /** A stretch of bytes at `position` in the array and at `at` in the dense copy of a part of it. */
 interface Run {
@@ -66,18 +66,22 @@ export async function readRuns(
   { start, size, bytes }: Patch,
 ): Promise<void> {
   const spare: Buffer[] = [];
-  await inPairs(batchesOf(runsOf(shape, start, size, width)), async (batch) => {
-    const [first, last] = [batch[0], batch[batch.length - 1]];
-    const target = bytes.subarray(first.at, last.at + last.length);
-    if (first === last) return source.read(target, offset + first.position);
-    const span = spare.pop() ?? Buffer.allocUnsafeSlow(LONGEST_BATCH);
-    await source.read(
-      span.subarray(0, last.position + last.length - first.position),
-      offset + first.position,
-    );
-    for (const { position, at, length } of batch) {
-      span.copy(target, at - first.at, position - first.position, position - first.position + length);
-    }
-    spare.push(span);
-  });
+  await inPairs(
+    batchesOf(runsOf(shape, start, size, width)),
+    async (batch) => {
+      const [first, last] = [batch[0], batch[batch.length - 1]];
+      const target = bytes.subarray(first.at, last.at + last.length);
+      if (first === last) return source.read(target, offset + first.position);
+      const span = spare.pop() ?? Buffer.allocUnsafeSlow(LONGEST_BATCH);
+      await source.read(
+        span.subarray(0, last.position + last.length - first.position),
+        offset + first.position,
+      );
+      for (const { position, at, length } of batch) {
+        span.copy(target, at - first.at, position - first.position, position - first.position + length);
+      }
+      spare.push(span);
+    },
+    lanesFor(source.path),
+  );
 }

@@ -18,6 +18,7 @@ import {
 } from '../../internal/geometry.js';
 import { run } from '../../internal/job.js';
 import { hasAddon } from '../bytes/native.js';
+import { lanesFor } from '../bytes/source.js';
 import { type Raster, unfilledView } from './raster.js';
 
 export interface BandSource {
@@ -55,13 +56,16 @@ function spanOf({ start, size }: Box, runs: Run[]): Box {
   return { start: { ...start, bands: lowest }, size: { ...size, bands: highest - lowest + 1 } };
 }
 
+function storesBandsApart({ order, chunk }: Raster): boolean {
+  return order[0] === 'bands' && (chunk?.bands ?? 1) === 1;
+}
+
 function* readsFor(
   box: Box,
   wanted: Map<Raster, Run[]>,
 ): Generator<{ raster: Raster; piece: Box; runs: Run[] }> {
   for (const [raster, all] of wanted) {
-    const storesBandsApart = raster.order[0] === 'bands' && (raster.chunk?.bands ?? 1) === 1;
-    for (const runs of storesBandsApart ? all.map((run) => [run]) : [all]) {
+    for (const runs of storesBandsApart(raster) ? all.map((run) => [run]) : [all]) {
       for (const piece of piecesOf(spanOf(box, runs), raster.order, raster.chunk))
         yield { raster, piece, runs };
     }
@@ -82,26 +86,30 @@ export async function gather(sources: BandSource[], box: Box, order: Order): Pro
   }
 
   const cube = await unfilledView(first.files[0], first.sampleType, box.size, order);
-  await inPairs(readsFor(box, wanted), async ({ raster, piece, runs }) => {
-    let samples: View | undefined;
-    for (const run of runs) {
-      const part = overlap(piece, spanOf(box, [run]));
-      if (!part) continue;
-      samples ??= await raster.read(piece);
-      const band = part.start.bands + (run.step > 0 ? 0 : part.size.bands - 1);
-      const from = movedTo(samples, piece.start, { ...part.start, bands: band });
-      const to = movedTo(
-        cube,
-        { ...box.start, bands: 0 },
-        { ...part.start, bands: run.at + Math.abs(band - run.first) },
-      );
-      await copyOwnSamples(
-        { ...from, strides: { ...from.strides, bands: from.strides.bands * run.step } },
-        to,
-        part.size,
-      );
-    }
-  });
+  await inPairs(
+    readsFor(box, wanted),
+    async ({ raster, piece, runs }) => {
+      let samples: View | undefined;
+      for (const run of runs) {
+        const part = overlap(piece, spanOf(box, [run]));
+        if (!part) continue;
+        samples ??= await raster.read(piece);
+        const band = part.start.bands + (run.step > 0 ? 0 : part.size.bands - 1);
+        const from = movedTo(samples, piece.start, { ...part.start, bands: band });
+        const to = movedTo(
+          cube,
+          { ...box.start, bands: 0 },
+          { ...part.start, bands: run.at + Math.abs(band - run.first) },
+        );
+        await copyOwnSamples(
+          { ...from, strides: { ...from.strides, bands: from.strides.bands * run.step } },
+          to,
+          part.size,
+        );
+      }
+    },
+    wanted.size > 1 || storesBandsApart(first) ? lanesFor(first.files[0]) : 2,
+  );
   return cube;
 }
 

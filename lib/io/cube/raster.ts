@@ -50,6 +50,10 @@ export interface Raster {
   includingAlpha?: Raster;
   /** How many reads of other rasters one read of this one may take, if more than one. */
   reads?: number;
+  /** The sizes of the file's smaller copies of the image, the largest first. */
+  overviews?: { width: number; height: number }[];
+  /** Set in such a copy, whose metadata still speaks of the full image. */
+  fullSize?: Extent;
   /** The size of what the file compresses as one. */
   chunk?: Partial<Extent>;
   /** Whether `read` takes a box of any size in bounded extra memory, and returns it dense and in `order`. */

@@ -1,3 +1,4 @@
+import { UnmixError } from '../../internal/errors.js';
 import { boxOf, nearestInterleave, orders, shiftGeoreference } from '../../internal/geometry.js';
 import { positionsOf } from '../../internal/spectral-axis.js';
 import type {
@@ -19,6 +20,48 @@ import type { Raster } from './raster.js';
 
 function shifted(georeference: Georeference | undefined, { x, y }: Window): Georeference | undefined {
   return georeference && shiftGeoreference(georeference, x, y);
+}
+
+/** A box's edge this near to a pixel's is taken to be on it. */
+const ROUNDING = 1e-6;
+
+/** The least window that holds all of the image within the bounds. */
+function windowWithin(
+  { files: [path], size, metadata }: Raster,
+  { bounds = [0, 0, 0, 0], window }: ReadOptions,
+): Window {
+  if (window) throw new UnmixError('INVALID_OPTION', 'Give either bounds or window, not both');
+  const t = metadata.georeference?.transform;
+  const determinant = t ? t[1] * t[5] - t[2] * t[4] : 0;
+  if (!t || !determinant)
+    throw wrongOption(path, 'has no position on a map, so bounds mean nothing. Give a window');
+  const [west, south, east, north] = bounds;
+  const corners = [west, east].flatMap((x) => [south, north].map((y) => [x - t[0], y - t[3]]));
+  const spanOf = (places: number[], side: number) => {
+    const first = Math.max(0, Math.floor(Math.min(...places) + ROUNDING));
+    return [first, Math.min(side, Math.ceil(Math.max(...places) - ROUNDING)) - first];
+  };
+  const [x, width] = spanOf(
+    corners.map(([dx, dy]) => (dx * t[5] - dy * t[2]) / determinant),
+    size.width,
+  );
+  const [y, height] = spanOf(
+    corners.map(([dx, dy]) => (dy * t[1] - dx * t[4]) / determinant),
+    size.height,
+  );
+  if (width > 0 && height > 0) return { x, y, width, height };
+  const [xs, ys] = [0, 3].map((at) =>
+    [0, size.width].flatMap((column) =>
+      [0, size.height].map((row) => t[at] + column * t[at + 1] + row * t[at + 2]),
+    ),
+  );
+  const own = [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)].map(
+    (edge) => +edge.toPrecision(10),
+  );
+  throw wrongOption(
+    path,
+    `lies within ${own} in its own coordinates, so none of it is within the bounds ${bounds}`,
+  );
 }
 
 function badAmong(
@@ -51,7 +94,7 @@ export class Selection {
   constructor(stored: Raster, options: ReadOptions) {
     const { files, size } = stored;
     checkSize(files[0], size, stored.sampleType);
-    this.area = checkWindow(options.window, size);
+    this.area = checkWindow(options.bounds ? windowWithin(stored, options) : options.window, size);
     const beyond = options.bands?.find((band) => band >= size.bands);
     if (beyond !== undefined) {
       throw wrongOption(files[0], `has ${size.bands} bands, so there is no band ${beyond} (counting from 0)`);

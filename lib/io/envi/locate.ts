@@ -1,6 +1,6 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { UnmixError } from '../../internal/errors.js';
-import { type ByteSource, existingFiles, type OpenFiles } from '../bytes/source.js';
+import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { type Head, readHead } from '../format.js';
 import { refusalOf } from '../refusals.js';
@@ -73,7 +73,7 @@ async function otherCandidates(files: OpenFiles, header: Header): Promise<{ path
   const named = header.text('data file')?.split(/[\\/]/).pop();
   const isCandidate = (name: string): boolean =>
     name === named || (withoutExtension(name) === stem && !/\.hdr$/i.test(name));
-  return existingFiles(names.filter(isCandidate).map((name) => join(folder, name)));
+  return files.existing(names.filter(isCandidate).map((name) => join(folder, name)));
 }
 
 /** The data file of a header, or the error to give when its samples are asked for. */
@@ -85,7 +85,7 @@ export async function dataBeside(
   const stem = withoutExtension(header.path);
   const extensions = describesTiff(header) ? ['.tif', '.tiff'] : [...rawExtensions, '.gz', '.img.gz'];
   const names = inBothCases(stem, ['', ...extensions]).filter((name) => name !== header.path);
-  const usual = await existingFiles(names);
+  const usual = await files.existing(names);
   const others = usual.length > 0 ? [] : await otherCandidates(files, header);
   const found = [...usual, ...others.filter(({ size }) => size === bytes)];
   if (found.length === 0) {

@@ -4,26 +4,31 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { messageOf, throwIfAborted, UnmixError } from '../../internal/errors.js';
+import { isLocal } from '../access.js';
 import { type ByteSource, existingFiles } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
+import { relayOf, STAND_IN, useRelay } from './relay.js';
 import { type Operations, type Reply, type Request, serve } from './serve.js';
 
 const IDLE_MILLISECONDS = 1500;
+
+/** A file's real path, or the source itself if it is not on disk. */
+type FileKey = string | ByteSource;
 
 /**
  * By file. Starting the library costs far more than a call, so a thread waits a moment for the next one, even after
  * its file is closed. It never serves another file, which could then see or spoil what this one left in its memory.
  */
-const idle = new Map<string, { worker: Worker; timer: NodeJS.Timeout }>();
+const idle = new Map<FileKey, { worker: Worker; timer: NodeJS.Timeout }>();
 
-function takeIdle(path: string): Worker | undefined {
+function takeIdle(path: FileKey): Worker | undefined {
   const waiting = idle.get(path);
   idle.delete(path);
   clearTimeout(waiting?.timer);
   return waiting?.worker;
 }
 
-function leaveIdle(path: string, worker: Worker): void {
+function leaveIdle(path: FileKey, worker: Worker): void {
   const stop = (): void => void takeIdle(path)?.terminate();
   stop();
   worker.unref();
@@ -39,10 +44,20 @@ async function libraryUrl(): Promise<string> {
   return pathToFileURL(found.path).href;
 }
 
-async function startWorker(path: string): Promise<Worker> {
+async function startWorker(file: FileKey): Promise<Worker> {
   const script = `Promise.all([import(${JSON.stringify(await libraryUrl())}), import('node:worker_threads')])
-    .then(([h5, { parentPort, workerData }]) => (${serve})(h5, parentPort, workerData));`;
-  const worker = new Worker(script, { eval: true, execArgv: [], workerData: path });
+    .then(async ([h5, { parentPort, receiveMessageOnPort, workerData: { path, relay } }]) => {
+      if (relay) (${useRelay})((await h5.ready).FS, relay, receiveMessageOnPort);
+      await (${serve})(h5, parentPort, path);
+    });`;
+  const relay = typeof file === 'string' ? undefined : relayOf(file, (error) => worker.emit('error', error));
+  const workerData = { path: relay ? STAND_IN : file, relay };
+  const worker: Worker = new Worker(script, {
+    eval: true,
+    execArgv: [],
+    workerData,
+    transferList: relay && [relay.port],
+  });
   // A call that is under way hears of either as an error; without one, neither matters.
   return worker
     .on('error', () => {})
@@ -105,14 +120,19 @@ export class Hdf5Thread {
     );
   }
 
-  private async exchange(request: Request): Promise<Reply> {
-    const { signal } = this.stopped;
-    signal.throwIfAborted();
+  /** The library opens the file by name for each call. */
+  private async unchangedPath(): Promise<string> {
     const path = this.opened?.path ?? (await realpath(this.source.path));
     const version = await versionOf(path);
     this.opened ??= { path, version };
-    // The library opens the file by name for each call.
     if (version !== this.opened.version) throw new Error('it has changed since it was opened');
+    return path;
+  }
+
+  private async exchange(request: Request): Promise<Reply> {
+    const { signal } = this.stopped;
+    signal.throwIfAborted();
+    const path = isLocal(this.source.path) ? await this.unchangedPath() : this.source;
     const worker = takeIdle(path) ?? (await startWorker(path));
     let reply: Reply | undefined;
     try {

@@ -182,21 +182,30 @@ class DirectoryReader {
   }
 }
 
-/** An image at full resolution. */
+/** An image, with its mask and its smaller copies. */
 export interface Page {
   tags: Tags;
   mask?: Tags;
+  overviews?: Page[];
 }
 
 const Subfile = { reduced: 1, mask: 4 };
 
-/** Overviews are passed over, and a mask joins the page before it. */
+/** Masks and overviews join the page before them. */
 export async function readPages(source: ByteSource): Promise<Page[]> {
   const pages: Page[] = [];
   for (const tags of await new DirectoryReader(source).readAll()) {
     const kind = (tags.number('subfileType') ?? 0) & (Subfile.reduced | Subfile.mask);
-    if (pages.length === 0 || kind === 0) pages.push({ tags });
-    else if (kind === Subfile.mask) pages[pages.length - 1].mask ??= tags;
+    const page = pages.at(-1);
+    if (!page || kind === 0) pages.push({ tags });
+    else if (kind === Subfile.mask) page.mask ??= tags;
+    else if (kind === Subfile.reduced) page.overviews = [...(page.overviews ?? []), { tags }];
+    else {
+      const masked = [page, ...(page.overviews ?? [])].find(
+        (each) => each.tags.number('width') === tags.number('width'),
+      );
+      if (masked) masked.mask ??= tags;
+    }
   }
   if (pages.length === 0) throw damaged(source.path, 'its TIFF directory lists no image');
   return pages;

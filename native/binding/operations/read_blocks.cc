@@ -66,7 +66,12 @@ std::vector<StoredBlock> blocksOf(const Request& request, int sampleBytes) {
   std::vector<StoredBlock> blocks;
   for (const double* row = table; row < table + count; row += kColumns)
     blocks.push_back(
-        {Index(row[kIndex]), Index(row[kOffset]), Index(row[kLength]), row[kUncompressed] != 0, {}});
+        {Index(row[kIndex]), Index(row[kOffset]), Index(row[kLength]), row[kUncompressed] != 0, nullptr, {}});
+  for (Index row = 0; row < count / kColumns && !request.has("descriptor"); ++row) {
+    StoredBlock& block = blocks[row];
+    if (block.length > 0)
+      block.loaded = bytesOf(request.child("loaded"), std::to_string(row).c_str(), block.length);
+  }
   const auto keeps = listOf(request, "keeps", [&](const Request& list, const char* i) {
     return std::pair(list.child(i).integer("row"), patchOf(list.child(i).child("patch"), sampleBytes));
   });
@@ -84,11 +89,12 @@ Work prepare(const Request& request) {
   auto copies = listOf(request, "copies", [&](const Request& list, const char* i) {
     return PatchCopy{patchOf(list.child(i).child("from"), width), patchOf(list.child(i).child("to"), width)};
   });
+  const auto file =
+      request.has("descriptor") ? std::make_shared<File>(request.integer("descriptor")) : nullptr;
   return [grid, width, windows = std::move(windows), copies = std::move(copies),
-          blocks = blocksOf(request, width),
-          file = std::make_shared<File>(request.integer("descriptor"))](Context& context, PixelSource*) {
+          blocks = blocksOf(request, width), file](Context& context, PixelSource*) {
     copyPatches(context, copies, width);
-    readBlocks(context, *file, grid, blocks, windows);
+    readBlocks(context, file.get(), grid, blocks, windows);
     return Reply();
   };
 }

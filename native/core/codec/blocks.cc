@@ -51,15 +51,16 @@ std::vector<Fetch> fetchesOf(const std::vector<StoredBlock>& blocks, Index block
 // One thread's means of reading blocks.
 class BlockReader {
  public:
-  BlockReader(const File& file, const BlockGrid& grid) : file_(file), grid_(grid) {}
+  BlockReader(const File* file, const BlockGrid& grid) : file_(file), grid_(grid) {}
 
   void read(const Fetch& fetch, const std::vector<Patch>& windows) {
-    const bool isPacked = !grid_.encoding.isPlain();
-    const Bytes stored = stored_.take(isPacked ? fetch.length() : 0);
-    file_.read(fetch.first->offset, stored);
+    const bool isPacked = !file_ || !grid_.encoding.isPlain();
+    const Bytes stored = stored_.take(file_ && isPacked ? fetch.length() : 0);
+    if (file_) file_->read(fetch.first->offset, stored);
     for (const StoredBlock* block = fetch.first; block <= fetch.last; ++block) {
       if (isPacked && block->length > 0) {
-        unpack(*block, {stored.data + block->offset - fetch.first->offset, block->length}, windows);
+        Byte* const bytes = file_ ? stored.data + block->offset - fetch.first->offset : block->loaded;
+        unpack(*block, {bytes, block->length}, windows);
       } else {
         for (const Patch& window : windows) readPart(*block, window);
       }
@@ -104,12 +105,12 @@ class BlockReader {
     const Index runs = part.volume() / length;
     const bool direct = runs == 1 || (span.end - span.begin) / runs * width() > kWidestGap;
     const Bytes all = stored_.take(direct ? 0 : (span.end - span.begin) * width());
-    file_.read(block.offset + span.begin * width(), all);
+    file_->read(block.offset + span.begin * width(), all);
     const auto filters = kernels<FilterKernels>();
     forEachRun(part, region, window.region, [&](Index inBlock, Index inWindow) {
       const Bytes run{window.samples + inWindow * width(), length * width()};
       if (direct) {
-        file_.read(block.offset + inBlock * width(), run);
+        file_->read(block.offset + inBlock * width(), run);
       } else {
         std::memcpy(run.data, all.data + (inBlock - span.begin) * width(), run.size);
       }
@@ -149,7 +150,7 @@ class BlockReader {
     return place ? place : samples_.take(region.volume() * width()).data;
   }
 
-  const File& file_;
+  const File* file_;
   const BlockGrid& grid_;
   Decoder decoder_;
   Scratch stored_;
@@ -158,7 +159,7 @@ class BlockReader {
 
 }  // namespace
 
-void readBlocks(Context& context, const File& file, const BlockGrid& grid,
+void readBlocks(Context& context, const File* file, const BlockGrid& grid,
                 const std::vector<StoredBlock>& blocks, const std::vector<Patch>& windows) {
   std::vector<BlockReader> readers;
   for (int slot = 0; slot < context.slots(); ++slot) readers.emplace_back(file, grid);

@@ -25,11 +25,13 @@ struct StoredBlock {
   Index offset;
   Index length;              // 0 for a block that the file leaves out
   bool uncompressed;         // in spite of the encoding
+  Byte* loaded;              // its bytes, if there is no file to read them from
   std::vector<Patch> keeps;  // parts of it to copy out for a later read
 };
 
 // Reads and decodes each block once, and copies what it has in common with each window into that window.
-void readBlocks(Context& context, const File& file, const BlockGrid& grid,
+// Without a file, every block that is not left out must be loaded.
+void readBlocks(Context& context, const File* file, const BlockGrid& grid,
                 const std::vector<StoredBlock>& blocks, const std::vector<Patch>& windows);
 
 struct PatchCopy {
