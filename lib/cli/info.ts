@@ -170,6 +170,7 @@ async function showFile(path: string, flags: Flags): Promise<void> {
       throw other.code === 'UNSUPPORTED_FORMAT' ? error : other;
     });
   });
+  if (file?.layout === 'spectra,bands') return showSpectra(path, flags);
   if (file) await showScene(path, file, flags);
 }
 

@@ -1,10 +1,19 @@
 import { types } from 'node:util';
-import { check, integer, object, positive, rule } from './check.js';
+import { placesByName } from './band-names.js';
+import { check, finite, integer, listOf, number, object, positive, rule, text } from './check.js';
 import { wavelengthsOf } from './cube.js';
 import { UnmixError } from './errors.js';
-import { resample } from './resample.js';
-import { type BandPositions, currentAxis, pairAxes, span, spectralAxisOf } from './spectral-axis.js';
-import type { Spectra, Warning } from './types.js';
+import { type BandShapes, likelyWidths, resample } from './resample.js';
+import {
+  type AxisPair,
+  currentAxis,
+  currentList,
+  pairAxes,
+  shownAxis,
+  span,
+  spectralAxisOf,
+} from './spectral-axis.js';
+import type { CubeDescription, Spectra, Warning } from './types.js';
 
 export function checkSpectra(name: string, spectra: Spectra): void {
   const code = 'INVALID_SPECTRA';
@@ -34,22 +43,82 @@ export interface AlignedSpectra {
   /** A copy on the target's bands, with NaN where the spectra have nothing to say. */
   data: Float64Array;
   resampled: boolean;
-  /** Says so if a unit had to be assumed. */
+  /** Says so if bands were matched by name, or if a unit or the bands' widths had to be assumed. */
   warnings: Warning[];
 }
 
 /** Nanometres. Spectra of a few broad bands are interpolated across steps up to this. */
 const leastGap = 30;
 
-/** Puts checked spectra on the bands of a cube or of other spectra, by position where both have positions. */
-export function alignSpectra(
+type Target = Omit<CubeDescription, 'width' | 'height'>;
+
+function isCurve(curve: unknown): boolean {
+  const { wavelengths, values } = Object(curve);
+  return (
+    listOf(finite).accepts(wavelengths) &&
+    listOf(number(0), wavelengths.length).accepts(values) &&
+    wavelengths.every((nm, i) => i === 0 || nm >= wavelengths[i - 1]) &&
+    wavelengths[0] < wavelengths[wavelengths.length - 1] &&
+    values.some((value) => value > 0)
+  );
+}
+
+const responseCurve = rule(
+  '{ wavelengths, values }, with rising wavelengths and values of 0 or more',
+  isCurve,
+);
+
+/** What both sides say of their bands, beyond the centres. */
+function shapesOf(spectra: Spectra, target: Target): BandShapes {
+  const [fromWidths, toWidths] = [spectra, target].map((side) => currentList(side.fwhm, side));
+  const toResponse = currentList(target.response, target);
+  if (fromWidths)
+    check('the fwhm of the spectra', Array.from(fromWidths), listOf(number(0)), 'INVALID_SPECTRA');
+  if (toWidths) check('cube.fwhm', Array.from(toWidths), listOf(number(0)), 'INVALID_CUBE');
+  if (toResponse) check('cube.response', toResponse, listOf(responseCurve), 'INVALID_CUBE');
+  return { fromWidths, toWidths, toResponse };
+}
+
+/** For sides that have no positions to compare. */
+function alignByName(name: string, spectra: Spectra, target: Target): AlignedSpectra | undefined {
+  const [own, wanted] = [spectra, target].map((side) => currentList(side.bandNames, side));
+  if (own) check(`the bandNames of the ${name}`, own, listOf(text), 'INVALID_SPECTRA');
+  if (own && wanted) check('cube.bandNames', wanted, listOf(text), 'INVALID_CUBE');
+  const places = placesByName(own, wanted);
+  if (!places || !wanted) return undefined;
+  const data = Float64Array.from({ length: spectra.count * target.bands }, (_, at) => {
+    const place = places[at % target.bands];
+    return place < 0 ? Number.NaN : spectra.data[Math.floor(at / target.bands) * spectra.bands + place];
+  });
+  const lacking = wanted.filter((_, band) => places[band] < 0);
+  const leftOut =
+    lacking.length > 0
+      ? ` They lack ${lacking.length}, which are left out: ${lacking.slice(0, 10).join(', ')}.`
+      : '';
+  const message = `The ${name} list their bands in another way, so the bands were matched by name.${leftOut}`;
+  return { data, resampled: false, warnings: [{ code: 'BANDS_MATCHED_BY_NAME', message }] };
+}
+
+/** Fills in the widths that a multispectral target does not state, with a warning if finer spectra make them matter. */
+function withLikelyWidths(
   name: string,
-  spectra: Spectra,
-  target: BandPositions & { bands: number },
-): AlignedSpectra {
+  { from, to }: AxisPair,
+  shapes: BandShapes,
+): BandShapes & { warnings?: Warning[] } {
+  if (shapes.toWidths || shapes.toResponse) return shapes;
+  const toWidths = likelyWidths(to);
+  const matters = toWidths.some((width) => width > 0) && from.length > 2 * to.length;
+  const message = `The ${name} were resampled to broad bands whose widths are not known, and were guessed. Give the sensor's response curves or band widths (--response).`;
+  return { ...shapes, toWidths, warnings: matters ? [{ code: 'BAND_WIDTHS_ASSUMED', message }] : [] };
+}
+
+/** Puts checked spectra on the bands of a cube or of other spectra: by position, or else by name, or else in order. */
+export function alignSpectra(name: string, spectra: Spectra, target: Target): AlignedSpectra {
   const { data, count, bands } = spectra;
   const pair = pairAxes(name, spectra, target);
   if (!pair) {
+    const named = shownAxis(spectra) && shownAxis(target) ? undefined : alignByName(name, spectra, target);
+    if (named) return named;
     if (bands === target.bands) return { data: Float64Array.from(data), resampled: false, warnings: [] };
     throw new UnmixError(
       'BAND_MISMATCH',
@@ -57,7 +126,9 @@ export function alignSpectra(
     );
   }
   const { from, to, unit, isAssumed } = pair;
-  const resampled = resample(data, count, from, to, unit === 'nm' ? leastGap : 0);
+  const { warnings = [], ...shapes } =
+    unit === 'nm' ? withLikelyWidths(name, pair, shapesOf(spectra, target)) : {};
+  const resampled = resample(data, count, from, to, unit === 'nm' ? leastGap : 0, shapes);
   if (!resampled.some(Number.isFinite)) {
     const advice =
       unit === 'nm' ? 'both must be in nanometres' : `both were taken to be in ${unit || 'one unit'}`;
@@ -67,7 +138,8 @@ export function alignSpectra(
     );
   }
   const message = `The ${name} were matched as if both axes were in ${unit || 'one unit'}, which a file does not say. Name the unit in that file's heading.`;
-  return { data: resampled, resampled: true, warnings: isAssumed ? [{ code: 'UNIT_ASSUMED', message }] : [] };
+  if (isAssumed) warnings.push({ code: 'UNIT_ASSUMED', message });
+  return { data: resampled, resampled: true, warnings };
 }
 
 /** The bands in which some spectrum is not finite. */

@@ -19,15 +19,35 @@ export interface SpectralAxis {
   values: number[];
 }
 
+/** How strongly a band responds to each wavelength. */
+export interface BandResponse {
+  /** Nanometres, rising. */
+  wavelengths: number[];
+  /** One for each, on any scale. */
+  values: number[];
+}
+
 /** Where the bands of a cube or of spectra lie. */
 export interface BandPositions {
   /** Nanometres, one a band. Wavenumbers and frequencies give these as well as a `spectralAxis`. */
   wavelengths?: ArrayLike<number>;
   /** The file's own axis, where that is not a wavelength. */
   spectralAxis?: SpectralAxis;
+  /** Each band's full width at half maximum in nanometres, or 0 where it is not known. Resampling uses it. */
+  fwhm?: ArrayLike<number>;
+  /** Bands are matched by these where a side has no positions. */
+  bandNames?: string[];
 }
 
-export type PlainPositions = BandPositions & { wavelengths?: number[] };
+export type PlainPositions = BandPositions & { wavelengths?: number[]; fwhm?: number[] };
+
+/** A program that picks bands by hand may leave a list as it was, which then says nothing. */
+export function currentList<List extends ArrayLike<unknown>>(
+  list: List | undefined,
+  { bands, wavelengths }: BandPositions & { bands?: number },
+): List | undefined {
+  return list?.length === (bands ?? wavelengths?.length ?? list?.length) ? list : undefined;
+}
 
 /** A program that picks bands by hand may know only of `wavelengths`, and leave the other axis as it was. */
 export function currentAxis({ wavelengths, spectralAxis }: BandPositions): SpectralAxis | undefined {
@@ -37,11 +57,15 @@ export function currentAxis({ wavelengths, spectralAxis }: BandPositions): Spect
 /** A plain copy of the positions, of all bands or of those named. */
 export function positionsOf(positions: BandPositions, bands?: number[]): PlainPositions {
   const [wavelengths, spectralAxis] = [positions.wavelengths, currentAxis(positions)];
-  const keep = (values: ArrayLike<number>): number[] =>
+  const fwhm = wavelengths && currentList(positions.fwhm, positions);
+  const bandNames = currentList(positions.bandNames, positions);
+  const keep = <Item>(values: ArrayLike<Item>): Item[] =>
     bands?.map((band) => values[band]) ?? Array.from(values);
   return {
     ...(wavelengths && { wavelengths: keep(wavelengths) }),
     ...(spectralAxis && { spectralAxis: { ...spectralAxis, values: keep(spectralAxis.values) } }),
+    ...(fwhm && { fwhm: keep(fwhm) }),
+    ...(bandNames && { bandNames: keep(bandNames) }),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { BandFindings } from '../model/findings/bands.js';
 import type { LibraryFindings } from '../model/findings/library.js';
 import type { RefinementSummary } from '../model/findings/refinement.js';
-import type { BandPositions } from './spectral-axis.js';
+import type { BandPositions, BandResponse } from './spectral-axis.js';
 
 export type FloatArray = Float32Array | Float64Array;
 export type SampleArray =
@@ -19,7 +19,8 @@ export interface CubeDescription extends BandPositions {
   noData?: number;
   /** Bands to leave out, counted from 0. */
   badBands?: number[];
-  bandNames?: string[];
+  /** The sensor's response curves, one a band. Resampling prefers them to `fwhm`. */
+  response?: BandResponse[];
   /** The stored value that means a reflectance of 1, such as 10000, where the file declares it. */
   reflectanceScale?: number;
   georeference?: Georeference;

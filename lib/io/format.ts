@@ -24,7 +24,13 @@ export interface Format {
   /** Whether it only names other files. */
   isList?: boolean;
   recognises(head: Head): boolean;
-  cube?(files: OpenFiles, source: ByteSource, options: ReadOptions, open: OpenNamed): Promise<Raster>;
+  /** Undefined for a file that is a list of spectra. */
+  cube?(
+    files: OpenFiles,
+    source: ByteSource,
+    options: ReadOptions,
+    open: OpenNamed,
+  ): Promise<Raster | undefined>;
   spectra?(files: OpenFiles, source: ByteSource, options: ReadSpectraOptions): Promise<Spectra>;
 }
 

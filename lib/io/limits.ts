@@ -8,6 +8,11 @@ const limits = {
   bands: 65_535,
   'bytes of header': 16 * MiB,
   'bytes of text': 128 * MiB,
+  'lines of text': 6_000_000,
+  'cells in a table': 2 ** 25,
+  'cells in a line': 1_000_000,
+  'values made by resampling': 2 ** 21,
+  'bytes of JSON': 64 * MiB,
   'bytes of TIFF tags': 256 * MiB,
   variables: 10_000,
   'bytes of XML': 64 * MiB,
@@ -25,6 +30,30 @@ const limits = {
 export function checkLimit(path: string, what: keyof typeof limits, amount: number, advice = ''): void {
   if (amount <= limits[what]) return;
   const message = `${path} needs ${amount} ${what}, but the limit is ${limits[what]}`;
+  throw new UnmixError('LIMIT_EXCEEDED', advice ? `${message}. ${advice}` : message);
+}
+
+/** How many bytes any file may claim, and beyond that how many times its own size. Measurements never pack so well. */
+const claims = {
+  'unpacked at once': { any: 256 * MiB, ratio: 100 },
+  'of samples': { any: 1024 * MiB, ratio: 10_000 },
+};
+
+export function mostClaimed(what: keyof typeof claims, stored: number): number {
+  return Math.max(claims[what].any, claims[what].ratio * stored);
+}
+
+/** Keeps a small file from taking gigabytes or hours. */
+export function checkClaim(
+  path: string,
+  what: keyof typeof claims,
+  bytes: number,
+  stored: number,
+  advice = '',
+): void {
+  const most = mostClaimed(what, stored);
+  if (bytes <= most) return;
+  const message = `${path} claims ${bytes} bytes ${what}, but the limit for its ${stored} stored bytes is ${most}`;
   throw new UnmixError('LIMIT_EXCEEDED', advice ? `${message}. ${advice}` : message);
 }
 

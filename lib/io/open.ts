@@ -1,13 +1,17 @@
 // From a path to a raster: the file's format, then its side files, then its sensor's conventions.
 import { extname, resolve } from 'node:path';
 import { UnmixError } from '../internal/errors.js';
+import { volume } from '../internal/geometry.js';
 import type { GeoTransform, Spectra } from '../internal/types.js';
 import { type FileSource, isUrl } from './access.js';
 import { hdf5, mat5, mat73, npy, npz, zarr } from './arrays/formats.js';
 import { fileList, filesMatching, isPattern, stackFiles } from './band-files.js';
+import { bytesOf } from './bytes/samples.js';
 import { type ByteSource, existingFiles, type OpenFiles, withoutBytes } from './bytes/source.js';
 import { withSensorConventions } from './conventions/rasters.js';
+import { checkSize, sizeInWords } from './cube/checks.js';
 import { amended, type Raster } from './cube/raster.js';
+import { areaOf } from './cube/selection.js';
 import { envi } from './envi/format.js';
 import { isEnviHeader } from './envi/header.js';
 import {
@@ -23,9 +27,10 @@ import { type Format, type Head, type OpenNamed, readHead } from './format.js';
 import { withAuxXml } from './gdal/aux-xml.js';
 import { vrt } from './gdal/vrt.js';
 import { asd } from './instruments/asd.js';
-import { checkLimit } from './limits.js';
+import { checkClaim, checkLimit, mostClaimed } from './limits.js';
 import type { ReadOptions, ReadSpectraOptions } from './options.js';
 import { explained, isFolder, refusalOf, refusalOfArchive } from './refusals.js';
+import { pixelsAsSpectra, spectraAsRow } from './spectra-matrix.js';
 import { text } from './text/read.js';
 import { tiff } from './tiff/read.js';
 import { ROOT_FILE, storeAt } from './zarr/store.js';
@@ -93,12 +98,9 @@ export async function spectraAt(
   path: string,
   options: ReadSpectraOptions,
 ): Promise<Spectra> {
-  const {
-    source,
-    format: { what, spectra },
-  } = await openFormat(files, path);
-  if (!spectra) throw unsupported(path, `is ${what}, not a list of spectra`);
-  return spectra(files, source, options);
+  const { source, format } = await openFormat(files, path);
+  if (format.spectra) return format.spectra(files, source, options);
+  return pixelsAsSpectra(await rasterAt(files, path, { variable: options.variable }));
 }
 
 /** Asked for one after the other, as the readers come to them, each would cost a round trip. */
@@ -122,14 +124,18 @@ function atOverview(raster: Raster, { overview }: ReadOptions): Raster {
 }
 
 /** `namedBy` has the files through which the next one is reached. */
-function opener(files: OpenFiles, namedBy: string[]): OpenNamed {
+function opener(files: OpenFiles, namedBy: string[], takesSpectra = false): OpenNamed {
   return async (path, options = {}) => {
     if (namedBy.includes(resolve(path))) throw damaged(path, 'it refers to itself');
     checkLimit(path, 'levels of nesting', namedBy.length + 1);
     askForSideFiles(files, path);
     const { source, format } = await openFormat(files, path);
-    if (!format.cube) throw unsupported(path, `is ${format.what}, which can hold spectra but not a cube`);
-    const raster = await format.cube(files, source, options, opener(files, [...namedBy, resolve(path)]));
+    const raster = await format.cube?.(files, source, options, opener(files, [...namedBy, resolve(path)]));
+    if (!raster && takesSpectra && format.cube) {
+      const spectra = await spectraAt(files, path, { variable: options.variable, layout: options.layout });
+      return spectraAsRow(path, format === text ? 'text' : 'envi', spectra);
+    }
+    if (!raster) throw unsupported(path, `is ${format.what}, which can hold spectra but not a cube`);
     // The members of a list have been through what follows.
     if (format.isList) return raster;
     const completed = await withSensorConventions(files, await withAuxXml(files, raster));
@@ -153,14 +159,37 @@ export async function admitScene(
   return files.admit(given[header], 'scene.hdr');
 }
 
-/** Several paths, or a pattern that is no file's own name, give the bands of all those files. */
+/** Some formats need store nothing for an empty part, so a few bytes can declare an image that takes days to read. */
+async function checkSubstance(files: OpenFiles, raster: Raster, options: ReadOptions): Promise<void> {
+  const { format, size, sampleType, missingData } = raster;
+  if (!['geotiff', 'hdf5', 'mat', 'vrt'].includes(format) || missingData) return;
+  checkSize(raster.files[0], size, sampleType);
+  const bytes = volume({ ...size, ...areaOf(raster, options) }) * bytesOf(sampleType);
+  let stored = 0;
+  for (const path of raster.files)
+    if (bytes > mostClaimed('of samples', stored)) stored += (await files.open(path)).size;
+  const advice = `It has ${sizeInWords(size)}, nearly all empty; give the window (--window) that holds data`;
+  checkClaim(raster.files[0], 'of samples', bytes, stored, advice);
+}
+
+/**
+ * Several paths, or a pattern that is no file's own name, give the bands of all those files.
+ * With `takesSpectra`, a table or a library is an image of one row.
+ */
 export async function rasterAt(
   files: OpenFiles,
   path: string | string[],
   options: ReadOptions,
+  takesSpectra = false,
 ): Promise<Raster> {
-  const open = opener(files, []);
-  if (Array.isArray(path)) return stackFiles(path, options, open);
-  if (!isPattern(path) || (await existingFiles([path])).length > 0) return open(path, options);
-  return stackFiles(await filesMatching(files, path), options, open);
+  const isOne = !Array.isArray(path) && (!isPattern(path) || (await existingFiles([path])).length > 0);
+  const raster = isOne
+    ? await opener(files, [], takesSpectra)(path, options)
+    : await stackFiles(
+        Array.isArray(path) ? path : await filesMatching(files, path),
+        options,
+        opener(files, []),
+      );
+  await checkSubstance(files, raster, options);
+  return raster;
 }

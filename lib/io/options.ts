@@ -7,6 +7,7 @@ import {
   bandList,
   bandPositions,
   bounds,
+  codeList,
   filePath,
   imageSize,
   perBand,
@@ -42,8 +43,13 @@ export const readOptions = {
   wavelengths: option(bandPositions, 'one a band in nanometres, or a file that has them', {
     namesFile: true,
   }),
+  response: option(filePath, "the sensor's response curves or band widths, for resampling spectra", {
+    namesFile: true,
+  }),
   noData: option(finite, 'a stored value that marks a missing sample'),
   mask: option(filePath, 'an image of one band that is 0 at the pixels to leave out', { namesFile: true }),
+  maskBits: option(codeList, "the mask's bits, from 0, that leave a pixel out instead, such as 1-4"),
+  maskValues: option(codeList, "the mask's classes that leave a pixel out instead, such as 3,8-10"),
   ...requestOptions,
 };
 

@@ -93,7 +93,7 @@ export async function openScene(
   try {
     const path = await admitScene(files, source);
     const options = await withFilesAdmitted(files, checked);
-    const raster = await withSupplied(files, await rasterAt(files, path, options), options);
+    const raster = await withSupplied(files, await rasterAt(files, path, options, true), options);
     const selection = new Selection(raster, options);
     const cube = fileCubeOf(String(path), files, selection);
     return { description: descriptionOf(raster, selection), cube, missingData: raster.missingData };

@@ -69,8 +69,12 @@ const descriptions: [RegExp, string][] = [
   [/^\s*(PDS_VERSION_ID|Object = IsisCube)|<Product_Observational/, `is a PDS or ISIS label, ${CONVERT}`],
   [/^\s*DatasetHeader Begin/, `is an ER Mapper header, ${CONVERT}`],
   [/^\s*ENVI META/, 'is an ENVI meta file, which is not supported. Name the files that it lists instead'],
+  [/^##TITLE=.*\(X\+\+\(/s, `is a JCAMP-DX file of packed lines, ${EXPORT}`],
   [/^LBLSIZE=\d/, `is a VICAR image, ${CONVERT}`],
-  [/^\s*<\?xml/, 'is an XML file, but not a VRT. Name the image that it describes'],
+  [
+    /^\s*<(\?xml|[a-z][\w:]*( xmlns|>\s*<))/i,
+    'is an XML file, but not a VRT. Name the image that it describes',
+  ],
 ];
 
 /** Version 4 has no signature: five plausible integers, then a name. */

@@ -71,6 +71,19 @@ export const bandList: Rule<number[]> = rule(
   },
 );
 
+export const codeList: Rule<number[]> = rule(
+  'a list of whole numbers',
+  (value) => Array.isArray(value) && value.length > 0 && Array.from(value).every(Number.isSafeInteger),
+  {
+    placeholder: 'list',
+    expected: 'whole numbers and rising ranges, such as 3,8-10',
+    parse(text, earlier = []) {
+      const codes = parseList(text, (item) => (/^-\d+$/.test(item) ? [Number(item)] : numbersIn(item)));
+      return codes && [...earlier, ...codes.flat()];
+    },
+  },
+);
+
 export const wavelengthRanges: Rule<Range[]> = rule(
   'a list of [from, to] ranges in nanometres',
   (value) => Array.isArray(value) && value.every(isRange),

@@ -1,9 +1,13 @@
 import { invalid } from '../internal/check.js';
 import { inSlices } from '../internal/event-loop.js';
+import { type Box, denseView, orders, type View } from '../internal/geometry.js';
+import { positionsOf } from '../internal/spectral-axis.js';
 import type { SampleArray, Spectra } from '../internal/types.js';
 import { layoutWords } from './arrays/layout.js';
 import { allocateSamples } from './bytes/samples.js';
-import { ambiguous, withoutUndefined } from './faults.js';
+import type { Raster } from './cube/raster.js';
+import { Selection } from './cube/selection.js';
+import { ambiguous, unsupported, withoutUndefined } from './faults.js';
 import { checkLimit } from './limits.js';
 
 /** Whether each row or each column of a matrix is a spectrum. */
@@ -62,4 +66,57 @@ export async function gatherSpectra(
     }
   });
   return withoutUndefined({ data, ...described, warnings: warnings?.length ? warnings : undefined });
+}
+
+/** A scene of one row, with a pixel for each spectrum. */
+export function spectraAsRow(path: string, format: Raster['format'], spectra: Spectra): Raster {
+  const { data, count, bands, reflectanceScale, warnings } = spectra;
+  const size = { width: count, height: 1, bands };
+  const sampleType = data instanceof Float32Array ? 'float32' : 'float64';
+  const read = async ({ start, size: part }: Box): Promise<View> => {
+    const pixels = data.slice(start.width * bands, (start.width + part.width) * bands);
+    return { ...denseView(pixels, { ...part, bands }, orders.bip), offset: start.bands };
+  };
+  const metadata = { ...positionsOf(spectra), reflectanceScale };
+  return {
+    format,
+    files: [path],
+    size,
+    sampleType,
+    order: orders.bip,
+    metadata,
+    layout: 'spectra,bands',
+    warnings,
+    streams: false,
+    read,
+  };
+}
+
+/** The pixels of an image of one row or column, as cameras and toolboxes save their spectra. */
+export async function pixelsAsSpectra(raster: Raster, names?: string[]): Promise<Spectra> {
+  const {
+    files: [path],
+    size,
+  } = raster;
+  if (size.width > 1 && size.height > 1)
+    throw unsupported(path, `is an image of ${size.width} × ${size.height} pixels, not a list of spectra`);
+  const cube = await new Selection(raster, {}).read();
+  const { bands, reflectanceScale, warnings, mask } = cube;
+  const count = cube.width * cube.height;
+  const isBandMajor = cube.interleave === 'bsq' || (cube.interleave === 'bil' && cube.height === 1);
+  const [spectrumStride, bandStride] = isBandMajor ? [1, count] : [bands, 1];
+  const bad = new Set(cube.badBands);
+  const described = {
+    count,
+    bands,
+    names: names?.length === count ? names : undefined,
+    ...positionsOf(cube),
+    reflectanceScale,
+    warnings,
+  };
+  const sample = (spectrum: number, band: number): number => {
+    const value = cube.data[spectrum * spectrumStride + band * bandStride];
+    return value === cube.noData || bad.has(band) || mask?.[spectrum] === 0 ? Number.NaN : value;
+  };
+  return gatherSpectra(path, described, sample, cube.data);
 }

@@ -3,6 +3,7 @@ import {
   type BandPositions,
   factorBetween,
   type PlainPositions,
+  positionsOf,
   type SpectralAxis,
   shownAxis,
 } from '../internal/spectral-axis.js';
@@ -40,9 +41,17 @@ const RAMAN_SHIFT = /raman.?shift|^\W*raman\W*(cm|1\/|$)|(shift|rel\.?|δ)\W*(cm
 /** Light travels this many nanometres in a period of 1 GHz. */
 const LIGHT = 299_792_458;
 
+/** A quantity, as in "ground to 63 µm" or "at 15 keV", is not the unit of an axis. */
+function withoutQuantities(label: string): string {
+  return label.replace(
+    /\d ?([nuµμm]?m|cm(?![ ._^*({]{0,3}[-−–]1)|micro[mn]\w*|[km]?ev|[mgt]hz)(?![a-z])/gi,
+    '',
+  );
+}
+
 /** What a label says of an axis that is not a wavelength. */
 export function meaningOf(label: string): Meaning | undefined {
-  const text = label.normalize('NFKC');
+  const text = withoutQuantities(label.normalize('NFKC'));
   const named = otherUnits.find(([pattern]) => pattern.test(text))?.[1];
   if (RAMAN_SHIFT.test(text)) return { quantity: 'raman-shift', unit: named?.unit ?? 'cm-1' };
   if (named || lengths.slice(0, 2).some(([pattern]) => pattern.test(text))) return named;
@@ -53,7 +62,7 @@ export function meaningOf(label: string): Meaning | undefined {
 
 /** Whether a label names a unit of length. */
 export function namesLength(label: string): boolean {
-  return !meaningOf(label) && lengths.some(([pattern]) => pattern.test(label));
+  return !meaningOf(label) && lengths.some(([pattern]) => pattern.test(withoutQuantities(label)));
 }
 
 /** Whether the values only count: 0, 1, 2… or 1, 2, 3… */
@@ -88,15 +97,29 @@ export function positionsIn(values: number[] | undefined, label = ''): PlainPosi
   const meaning = meaningOf(label);
   if (meaning) return onOwnAxis(values, meaning);
   if (values.some((value) => value < 0)) return undefined;
-  const named = lengths.find(([pattern]) => pattern.test(label));
+  const named = lengths.find(([pattern]) => pattern.test(withoutQuantities(label)));
   if (named) return { wavelengths: values.map(named[1]) };
   if (isIndex(values)) return undefined;
   const largest = values.reduce((a, b) => Math.max(a, b));
   return { wavelengths: largest >= 100 ? values : values.map(largest < 1e-3 ? metres : micrometres) };
 }
 
+/** `positionsIn`, with the bands' widths, which are in the unit of `values`. */
+export function bandsIn(values?: number[], label?: string, widths?: number[]): PlainPositions | undefined {
+  const positions = positionsIn(values, label);
+  const wavelengths = positions?.wavelengths;
+  if (!values || !wavelengths || widths?.length !== values.length) return positions;
+  // A band's width keeps its ratio to the band's position in any unit, wavenumbers included.
+  const fwhm = widths.map((width, i) =>
+    width > 0 && width < values[i] ? times(wavelengths[i] / values[i])(width) : 0,
+  );
+  return fwhm.some((width) => width > 0) ? { ...positions, fwhm } : positions;
+}
+
 /** The list and the "wavelength units" for a header, in ENVI's words where it has any. `positionsIn` reads them back. */
-export function storedAxis(positions: BandPositions): { values: number[]; units: string } | undefined {
+export function storedAxis(
+  positions: BandPositions,
+): { values: number[]; units: string; widths?: number[] } | undefined {
   const axis = shownAxis(positions);
   if (!axis) return undefined;
   const { quantity, unit, values, label } = axis;
@@ -105,7 +128,9 @@ export function storedAxis(positions: BandPositions): { values: number[]; units:
     wavenumber: 'Wavenumber',
     frequency: unit,
   };
-  return { values, units: words[quantity] ?? label };
+  const { fwhm, wavelengths = [] } = positionsOf(positions);
+  const widths = fwhm?.map((nm, band) => times(values[band] / wavelengths[band])(nm) || 0);
+  return { values, units: words[quantity] ?? label, widths };
 }
 
 /** The wavelength in a band's name, such as "450.5 Nanometers" or "Band 3 (0.45 um)". The unit must be there. */

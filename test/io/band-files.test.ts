@@ -117,7 +117,10 @@ describe('EnMAP', () => {
     );
     const cube = await readCube(at('E-SPECTRAL_IMAGE_SWIR.TIF'));
     expectCube(cube, small, (y, x, b) => place(y, x, b) * (b + 2) + 0.5);
-    expect(cube.wavelengths).toEqual([440, 450, 460, 470]);
+    expect(cube).toMatchObject({
+      wavelengths: [440, 450, 460, 470],
+      warnings: [{ code: 'NOT_ORTHORECTIFIED' }],
+    });
   });
 });
 

@@ -341,6 +341,6 @@ test('a spectral library has a spectrum a line, with NaN for no-data and bad ban
     names: ['a', 'b'],
     wavelengths: [400, 500, 600],
   });
-  await expectFailure(readCube(path), 'UNSUPPORTED_FORMAT', /spectral library/);
+  expect(await readCube(path)).toMatchObject({ width: 2, height: 1, bands: 3 });
   await expectFailure(readSpectra(scene()), 'UNSUPPORTED_FORMAT', /image of 3 × 2/);
 });

@@ -280,7 +280,7 @@ describe('a mask', () => {
     await expectFailure(readCube(scene, { mask: narrow }), 'INVALID_OPTION', /2 × 2 pixels, but .* 3 × 2/);
     await expectFailure(readCube(scene, { mask: scene }), 'INVALID_OPTION', /a mask has one/);
     const mask = await written(at, 'far.tif', { ...cubeOf(plane), ...placed(60) });
-    expect(codes(await readCube(scene, { mask }))).toEqual(['MASK_ELSEWHERE']);
+    expect(codes(await readCube(scene, { mask }))).toEqual(['MASK_DOUBTFUL', 'MASK_ELSEWHERE']);
   });
 });
 

@@ -70,7 +70,7 @@ test.each([
   ['band numbers', 'band,soil,grün\n1,0.5,0.1\n2,0.25,0.9\n3,0.125,0.3', { ...bare, names }],
   ['names alone, in a heading', 'soil,grün\n0.5,0.1\n0.25,0.9\n0.125,0.3', { ...bare, names }],
   ['names alone, in a column', rows.replace(/.*\n/, ''), { ...bare, names }],
-  ['band names', rows.replace(/.*/, 'name,b1,b2,b3'), { ...bare, names }],
+  ['band names', rows.replace(/.*/, 'name,b1,b2,b3'), { ...bare, names, bandNames: ['b1', 'b2', 'b3'] }],
   ['wavelengths alone, in a column', columns.replace(/.*\n/, ''), { ...bare, wavelengths }],
   ['wavelengths alone, in a row', rows.replace(/^[^,]*,/gm, ''), { ...bare, wavelengths }],
   ['wavelengths last', 'soil,grün,wavelength\n0.5,0.1,400\n0.25,0.9,500.5\n0.125,0.3,600', full],

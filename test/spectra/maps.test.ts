@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeFile, readCube } from '../../lib/io';
-import { expectCube, expectFailure, listed, pixelsOf, place, scratchFolders } from '../io/support';
+import { expectCube, listed, pixelsOf, place, scratchFolders } from '../io/support';
 import { codesOf, columnsText, grass, lines, soil, steps, wavelengths } from './support';
 
 const folder = scratchFolders();
@@ -90,11 +90,15 @@ test('a missing column of pixels gives a warning', async () => {
 });
 
 test.each([
-  ['a library', columnsText({ wavelength: wavelengths, soil, grass, more: soil }), /spectra but not a cube/],
+  ['a library', columnsText({ wavelength: wavelengths, soil, grass, more: soil }), 3, []],
+  ['a bare library', lines(wavelengths.map((nm, band) => [nm, soil[band], grass[band], 1])), 3, []],
   [
-    'a bare library',
-    lines(wavelengths.map((nm, band) => [nm, soil[band], grass[band], 1])),
-    /spectra but not a cube/,
+    'a map with a pixel measured twice',
+    wide(['y', 'x'], [...pixels, pixels[2]]),
+    13,
+    ['UNEVEN_GRID', 'UNIT_ASSUMED'],
   ],
-  ['a pixel measured twice', wide(['y', 'x'], [...pixels, pixels[2]]), /do not form a grid/],
-])('%s is refused', (_, content, message) => expectFailure(read(content), 'UNSUPPORTED_FORMAT', message));
+])('%s is a scene of one row', async (_, content, width, codes) => {
+  const cube = await read(content);
+  expect([cube.width, cube.height, cube.bands, codesOf(cube)]).toEqual([width, 1, 9, codes]);
+});

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { amended, type Raster } from '../cube/raster.js';
 import { stackBands } from '../cube/stack.js';
 import { wrongOption } from '../faults.js';
-import { positionsIn } from '../wavelengths.js';
+import { bandsIn, positionsIn } from '../wavelengths.js';
 import {
   type Container,
   findVariable,
@@ -107,16 +107,12 @@ export function variablesNamed(container: Container, given: string): Variable[] 
   });
 }
 
+const WAVELENGTH = ['wavelength', 'central_wavelength', 'center_wavelength', 'radiation_wavelength'];
+
 /** From an attribute, or from a name such as "Rrs_443" or "670nm". */
 function wavelengthOf(variable: Variable, name: string): number | undefined {
   const { attributes } = variable;
-  const stated = numberIn(
-    attributes,
-    'wavelength',
-    'central_wavelength',
-    'center_wavelength',
-    'radiation_wavelength',
-  );
+  const stated = numberIn(attributes, ...WAVELENGTH);
   const unit = textIn(attributes, 'wavelength_units', 'wavelength_unit', 'radiation_wavelength_unit');
   if (stated !== undefined) return positionsIn([stated], unit)?.wavelengths?.[0];
   const named = Number(/(?:^|\D)(\d{3,4}(?:\.\d+)?)_?(?:nm)?$/.exec(name)?.[1]);
@@ -148,5 +144,13 @@ export async function stackVariables(
   const bandNames = variables.map((variable) => ownName(variable, container));
   const wavelengths = variables.flatMap((variable, band) => wavelengthOf(variable, bandNames[band]) ?? []);
   const arePlaced = wavelengths.length === variables.length;
-  return amended(described, { metadata: { bandNames, ...(arePlaced && { wavelengths }) } });
+  const widths = variables.map(({ attributes }) => numberIn(attributes, 'fwhm', 'bandwidth') ?? 0);
+  // Widths come in the unit of the stated wavelengths.
+  const stated = variables.map(
+    ({ attributes }, band) => numberIn(attributes, ...WAVELENGTH) ?? wavelengths[band],
+  );
+  const inNanometres = widths.map((width, band) => (width * wavelengths[band]) / stated[band]);
+  return amended(described, {
+    metadata: { bandNames, ...(arePlaced && bandsIn(wavelengths, 'nm', inNanometres)) },
+  });
 }

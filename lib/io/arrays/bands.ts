@@ -2,7 +2,7 @@
 import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { readUnpacked } from '../conventions/cf-values.js';
 import type { Metadata } from '../cube/raster.js';
-import { meaningOf, namesLength, positionsIn } from '../wavelengths.js';
+import { bandsIn, meaningOf, namesLength } from '../wavelengths.js';
 import {
   type Attributes,
   type Container,
@@ -30,6 +30,8 @@ export const BAND_POSITIONS = new RegExp(
 );
 export const GOOD_BANDS = /^(good_?wavelengths|good_?bands|bbl)$/i;
 
+export const BAND_WIDTHS = /^(fwhms?(_?(nm|um))?|band_?widths?)$/i;
+
 const UNIT_ATTRIBUTES = ['wavelength_units', 'wavelengths_units', 'wavelength_unit', 'wavelength units'];
 
 /** Of several lists with one name, such as a sensor's two detectors have, the one in the nearest group. */
@@ -50,10 +52,15 @@ function attributesAround(container: Container, owner?: Variable): (Attributes |
   return [owner?.attributes, ...groupsOf(owner?.name ?? '').map((group) => container.attributes.get(group))];
 }
 
-function listedWavelengths(container: Container, owner?: Variable): { values: number[]; unit?: string }[] {
+function listedWavelengths(
+  container: Container,
+  owner?: Variable,
+): { values: number[]; unit?: string; widths?: number[] }[] {
   return attributesAround(container, owner).flatMap((attributes) => {
     const values = numbersIn(attributes, 'wavelength', 'wavelengths');
-    return values ? [{ values, unit: textIn(attributes, ...UNIT_ATTRIBUTES) }] : [];
+    return values
+      ? [{ values, unit: textIn(attributes, ...UNIT_ATTRIBUTES), widths: numbersIn(attributes, 'fwhm') }]
+      : [];
   });
 }
 
@@ -82,12 +89,15 @@ export async function positionsFor(
   const [own, wavelengths, other] = [OWN_AXIS, WAVELENGTHS, OTHER_AXES].map((names) =>
     listFor(container, owner, names, bands),
   );
-  if (own) return positionsIn(await readNumbers(own), (await readTexts(container, 'spectralAxisUnits'))?.[0]);
+  const widthList = listFor(container, owner, BAND_WIDTHS, bands);
+  const widths = widthList && (await readUnpacked(widthList));
+  if (own)
+    return bandsIn(await readNumbers(own), (await readTexts(container, 'spectralAxisUnits'))?.[0], widths);
   const label = coordinates ? labelOf(coordinates) : '';
   const list = namesLength(label) || meaningOf(label) ? coordinates : (wavelengths ?? other);
-  if (list) return positionsIn(await readUnpacked(list), labelOf(list));
+  if (list) return bandsIn(await readUnpacked(list), labelOf(list), widths);
   const found = listedWavelengths(container, owner).find(({ values }) => values.length === bands);
-  return positionsIn(found?.values, found?.unit);
+  return bandsIn(found?.values, found?.unit, found?.widths);
 }
 
 /** `axis` is that of the array's bands, or -1 for an image of one. */

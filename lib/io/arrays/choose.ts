@@ -3,6 +3,7 @@ import { ambiguous, listed, quoted, unsupported } from '../faults.js';
 import { bandFamilies } from './band-variables.js';
 import {
   type Container,
+  distinct,
   inventory,
   leafName,
   lengthOf,
@@ -38,7 +39,7 @@ function askForVariable({ path }: Container, choices: string[], advice = ''): Er
 
 /** One variable, or one for each band. */
 export function chooseVariables(container: Container, { size, bandCounts }: Hints, layout = ''): Variable[] {
-  const filled = container.variables.filter((variable) => lengthOf(variable) > 0);
+  const filled = distinct(container.variables).filter((variable) => lengthOf(variable) > 0);
   const isAncillary = ancillaryTest(container);
   const asMatrix = /pixels/i.test(layout);
   const listsPixels = ({ shape }: Variable) => size !== undefined && shape.includes(size.width * size.height);

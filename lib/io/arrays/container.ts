@@ -22,6 +22,8 @@ export interface Variable {
   /** The name of each axis, which is also that of the variable with its coordinates, if any. */
   dimensions?: (string | undefined)[];
   chunk?: number[];
+  /** The same for all the names under which a file links one array. */
+  identity?: number;
   /** What the samples that were never written read as, where the file chooses that. */
   fill?: number;
   /** Whether `read` takes any amount in bounded extra memory. */
@@ -98,6 +100,14 @@ export function findVariable({ variables }: Container, name: string): Variable |
 
 export async function readTexts({ texts }: Container, name?: string): Promise<string[] | undefined> {
   return texts.find((text) => text.name === name)?.read();
+}
+
+/** Each array once, under the first of its names. */
+export function distinct(variables: Variable[]): Variable[] {
+  const seen = new Set<number>();
+  return variables.filter(
+    ({ identity }) => identity === undefined || (!seen.has(identity) && seen.add(identity)),
+  );
 }
 
 export function lengthOf({ shape }: Variable): number {

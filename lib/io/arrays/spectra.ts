@@ -1,12 +1,14 @@
 import type { Spectra } from '../../internal/types.js';
+import { withHyperspyAxes } from '../conventions/hyperspy.js';
 import { ambiguous, listed, unsupported } from '../faults.js';
 import { lettersOf, rowsOfLetters } from '../mat/format.js';
 import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra, orientationOf, parseOrientation } from '../spectra-matrix.js';
 import { positionsIn } from '../wavelengths.js';
-import { BAND_POSITIONS, bandCountsIn, GOOD_BANDS, positionsFor } from './bands.js';
+import { BAND_POSITIONS, BAND_WIDTHS, bandCountsIn, GOOD_BANDS, positionsFor } from './bands.js';
 import {
   type Container,
+  distinct,
   inventory,
   leafName,
   lengthOf,
@@ -29,11 +31,11 @@ const USGS = { variable: 'datalib', leadingColumns: 3 };
 
 function chooseVariable(container: Container, expectedBands?: number): Variable {
   const describes = (name: string) =>
-    [NAMES, BAND_POSITIONS, GOOD_BANDS].some((pattern) => pattern.test(name));
+    [NAMES, BAND_POSITIONS, BAND_WIDTHS, GOOD_BANDS].some((pattern) => pattern.test(name));
   const hasBands = (bandCounts: (number | undefined)[]) => (variable: Variable) =>
     variable.shape.some((length) => bandCounts.includes(length));
   const candidates = narrowed(
-    container.variables.filter(
+    distinct(container.variables).filter(
       (variable) => lengthOf(variable) > 1 && rankOf(variable) <= 2 && !describes(leafName(variable.name)),
     ),
     (variable) => rankOf(variable) === 2,
@@ -73,7 +75,8 @@ async function classesIn(
 }
 
 /** Finds the spectra among a file's arrays. */
-export async function spectraIn(container: Container, options: ReadSpectraOptions): Promise<Spectra> {
+export async function spectraIn(file: Container, options: ReadSpectraOptions): Promise<Spectra> {
+  const container = await withHyperspyAxes(file);
   const { path, format } = container;
   const variable =
     options.variable === undefined
@@ -103,6 +106,7 @@ export async function spectraIn(container: Container, options: ReadSpectraOption
     ...(isUsgs
       ? positionsIn(Array.from({ length: bands }, (_, band) => data[band * bandStride]))
       : await positionsFor(container, variable, bands)),
+    bandNames: await textsNamed(container, /^band_?names$/i, bands),
     classes:
       options.classes === undefined ? undefined : await classesIn(container, options.classes, all, skipped),
     reflectanceScale: await scalarNamed(container, /^reflectanceScale$/),

@@ -1,6 +1,6 @@
 import { inPairs, inSlices } from '../../internal/event-loop.js';
 import type { SampleArray } from '../../internal/types.js';
-import { checkLimit, MiB } from '../limits.js';
+import { checkClaim, checkLimit, MiB } from '../limits.js';
 import { BlockCache } from './block-cache.js';
 import {
   allocatePatch,
@@ -66,6 +66,13 @@ export class BlockReader {
   private readInTurn(cache: BlockCache, windows: Patch[], locate: Locate, bandAxis?: number): Promise<void> {
     const { source, block, type } = this.array;
     checkLimit(source.path, 'bytes in one compressed block', product(block) * bytesOf(type));
+    checkClaim(
+      source.path,
+      'unpacked at once',
+      product(block) * bytesOf(type),
+      source.size,
+      'Save it in smaller tiles',
+    );
     const [window] = windows;
     const early = source.file || this.pending.size === 0 ? undefined : this.loadEarly(cache, window, locate);
     this.pending.add(window);

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { constants, createUnzip, unzipSync } from 'node:zlib';
 import { throwIfAborted } from '../../internal/errors.js';
 import { asDamage, damaged } from '../faults.js';
-import { allocateBytes, MiB } from '../limits.js';
+import { allocateBytes, checkClaim, MiB } from '../limits.js';
 import { type ByteSource, readUpTo, requireBytes } from './source.js';
 
 /** Deflate cannot do better than this, so a larger declared size is false. */
@@ -37,6 +37,7 @@ async function* piecesOf({ source, before, after }: Packed): AsyncGenerator<Buff
 /** Unpacks on libuv's threads. Content beyond `size` is dropped, but read, since the checksum comes last. */
 export async function inflate(packed: Packed, size: number): Promise<ArrayBuffer> {
   const { path, signal } = packed.source;
+  checkClaim(path, 'unpacked at once', size, packed.source.size, 'Save it without compression');
   const content = allocateBytes(path, size);
   const unzip = createUnzip({ chunkSize: Math.min(MiB, size + 1024) });
   const input = Readable.from(piecesOf(packed), { highWaterMark: 2 }).on('error', (error) =>

@@ -22,8 +22,8 @@ export function noPosition({ path }: Container, reason: string): Position {
   return { warnings: [ignored(`${path} gets no georeference, because ${reason}`)] };
 }
 
-export function swathWarning({ path }: Container, remedy = 'Orthorectify it first'): Warning {
-  const message = `${path} is a swath that is not yet on a map grid, so it has no georeference. ${remedy} for maps that a GIS can place`;
+export function swathWarning({ path }: { path: string }, remedy = 'Orthorectify it first'): Warning {
+  const message = `${path} is a swath that is not yet on a map grid. ${remedy} for maps that a GIS can place`;
   return { code: 'NOT_ORTHORECTIFIED', message };
 }
 

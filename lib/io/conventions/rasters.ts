@@ -1,84 +1,88 @@
-// Sensors whose products are a GeoTIFF or ENVI image, with what it lacks in its names or in a file beside it.
-
+// Recognises a GeoTIFF or ENVI image as a sensor's product, and gives it what its name, tags and side file tell.
 import { basename } from 'node:path';
-import { kindOf } from '../bytes/samples.js';
+import type { Warning } from '../../internal/types.js';
+import { pathNamedIn } from '../access.js';
 import type { OpenFiles } from '../bytes/source.js';
-import { amended, type Metadata, type Raster } from '../cube/raster.js';
-import { parseNumber } from '../envi/header.js';
-import { damaged, hasCode, ignored, withoutUndefined } from '../faults.js';
-import { readXml, type XmlElement } from '../xml.js';
+import { amended, type Raster } from '../cube/raster.js';
+import { hasCode, ignored } from '../faults.js';
+import { factsIn, filledIn, type Groups, metadataBy, readSideFile } from './facts.js';
+import { swathWarning } from './position.js';
+import { type ImageProduct, imageProducts } from './products.js';
 
-/** Each gives nothing for an image that is not its own. */
-const sensors = [enmap, wyvern];
+/** Bands named for their wavelengths, as in Band_503. */
+function numbersInNames({
+  metadata: { bandNames = [], wavelengths, spectralAxis },
+}: Raster): number[] | undefined {
+  if (wavelengths || spectralAxis || bandNames.length < 2) return undefined;
+  const numbers = bandNames.map((name) => Number(/^[a-z]+_(\d{3,4})$/i.exec(name)?.[1]));
+  // Numbers that only count the bands of a larger cube lie lower, or closer together.
+  const rise = numbers.every((nm, band) => nm >= (band === 0 ? 400 : numbers[band - 1] + 2) && nm <= 2600);
+  return rise ? numbers : undefined;
+}
+
+/** The row as it holds for the one band that an image's name tells. */
+function forBand(
+  product: ImageProduct,
+  groups: Groups,
+  { size }: Raster,
+): [ImageProduct, Groups] | undefined {
+  if (!product.bands) return [product, groups];
+  const index = Object.keys(product.bands).indexOf(`B${groups.band}`);
+  if (index < 0 || size.bands > 1) return undefined;
+  const [wavelengths, fwhm] = Object.values(product.bands)[index];
+  return [
+    { ...product, wavelengths, fwhm },
+    { ...groups, index: String(index) },
+  ];
+}
+
+async function asProduct(
+  files: OpenFiles,
+  image: Raster,
+  [product, groups]: [ImageProduct, Groups],
+  tags: Map<string, string[]>,
+): Promise<Raster> {
+  const [path] = image.files;
+  const names = product.sideFile?.map((name) => filledIn(name, groups)) ?? [];
+  const source = await files.openFirst(names.map((name) => pathNamedIn(path, `./${name}`)));
+  let unread = source || names.length === 0 ? undefined : `${names[0]} is not beside it`;
+  const side = await (source && readSideFile(source))?.catch((error): undefined => {
+    if (!hasCode(error, 'DAMAGED_FILE', 'LIMIT_EXCEEDED')) throw error;
+    unread = error.message;
+  });
+  const { metadata, fault } = await metadataBy(product, groups, factsIn(tags, side), image);
+  const warnings: Warning[] = [];
+  if (fault) {
+    const cause = unread ?? `${source?.path ?? 'it'} ${fault}`;
+    const [what, remedy] =
+      product.wavelengths && !(metadata.wavelengths ?? image.metadata.wavelengths)
+        ? ['wavelengths and gains', 'Put the right file beside it']
+        : ['gains and offsets', 'Put the right file beside it, or give them (--gain, --offset)'];
+    warnings.push(ignored(`${path} is read without ${product.sensor}'s ${what}: ${cause}. ${remedy}`));
+  }
+  if (product.swath?.test(basename(path))) warnings.push(swathWarning({ path }));
+  return {
+    ...amended(image, { metadata, warnings, files: source && [source.path] }),
+    sensor: product.sensor,
+  };
+}
 
 export async function withSensorConventions(files: OpenFiles, raster: Raster): Promise<Raster> {
-  if (raster.format !== 'geotiff' && raster.format !== 'envi') return raster;
-  for (const sensor of sensors) {
-    const product = await sensor(raster, files);
-    if (product) return product;
-  }
-  return raster;
-}
-
-// Wyvern's Dragonette: a GeoTIFF whose bands are named for their wavelengths, as in Band_503.
-
-export function wyvern(raster: Raster): Raster | undefined {
-  const { bandNames = [], wavelengths: stated, spectralAxis, gains, noData } = raster.metadata;
-  if (stated || spectralAxis || bandNames.length < 2) return undefined;
-  const wavelengths = bandNames.map((name) => Number(/^[a-z]+_(\d{3,4})$/i.exec(name)?.[1]));
-  // Numbers that only count the bands of a larger cube lie lower, or closer together.
-  if (!wavelengths.every((nm, band) => nm >= (band === 0 ? 400 : wavelengths[band - 1] + 2) && nm <= 2600))
-    return undefined;
+  if (!['geotiff', 'envi', 'vrt'].includes(raster.format)) return raster;
   const [path] = raster.files;
-  if (/wyvern|dragonette/i.test(basename(path))) {
-    const isPacked = /_l2a\b/i.test(basename(path)) && raster.sampleType === 'uint16' && !gains;
-    const packing = isPacked && { reflectanceScale: 10_000, noData: noData ?? 65_535 };
-    return { ...amended(raster, { metadata: { wavelengths, ...packing } }), sensor: 'Wyvern' };
+  const numbers = numbersInNames(raster);
+  const tags = new Map(raster.metadata.tags);
+  if (numbers) tags.set('numbers in band names', numbers.map(String));
+  for (const product of imageProducts) {
+    const match = (product.name ?? /^/).exec(basename(path));
+    if (!match || (product.has && !(await factsIn(tags)(product.has)))) continue;
+    const found = forBand(product, { ...match.groups }, raster);
+    if (found) return asProduct(files, raster, found, tags);
   }
-  const message = `The band names of ${path}, such as ${bandNames[0]}, are taken for nanometres. If they are not, give wavelengths (--wavelengths)`;
-  return amended(raster, { metadata: { wavelengths }, warnings: [{ code: 'WAVELENGTHS_GUESSED', message }] });
-}
-
-// EnMAP: NAME-SPECTRAL_IMAGE.TIF, whose bands are described in NAME-METADATA.XML.
-
-/** Level 1B has an image for each detector. */
-const IMAGE_NAME = /-SPECTRAL_IMAGE(?:_(VNIR|SWIR)|_COG)?\.\w+$/i;
-
-function metadataIn(path: string, root: XmlElement, image: Raster, detector?: string): Metadata {
-  const count = image.size.bands;
-  const listed = root.all('specific', 'bandCharacterisation', 'bandID');
-  const bands = detector === 'SWIR' ? listed.slice(-count) : detector ? listed.slice(0, count) : listed;
-  if (bands.length !== count) throw damaged(path, `it describes ${listed.length} bands, not ${count}`);
-  const numbers = (name: string): number[] => {
-    const values = bands.map((band) => parseNumber(band.text(name) ?? ''));
-    if (!values.every(Number.isFinite)) throw damaged(path, `a band has no ${name}`);
-    return values;
-  };
-  const wavelengths = numbers('wavelengthCenterOfBand');
-  // Floats under this name are no longer the product's counts.
-  if (kindOf(image.sampleType) === 'float') return { wavelengths };
-  const noData = parseNumber(root.text('specific', 'backgroundValue') ?? '');
-  if (image.metadata.gains ?? image.metadata.offsets) return { wavelengths, noData };
-  return { wavelengths, noData, gains: numbers('GainOfBand'), offsets: numbers('OffsetOfBand') };
-}
-
-export async function enmap(image: Raster, files: OpenFiles): Promise<Raster | undefined> {
-  const [path] = image.files;
-  const named = IMAGE_NAME.exec(path);
-  if (!named) return undefined;
-  const stem = `${path.slice(0, named.index)}-METADATA`;
-  const source = await files.openFirst([`${stem}.XML`, `${stem}.xml`]);
-  const lacking = (reason: string): Raster =>
-    amended(image, {
-      warnings: [ignored(`${path} is read without EnMAP's wavelengths and gains: ${reason}`)],
-    });
-  if (!source) return image.metadata.wavelengths ? image : lacking(`${basename(stem)}.XML is not beside it`);
-  try {
-    const stated = metadataIn(source.path, await readXml(source), image, named[1]?.toUpperCase());
-    const metadata = { ...stated, ...withoutUndefined(image.metadata) };
-    return { ...amended(image, { metadata, files: [source.path] }), sensor: 'EnMAP' };
-  } catch (error) {
-    if (hasCode(error, 'DAMAGED_FILE')) return lacking(error.message);
-    throw error;
-  }
+  if (!numbers) return raster;
+  const message = `The band names of ${path}, such as ${raster.metadata.bandNames?.[0]}, are taken for nanometres. If they are not, give wavelengths (--wavelengths)`;
+  return amended(raster, {
+    metadata: { wavelengths: numbers },
+    warnings: [{ code: 'WAVELENGTHS_GUESSED', message }],
+  });
 }

@@ -1,3 +1,4 @@
+import { bandKey } from '../../internal/band-names.js';
 import { type Extent, volume } from '../../internal/geometry.js';
 import type { SampleType, Warning } from '../../internal/types.js';
 import { bytesOf } from '../bytes/samples.js';
@@ -31,6 +32,7 @@ export function withFittingLists(raster: Raster): Raster {
   const lists = {
     wavelengths: fitting('wavelengths', metadata.wavelengths),
     spectralAxis: fitting('band positions', metadata.spectralAxis?.values) && metadata.spectralAxis,
+    fwhm: fitting('band widths', metadata.fwhm),
     goodBands: fitting('bad-band flags', metadata.goodBands),
     bandNames: fitting('band names', metadata.bandNames),
   };
@@ -43,6 +45,18 @@ export function doubtsAboutUnit({ files, metadata: { wavelengths, spectralAxis }
   if (!wavelengths.every((nm) => nm < 100) && !wavelengths.every((nm) => nm > 200_000)) return [];
   const message = `The wavelengths of ${files[0]} start at ${wavelengths[0]} nm, so its unit may be wrong. If so, give wavelengths (--wavelengths)`;
   return [{ code: 'UNIT_DOUBTFUL', message }];
+}
+
+/** Files of several dates stack as readily as the bands of one. `bands` are those that are kept. */
+export function doubtsAboutRepeats({ files, metadata }: Raster, bands: number[]): Warning[] {
+  const { wavelengths, bandNames, goodBands } = metadata;
+  const numbered = bandNames?.map((name) => (/^band/i.test(name) ? '' : /^b\d+a?$/.exec(bandKey(name))?.[0]));
+  const marks = bands.flatMap((band) => (goodBands?.[band] !== 0 && (wavelengths ?? numbered)?.[band]) || []);
+  const different = new Set(marks).size;
+  // Detectors that overlap may share a wavelength or two.
+  if (different >= 0.95 * marks.length) return [];
+  const message = `The ${marks.length} bands read from ${files[0]} have only ${different} different ${wavelengths ? 'wavelengths' : 'names'}, so they may be of several dates. Unmix each date as a scene of its own`;
+  return [{ code: 'BANDS_REPEATED', message }];
 }
 
 export function sizeInWords({ width, height }: { width: number; height: number }): string {

@@ -24,14 +24,19 @@ export function jointMask(...readers: MaskReader[]): MaskReader {
   };
 }
 
-/** Leaves out the pixels where a band is zero or has no data. */
-export function maskInBand(raster: Raster, band: number): MaskReader {
+/** Leaves out the pixels where a band has no data, or a value that `excludes` them. */
+export function maskInBand(
+  raster: Raster,
+  band: number,
+  excludes = (value: number): boolean => value === 0,
+): MaskReader {
   const { noData } = noDataOf(raster.metadata, raster.sampleType);
   return async (window: Window) => {
     const { data } = await gather(bandsOf(raster, [band]), boxOf(window, 1), orders.bsq);
     const mask = new Uint8Array(window.width * window.height);
     await inSlices(mask.length, 1, (from, to) => {
-      for (let i = from; i < to; i++) mask[i] = data[i] && data[i] !== noData ? 1 : 0;
+      for (let i = from; i < to; i++)
+        mask[i] = data[i] === noData || Number.isNaN(data[i]) || excludes(data[i]) ? 0 : 1;
     });
     return mask;
   };

@@ -7,15 +7,16 @@ import {
   type View,
   volume,
 } from '../../internal/geometry.js';
-import type { CubeDescription, SampleType, Warning, Window } from '../../internal/types.js';
+import type { CubeDescription, Georeference, SampleType, Warning, Window } from '../../internal/types.js';
 import { type RawArray, readRaw } from '../bytes/blocks.js';
 import { allocateFor, decode } from '../bytes/samples.js';
 import type { FileFormat } from '../options.js';
 
 /** What a file says about its samples. A list of the wrong length is dropped later, with a warning. */
 export interface Metadata
-  extends Omit<CubeDescription, keyof Extent | 'badBands' | 'wavelengths' | 'warnings'> {
+  extends Omit<CubeDescription, keyof Extent | 'badBands' | 'wavelengths' | 'fwhm' | 'warnings'> {
   wavelengths?: number[];
+  fwhm?: number[];
   /** One a band; 0 marks a bad one. */
   goodBands?: number[];
   /** Stored values that mean the same as `noData`. */
@@ -27,6 +28,10 @@ export interface Metadata
   offsets?: number[];
   /** The camera's integration time, in its own unit. */
   exposure?: number;
+  /** GDAL's metadata by lower-case name, with one value for the image or one a band. */
+  tags?: Map<string, string[]>;
+  /** A coordinate system that came without a grid, which a side file may bring. */
+  system?: Georeference;
 }
 
 /** An image in a file, as each format's reader hands it over. */

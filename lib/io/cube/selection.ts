@@ -14,7 +14,7 @@ import type {
 import { withoutUndefined, wrongOption } from '../faults.js';
 import { checkWindow, type ReadOptions } from '../options.js';
 import { withFinalValues } from './calibration.js';
-import { checkSize, doubtsAboutUnit, withFittingLists } from './checks.js';
+import { checkSize, doubtsAboutRepeats, doubtsAboutUnit, withFittingLists } from './checks.js';
 import { type BandSource, bandsOf, gather } from './gather.js';
 import type { Raster } from './raster.js';
 
@@ -80,6 +80,10 @@ function badAmong(
   return bad.length > 0 ? bad : undefined;
 }
 
+export function areaOf(raster: Raster, options: ReadOptions): Window {
+  return checkWindow(options.bounds ? windowWithin(raster, options) : options.window, raster.size);
+}
+
 /** The part of a raster that the options ask for: its description, and its samples a window at a time. */
 export class Selection {
   readonly description: CubeDescription;
@@ -94,7 +98,7 @@ export class Selection {
   constructor(stored: Raster, options: ReadOptions) {
     const { files, size } = stored;
     checkSize(files[0], size, stored.sampleType);
-    this.area = checkWindow(options.bounds ? windowWithin(stored, options) : options.window, size);
+    this.area = areaOf(stored, options);
     const beyond = options.bands?.find((band) => band >= size.bands);
     if (beyond !== undefined) {
       throw wrongOption(files[0], `has ${size.bands} bands, so there is no band ${beyond} (counting from 0)`);
@@ -103,19 +107,23 @@ export class Selection {
     const { metadata, chunk: { width = 1, height = 1 } = {} } = raster;
     this.sources = bandsOf(raster, options.bands);
     this.readMask = raster.readMask;
-    this.warnings = [...(raster.warnings ?? []), ...doubtsAboutUnit(raster)];
+    const bands = this.sources.map(({ band }) => band);
+    this.warnings = [
+      ...(raster.warnings ?? []),
+      ...doubtsAboutUnit(raster),
+      ...doubtsAboutRepeats(raster, bands),
+    ];
     this.sampleType = raster.sampleType;
     this.interleave = nearestInterleave(raster.order);
     this.blockSize = width * height > 1 ? { width, height } : undefined;
-    const bands = this.sources.map(({ band }) => band);
-    const { bandNames } = metadata;
+    const { response } = metadata;
     this.description = withoutUndefined({
       width: this.area.width,
       height: this.area.height,
       bands: bands.length,
       ...positionsOf(metadata, bands),
       badBands: badAmong(raster, bands, options.excludeWavelengths ?? []),
-      bandNames: bandNames && bands.map((band) => bandNames[band]),
+      response: response && bands.map((band) => response[band]),
       noData: metadata.noData,
       reflectanceScale: metadata.reflectanceScale,
       georeference: shifted(metadata.georeference, this.area),

@@ -57,6 +57,10 @@ function joinedMetadata(sources: BandSource[], rasters: Raster[]): Metadata {
   return {
     ...first,
     wavelengths: joined(({ metadata }) => metadata.wavelengths),
+    fwhm: joined(
+      ({ metadata }) => metadata.fwhm,
+      () => 0,
+    ),
     spectralAxis: first.spectralAxis && values && { ...first.spectralAxis, values },
     goodBands: joined(
       ({ metadata }) => metadata.goodBands,
@@ -122,6 +126,7 @@ export function stackBands(parts: Part[]): Raster {
     sampleType: rasters[0].sampleType,
     order,
     metadata: joinedMetadata(sources, rasters),
+    sensor: areAlike(given, ({ sensor }) => sensor) ? first.sensor : undefined,
     warnings: doubtsAbout(checked),
     reads: given.reduce((sum, { reads = 1 }) => sum + reads, 0),
     chunk: first.chunk && { ...first.chunk, bands: packsBandsTogether ? size.bands : 1 },

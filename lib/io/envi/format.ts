@@ -1,12 +1,11 @@
 import { type Box, type Extent, orders } from '../../internal/geometry.js';
-import { positionsOf, shownAxis } from '../../internal/spectral-axis.js';
+import { shownAxis } from '../../internal/spectral-axis.js';
 import type { Spectra } from '../../internal/types.js';
 import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import type { Raster } from '../cube/raster.js';
-import { Selection } from '../cube/selection.js';
 import { unsupported } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';
-import { gatherSpectra } from '../spectra-matrix.js';
+import { pixelsAsSpectra } from '../spectra-matrix.js';
 import { tiff } from '../tiff/read.js';
 import { type Header, isEnviHeader, readHeader } from './header.js';
 import { dataBeside, describesTiff } from './locate.js';
@@ -27,7 +26,7 @@ export function envi(describing?: Header): Format {
       const image = !describing && (await tiffOf(files, header));
       if (image) return tiff.cube(files, image, options);
       refuseOptions(source.path, options, 'variable', 'layout', 'pixelOrder', 'orthorectify');
-      if (isLibrary(header)) throw unsupported(source.path, 'is a spectral library, not a cube');
+      if (isLibrary(header)) return undefined;
       return openEnvi(files, header, describing && source);
     },
     async spectra(files, source, options) {
@@ -52,29 +51,7 @@ function asColumnOfPixels(raster: Raster): Raster {
 /** A spectral library, or an image of one pixel, row or column, as cameras save their spectra. */
 export async function readEnviSpectra(files: OpenFiles, header: Header, data?: ByteSource): Promise<Spectra> {
   const raster = await openEnvi(files, header, data);
-  const { width, height, bands } = raster.size;
+  const { width, bands } = raster.size;
   const byLines = bands === 1 && (isLibrary(header) || shownAxis(raster.metadata)?.values.length === width);
-  if (!byLines && width > 1 && height > 1) {
-    throw unsupported(header.path, `is an image of ${width} × ${height} pixels, not a list of spectra`);
-  }
-  const cube = await new Selection(byLines ? asColumnOfPixels(raster) : raster, {}).read();
-  const count = cube.width * cube.height;
-  const isBandMajor = cube.interleave === 'bsq' || (cube.interleave === 'bil' && cube.height === 1);
-  const [spectrumStride, bandStride] = isBandMajor ? [1, count] : [cube.bands, 1];
-  const names = header.list('spectra names');
-  const bad = new Set(cube.badBands);
-  const { reflectanceScale, warnings } = cube;
-  const described = {
-    count,
-    bands: cube.bands,
-    names: names?.length === count ? names : undefined,
-    ...positionsOf(cube),
-    reflectanceScale,
-    warnings,
-  };
-  const sample = (spectrum: number, band: number) => {
-    const value = cube.data[spectrum * spectrumStride + band * bandStride];
-    return value === cube.noData || bad.has(band) ? Number.NaN : value;
-  };
-  return gatherSpectra(header.path, described, sample, cube.data);
+  return pixelsAsSpectra(byLines ? asColumnOfPixels(raster) : raster, header.list('spectra names'));
 }

@@ -8,7 +8,7 @@ import { type Metadata, type Raster, rawReader } from '../cube/raster.js';
 import { damaged, ignored, quoted, unsupported } from '../faults.js';
 import { readHead } from '../format.js';
 import { refusalOf } from '../refusals.js';
-import { positionsIn, wavelengthsInNames } from '../wavelengths.js';
+import { bandsIn, wavelengthsInNames } from '../wavelengths.js';
 import { dataTypes, type Header } from './header.js';
 import { dataBeside, describesTiff } from './locate.js';
 import { positionWarnings, readGeoreference } from './map-info.js';
@@ -45,7 +45,9 @@ export function metadataOf(header: Header): Metadata {
   const calibrated = header.text('data gain values') ?? header.text('data offset values');
   const prefix = calibrated ? 'data' : 'data reflectance';
   return {
-    ...(positionsIn(listed, unitOf(header)) ?? { wavelengths: wavelengthsInNames(bandNames) }),
+    ...(bandsIn(listed, unitOf(header), header.numbers('fwhm')) ?? {
+      wavelengths: wavelengthsInNames(bandNames),
+    }),
     goodBands: header.numbers('bbl'),
     bandNames,
     noData: header.number('data ignore value'),

@@ -29,7 +29,11 @@ export function listField(items: ArrayLike<string | number> | undefined): string
 
 export function wavelengthFields(positions: BandPositions): Fields {
   const axis = storedAxis(positions);
-  return { 'wavelength units': axis?.units, wavelength: listField(axis?.values) };
+  return {
+    'wavelength units': axis?.units,
+    wavelength: listField(axis?.values),
+    fwhm: listField(axis?.widths),
+  };
 }
 
 /** `path` may name the header or the data file. `more` adds fields or replaces them. */

@@ -45,15 +45,17 @@ function withNoData(raster: Raster, stated: (number | undefined)[]): Raster {
 /** Where both files speak, the side file counts, but for these. That is GDAL's order. */
 const firstInImage: Record<string, (keyof Metadata)[]> = {
   geotiff: ['gains', 'offsets', 'bandNames'],
-  envi: ['wavelengths', 'spectralAxis', 'goodBands', 'bandNames', 'reflectanceScale'],
+  envi: ['wavelengths', 'spectralAxis', 'fwhm', 'goodBands', 'bandNames', 'reflectanceScale'],
 };
 
 function described(path: string, root: XmlElement, raster: Raster): Raster {
   const { metadata: own, format, files } = raster;
   const bands = bandElements(path, root, raster);
   const spectral = bands.map((band) => (isAlpha(band) ? bands.find((other) => !isAlpha(other)) : band));
+  const stated = bandMetadata(path, root, spectral);
   const metadata: Metadata = {
-    ...bandMetadata(path, root, spectral),
+    ...stated,
+    tags: new Map([...(own.tags ?? []), ...(stated.tags ?? [])]),
     ...calibrationFrom(path, bands, raster),
   };
   const placed = format === 'geotiff' ? placedBy(path, root, raster) : raster;

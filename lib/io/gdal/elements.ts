@@ -1,11 +1,14 @@
 // The elements that a VRT and an .aux.xml have in common.
+
+import type { PlainPositions } from '../../internal/spectral-axis.js';
 import type { GeoTransform } from '../../internal/types.js';
 import { systemOfText } from '../crs/wkt.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { Header, normalKey, parseNumber } from '../envi/header.js';
 import { metadataOf } from '../envi/read.js';
 import { damaged, notOnGrid, quoted, withoutUndefined } from '../faults.js';
-import { positionsIn, wavelengthsInNames } from '../wavelengths.js';
+import { fromCentres } from '../tiff/geokeys.js';
+import { bandsIn, meaningOf, namesLength, positionsIn, wavelengthsInNames } from '../wavelengths.js';
 import type { XmlElement } from '../xml.js';
 
 const specialNumbers: Record<string, number> = {
@@ -67,17 +70,30 @@ export function calibrationIn(
   return (gain ?? offset) === undefined ? undefined : { gain: gain ?? 1, offset: offset ?? 0 };
 }
 
+/** ArcGIS gives the first pixel's centre, and counts rows upwards. */
+function esriTransform(esri: XmlElement | undefined): number[] | undefined {
+  const [x, y] = ['CoeffX', 'CoeffY'].map((name) =>
+    esri?.all(name, 'Double').map(({ content }) => parseNumber(content)),
+  );
+  if (esri?.text('PolynomialOrder') !== '1' || x?.length !== 3 || y?.length !== 3) return undefined;
+  return fromCentres([x[0], x[1], 0 - x[2], y[0], y[1], 0 - y[2]]);
+}
+
 /** The document's transform and coordinate system each take the place of the raster's own. */
 export function placedBy(path: string, root: XmlElement, raster: Raster): Raster {
-  const own = raster.metadata.georeference;
-  const [srs, text] = [root.text('SRS'), root.text('GeoTransform')];
-  const numbers = text?.split(',').map(parseNumber);
+  const own = raster.metadata.georeference ?? raster.metadata.system;
+  const esri = root.is('GeodataXform') ? root : root.first('Metadata', 'GeodataXform');
+  const srs = esri?.text('SpatialReference', 'WKT') ?? root.text('SRS');
+  const text = root.text('GeoTransform');
+  const numbers = text?.split(',').map(parseNumber) ?? esriTransform(esri);
   if (numbers && (numbers.length !== 6 || !numbers.every(Number.isFinite))) {
-    throw damaged(path, `its GeoTransform is ${quoted(text as string)}, not six numbers`);
+    throw damaged(path, `its GeoTransform is ${quoted(text ?? numbers.join())}, not six numbers`);
   }
   const transform = (numbers as GeoTransform | undefined) ?? own?.transform;
-  if (!transform)
-    return root.first('GCPList') ? amended(raster, { warnings: [notOnGrid(raster.files[0])] }) : raster;
+  // The system beside control points is theirs, and not that of a grid.
+  if (!numbers && (esri?.first('SourceGCPs', 'Double') || (!transform && root.first('GCPList'))))
+    return amended(raster, { warnings: [notOnGrid(raster.files[0])] });
+  if (!transform) return raster;
   return amended(raster, { metadata: { georeference: { ...(srs ? systemOfText(srs) : own), transform } } });
 }
 
@@ -85,6 +101,25 @@ export function placedBy(path: string, root: XmlElement, raster: Raster): Raster
 export interface Items {
   whole: Map<string, string>;
   perBand: Map<string, string[]>;
+}
+
+/** GDAL notes each band's coordinate along the extra dimensions of the NetCDF variable that it came from. */
+function alongNetcdfDimension(
+  { whole, perBand }: Items,
+  numbers: (name: string) => number[] | undefined,
+): PlainPositions | undefined {
+  for (const key of [...perBand.keys(), ...whole.keys()]) {
+    const [, name, isList] = /^netcdf dim (.+?)( values)?$/.exec(key) ?? [];
+    if (!name || / def$/.test(name)) continue;
+    const unit = whole.get(`${name}#units`) ?? '';
+    const label = `${name} ${whole.get(`${name}#long name`) ?? ''} ${unit}`;
+    // Metres may be a depth or a height.
+    const isLight = /wave.?len|^(wl|wvl|lambda)\b/i.test(label) || /^(nm|[uµμ]m|nano|micro[mn])/i.test(unit);
+    if (!isLight && !meaningOf(label)) continue;
+    const values = isList ? whole.get(key)?.split(',').map(parseNumber) : numbers(key);
+    return positionsIn(values, namesLength(unit) ? unit : label);
+  }
+  return undefined;
 }
 
 export function metadataFromItems(path: string, { whole, perBand }: Items, bands: number): Metadata {
@@ -98,21 +133,33 @@ export function metadataFromItems(path: string, { whole, perBand }: Items, bands
     perBand.get('wavelength units')?.[0] ??
     perBand.get('wavelength unit')?.[0] ??
     whole.get('wavelength units');
-  const bandNames = texts('description', (band) => `Band ${band + 1}`);
+  const bandNames =
+    texts('description', (band) => `Band ${band + 1}`) ?? texts('bandname', (band) => `Band ${band + 1}`);
   // A copy of an ENVI header's fields is common; only those about bands can be trusted to still apply.
-  const aboutBands = [...whole].filter(([name]) => /^(wavelength|bbl|reflectance scale factor)/.test(name));
+  const aboutBands = [...whole].filter(([name]) =>
+    /^(wavelength|fwhm|bbl|reflectance scale factor)/.test(name),
+  );
   const copied = metadataOf(new Header(path, new Map(aboutBands)));
   // A list with gaps is passed on short, so that it is dropped with a warning.
   const partial = positionsIn(numbers('wavelength')?.filter(Number.isFinite), unit)?.wavelengths;
-  const { wavelengths, spectralAxis } =
-    positionsIn(numbers('wavelength'), unit) ?? positionsIn(numbers('central wavelength um'), 'um') ?? copied;
+  const own =
+    bandsIn(numbers('wavelength'), unit, numbers('fwhm') ?? numbers('bandwidth')) ??
+    bandsIn(numbers('central wavelength um'), 'um', numbers('fwhm um')) ??
+    alongNetcdfDimension({ whole, perBand }, numbers);
+  const {
+    wavelengths,
+    spectralAxis,
+    fwhm = copied.wavelengths?.length === bands ? copied.fwhm : undefined,
+  } = own ?? copied;
   return withoutUndefined({
     wavelengths: wavelengths ?? (spectralAxis ? undefined : (wavelengthsInNames(bandNames) ?? partial)),
     spectralAxis,
+    fwhm,
     goodBands: numbers('bbl', '1') ?? copied.goodBands,
     bandNames,
     reflectanceScale: copied.reflectanceScale,
     gains: numbers('scale', '1'),
     offsets: numbers('offset', '0'),
+    tags: new Map([...Array.from(whole, ([name, value]): [string, string[]] => [name, [value]]), ...perBand]),
   });
 }

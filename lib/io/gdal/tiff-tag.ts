@@ -63,6 +63,7 @@ export function writeGdalMetadata(description: CubeDescription): string {
     if (bandNames) items.push(item(`${named('DESCRIPTION')} role="description"`, bandNames[band]));
     if (axis)
       items.push(item(named('wavelength'), axis.values[band]), item(named('wavelength_units'), axis.units));
+    if (axis?.widths) items.push(item(named('fwhm'), axis.widths[band]));
     if (bad.size > 0) items.push(item(named('bbl'), bad.has(band) ? 0 : 1));
   }
   return items.length > 0 ? `<GDALMetadata>\n${items.join('\n')}\n</GDALMetadata>` : '';

@@ -51,7 +51,7 @@ function sourceRaster({ path }: Vrt, opened: Raster, wanted: VrtBand['sourceBand
   if (places.some((place) => place >= file.size.bands)) {
     throw damaged(path, `it takes a band that ${file.files[0]}, with ${file.size.bands}, does not have`);
   }
-  const { wavelengths, goodBands, bandNames } = file.metadata;
+  const { wavelengths, fwhm, goodBands, bandNames } = file.metadata;
   const picked = <Item>(items?: Item[]): Item[] | undefined => items && places.map((place) => items[place]);
   const bands = bandsOf(file, places);
   return {
@@ -59,6 +59,7 @@ function sourceRaster({ path }: Vrt, opened: Raster, wanted: VrtBand['sourceBand
     size: { ...file.size, bands: places.length },
     metadata: {
       wavelengths: picked(wavelengths),
+      fwhm: picked(fwhm),
       goodBands: picked(goodBands),
       bandNames: picked(bandNames),
     },

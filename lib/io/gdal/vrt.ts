@@ -2,7 +2,7 @@
 import { calibrationOf, declaredScale } from '../cube/calibration.js';
 import { checkSize } from '../cube/checks.js';
 import { jointMask, maskInBand } from '../cube/mask.js';
-import { amended, type Raster } from '../cube/raster.js';
+import { amended, type Metadata, type Raster } from '../cube/raster.js';
 import { ignored, quoted } from '../faults.js';
 import { type Format, type OpenNamed, refuseOptions } from '../format.js';
 import { checkLimit } from '../limits.js';
@@ -10,6 +10,22 @@ import { readXml, type XmlElement } from '../xml.js';
 import { bandMetadata, calibrationIn, isAlpha, placedBy } from './elements.js';
 import { beyondUs, type VrtBand, vrtBandsIn } from './vrt-bands.js';
 import { openSources, rasterOfAlike, stackOf, type Vrt } from './vrt-sources.js';
+
+/** GDAL does not know the gains that a product's side file holds, so no VRT repeats them. */
+function gainsOfProducts({ opened }: Vrt, bands: VrtBand[]): Metadata | undefined {
+  const known = new Map([...opened].map(([path, file]) => [path, calibrationOf(file)]));
+  const [gains, offsets] = (['gains', 'offsets'] as const).map((name) =>
+    bands.flatMap(({ sources, sourceBands }) => {
+      const values = new Set(
+        sources.map(({ path }, at) => known.get(path)?.[name][sourceBands[at] as number]),
+      );
+      return values.size === 1 ? ([...values][0] ?? []) : [];
+    }),
+  );
+  const scales = new Set([...opened.values()].map(declaredScale));
+  const agree = gains.length === bands.length && offsets.length === bands.length && scales.size === 1;
+  return agree ? { gains, offsets, reflectanceScale: [...scales][0] } : undefined;
+}
 
 /** The scale that the VRT states, or else that of its sources if it passes their values on. */
 function scaling(vrt: Vrt, elements: XmlElement[], bands: VrtBand[]): Partial<Raster> {
@@ -23,6 +39,8 @@ function scaling(vrt: Vrt, elements: XmlElement[], bands: VrtBand[]): Partial<Ra
   );
   if (rescales || stated.some(Boolean)) return { metadata };
   const files = [...vrt.opened.values()];
+  const products = files.every(({ sensor }) => sensor) ? gainsOfProducts(vrt, bands) : undefined;
+  if (products) return { metadata: products };
   const scales = new Set(files.map(declaredScale));
   const calibrated = files.find((file) => {
     const { gains, offsets } = calibrationOf(file);

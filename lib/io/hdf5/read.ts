@@ -22,11 +22,13 @@ async function variableOf(
   dataset: Dataset,
   type: StoredType,
   columnMajor: boolean,
-): Promise<Variable> {
+): Promise<Variable | undefined> {
   const { metadata, attributes, floatAttributes, dimensions } = dataset;
   const samples = await samplesOf(thread, dataset, type);
+  if (!samples) return undefined;
   return {
     ...samples,
+    identity: dataset.address,
     name,
     shape: stored(metadata.shape ?? [0], columnMajor),
     columnMajor,
@@ -69,7 +71,14 @@ async function addDataset(
   } else if (isShort && (metadata.type === TypeClass.string || attributes.matlab_class === 'cell')) {
     const asText = (item: string | number[]) => (typeof item === 'string' ? item : lettersOf(item).join(''));
     container.texts.push({ name, read: async () => (await thread.call('texts', path)).map(asText) });
-  } else container.skipped.push({ name, kind: 'not of a real number type' });
+  } else
+    container.skipped.push({
+      name,
+      kind:
+        metadata.type === TypeClass.float
+          ? 'of floats that are not IEEE half, single or double'
+          : 'not of a real number type',
+    });
 }
 
 /** HDF5, and what is built on it: NetCDF-4 and MAT-file version 7.3. */

@@ -1,13 +1,15 @@
 // Two ways to a dataset's samples: straight from the file where its storage is of a known kind, else through the library.
+import { inSlices } from '../../internal/event-loop.js';
+import type { SampleArray } from '../../internal/types.js';
 import type { Variable } from '../arrays/container.js';
 import { readRaw } from '../bytes/blocks.js';
 import { bytesOf, decode, product, type StoredType } from '../bytes/samples.js';
 import { requireBytes } from '../bytes/source.js';
 import { quoted, unsupported } from '../faults.js';
-import { checkLimit } from '../limits.js';
+import { checkClaim, checkLimit } from '../limits.js';
 import { chunkReader } from './chunks.js';
 import type { Entry } from './serve.js';
-import { storageOf } from './storage.js';
+import { type Storage, storageOf } from './storage.js';
 import type { Hdf5Thread } from './thread.js';
 
 export type Dataset = Entry & Required<Pick<Entry, 'metadata' | 'address' | 'filters'>>;
@@ -30,28 +32,60 @@ function libraryReader(thread: Hdf5Thread, dataset: Dataset, type: StoredType): 
     }
     const samples = Math.max(product(count), product(dataset.metadata.chunks ?? []));
     checkLimit(path, 'bytes in one compressed block', samples * bytesOf(type));
+    checkClaim(path, 'unpacked at once', samples * bytesOf(type), thread.source.size);
     return decode(path, await thread.call('read', dataset.path, start, count), { type, bigEndian: false });
   };
 }
 
-/** Axes are in the order stored. */
+/** Moves the bits that count to the right, with their sign. */
+async function significant(
+  samples: SampleArray,
+  { offset, precision }: Required<Storage>['bits'],
+  isSigned: boolean,
+): Promise<SampleArray> {
+  const [unit, range] = [2 ** offset, 2 ** precision];
+  await inSlices(samples.length, 4, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const shifted = Math.floor(samples[i] / unit);
+      const value = shifted - Math.floor(shifted / range) * range;
+      samples[i] = isSigned && value >= range / 2 ? value - range : value;
+    }
+  });
+  return samples;
+}
+
+/** Axes are in the order stored. Undefined for floats of a layout of their own. */
 export async function samplesOf(
   thread: Hdf5Thread,
   dataset: Dataset,
   type: StoredType,
-): Promise<Pick<Variable, 'read' | 'streams' | 'fill'>> {
+): Promise<Pick<Variable, 'read' | 'streams' | 'fill'> | undefined> {
   const { metadata, address, filters } = dataset;
   const shape = metadata.shape ?? [];
-  const throughLibrary = libraryReader(thread, dataset, type);
-  if (shape.length < 2) return { read: throughLibrary, streams: false };
-  const { file: source, offset, index, fill: fillBytes } = await storageOf(thread.source, address, metadata);
+  const {
+    file: source,
+    offset,
+    index,
+    fill: fillBytes,
+    bits,
+    hasOddFloats,
+  } = await storageOf(thread.source, address, metadata);
+  if (hasOddFloats) return undefined;
   const array = { source, shape, type, bigEndian: !metadata.littleEndian };
-  const fill = fillBytes && (await decode(source.path, Uint8Array.from(fillBytes).buffer, array))[0];
-  if (offset !== undefined) {
-    requireBytes(source, offset, product(shape) * bytesOf(type));
-    return { read: (start, count) => readRaw({ ...array, offset }, start, count), streams: true, fill };
-  }
+  const fills = fillBytes && (await decode(source.path, Uint8Array.from(fillBytes).buffer, array));
+  const throughLibrary = libraryReader(thread, dataset, type);
   const block = metadata.chunks;
-  const direct = index && block && chunkReader({ ...array, block, fill }, filters, index, throughLibrary);
-  return { read: direct ?? throughLibrary, streams: Boolean(direct), fill };
+  let direct: Read | undefined;
+  if (shape.length > 1 && offset !== undefined) {
+    requireBytes(source, offset, product(shape) * bytesOf(type));
+    direct = (start, count) => readRaw({ ...array, offset }, start, count);
+  } else if (index && block)
+    direct = chunkReader({ ...array, block, fill: fills?.[0] }, filters, index, throughLibrary);
+  const read: Read = async (start, count, bandAxis) => {
+    checkClaim(source.path, 'of samples', product(count) * bytesOf(type), source.size);
+    const samples = await (direct ?? throughLibrary)(start, count, bandAxis);
+    return bits ? significant(samples, bits, metadata.signed) : samples;
+  };
+  const fill = fills && (bits ? await significant(fills, bits, metadata.signed) : fills)[0];
+  return { read, streams: Boolean(direct), fill };
 }

@@ -84,15 +84,50 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     return result;
   }
 
+  /** The library has no arrays for half floats, nor for the 80 bits of a long double. */
+  function oddFloats(bytes: Uint8Array, size: number): number[] {
+    const view = Buffer.from(bytes);
+    return Array.from({ length: bytes.length / size }, (_, i) => {
+      const top = view.readUInt16LE(i * size + (size === 2 ? 0 : 8));
+      const [sign, exponent] = [top >> 15 ? -1 : 1, top & 0x7fff];
+      if (size > 2)
+        return sign * (Number(view.readBigUInt64LE(i * size)) / 2 ** 63) * 2 ** (exponent - 16_383);
+      const [power, fraction] = [exponent >> 10, top & 1023];
+      if (power === 31) return fraction ? Number.NaN : sign * Infinity;
+      return (sign * (power ? (1024 + fraction) * 2 ** power : 2 * fraction)) / 2 ** 25;
+    });
+  }
+
+  function attributeOf(
+    owner: H5.Group | H5.Dataset,
+    name: string,
+  ): { value: string | number[]; isFloat: boolean } | undefined {
+    const attribute = new h5.Attribute(owner.file_id, owner.path, name);
+    const { type, size, total_size: count } = attribute.metadata;
+    if (!(type === 0 || type === 1 || type === 3 || (type === 8 && size === 1)) || count > 65_535)
+      return undefined;
+    if (type !== 1 || size === 4 || size === 8) {
+      const values = [attribute.json_value ?? []].flat();
+      return { value: type === 3 ? values.join(',') : values.map(Number), isFloat: type === 1 };
+    }
+    const at = wasm._malloc(size * count) >>> 0;
+    wasm.get_attribute_data(owner.file_id, owner.path, name, BigInt(at));
+    const bytes = wasm.HEAPU8.slice(at, at + size * count);
+    wasm._free(at);
+    return { value: oddFloats(bytes, size), isFloat: true };
+  }
+
   function attributesOf(owner: H5.Group | H5.Dataset): Pick<Entry, 'attributes' | 'floatAttributes'> {
     const floatAttributes: string[] = [];
-    const entries = Object.entries(owner.attrs).flatMap(([name, attribute]) => {
-      const { type, size, total_size: count } = attribute.metadata;
-      const plain = type === 0 || type === 3 || (type === 1 && size > 2) || (type === 8 && size === 1);
-      if (!plain || count > 65_535) return [];
-      if (type === 1) floatAttributes.push(name.toLowerCase());
-      const values = [attribute.json_value ?? []].flat();
-      return [[name.toLowerCase(), type === 3 ? values.join(',') : values.map(Number)]];
+    const entries = (wasm.get_attribute_names(owner.file_id, owner.path) as string[]).flatMap((name) => {
+      let found: ReturnType<typeof attributeOf>;
+      try {
+        found = attributeOf(owner, name);
+      } catch {
+        // A type that JavaScript has no array for. Damage shows in the library's complaints.
+      }
+      if (found?.isFloat) floatAttributes.push(name.toLowerCase());
+      return found ? [[name.toLowerCase(), found.value]] : [];
     });
     return { attributes: Object.fromEntries(entries), floatAttributes };
   }
@@ -129,6 +164,8 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
     } catch (error) {
       // Only a link is passed over: skipping a damaged array could make another one pass for the cube.
       if (external) return { path, kind: 'external', attributes: {} };
+      if (checked(() => wasm.get_symbolic_link(file.file_id, `/${path}`)))
+        return { path, kind: 'other', attributes: {} };
       throw error;
     }
   }

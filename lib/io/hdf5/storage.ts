@@ -15,6 +15,10 @@ export interface Storage {
   index?: ChunkIndex;
   /** The bytes of a sample that was never written, unless they are zeros by default. */
   fill?: Buffer;
+  /** Of integers that use only some of their bits. */
+  bits?: { offset: number; precision: number };
+  /** Whether its floats are laid out in another way than IEEE 754's. */
+  hasOddFloats?: boolean;
 }
 
 const Layout = { contiguous: 1, chunked: 2 };
@@ -25,6 +29,29 @@ const UNLIMITED = 2 ** 64;
 function fillIn(message: Fields, sampleBytes: number): Buffer | undefined {
   const isDefined = message.number(1) < 3 ? message.skip(2).number(1) : message.number(1) & 32;
   return isDefined && message.number(4) === sampleBytes ? message.take(sampleBytes) : undefined;
+}
+
+const MANTISSA_BITS: Record<number, number> = { 2: 10, 4: 23, 8: 52 };
+const EXPONENT_BIAS: Record<number, number> = { 2: 15, 4: 127, 8: 1023 };
+
+/** The library hands samples over as they are stored, and does not tell which of their bits count. */
+async function encodingIn(
+  file: ByteSource,
+  messages: Map<number, Fields>,
+): Promise<Pick<Storage, 'bits' | 'hasOddFloats'>> {
+  const link = messages.get(-Message.dataType);
+  const [version, place] = [link?.number(1), link?.number(1)];
+  const isNamed = link && (version !== 3 || place === 2);
+  const owner = isNamed ? await readMessages(file, link.skip(version === 1 ? 14 : 0).number(8)) : messages;
+  const type = owner.get(Message.dataType);
+  const kind = (type?.number(1) ?? 15) & 15;
+  if (!type || kind > 1) return {};
+  const [size, offset, precision] = [type.skip(3).number(4), type.number(2), type.number(2)];
+  if (kind === 0) return precision < 8 * size ? { bits: { offset, precision } } : {};
+  const [mantissa, bias] = [type.skip(3).number(1), type.number(4)];
+  return {
+    hasOddFloats: precision < 8 * size || mantissa !== MANTISSA_BITS[size] || bias !== EXPONENT_BIAS[size],
+  };
 }
 
 const noChunks: ChunkIndex = async () => [];
@@ -66,14 +93,16 @@ export async function storageOf(source: ByteSource, address: number, metadata: M
   if (!file) return { file: source };
   const messages = await readMessages(file, address);
   const [layout, fillMessage] = [messages.get(Message.layout), messages.get(Message.fillValue)];
-  if (typeof layout !== 'object' || typeof fillMessage !== 'object') return { file };
+  const encoding = await encodingIn(file, messages);
+  if (!layout || !fillMessage) return { file, ...encoding };
   const fill = fillIn(fillMessage, metadata.size);
   const version = layout.number(1);
-  if (version < 3 || version > 5 || messages.has(Message.externalFiles)) return { file, fill };
+  if (version < 3 || version > 5 || messages.has(Message.externalFiles)) return { file, fill, ...encoding };
   const kind = layout.number(1);
   return {
     file,
     fill,
+    ...encoding,
     offset: kind === Layout.contiguous ? layout.address() : undefined,
     index: kind === Layout.chunked ? await indexIn(file, layout, version, metadata) : undefined,
   };

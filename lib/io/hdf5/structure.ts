@@ -102,17 +102,14 @@ function lookup3(bytes: Buffer): number {
   return state[2];
 }
 
-export const Message = { fillValue: 5, externalFiles: 7, layout: 8, continuation: 16 };
+export const Message = { dataType: 3, fillValue: 5, externalFiles: 7, layout: 8, continuation: 16 };
 
 const SHARED = 2;
 const CHECKSUM_BYTES = 4;
 const Flag = { sizeBytes: 3, creationOrder: 4, attributeLimits: 16, times: 32 };
 
 /** The messages that describe a dataset, by type. The library has read them before us, and verified their checksums. */
-export async function readMessages(
-  file: ByteSource,
-  address: number,
-): Promise<Map<number, Fields | 'shared'>> {
+export async function readMessages(file: ByteSource, address: number): Promise<Map<number, Fields>> {
   const prefix = new Fields(file.path, await readUpTo(file, address, 40));
   const isOld = prefix.take(5).toString('latin1') !== 'OHDR\x02';
   const flags = isOld ? 0 : prefix.number(1);
@@ -122,7 +119,7 @@ export async function readMessages(
 
   const [typeBytes, padding] = isOld ? [2, 3] : [1, flags & Flag.creationOrder ? 2 : 0];
   const frame = isOld ? 0 : CHECKSUM_BYTES;
-  const messages = new Map<number, Fields | 'shared'>();
+  const messages = new Map<number, Fields>();
   for (const block of blocks) {
     checkLimit(file.path, 'variables', blocks.length);
     const fields = await readFields(file, block.start, block.length);
@@ -132,7 +129,8 @@ export async function readMessages(
       // A newer block lies between a signature and a checksum.
       if (type === Message.continuation)
         blocks.push({ start: body.number(8) + frame, length: body.number(8) - 2 * frame });
-      else messages.set(type, messageFlags & SHARED ? 'shared' : body);
+      // A message that is kept elsewhere, as a named type is, stands under the negative of its type.
+      else messages.set(messageFlags & SHARED ? -type : type, body);
     }
   }
   return messages;

@@ -11,6 +11,8 @@ import { relayOf, STAND_IN, useRelay } from './relay.js';
 import { type Operations, type Reply, type Request, serve } from './serve.js';
 
 const IDLE_MILLISECONDS = 1500;
+const SOUND_BUT_REFUSED =
+  /unused bits|not (supported|implemented|registered)|already open for write|no appropriate function for conversion/i;
 
 /** A file's real path, or the source itself if it is not on disk. */
 type FileKey = string | ByteSource;
@@ -113,7 +115,13 @@ export class Hdf5Thread {
       signal?.removeEventListener('abort', abort);
     }
     if (reply.error === undefined) return reply.result;
-    if (!reply.external) throw damaged(path, causeIn(reply.error));
+    const cause = causeIn(reply.error);
+    if (!reply.external && SOUND_BUT_REFUSED.test(cause))
+      throw unsupported(
+        path,
+        `uses a part of HDF5 that our library does not read (${cause}). Save the array plainly with h5py`,
+      );
+    if (!reply.external) throw damaged(path, cause);
     throw unsupported(
       path,
       'keeps its samples in another file, which is never followed. Save them in one file',

@@ -55,6 +55,7 @@ export function planMat(
     wavelengths,
     spectralAxis: ownAxis?.values,
     spectralAxisUnits: ownAxis?.units,
+    fwhm: storedAxis(spectra ?? description)?.widths,
     names: spectra?.names,
     classes: spectra?.classes,
     bandNames: description.bandNames,

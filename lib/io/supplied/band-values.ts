@@ -1,15 +1,17 @@
 // A number for each band: given as such, or in a file.
+
 import type { PlainPositions } from '../../internal/spectral-axis.js';
 import { npy } from '../arrays/formats.js';
-import { type OpenFiles, readBytes } from '../bytes/source.js';
+import { type ByteSource, type OpenFiles, readBytes } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { parseNumber } from '../envi/header.js';
 import { hasCode, wrongOption } from '../faults.js';
 import { MiB } from '../limits.js';
 import { openFormat, rasterAt, spectraAt } from '../open.js';
-import { decodeText } from '../text/decode.js';
+import { decodeText, loadText } from '../text/decode.js';
 import { text } from '../text/read.js';
-import { isIndex, positionsIn } from '../wavelengths.js';
+import { headed, parseTable, valuesDown } from '../text/table.js';
+import { bandsIn, isIndex, namesLength, positionsIn } from '../wavelengths.js';
 
 /** A longer file is a table of spectra, which has its own reader. */
 const LONGEST_LIST_BYTES = MiB / 4;
@@ -18,10 +20,47 @@ interface Listed {
   values: number[];
   /** The words above the numbers, which may name their unit. */
   heading: string;
+  widths?: number[];
+}
+
+/** What heads the wanted numbers in a table of bands. */
+const HEADINGS = {
+  gain: /gain|scale|mult|slope/i,
+  offset: /offset|add|bias|intercept/i,
+  wavelengths: /wave|wellen|cent(er|re|ral)|lambda|λ|^\W*(c?wv?l|nm|[uµμ]m)(?![a-z])/i,
+};
+export const WIDTH = /fwhm|width|band.?pass|resolution\W*[nuµμ]m/i;
+
+/** The column that its heading names, or the only one that does not count the bands. Text beside it does no harm. */
+async function columnIn(source: ByteSource, wanted: keyof typeof HEADINGS): Promise<Listed | undefined> {
+  const table = await parseTable(await loadText(source)).catch((error) => {
+    if (!hasCode(error, 'UNSUPPORTED_FORMAT', 'DAMAGED_FILE', 'AMBIGUOUS_FILE')) throw error;
+  });
+  if (!table || table.rows < 2) return undefined;
+  const numbers = table.numberColumns.filter((column) => valuesDown(table, column).every(Number.isFinite));
+  const [width] = headed(numbers, WIDTH);
+  const others = numbers.filter((column) => column !== width);
+  const column =
+    headed(others, HEADINGS[wanted])[0] ??
+    (width || table.textColumns.length > 0
+      ? others.find((each) => !isIndex(valuesDown(table, each)))
+      : undefined);
+  if (!column) return undefined;
+  const [values, heading] = [valuesDown(table, column), column.heading ?? ''];
+  // The widths may name a unit of their own.
+  const ratio = namesLength(width?.heading ?? '')
+    ? (positionsIn(values, width.heading)?.wavelengths?.[0] ?? 0) /
+      (positionsIn(values, heading)?.wavelengths?.[0] ?? 1)
+    : 1;
+  return { values, heading, widths: width && valuesDown(table, width).map((value) => value * ratio) };
 }
 
 /** A vector, one line of numbers, or the first column that does not just count the bands. Nothing for other files. */
-async function numbersListedIn(files: OpenFiles, path: string): Promise<Listed | undefined> {
+async function numbersListedIn(
+  files: OpenFiles,
+  path: string,
+  wanted: keyof typeof HEADINGS,
+): Promise<Listed | undefined> {
   const { source, format } = await openFormat(files, path);
   if (source.size > LONGEST_LIST_BYTES) return undefined;
   if (format === npy) {
@@ -29,6 +68,8 @@ async function numbersListedIn(files: OpenFiles, path: string): Promise<Listed |
     return count === 1 ? { values: Array.from(data), heading: '' } : undefined;
   }
   if (format !== text) return undefined;
+  const inTable = await columnIn(source, wanted);
+  if (inTable) return inTable;
   const lines = decodeText(await readBytes(source, 0, source.size))
     .split(/[\r\n]+/)
     .filter((line) => line.trim());
@@ -63,7 +104,8 @@ export async function givenPerBand(
   given: number | number[] | string,
 ): Promise<{ values: number[]; files: string[] }> {
   const path = typeof given === 'string' ? given : undefined;
-  const values = typeof given === 'string' ? (await numbersListedIn(files, given))?.values : [given].flat();
+  const values =
+    typeof given === 'string' ? (await numbersListedIn(files, given, name))?.values : [given].flat();
   if (!values)
     throw wrongOption(
       path as string,
@@ -82,8 +124,8 @@ async function positionsInFile(
   path: string,
   bands: number,
 ): Promise<PlainPositions | undefined> {
-  const listed = await numbersListedIn(files, path);
-  if (listed?.values.length === bands) return positionsIn(listed.values, listed.heading);
+  const listed = await numbersListedIn(files, path, 'wavelengths');
+  if (listed?.values.length === bands) return bandsIn(listed.values, listed.heading, listed.widths);
   try {
     return (await rasterAt(files, path, {})).metadata;
   } catch (error) {
@@ -104,10 +146,13 @@ export async function withPositions(
   given: number[] | string,
 ): Promise<Raster> {
   const path = typeof given === 'string' ? given : undefined;
-  const { wavelengths, spectralAxis } =
-    (typeof given === 'string'
-      ? await positionsInFile(files, given, raster.size.bands)
-      : positionsIn([...given])) ?? {};
+  const {
+    wavelengths,
+    spectralAxis,
+    fwhm = raster.metadata.fwhm,
+  } = (typeof given === 'string'
+    ? await positionsInFile(files, given, raster.size.bands)
+    : positionsIn([...given])) ?? {};
   const values = spectralAxis?.values ?? wavelengths;
   if (!values) {
     throw path
@@ -119,6 +164,6 @@ export async function withPositions(
   const warnings = raster.warnings?.filter(({ message }) => !message.includes('(--wavelengths)'));
   return amended(
     { ...raster, warnings },
-    { metadata: { wavelengths, spectralAxis }, files: path ? [path] : [] },
+    { metadata: { wavelengths, spectralAxis, fwhm }, files: path ? [path] : [] },
   );
 }

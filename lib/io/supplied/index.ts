@@ -1,4 +1,5 @@
 // What the caller supplies because the file lacks it.
+
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated, calibrationOf } from '../cube/calibration.js';
 import { checkSize } from '../cube/checks.js';
@@ -9,6 +10,7 @@ import type { ReadOptions } from '../options.js';
 import { givenPerBand, withPositions } from './band-values.js';
 import { withMask } from './mask.js';
 import { referencesNotUsed, withReferences } from './references.js';
+import { withResponse } from './response.js';
 
 function withNoData(raster: Raster, noData: number): Raster {
   if (!canHold(raster.sampleType, noData)) {
@@ -34,23 +36,28 @@ async function withGains(files: OpenFiles, raster: Raster, { gain, offset }: Rea
       ? ['offset']
       : []),
   ];
+  // Doubts that these options were the answer to are settled.
+  const warnings = raster.warnings?.filter(({ message }) => !message.includes('(--gain, --offset)'));
   return calibrated(
-    amended(raster, {
-      metadata: {
-        gains: gains?.values ?? own.gains,
-        offsets: offsets?.values ?? own.offsets,
-        reflectanceScale: gains ? undefined : raster.metadata.reflectanceScale,
+    amended(
+      { ...raster, warnings },
+      {
+        metadata: {
+          gains: gains?.values ?? own.gains,
+          offsets: offsets?.values ?? own.offsets,
+          reflectanceScale: gains ? undefined : raster.metadata.reflectanceScale,
+        },
+        files: [gains?.files ?? [], offsets?.files ?? []].flat(),
+        warnings: replaced.map((name) =>
+          ignored(`The ${name} that was given replaces the one that ${raster.files[0]} declares`),
+        ),
       },
-      files: [gains?.files ?? [], offsets?.files ?? []].flat(),
-      warnings: replaced.map((name) =>
-        ignored(`The ${name} that was given replaces the one that ${raster.files[0]} declares`),
-      ),
-    }),
+    ),
   );
 }
 
 export async function withSupplied(files: OpenFiles, stored: Raster, options: ReadOptions): Promise<Raster> {
-  const { noData, wavelengths, white, dark, gain, offset, mask } = options;
+  const { noData, wavelengths, response, white, dark, gain, offset } = options;
   checkSize(stored.files[0], stored.size, stored.sampleType);
   let raster = stored;
   if (noData !== undefined) raster = withNoData(raster, noData);
@@ -58,5 +65,6 @@ export async function withSupplied(files: OpenFiles, stored: Raster, options: Re
   else raster = amended(raster, { warnings: await referencesNotUsed(raster) });
   if ((gain ?? offset) !== undefined) raster = await withGains(files, raster, options);
   if (wavelengths !== undefined) raster = await withPositions(files, raster, wavelengths);
-  return mask === undefined ? raster : withMask(files, raster, mask);
+  if (response !== undefined) raster = await withResponse(files, raster, response);
+  return withMask(files, raster, options);
 }

@@ -59,11 +59,15 @@ export function looksLikeAxis(values: number[]): boolean {
 
 /** No spectrometer for materials measures below this many nanometres. */
 const SHORTEST_WAVELENGTH = 100;
+const LONGEST_WAVELENGTH = 200_000;
 
 /** Numbers without a telling label pass for wavelengths where they can, and are also kept as they are. */
 export function positionsAlong(path: string, axis: Line | undefined): PlainPositions | undefined {
   if (!axis) return undefined;
-  const { values, label = '' } = axis;
+  const { values, label: heading = '' } = axis;
+  // A unit in the heading of something else, as in "Sample (µm fraction)", gives no wavelengths that are measured.
+  const isAbsurd = positionsIn(values, heading)?.wavelengths?.every((nm) => nm > LONGEST_WAVELENGTH);
+  const label = isAbsurd && namesLength(heading) && !isWavelengthHeading(heading) ? '' : heading;
   const gap = values.findIndex((value) => !Number.isFinite(value));
   if (gap >= 0) throw damaged(path, `wavelength ${gap + 1} is missing`);
   const positions = positionsIn(values, label);

@@ -1,4 +1,4 @@
-// Headings that stand for a band each: "450", "450.5 nm", "X450", "wl_450", "Band 3", "-40 cm-1".
+// Headings that stand for a band each: "450", "450.5 nm", "X450", "wl_450", "Band 3", "B8A", "-40 cm-1".
 import { numberIn } from './numbers.js';
 
 export interface BandHeading {
@@ -22,7 +22,7 @@ export function bandIn(heading: string | undefined): BandHeading | undefined {
   if (value === undefined) return undefined;
   const prefix = letters.toLowerCase();
   // After letters, a dash only joins.
-  const isKnown = KNOWN_PREFIX.test(prefix) && KNOWN_UNIT.test(unit);
+  const isKnown = KNOWN_PREFIX.test(prefix) && (KNOWN_UNIT.test(unit) || /^b(and)?a$/i.test(prefix + unit));
   return {
     value: prefix ? Math.abs(value) : value,
     prefix,

@@ -1,7 +1,7 @@
 // Finds the block of numbers among a file's titles, headings, comments and footnotes.
 import { unsupported } from '../faults.js';
 import { isIndex } from '../wavelengths.js';
-import { looksLikeAxis, looksLikeWavelengths } from './axis.js';
+import { looksLikeAxis, looksLikeWavelengths, mayBeWavelengths } from './axis.js';
 import { type Grid, inTurns } from './grid.js';
 import { Kind } from './numbers.js';
 
@@ -13,11 +13,15 @@ export interface Block {
   body: number[];
   /** The rows just above those that have about as many cells, the lowest first. */
   headingRows: number[];
+  /** Those of them that hold numbers beside a name, such as an instrument's settings. */
+  settingRows: number[];
 }
 
 type Columns = Pick<Block, 'numberColumns' | 'textColumns'>;
 
-const MOST_HEADING_ROWS = 12;
+const MOST_HEADING_ROWS = 256;
+/** What heads a row that describes the bands, under the headings of spectra in rows. */
+const ABOUT_BANDS = /^(units?|fwhm|bbl|(good|bad).?bands?|band.?(width|pass))\s*([([].*)?$/i;
 
 function isComment(grid: Grid, row: number): boolean {
   return grid.kind(row, 0) === Kind.text && /^(#|%|\/\/)(?!\d)/.test(grid.cell(row, 0));
@@ -76,6 +80,14 @@ function isHeading(grid: Grid, row: number, { numberColumns }: Columns): boolean
   return filled > numberColumns.length / 2 && (missing <= 1 || (missing === 2 && listsBands(grid, row)));
 }
 
+/** Such as "Integration time, 17, 17, 34" above the bands: a word where they have their position. */
+function isSetting(grid: Grid, row: number, { numberColumns: [first], textColumns }: Columns): boolean {
+  const isNamed = grid.kind(row, first) === Kind.text && /^\p{L}.*\p{L}/u.test(grid.cell(row, first));
+  return (
+    isNamed && !(textColumns[0] < first) && countCells(grid, row, Kind.whole) > 0 && !listsBands(grid, row)
+  );
+}
+
 /** Where the numbers start and end. A damaged first or last row is included, lest it pass for a title or a footnote. */
 function bodyRange(
   grid: Grid,
@@ -99,9 +111,20 @@ function bodyRange(
   const isFlawedData = (row: number) =>
     numbers(row) >= numberColumns.length / 2 &&
     (startsWithNumber(row) || isHeading(grid, row - 1, columns)) &&
-    !listsBands(grid, row);
+    !listsBands(grid, row) &&
+    !isSetting(grid, row, columns) &&
+    !ABOUT_BANDS.test(grid.cell(row, 0));
   while (isFlawedData(first - 1)) first--;
   return [first, Math.max(first, last)];
+}
+
+/** The last rows, if they start with wavelengths and are outnumbered by the named rows above them. */
+function bandsUnderSettings(grid: Grid, numeric: number[]): number[] | undefined {
+  if (numeric.length > 2 * MOST_HEADING_ROWS || listsBands(grid, numeric[0] ?? 0)) return undefined;
+  const rows = numeric.slice(numeric.findLastIndex((row) => grid.kind(row, 0) === Kind.text) + 1);
+  return rows.length < numeric.length / 2 && mayBeWavelengths(rows.map((row) => grid.number(row, 0)))
+    ? rows
+    : undefined;
 }
 
 export async function findBlock(grid: Grid): Promise<Block> {
@@ -110,17 +133,26 @@ export async function findBlock(grid: Grid): Promise<Block> {
   await inTurns(grid.rows, cellsARow, (row) => {
     if (countCells(grid, row, Kind.whole) > 0 && !isComment(grid, row)) numeric.push(row);
   });
-  const columns = await columnsOf(grid, numeric);
+  const columns = await columnsOf(grid, bandsUnderSettings(grid, numeric) ?? numeric);
   const range = bodyRange(grid, numeric, columns);
   if (!range) throw unsupported(grid.file.path, 'is a text file without a table of numbers');
   const [first, last] = range;
   const body: number[] = [];
   await inTurns(last + 1 - first, 4, (i) => {
-    if (!isComment(grid, first + i)) body.push(first + i);
+    const isAboutBands = i < 8 && columns.textColumns[0] === 0 && ABOUT_BANDS.test(grid.cell(first + i, 0));
+    if (!isComment(grid, first + i) && !isAboutBands) body.push(first + i);
   });
+  if (body.length === 0) throw unsupported(grid.file.path, 'is a text file without a table of numbers');
   const headingRows: number[] = [];
-  for (let row = first - 1; row >= first - MOST_HEADING_ROWS && isHeading(grid, row, columns); row--) {
-    if (!/^sep=/i.test(grid.cell(row, 0))) headingRows.push(row);
+  const mostRows = Math.min(MOST_HEADING_ROWS, Math.max(12, 2 ** 20 / grid.width(first)));
+  for (let row = first - 1; row >= Math.max(0, first - mostRows); row--) {
+    // A field that was not filled in has its name and empty cells.
+    const isBlank = grid.width(row) === grid.width(first) && grid.kind(row, 0) === Kind.text;
+    if (isHeading(grid, row, columns)) {
+      if (!/^sep=/i.test(grid.cell(row, 0)) && !ABOUT_BANDS.test(grid.cell(row, 0).replace(/^units?/i, '')))
+        headingRows.push(row);
+    } else if (!isBlank) break;
   }
-  return { ...columns, body, headingRows };
+  const settingRows = headingRows.slice(0, -1).filter((row) => isSetting(grid, row, columns));
+  return { ...columns, body, headingRows, settingRows };
 }

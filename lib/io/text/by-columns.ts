@@ -164,10 +164,14 @@ export async function byColumns(table: Table): Promise<Reading> {
   const candidates = columns.filter((column) => column !== axisColumn && !named.has(column));
   const spectra = await spectraAmong(table, candidates, axis, warnings);
   requireNumbers(table, spectra);
+  const [names] = table.textColumns.filter(
+    ({ heading = '', index }) => index === 0 || BAND_NUMBER.test(heading || '-'),
+  );
   return {
     count: spectra.length,
     bands: table.rows,
     axis,
+    bandNames: names && Array.from({ length: table.rows }, (_, row) => table.cell(row, names)),
     sample: (spectrum, band) => table.number(band, spectra[spectrum]),
     label: (spectrum) => spectra[spectrum].heading,
     measures: spectra.map(({ heading }) => heading),

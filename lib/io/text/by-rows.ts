@@ -88,6 +88,10 @@ export function byRows(table: Table): Reading {
     count: rows - skipped,
     bands: columns.length,
     axis: startsWithAxis ? top : headedAxis,
+    bandNames:
+      headedAxis || !columns.every(({ heading = '' }) => /^[^#%]/.test(heading))
+        ? undefined
+        : columns.map(({ heading = '' }) => heading),
     sample: (spectrum, band) => table.number(spectrum + skipped, columns[band]),
     label: (spectrum) => labelAt(spectrum + skipped),
     measures: [],

@@ -27,19 +27,24 @@ function aligned(row: string[], width: number): string[] {
   return [...Array(Math.max(0, width - cells.length)).fill(''), ...cells];
 }
 
-/** A row of units joins the first column's heading. Of several other rows, the one that names the axis wins. */
-function mainRow(rows: string[][], axis: number): string[] {
+/** A row of units joins the first column's heading. Of several other rows, the one that names the axis or the spectra wins. */
+function mainRow(rows: string[][], axis: number, hasSettings: boolean): string[] {
   const [lowest, next] = rows;
   if (next && lowest.every((cell) => UNIT.test(cell)))
     return next.with(axis, `${next[axis]} (${lowest[axis]})`);
   const namesAxis = (cells: string[]): boolean =>
     isAxisHeading(cells[axis]) && cells.length === lowest.length;
-  return (/^[a-z]/i.test(lowest[axis]) && rows.find(namesAxis)) || lowest;
+  if (!/^[a-z]/i.test(lowest[axis])) return lowest;
+  const namesSpectra = (cells: string[]): boolean =>
+    /^((file|sample|spectrum)[ _]?)?names?$/i.test(cells[axis]);
+  const isUnit = (cell: string, column: number): boolean => column === axis || UNIT.test(cell);
+  const named = rows.find((cells) => namesAxis(cells) && !cells.every(isUnit)) ?? rows.find(namesSpectra);
+  return named ?? (hasSettings || lowest.every(isUnit) ? rows[rows.length - 1] : lowest);
 }
 
 export function headingsOf(
   grid: Grid,
-  { numberColumns, body, headingRows: rows }: Block,
+  { numberColumns, body, headingRows: rows, settingRows }: Block,
   preamble: string,
 ): { headings?: (column: number) => string | undefined; headingRows: string[][] } {
   const listed = listedIn(preamble, numberColumns.length);
@@ -53,7 +58,7 @@ export function headingsOf(
     .map((row) => aligned(grid.cells(row), width))
     .filter(([first]) => !/^#.*=/.test(first));
   if (headingRows.length === 0) return { headingRows };
-  const cells = mainRow(headingRows, numberColumns[0]);
+  const cells = mainRow(headingRows, numberColumns[0], settingRows.length > 0);
   return { headings: (column) => cells[column] ?? '', headingRows };
 }
 

@@ -1,5 +1,5 @@
 import { inSlices } from '../../internal/event-loop.js';
-import { allocateBytes } from '../limits.js';
+import { allocateBytes, checkLimit } from '../limits.js';
 import { lettersIn, type TextFile, textFile } from './decode.js';
 import { Kind, numberIn, readCell, readPlainNumber } from './numbers.js';
 import { Scanner } from './scanner.js';
@@ -9,6 +9,32 @@ export function inTurns(count: number, cells: number, visit: (item: number) => v
   return inSlices(count, 16 * (cells + 4), (from, to) => {
     for (let item = from; item < to; item++) visit(item);
   });
+}
+
+const [TAB, LF, CR, SPACE] = Buffer.from('\t\n\r ');
+
+/** Counted before anything is parsed, so that a table beyond the limits is refused at once. */
+async function mostCells({ path, bytes }: TextFile, delimiter: string): Promise<number> {
+  const separator = delimiter.charCodeAt(0);
+  let [cells, lines, lineStart] = [0, 0, 0];
+  await inSlices(bytes.length, 1, (from, to) => {
+    for (let at = from; at < to; at++) {
+      const byte = bytes[at];
+      if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) {
+        checkLimit(path, 'cells in a line', ++cells - lineStart);
+        [lines, lineStart] = [lines + 1, cells];
+      } else if (
+        separator !== SPACE
+          ? byte === separator
+          : (byte === SPACE || byte === TAB) && bytes[at + 1] !== SPACE && bytes[at + 1] !== TAB
+      )
+        cells++;
+    }
+  });
+  checkLimit(path, 'cells in a line', cells - lineStart);
+  checkLimit(path, 'lines of text', lines);
+  checkLimit(path, 'cells in a table', cells);
+  return cells;
 }
 
 /**
@@ -27,8 +53,9 @@ export class Grid {
   private constructor(
     readonly file: TextFile,
     readonly delimiter: string,
+    cells: number,
   ) {
-    const room = (bytes: number): ArrayBuffer => allocateBytes(file.path, bytes * (file.bytes.length + 2));
+    const room = (bytes: number): ArrayBuffer => allocateBytes(file.path, bytes * (cells + 2));
     this.scanner = new Scanner(file, delimiter);
     this.kinds = new Uint8Array(room(1));
     this.numbers = new Float64Array(room(8));
@@ -37,7 +64,7 @@ export class Grid {
 
   /** `start` is the first byte to look at. */
   static async of(file: TextFile, delimiter: string, start = 0): Promise<Grid> {
-    const grid = new Grid(file, delimiter);
+    const grid = new Grid(file, delimiter, await mostCells(file, delimiter));
     await grid.scan(start);
     return grid;
   }
@@ -110,14 +137,20 @@ export const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_LINES = 40;
 const SAMPLE_BYTES = 30_000;
 
-/** How many digits of the sample end up in cells that are numbers. */
+/** How many digits of the sample end up in cells that are numbers, or names such as "plot 1". */
 async function score(sample: TextFile, delimiter: string): Promise<number> {
   const grid = await Grid.of(sample, delimiter);
   let digits = 0;
   let splits = false;
   await inTurns(grid.rows, sample.bytes.length / grid.rows, (row) => {
     const numbers = grid.cells(row).filter((_, column) => grid.kind(row, column) >= Kind.whole);
-    digits += numbers.join('').replace(/\D/g, '').length;
+    const names = grid
+      .cells(row)
+      .filter(
+        (cell, column) =>
+          grid.width(row) > 1 && grid.kind(row, column) === Kind.text && /^\p{L}|\p{L}$/u.test(cell),
+      );
+    digits += [...numbers, ...names].join('').replace(/\D/g, '').length;
     splits ||= numbers.length > 1;
   });
   // Any delimiter that is absent leaves a single column whole, so one that splits has the better claim to a tie.

@@ -103,6 +103,13 @@ async function pivot(
 ): Promise<{ axis: number[]; data: Float64Array }> {
   const longest = groups.reduce((a, b) => (b.length > a.length ? b : a));
   checkLimit(table.path, 'bands', longest.length);
+  // Spectra of a few rows each would be spread over all the bands of the longest.
+  checkLimit(
+    table.path,
+    'values made by resampling',
+    groups.length * longest.length - 4 * table.rows,
+    'Put spectra on different bands in different files',
+  );
   const listedOrder = longest.map((row) => ofRow[row]);
   const isInOrder = runsOneWay(listedOrder.map((place) => positions[place]));
   const places = isInOrder ? listedOrder : listedOrder.sort((a, b) => positions[a] - positions[b]);

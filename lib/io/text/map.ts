@@ -6,7 +6,6 @@ import type { Warning } from '../../internal/types.js';
 import { layoutWords } from '../arrays/layout.js';
 import { allocateSamples } from '../bytes/samples.js';
 import type { Raster } from '../cube/raster.js';
-import { unsupported } from '../faults.js';
 import { refuseOptions } from '../format.js';
 import { positionsIn } from '../wavelengths.js';
 import { positionsAlong } from './axis.js';
@@ -20,8 +19,6 @@ import { pixelGridOf } from './pixel-grid.js';
 import { doubt, type Reading } from './reading.js';
 import { headed, type NumberColumn, parseTable, requireNumbers, type Table } from './table.js';
 
-const NO_MAP =
-  'is a text file, which can hold spectra but not a cube unless each row starts with two coordinates';
 const LAYOUTS = { rowsFirst: 'height,width,bands', columnsFirst: 'width,height,bands' };
 
 /** The two columns in the file's order, and their layout if the headings tell it. */
@@ -74,14 +71,15 @@ function positionsOfMap(table: Table, reading: Reading, warnings: Warning[]): Pl
   return { spectralAxis: (areWavenumbers ? positionsIn(values, 'cm-1') : positions)?.spectralAxis };
 }
 
+/** Undefined for a table that is no map. */
 export async function openTextMap(
   file: TextFile,
   options: { layout?: string; variable?: string },
-): Promise<Raster> {
+): Promise<Raster | undefined> {
   const { path } = file;
   const table = withImpliedHeadings(await parseTable(file));
   const coordinates = coordinateColumns(table);
-  if (!coordinates) throw unsupported(path, NO_MAP);
+  if (!coordinates) return undefined;
   const { columns } = coordinates;
   requireNumbers(table, columns);
   const isLong = table.numberColumns.some(({ heading }) => isAxisHeading(heading));
@@ -89,7 +87,7 @@ export async function openTextMap(
   const reading = isLong
     ? await asLongTable(table, options.variable)
     : byRows({ ...table, numberColumns: others });
-  if (!reading?.rowOf) throw unsupported(path, NO_MAP);
+  if (!reading?.rowOf) return undefined;
   if (!isLong) refuseOptions(path, options, 'variable');
   const { count, bands, rowOf, sample, warnings } = reading;
 
@@ -101,12 +99,14 @@ export async function openTextMap(
   const layout = stated ?? scannedLayout(lists);
   const [xs, ys] = layout === LAYOUTS.columnsFirst ? lists : lists.toReversed();
   const isBare = columns[0].heading === undefined;
-  const grid = await pixelGridOf(xs, ys, isBare ? 0.5 : 0.1);
-  if (!grid || (isBare && Math.min(grid.width, grid.height) < 2)) {
-    const reason = 'has coordinates that do not form a grid with one spectrum in a pixel, so it is not a map';
-    throw unsupported(path, isBare ? NO_MAP : reason);
-  }
-  if (!stated) {
+  const found = await pixelGridOf(xs, ys, isBare ? 0.5 : 0.1);
+  if (isBare && !(found && Math.min(found.width, found.height) > 1)) return undefined;
+  const grid = found ?? { width: count, height: 1, spectra: xs.map((_, spectrum) => spectrum), isEven: true };
+  if (!found) {
+    const predicate =
+      'has coordinates that do not form a grid with one spectrum in a pixel. Its spectra are put in one row, in their order.';
+    warnings.push(doubt(path, 'UNEVEN_GRID', predicate));
+  } else if (!stated) {
     const predicate = `does not name its two coordinates. They are read as ${layout}; if the map is transposed, give the other order as the layout (--layout).`;
     warnings.push(doubt(path, 'LAYOUT_GUESSED', predicate));
   }

@@ -1,4 +1,5 @@
 // Spectra in a table: CSV and TSV as spreadsheets save them, ENVI's plot files, and the text files of ECOSTRESS.
+
 import type { Spectra } from '../../internal/types.js';
 import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
 import { damaged, quoted, unsupported, wrongOption } from '../faults.js';
@@ -13,6 +14,7 @@ import { byColumns } from './by-columns.js';
 import { byRows } from './by-rows.js';
 import { labelled } from './captions.js';
 import { lettersIn, loadText, type TextFile } from './decode.js';
+import { isJson, readGeoJson } from './geojson.js';
 import { inTurns } from './grid.js';
 import { ATTRIBUTE, IDENTITY, isAxisHeading, restoreName } from './headings.js';
 import { asLongTable, withImpliedHeadings } from './long.js';
@@ -156,8 +158,9 @@ export async function readTableSpectra(file: TextFile, options: ReadSpectraOptio
     names: labels.some(Boolean) ? await listOf(count, nameOf) : undefined,
     classes: options.classes === undefined ? undefined : await classesIn(table, reading, options.classes),
     ...positionsAlong(path, labelled(axis, table.preamble)),
+    bandNames: reading.bandNames,
     reflectanceScale: isInPercent(table, reading) ? 100 : undefined,
-    warnings,
+    warnings: [...table.warnings, ...warnings],
   };
   return gatherSpectra(path, described, sample);
 }
@@ -175,11 +178,15 @@ export const text: Format = {
   recognises: (head) => head.text !== undefined,
   async cube(_, source, options) {
     refuseOptions(source.path, options, 'pixelOrder');
-    return openTextMap(await loadText(source), options);
+    const file = await loadText(source);
+    const head = lettersIn(file, LONGEST_HEADER);
+    if (isJson(head) || dialects.some(({ start }) => start(head) !== undefined)) return undefined;
+    return openTextMap(file, options);
   },
   async spectra(files, source, options) {
     const file = await loadText(source);
     const head = lettersIn(file, LONGEST_HEADER);
+    if (isJson(head)) return readGeoJson(file, options);
     for (const dialect of dialects) {
       const start = dialect.start(head);
       if (start === undefined) continue;

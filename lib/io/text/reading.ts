@@ -7,6 +7,7 @@ export interface Reading {
   count: number;
   bands: number;
   axis?: Line;
+  bandNames?: string[];
   sample(spectrum: number, band: number): number;
   /** The spectrum's name as the file spells it. */
   label(spectrum: number): string | undefined;

@@ -1,4 +1,5 @@
-import { ambiguous, damaged, quoted } from '../faults.js';
+import type { Warning } from '../../internal/types.js';
+import { ambiguous, damaged, listed, quoted } from '../faults.js';
 import { type Block, findBlock } from './block.js';
 import { headingsOf } from './captions.js';
 import type { TextFile } from './decode.js';
@@ -29,6 +30,7 @@ export interface Table {
   preamble: string;
   /** The cells of every heading row, such as one of classes below the names. */
   headingRows: string[][];
+  warnings: Warning[];
   /** NaN where it is missing. */
   number(row: number, column: Column): number;
   cell(row: number, column: Column): string;
@@ -95,6 +97,10 @@ export async function parseTable(file: TextFile, start = 0): Promise<Table> {
       if (row > 0 && value > column.peak) column.peak = value;
     }
   });
+  const settings = block.settingRows
+    .toReversed()
+    .map((row) => quoted(grid.cell(row, numberColumns[0].index)));
+  const message = `${file.path} has rows of numbers under its headings that are not bands. Left out: ${listed(settings, 5)}.`;
   return {
     path: file.path,
     rows: body.length,
@@ -102,6 +108,7 @@ export async function parseTable(file: TextFile, start = 0): Promise<Table> {
     textColumns: block.textColumns.map((index) => ({ index, heading: headings?.(index) })),
     preamble,
     headingRows,
+    warnings: settings.length > 0 ? [{ code: 'ROW_IGNORED', message }] : [],
     number: (row, { index }) => grid.number(body[row], index),
     cell: (row, { index }) => grid.cell(body[row], index),
     line: (row) => grid.line(body[row]),

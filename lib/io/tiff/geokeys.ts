@@ -1,11 +1,16 @@
-import type { Georeference, GeoTransform, Warning } from '../../internal/types.js';
+import { basename, dirname, extname, join } from 'node:path';
+import type { Georeference, GeoTransform } from '../../internal/types.js';
+import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
 import { WKT_PREFIX } from '../crs/convert.js';
 import { isNamedCode } from '../crs/envi.js';
 import { systemOfCode } from '../crs/epsg.js';
 import { type GeoKeys, Key, statedCode, systemOfKeys, USER_DEFINED } from '../crs/geotiff.js';
 import { epsgOfWkt } from '../crs/wkt.js';
 import { agree, datumOf } from '../crs/wkt1.js';
-import { notOnGrid, withoutUndefined } from '../faults.js';
+import type { Raster } from '../cube/raster.js';
+import { inBothCases, withoutExtension } from '../envi/locate.js';
+import { ignored, notOnGrid, withoutUndefined } from '../faults.js';
+import { decodeText } from '../text/decode.js';
 import { Tag, type Tags } from './directories.js';
 
 const PIXEL_IS_AREA = 1;
@@ -66,23 +71,46 @@ async function systemIn(keys: GeoKeys): Promise<Georeference> {
   return holds ? { epsg, wkt } : { geoKeys: keys };
 }
 
-function transformIn(tags: Tags, keys: GeoKeys, worldTransform?: GeoTransform): GeoTransform | undefined {
-  const own = readTransform(tags);
-  const transform = own && keys[Key.raster] === PIXEL_IS_POINT ? fromCentres(own) : (own ?? worldTransform);
-  return transform?.every(Number.isFinite) ? transform : undefined;
+/** GDAL's names for a world file, in its order and in any case. A MapInfo table comes last, since it is not read. */
+async function worldFileOf(files: OpenFiles, path: string): Promise<ByteSource | undefined> {
+  const [stem, own] = [withoutExtension(path), extname(path).toLowerCase()];
+  const derived = own.length > 2 ? [`${own.slice(0, 2)}${own.at(-1)}w`, `${own}w`] : [];
+  const names = inBothCases(stem, [...derived, '.tfw', '.tifw', '.wld', '.tab']);
+  const usual = await files.openFirst(names);
+  if (usual) return usual;
+  const beside = await files.namesIn(dirname(path)).catch((): string[] => []);
+  const spelled = new Map(beside.map((name) => [name.toLowerCase(), join(dirname(path), name)]));
+  return files.openFirst(names.flatMap((name) => spelled.get(basename(name).toLowerCase()) ?? []));
 }
 
-export async function readPosition(
-  path: string,
-  tags: Tags,
-  worldTransform?: GeoTransform,
-): Promise<{ georeference?: Georeference; warnings: Warning[] }> {
+/** Six numbers, in any locale and perhaps each with a remark. */
+async function readWorldFile(source: ByteSource): Promise<GeoTransform | undefined> {
+  const text = decodeText(await readUpTo(source, 0, 4096)).trim();
+  const lines = text.split(/\s*[\r\n]\s*/);
+  const [a, d, b, e, c, f] = (lines.length < 6 ? text.split(/\s+/) : lines).map((line) =>
+    Number.parseFloat(line.replace(/^([-+]?\d*),/, '$1.').replace(/d(?=[-+\d])/i, 'e')),
+  );
+  return Number.isFinite(a + b + c + d + e + f) && a * e !== b * d
+    ? fromCentres([c, a, b, f, d, e])
+    : undefined;
+}
+
+/** From the file's own tags, or else from a world file. */
+export async function positionOf(files: OpenFiles, path: string, tags: Tags): Promise<Partial<Raster>> {
   const keys = readKeys(tags);
-  const transform = transformIn(tags, keys, worldTransform);
-  if (transform)
-    return { georeference: withoutUndefined({ transform, ...(await systemIn(keys)) }), warnings: [] };
+  const system = withoutUndefined(await systemIn(keys));
+  const own = readTransform(tags);
+  if (own?.every(Number.isFinite)) {
+    const transform = keys[Key.raster] === PIXEL_IS_POINT ? fromCentres(own) : own;
+    return { metadata: { georeference: { transform, ...system } } };
+  }
+  const world = await worldFileOf(files, path);
+  const transform = world && (await readWorldFile(world));
+  if (transform) return { metadata: { georeference: { transform, ...system } }, files: [world.path] };
   const hasControlPoints = (tags.numbers('tiePoints')?.length ?? 0) > 6;
-  return { warnings: hasControlPoints || tags.list('rpc') ? [notOnGrid(path)] : [] };
+  const unread = `${world?.path} is not a world file of six numbers, so ${path} gets no georeference from it`;
+  const warnings = hasControlPoints || tags.list('rpc') ? [notOnGrid(path)] : world ? [ignored(unread)] : [];
+  return { metadata: { system }, warnings };
 }
 
 /** Moves a transform's origin from the centre of the first pixel to its corner. */

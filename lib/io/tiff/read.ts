@@ -1,9 +1,8 @@
-import type { GeoTransform } from '../../internal/types.js';
-import { type ByteSource, type OpenFiles, readUpTo } from '../bytes/source.js';
+import type { ByteSource, OpenFiles } from '../bytes/source.js';
 import { amended, type Raster } from '../cube/raster.js';
 import { withAlpha } from '../cube/stack.js';
 import { type Header, parseNumber } from '../envi/header.js';
-import { headerBeside, inBothCases, withoutExtension } from '../envi/locate.js';
+import { headerBeside, inBothCases } from '../envi/locate.js';
 import { metadataOf } from '../envi/read.js';
 import { damaged, ignored, withoutUndefined, wrongOption } from '../faults.js';
 import { type Format, refuseOptions, startsWith } from '../format.js';
@@ -11,30 +10,11 @@ import { readGdalMetadata } from '../gdal/tiff-tag.js';
 import type { ReadOptions } from '../options.js';
 import { chooseOrder, describes } from './axes.js';
 import { type Page, readPages, type Tags } from './directories.js';
-import { fromCentres, readPosition } from './geokeys.js';
+import { positionOf } from './geokeys.js';
 import { alphaOf, withMask } from './masks.js';
 import { orderOf, sizeOf } from './page.js';
 import { rasterOf, samplesOf } from './samples.js';
 import { choosePages } from './stack-choice.js';
-
-async function readWorldFile(source: ByteSource): Promise<GeoTransform> {
-  const [a, d, b, e, c, f] = (await readUpTo(source, 0, 1024))
-    .toString('latin1')
-    .trim()
-    .split(/\s+/)
-    .map(parseNumber);
-  return fromCentres([c, a, b, f, d, e]);
-}
-
-/** From the file's own tags, or else from a world file. */
-async function positionOf(files: OpenFiles, path: string, tags: Tags): Promise<Partial<Raster>> {
-  const own = await readPosition(path, tags);
-  const world = own.georeference
-    ? undefined
-    : await files.openFirst(inBothCases(withoutExtension(path), ['.tfw', '.tifw', '.wld']));
-  const { georeference, warnings } = world ? await readPosition(path, tags, await readWorldFile(world)) : own;
-  return { metadata: withoutUndefined({ georeference }), warnings, files: world && [world.path] };
-}
 
 function withHeader(raster: Raster, header?: Header): Raster {
   if (!header) return raster;

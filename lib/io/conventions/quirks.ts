@@ -1,5 +1,6 @@
+// What some products need that a row of the table in products.ts cannot say.
 import { inSlices } from '../../internal/event-loop.js';
-import { boxOf, type Extent, type Order, orders } from '../../internal/geometry.js';
+import { boxOf, type Extent } from '../../internal/geometry.js';
 import type { Window } from '../../internal/types.js';
 import {
   type Attributes,
@@ -8,43 +9,30 @@ import {
   groupsOf,
   numberIn,
   numbersIn,
-  rankOf,
   readTexts,
   scalarNamed,
   type Variable,
 } from '../arrays/container.js';
 import { amended, type Metadata, type Raster } from '../cube/raster.js';
-import { stackBands } from '../cube/stack.js';
 import { georeferenceOfMapInfo } from '../envi/map-info.js';
 import { damaged } from '../faults.js';
 import { resampled } from './lookup-table.js';
 import { asEpsg, asTransform, noPosition, type Position, swathWarning } from './position.js';
 
-/** What a sensor's products mean beyond what their attributes say to any reader. A row of the table in arrays.ts. */
-export interface ArraySensor {
-  name: string;
-  /** Its cubes' axes. */
-  order: Order;
-  /** The variables that hold the spectra; none if the file is not this sensor's. */
-  cubesIn(container: Container): Variable[];
-  /** `raster` is one of those variables, as it is read without knowing the sensor. */
-  complete(raster: Raster, variable: Variable, container: Container): Promise<Raster>;
-  /** Makes one cube of the completed ones. Without this, they are alternatives. */
-  join?(rasters: Raster[]): Raster;
+export interface Quirks {
+  /** `raster` is one of the product's cubes, with what the table says of it. `groups` are those of its name. */
+  complete?(
+    raster: Raster,
+    variable: Variable,
+    container: Container,
+    groups: Record<string, string | undefined>,
+  ): Promise<Raster>;
   /** Puts a swath on the map grid that the product brings with it. */
   orthorectify?(swath: Raster, container: Container): Raster;
 }
 
-// NASA's EMIT. Its swaths describe their bands as any reader expects, and bring a lookup table onto a map grid.
-
-export const emit: ArraySensor = {
-  name: 'EMIT',
-  order: orders.bip,
-  cubesIn: (container) =>
-    findVariable(container, 'location/glt_x')
-      ? container.variables.filter((variable) => rankOf(variable) === 3)
-      : [],
-
+/** NASA's EMIT brings a lookup table onto a map grid. */
+export const emit: Quirks = {
   async complete(raster, _, container) {
     const warnings = [swathWarning(container, 'Set orthorectify (--orthorectify)')];
     return raster.metadata.georeference ? raster : amended(raster, { warnings });
@@ -63,8 +51,6 @@ export const emit: ArraySensor = {
   },
 };
 
-// Reflectance tiles and flight lines of NEON's Airborne Observation Platform.
-
 /** Water vapour's bands, in nanometres, by the attribute that states them. Cut-down files often lack it. */
 const WATER_WINDOWS = { band_window_1_nanometers: [1340, 1445], band_window_2_nanometers: [1790, 1955] };
 
@@ -79,10 +65,8 @@ async function positionIn(container: Container, group: string): Promise<Position
   return georeference ? { georeference } : noPosition(container, 'it has no Map_Info that can be read');
 }
 
-export const neon: ArraySensor = {
-  name: 'NEON',
-  order: orders.bip,
-  cubesIn: ({ variables }) => variables.filter(({ name }) => name.endsWith('/Reflectance/Reflectance_Data')),
+/** NEON's scale factor divides, and its position is in ENVI's words. */
+export const neon: Quirks = {
   async complete(raster, { name, attributes }, container) {
     const [group] = groupsOf(name);
     const windows = Object.entries(WATER_WINDOWS).map(
@@ -96,14 +80,8 @@ export const neon: ArraySensor = {
   },
 };
 
-// Planet's Tanager, basic and orthorectified. Its bands and its grid are described as any reader of HDF-EOS expects.
-
-const TANAGER_CUBE = /^HDFEOS\/(GRIDS|SWATHS)\/HYP\/Data Fields\/(surface_reflectance|toa_radiance)$/;
-
-export const tanager: ArraySensor = {
-  name: 'Tanager',
-  order: orders.bsq,
-  cubesIn: ({ variables }) => variables.filter(({ name }) => TANAGER_CUBE.test(name)),
+/** Planet's Tanager marks its gaps in an image of their own. */
+export const tanager: Quirks = {
   async complete(raster, { name, shape }, container) {
     const gaps = findVariable(container, `${groupsOf(name)[0]}/nodata_pixels`);
     if (gaps?.shape.join() !== shape.slice(1).join()) return raster;
@@ -120,11 +98,6 @@ export const tanager: ArraySensor = {
     };
   },
 };
-
-// ASI's PRISMA, levels 1 to 2D. Each of its two detectors has a cube of its own, from long wavelengths to short.
-
-/** HCO is the swath in which the two detectors' pixels coincide. */
-const PRISMA_CUBE = /^HDFEOS\/SWATHS\/PRS_L(1|2[BCD])_HCO\/Data Fields\/(VNIR|SWIR)_Cube$/;
 
 /** Level 2 spreads a range over 16 bits. Level 1 is radiance: count / factor − offset. */
 function scaleOf(product: Attributes | undefined, detector: string): Metadata {
@@ -169,39 +142,21 @@ async function readSwathMask(detector: Raster, window: Window): Promise<Uint8Arr
   return mask;
 }
 
-export const prisma: ArraySensor = {
-  name: 'PRISMA',
-  order: orders.bil,
-  cubesIn: ({ variables }) => variables.filter(({ name }) => PRISMA_CUBE.test(name)),
-
-  async complete(raster, { name }, container) {
-    const [, level, detector] = PRISMA_CUBE.exec(name)?.map((part) => part.toLowerCase()) ?? [];
+/** ASI's PRISMA has channels that are not in use, and a scale for each detector. */
+export const prisma: Quirks = {
+  async complete(raster, _, container, groups) {
+    const detector = String(groups.detector).toLowerCase();
     const product = container.attributes.get('');
-    const wavelengths = numbersIn(product, `list_cw_${detector}`)?.map((nm) =>
-      Number.isFinite(nm) ? nm : 0,
-    );
+    const { wavelengths } = raster.metadata;
     const inUse = numbersIn(product, `list_cw_${detector}_flags`);
     const scale = scaleOf(product, detector);
     const goodBands = wavelengths?.map((nm, band) => Number(nm > 0 && inUse?.[band] !== 0));
-    const { georeference, warnings }: Position = level === '2d' ? positionOf(container, raster.size) : {};
+    const { georeference, warnings }: Position =
+      groups.level === '2D' ? positionOf(container, raster.size) : {};
     return {
-      ...amended(raster, { metadata: { ...scale, wavelengths, goodBands, georeference }, warnings }),
+      ...amended(raster, { metadata: { ...scale, goodBands, georeference }, warnings }),
       // Without an offset, pixels outside the swath stay zero, which leaves them out at no cost.
       readMask: scale.offsets?.[0] ? (window) => readSwathMask(raster, window) : undefined,
     };
   },
-
-  /** The channels in use, by wavelength. Where the detectors overlap, their bands alternate. */
-  join(detectors) {
-    const channels = detectors.flatMap((raster) => {
-      const { wavelengths, goodBands } = raster.metadata;
-      if (wavelengths?.length !== raster.size.bands || !goodBands?.includes(1))
-        throw damaged(raster.files[0], `it does not list the wavelengths of ${raster.variable}`);
-      return wavelengths.flatMap((nm, band) => (goodBands[band] ? [{ raster, bands: [band], nm }] : []));
-    });
-    return stackBands(channels.sort((a, b) => a.nm - b.nm));
-  },
 };
-
-/** The sensors whose products are files of named arrays. */
-export const arraySensors: ArraySensor[] = [emit, neon, prisma, tanager];
