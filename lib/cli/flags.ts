@@ -4,6 +4,7 @@ import { jobRules } from '../internal/job.js';
 import { methodsTaking, type OptionDeclaration, type OptionTable } from '../internal/options.js';
 import { readOptions } from '../io/options.js';
 import { imageSize, numbersIn } from '../io/rules.js';
+import { CUBE_FORMATS } from '../io/write-cube.js';
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
 import { memory } from '../tiling/budget.js';
 import { kebabCase, requireFlag } from './failure.js';
@@ -101,7 +102,7 @@ export function example(...commandLines: string[]): string {
 export const formatFlag = (fallback: string): Definition => [
   '--format <name>',
   `by default ${fallback}`,
-  ['envi', 'geotiff', 'npy', 'mat'],
+  CUBE_FORMATS,
 ];
 export const forceFlag: Definition = ['--force', 'replace an earlier result in the folder'];
 export const jsonFlag: Definition = ['--json', 'print JSON instead of text'];

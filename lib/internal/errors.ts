@@ -3,6 +3,7 @@ export type UnmixErrorCode =
   | 'INVALID_CUBE'
   | 'INVALID_SPECTRA'
   | 'INVALID_MODEL'
+  | 'INVALID_ZONES'
   | 'INVALID_OPTION'
   | 'UNKNOWN_OPTION'
   | 'BAND_MISMATCH'

@@ -34,7 +34,7 @@ export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: n
 export class StagedFile {
   private constructor(
     readonly path: string,
-    private readonly hidden: string,
+    readonly hidden: string,
     private readonly handle: FileHandle,
     private readonly force: boolean,
     private readonly leftovers: string[],

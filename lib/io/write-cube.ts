@@ -10,15 +10,33 @@ import { planEnvi } from './envi/write.js';
 import { planMat } from './mat/write.js';
 import { planNpy } from './npy/npy.js';
 import { filePath } from './rules.js';
+import { planCog } from './tiff/cog.js';
 import { planGeoTiff } from './tiff/write.js';
 import type { OutputDescription, Plan } from './write/plan.js';
 import { checkOutput, formatOf } from './write/plan.js';
 import { type CubeWriter, startWriting, writeWhole } from './write/writer.js';
 
-export type CubeFormat = 'envi' | 'geotiff' | 'npy' | 'mat';
+export type CubeFormat = 'envi' | 'geotiff' | 'cog' | 'npy' | 'mat';
+
+const extensions: Record<CubeFormat, string[]> = {
+  envi: ['.hdr', ...rawExtensions.filter((extension) => extension !== '.sli')],
+  geotiff: ['.tif', '.tiff'],
+  cog: [],
+  npy: ['.npy'],
+  mat: ['.mat'],
+};
+
+export const CUBE_FORMATS = Object.keys(extensions) as CubeFormat[];
 
 export const writeOptions = {
-  format: option(oneOf('envi', 'geotiff', 'npy', 'mat'), "by default, what the path's extension stands for"),
+  format: option(
+    oneOf(...CUBE_FORMATS),
+    "by default, what the path's extension stands for; 'cog' is a compressed Cloud-Optimised GeoTIFF",
+  ),
+  resampling: option(
+    oneOf('average', 'nearest'),
+    "how a COG's overviews are made, by default 'average'; use 'nearest' for classes",
+  ),
   variable: option(text, "the array's name in a MAT file, by default 'cube'"),
   force: option(boolean, 'replace files that exist'),
   signal: option(abortSignal, 'stops the writing, and leaves no file'),
@@ -26,28 +44,30 @@ export const writeOptions = {
 
 export interface WriteOptions extends OptionsOf<typeof writeOptions> {}
 
-const extensions: Record<CubeFormat, string[]> = {
-  envi: ['.hdr', ...rawExtensions.filter((extension) => extension !== '.sli')],
-  geotiff: ['.tif', '.tiff'],
-  npy: ['.npy'],
-  mat: ['.mat'],
-};
-
 async function positionFor(
   path: string,
   format: CubeFormat,
   given?: Georeference,
 ): Promise<Partial<Converted>> {
   if (!given?.transform || format === 'npy') return {};
-  return format === 'geotiff' ? withGeoKeys(path, given) : withWkt(path, given, format === 'envi');
+  return format === 'geotiff' || format === 'cog'
+    ? withGeoKeys(path, given)
+    : withWkt(path, given, format === 'envi');
 }
 
-function planFor(path: string, format: CubeFormat, description: OutputDescription, variable?: string): Plan {
+function planFor(
+  path: string,
+  format: CubeFormat,
+  description: OutputDescription,
+  { variable, resampling }: WriteOptions,
+): Plan {
   switch (format) {
     case 'envi':
       return planEnvi(path, description);
     case 'geotiff':
       return planGeoTiff(path, description);
+    case 'cog':
+      return planCog(path, description, resampling);
     case 'npy':
       return planNpy(path, description);
     case 'mat':
@@ -59,14 +79,14 @@ export async function planCube(
   path: string,
   description: OutputDescription,
   format: CubeFormat,
-  variable?: string,
+  options: WriteOptions,
 ): Promise<Plan> {
   const { georeference = description.georeference, warnings } = await positionFor(
     path,
     format,
     description.georeference,
   );
-  return { ...planFor(path, format, { ...description, georeference }, variable), warnings };
+  return { ...planFor(path, format, { ...description, georeference }, options), warnings };
 }
 
 /**
@@ -97,7 +117,7 @@ export async function createCubeWriter(
   checkSize(path, description, description.sampleType);
   const described = { ...description };
   const format = checked.format ?? formatOf(path, extensions);
-  return startWriting(await planCube(path, described, format, checked.variable), described, checked);
+  return startWriting(await planCube(path, described, format, checked), described, checked);
 }
 
 /**

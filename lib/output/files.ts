@@ -5,6 +5,7 @@ import {
   type CubeWriter,
   createCubeWriter,
   type FileFormat,
+  type WriteOptions,
   writeSpectra,
 } from '../io/index.js';
 import { type RasterLayout, rasterLayoutOf } from '../io/write/array-writer.js';
@@ -16,11 +17,11 @@ import type { OutputFolder } from './folder.js';
 const EXTENSIONS: Record<CubeFormat, string[]> = {
   envi: ['img', 'hdr'],
   geotiff: ['tif'],
+  cog: ['tif'],
   npy: ['npy'],
   mat: ['mat'],
 };
 
-export const FORMATS = Object.keys(EXTENSIONS) as CubeFormat[];
 export const ENDMEMBERS_FILE = 'endmembers.csv';
 
 export function formatFollowing(input: FileFormat): CubeFormat {
@@ -55,7 +56,7 @@ export interface MapLayout {
 }
 
 /** As `Promise.all`, but it fails only once nothing is being written any more. */
-export async function allOf(writes: (Promise<void> | undefined)[]): Promise<void> {
+export async function allOf(writes: (Promise<unknown> | undefined)[]): Promise<void> {
   await Promise.allSettled(writes);
   await Promise.all(writes);
 }
@@ -65,12 +66,13 @@ function mapFile(
   { scene: { width, height, georeference }, format, precision }: MapLayout,
   materials: string[],
   name: keyof Maps,
-): { path: string; description: OutputDescription } {
+): { path: string; description: OutputDescription; options: WriteOptions } {
   const bandNames = name === 'brightness' || name === 'residual' ? [name] : materials;
   const sampleType = precision === 'double' ? 'float64' : 'float32';
   return {
     path: folder.staged(cubeFiles(name, format)[0]),
     description: { width, height, bands: bandNames.length, bandNames, georeference, sampleType },
+    options: { format, variable: name, resampling: name === 'chosen' ? 'nearest' : 'average' },
   };
 }
 
@@ -87,8 +89,8 @@ export async function planMap(
   materials: string[],
   name: keyof Maps,
 ): Promise<PlannedMap> {
-  const { path, description } = mapFile(folder, layout, materials, name);
-  const plan = await planCube(path, description, layout.format, name);
+  const { path, description, options } = mapFile(folder, layout, materials, name);
+  const plan = await planCube(path, description, layout.format, options);
   return { name, plan, layout: rasterLayoutOf(plan, description) };
 }
 
@@ -105,8 +107,7 @@ export class MapFiles {
     const files = new MapFiles();
     try {
       for (const name of names) {
-        const { path, description } = mapFile(folder, layout, materials, name);
-        const options = { format: layout.format, variable: name };
+        const { path, description, options } = mapFile(folder, layout, materials, name);
         files.writers.set(name, await createCubeWriter(path, description, options));
       }
       return files;
@@ -126,7 +127,7 @@ export class MapFiles {
   }
 
   async finish(): Promise<void> {
-    await Promise.all([...this.writers.values()].map((writer) => writer.finish()));
+    await allOf([...this.writers.values()].map((writer) => writer.finish()));
   }
 
   async discard(): Promise<void> {

@@ -4,7 +4,8 @@ import type { Materials } from '../evaluate.js';
 import { UnmixError } from '../internal/errors.js';
 import type { Cube } from '../internal/types.js';
 import { readCube } from '../io/index.js';
-import { cubeFiles, ENDMEMBERS_FILE, FORMATS } from './files.js';
+import { CUBE_FORMATS } from '../io/write-cube.js';
+import { cubeFiles, ENDMEMBERS_FILE } from './files.js';
 import type { ArrayFile, SpectraFile } from './job.js';
 import { readSpectraFile, withRole } from './spectra-file.js';
 
@@ -17,7 +18,7 @@ export interface MaterialsSource extends SpectraFile {
 type Side = 'estimate' | 'reference';
 
 function mapsIn(folder: string): string | undefined {
-  return FORMATS.map((format) => join(folder, cubeFiles('abundances', format)[0])).find(existsSync);
+  return CUBE_FORMATS.map((format) => join(folder, cubeFiles('abundances', format)[0])).find(existsSync);
 }
 
 function isFolder({ path }: MaterialsSource): boolean {

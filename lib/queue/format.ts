@@ -1,4 +1,5 @@
 // What is stored in Redis. Whoever can write there can write anything, so workers check all of it.
+
 import { resolve } from 'node:path';
 import type { Job, JobsOptions, Queue } from 'bullmq';
 import {
@@ -16,6 +17,7 @@ import {
 import { UnmixError } from '../internal/errors.js';
 import { readRules } from '../io/options.js';
 import { filePath } from '../io/rules.js';
+import { CUBE_FORMATS } from '../io/write-cube.js';
 import { type SceneJob, SPECTRA_ROLES, type SpectraFile, spectraFilesOf } from '../output/job.js';
 import { jobId } from './options.js';
 
@@ -84,7 +86,7 @@ const commonRules = {
   scene: filePath,
   output: filePath,
   read: object,
-  format: oneOf('envi', 'geotiff', 'npy', 'mat'),
+  format: oneOf(...CUBE_FORMATS),
   force: boolean,
   report: boolean,
   options: rule(

@@ -60,6 +60,14 @@ export function stageRasters(attempt: Attempt, layouts: RasterLayouts, maps: Pla
       }
       const raster = await rasterOf(attempt, layouts, name);
       await raster.finish(plan);
+      if (plan.pack) {
+        const packed = await StagedFile.create(plan.dataPath);
+        await plan
+          .pack(raster.path, packed, attempt.controls.signal)
+          .then(() => StagedFile.publish([packed]))
+          .finally(() => packed.discard());
+        return;
+      }
       // Not every file system has links.
       await link(raster.path, plan.dataPath).catch(() => copyDurably(raster.path, plan.dataPath));
       if (plan.header) await StagedFile.writeWhole(plan.header.path, [Buffer.from(plan.header.text)]);

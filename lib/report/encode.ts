@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../internal/event-loop.js';
 import type { Spectra, Summary } from '../internal/types.js';
-import type { Material, Payload } from './browser/payload.js';
+import { expandRamp, materialColor, RAMPS } from '../io/render.js';
+import { type Material, type Payload, TOP_LEVEL } from './browser/payload.js';
 import { MOST_SHOWN } from './cells.js';
 import { plotterFor, scaledTo } from './curves.js';
 import { countCurve, noiseCurves } from './evidence.js';
-import { encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
+import { base64, encodeAbundances, encodeMagnitudes, encodeScene } from './layers.js';
 import { worstPlaces } from './misfits.js';
 import type { Preview } from './preview.js';
 import { methodName, shorten } from './wording.js';
@@ -31,20 +32,6 @@ export interface Report {
   preview: Preview;
   /** The path of the stored model, if the spectra were not fitted to this scene. */
   appliedModel?: string;
-}
-
-// Six colours of Okabe and Ito and the indigo of Paul Tol. Each later one lies as far as it can from all
-// before it, with normal sight and under simulated protanopia, deuteranopia and tritanopia.
-const COLORS = `
-  #0072b2 #009e73 #e69f00 #cc79a7 #56b4e9 #d55e00 #332288 #550000 #aacc77 #eebbbb
-  #9988ff #555555 #994433 #442244 #774477 #aa2200 #889955 #6655cc #ccbbdd #880033
-  #660066 #ee7788 #dd4433 #993399 #bbaa44 #88dd99 #cccc44 #996655 #7788dd #880000`
-  .trim()
-  .split(/\s+/);
-
-/** By rank of cover, from 0, so that the clearest colours fill the largest areas. */
-export function materialColor(rank: number): string {
-  return COLORS[rank];
 }
 
 const LONGEST_NAME = 120;
@@ -101,6 +88,7 @@ export async function encodePayload(report: Report): Promise<Payload> {
     const match = matches?.[index];
     return {
       name: shorten(names[index], LONGEST_NAME),
+      // By rank of cover, so that the clearest colours fill the largest areas.
       color: materialColor(ranking.indexOf(index)),
       abundance: abundances[shown.indexOf(index)],
       uncertainty: uncertainty[shown.indexOf(index)],
@@ -112,12 +100,14 @@ export async function encodePayload(report: Report): Promise<Payload> {
   await inSlices(shown.length, POINT_COST * endmembers.bands, (from, to) => {
     materials.push(...shown.slice(from, to).map(materialOf));
   });
+  const ramp = (name: keyof typeof RAMPS): string => base64(expandRamp(RAMPS[name], TOP_LEVEL));
   return {
     grid: preview.grid,
     scene: await encodeScene(preview.channels, preview.colorBands.natural),
     residual: (await encodeMagnitudes([preview.residual]))[0],
     misfits: await worstPlaces(preview.residual, preview.grid),
     brightness: (await encodeMagnitudes([preview.brightness]))[0],
+    ramps: { abundance: ramp('abundance'), residual: ramp('residual'), brightness: ramp('brightness') },
     materials,
     axis,
     noise: noiseCurves(summary, curve),

@@ -1,7 +1,8 @@
 // The section with a card for each material or class.
 
 import type { Summary } from '../internal/types.js';
-import { type Grid, type Material, type Payload, RAMPS, shortNumber } from './browser/payload.js';
+import { RAMPS } from '../io/render.js';
+import { type Grid, type Material, type Payload, shortNumber } from './browser/payload.js';
 import type { Report } from './encode.js';
 import { shownMaterials } from './encode.js';
 import { colorBar, html, type Markup, map, swatch } from './markup.js';

@@ -1,6 +1,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { Summary } from '../internal/types.js';
-import { type Payload, type Place, RAMPS, shortNumber } from './browser/payload.js';
+import { RAMPS } from '../io/render.js';
+import { type Payload, type Place, shortNumber } from './browser/payload.js';
 import { type CostStage, costStages, type Report } from './encode.js';
 import { evidence } from './evidence.js';
 import { colorBar, html, type Markup, map, swatch } from './markup.js';

@@ -7,8 +7,8 @@ import { expectSameAsLocal, startCluster } from './cluster';
 test('every kind of model gives through the queue, in tiles, what it gives locally', async () => {
   const { root, queue, startWorker } = await startCluster();
   const { cube, endmembers } = await synthesizeScene({
-    width: 220,
-    height: 200,
+    width: 260,
+    height: 170,
     bands: 40,
     endmembers: 4,
     snr: 35,
@@ -21,7 +21,7 @@ test('every kind of model gives through the queue, in tiles, what it gives local
   const jobs = [
     { task: 'abundances', spectra, options: { method: 'sparse' } },
     { task: 'abundances', spectra: classes, options: { uncertainty: true } },
-    { task: 'abundances', spectra: classes, options: { method: 'mesma' } },
+    { task: 'abundances', spectra: classes, options: { method: 'mesma' }, format: 'cog' },
     { task: 'abundances', spectra: classes, options: { method: 'monte-carlo', draws: 4 } },
     {
       task: 'abundances',

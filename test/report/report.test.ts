@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { encodePayload, materialColor } from '../../lib/report/encode.js';
+import { materialColor } from '../../lib/io/render.js';
+import { encodePayload } from '../../lib/report/encode.js';
 import { colorsOf, Preview } from '../../lib/report/index.js';
 import { cutWindow, makeReport, makeResult, pageOf } from './fixtures.js';
 

@@ -21,7 +21,7 @@ export interface Converted {
   warnings: Warning[];
 }
 
-async function spelledOut({ wkt, epsg, geoKeys, envi }: Georeference): Promise<Wkt | undefined> {
+export async function spelledOut({ wkt, epsg, geoKeys, envi }: Georeference): Promise<Wkt | undefined> {
   const given = horizontalOf(wkt);
   const system =
     (given && (await asWkt1(given))) ??

@@ -16,7 +16,7 @@ interface Field {
   bytes: Buffer;
 }
 
-type Fields = Partial<Record<keyof typeof Tag, Field>>;
+export type Fields = Partial<Record<keyof typeof Tag, Field>>;
 
 function field(type: number, values: ArrayBufferView & { length: number }): Field {
   return {
@@ -27,13 +27,13 @@ function field(type: number, values: ArrayBufferView & { length: number }): Fiel
 }
 
 const ascii = (text = '') => field(2, Buffer.from(text && `${text}\0`));
-const shorts = (values: number[] = []) => field(3, Uint16Array.from(values));
-const longs = (values: number[]) => field(4, Uint32Array.from(values));
+export const shorts = (values: number[] = []) => field(3, Uint16Array.from(values));
+export const longs = (values: number[]) => field(4, Uint32Array.from(values));
 const doubles = (values: number[]) => field(12, Float64Array.from(values));
-const positions = (values: number[], big: boolean) =>
+export const positions = (values: number[], big: boolean) =>
   big ? field(16, BigUint64Array.from(values, BigInt)) : longs(values);
 
-function imageFields(description: OutputDescription, planar: boolean): Fields {
+export function imageFields(description: OutputDescription, planar: boolean): Fields {
   const { width, height, bands, sampleType, georeference } = description;
   const geo = geoTags(georeference);
   return {
@@ -77,31 +77,40 @@ function stripFields(
   };
 }
 
-/** The file's header, its one directory and the values that do not fit in their entries. */
-function encode(fields: Fields, big: boolean): Buffer {
+/** The file's header, a note for readers that know it, the directories, and the values too long for their entries. */
+export function encodeHead(directories: Fields[], big: boolean, note = ''): Buffer {
   const word = big ? 8 : 4;
   const position = (value: number) => positions([value], big).bytes;
-  const entries = Object.entries(fields)
-    .filter(([, { count }]) => count > 0)
-    .map(([name, value]) => ({ tag: Tag[name as keyof typeof Tag], ...value }))
-    .sort((a, b) => a.tag - b.tag);
-  const head = big
-    ? [shorts([0x4949, 43, 8, 0]).bytes, position(16), position(entries.length)]
-    : [shorts([0x4949, 42]).bytes, position(8), shorts([entries.length]).bytes];
+  const even = (bytes: Buffer) => Buffer.concat([bytes], bytes.length + (bytes.length % 2));
+  const lists = directories.map((fields) =>
+    Object.entries(fields)
+      .filter(([, { count }]) => count > 0)
+      .map(([name, value]) => ({ tag: Tag[name as keyof typeof Tag], ...value }))
+      .sort((a, b) => a.tag - b.tag),
+  );
+  const lengths = lists.map((entries) => (big ? 8 : 2) + entries.length * (4 + 2 * word) + word);
+  const noteBytes = even(Buffer.from(note));
+  let next = 2 * word + noteBytes.length;
+  let end = lengths.reduce((sum, length) => sum + length, next);
+  const head = [shorts(big ? [0x4949, 43, 8, 0] : [0x4949, 42]).bytes, position(next), noteBytes];
   const values: Buffer[] = [];
-  let end = Buffer.concat(head).length + entries.length * (4 + 2 * word) + word;
-  for (const { tag, type, count, bytes } of entries) {
-    head.push(
-      shorts([tag, type]).bytes,
-      position(count),
-      bytes.length <= word ? Buffer.concat([bytes], word) : position(end),
-    );
-    if (bytes.length <= word) continue;
-    const even = bytes.length + (bytes.length % 2);
-    values.push(Buffer.concat([bytes], even));
-    end += even;
+  for (const [index, entries] of lists.entries()) {
+    head.push(big ? position(entries.length) : shorts([entries.length]).bytes);
+    for (const { tag, type, count, bytes } of entries) {
+      const fits = bytes.length <= word;
+      head.push(
+        shorts([tag, type]).bytes,
+        position(count),
+        fits ? Buffer.concat([bytes], word) : position(end),
+      );
+      if (fits) continue;
+      values.push(even(bytes));
+      end += values[values.length - 1].length;
+    }
+    next += lengths[index];
+    head.push(position(index + 1 < lists.length ? next : 0));
   }
-  return Buffer.concat([...head, position(0), ...values], Math.ceil(end / 16) * 16);
+  return Buffer.concat([...head, ...values], Math.ceil(end / 16) * 16);
 }
 
 /** Uncompressed strips; BigTIFF where the file would pass 4 GiB. */
@@ -111,7 +120,7 @@ export function planGeoTiff(path: string, description: OutputDescription): Plan 
   checkLimit(path, 'bytes of TIFF tags', 8 * Math.ceil(dataBytes / STRIP_BYTES));
   const image = imageFields(description, planar);
   const headOf = (start: number, big: boolean) =>
-    encode({ ...image, ...stripFields(description, planar, start, big) }, big);
+    encodeHead([{ ...image, ...stripFields(description, planar, start, big) }], big);
   const big = headOf(0, false).length + dataBytes >= 2 ** 32;
   return {
     dataPath: path,

@@ -4,6 +4,7 @@ import { check, integer, oneOf, type Rule, rule, text } from '../../internal/che
 import { checkCube, checkDescription } from '../../internal/cube.js';
 import { UnmixError } from '../../internal/errors.js';
 import { axes, type Order, orders } from '../../internal/geometry.js';
+import type { StagedFile } from '../../internal/staged-file.js';
 import type { Cube, CubeDescription, Interleave, SampleType, Warning } from '../../internal/types.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';
 
@@ -21,6 +22,8 @@ export interface Plan {
   before?: Uint8Array;
   after?: Uint8Array;
   header?: { path: string; text: string };
+  /** For a compressed format: makes the file from the finished array, which is then of no more use. */
+  pack?(arrayPath: string, target: StagedFile, signal?: AbortSignal): Promise<void>;
   warnings?: Warning[];
 }
 

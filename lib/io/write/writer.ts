@@ -97,6 +97,7 @@ class PlannedWriter implements CubeWriter {
   constructor(
     private readonly plan: Plan,
     private readonly description: OutputDescription,
+    /** The array's, and that of its header or of what is packed from it. */
     private readonly files: StagedFile[],
     private readonly signal?: AbortSignal,
   ) {
@@ -121,9 +122,9 @@ class PlannedWriter implements CubeWriter {
   async finish(): Promise<string[]> {
     this.checkOpen();
     this.closed = true;
-    const { before = Buffer.alloc(0), after, header, dataPath } = this.plan;
+    const { before = Buffer.alloc(0), after, header, dataPath, pack } = this.plan;
     const { description } = this;
-    const [data, headerFile] = this.files;
+    const [data, second] = this.files;
     try {
       await Promise.all(this.writes);
       await this.writeStrip();
@@ -137,8 +138,9 @@ class PlannedWriter implements CubeWriter {
       await data.write(before, 0);
       if (after)
         await data.write(after, before.length + volume(description) * bytesOf(description.sampleType));
-      if (header) await headerFile.write(Buffer.from(header.text), 0);
-      return await StagedFile.publish(this.files);
+      if (header) await second.write(Buffer.from(header.text), 0);
+      await pack?.(data.hidden, second, this.signal);
+      return await StagedFile.publish(pack ? [second] : this.files);
     } finally {
       await this.removeFiles();
     }
@@ -199,6 +201,7 @@ export async function startWriting(
   const files = [await StagedFile.create(plan.dataPath, force, leftovers)];
   try {
     if (plan.header) files.push(await StagedFile.create(plan.header.path, force));
+    if (plan.pack) files.push(await StagedFile.create(plan.dataPath, force, leftovers));
   } catch (error) {
     await files[0].discard();
     throw error;

@@ -1,5 +1,5 @@
 import { byId, decodeBytes, decodeColor } from './dom.js';
-import { type Grid, LEFT_OUT, type Payload, RAMPS, TOP_LEVEL } from './payload.js';
+import { type Grid, LEFT_OUT, type Payload } from './payload.js';
 
 /** The payload's layers, decoded. */
 export interface Levels {
@@ -26,17 +26,17 @@ export function decodeLevels({ scene, residual, brightness, materials }: Payload
 }
 
 export function drawMaps(payload: Payload, levels: Levels): void {
-  const { grid } = payload;
-  const drawLayer = (id: string, layer: Uint8Array, ramp: string[]): void => {
-    const colors = expandRamp(ramp);
-    paint(id, grid, levels, (cell) => colors[layer[cell]]);
+  const { grid, ramps } = payload;
+  const drawLayer = (id: string, layer: Uint8Array, ramp: string): void => {
+    const colors = decodeBytes(ramp);
+    paint(id, grid, levels, (cell) => colors.subarray(3 * layer[cell], 3 * layer[cell] + 3));
   };
   paint('map-scene', grid, levels, (cell) => levels.scene.map((channel) => channel[cell]));
-  drawLayer('map-residual', levels.residual, RAMPS.residual);
-  drawLayer('map-brightness', levels.brightness, RAMPS.brightness);
-  for (const [index, layer] of levels.abundances.entries()) drawLayer(`map-${index}`, layer, RAMPS.abundance);
+  drawLayer('map-residual', levels.residual, ramps.residual);
+  drawLayer('map-brightness', levels.brightness, ramps.brightness);
+  for (const [index, layer] of levels.abundances.entries()) drawLayer(`map-${index}`, layer, ramps.abundance);
   for (const [index, layer] of levels.uncertainty.entries())
-    drawLayer(`map-uncertainty-${index}`, layer, RAMPS.residual);
+    drawLayer(`map-uncertainty-${index}`, layer, ramps.residual);
   drawDominant(payload, levels);
 }
 
@@ -55,7 +55,7 @@ export function drawDominant({ grid, materials }: Payload, levels: Levels, only?
   });
 }
 
-function paint(id: string, grid: Grid, levels: Levels, colorOf: (cell: number) => number[]): void {
+function paint(id: string, grid: Grid, levels: Levels, colorOf: (cell: number) => ArrayLike<number>): void {
   const image = new ImageData(grid.columns, grid.rows);
   for (let cell = 0; cell < grid.columns * grid.rows; cell++) {
     if (levels.residual[cell] === LEFT_OUT) continue;
@@ -63,15 +63,4 @@ function paint(id: string, grid: Grid, levels: Levels, colorOf: (cell: number) =
     image.data[4 * cell + 3] = 255;
   }
   byId<HTMLCanvasElement>(id).getContext('2d')?.putImageData(image, 0, 0);
-}
-
-function expandRamp(ramp: string[]): number[][] {
-  const stops = ramp.map(decodeColor);
-  return Array.from({ length: TOP_LEVEL + 1 }, (_, level) => {
-    const position = (level / TOP_LEVEL) * (stops.length - 1);
-    const below = Math.min(Math.floor(position), stops.length - 2);
-    return stops[below].map(
-      (from, channel) => from + (stops[below + 1][channel] - from) * (position - below),
-    );
-  });
 }

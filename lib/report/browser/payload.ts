@@ -57,6 +57,8 @@ export interface Payload {
   /** Where the residual stands out. */
   misfits: Place[];
   brightness: Layer;
+  /** Base64 of red, green and blue for each level. */
+  ramps: Record<'abundance' | 'residual' | 'brightness', string>;
   materials: Material[];
   axis: Axis;
   /** Stored as a material's spectrum is. */
@@ -64,33 +66,6 @@ export interface Payload {
   count?: { counts: number[]; residuals: number[]; range: [number, number] };
   convergence: { iterations: number[]; costs: number[] }[];
 }
-
-/** Evenly spaced stops of viridis and magma, which stay ordered for colour-blind readers and in grey. */
-export const RAMPS = {
-  abundance: [
-    '#440154',
-    '#472d7b',
-    '#3b528b',
-    '#2c728e',
-    '#21918c',
-    '#28ae80',
-    '#5ec962',
-    '#addc30',
-    '#fde725',
-  ],
-  residual: [
-    '#000004',
-    '#1c1044',
-    '#4f127b',
-    '#812581',
-    '#b5367a',
-    '#e55064',
-    '#fb8761',
-    '#fec287',
-    '#fcfdbf',
-  ],
-  brightness: ['#000000', '#ffffff'],
-};
 
 /** Three significant digits, without an exponent for everyday sizes. */
 export function shortNumber(value: number): string {
