@@ -85,7 +85,7 @@ export async function filesMatching(files: OpenFiles, pattern: string): Promise<
   return images.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(folder, name));
 }
 
-function namesListed(text: string): string[] {
+export function namesListed(text: string): string[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim().replace(/^"(.*)"$/, '$1'));
   return lines.filter((line) => line !== '' && !line.startsWith('#'));
 }

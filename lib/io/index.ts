@@ -5,6 +5,7 @@ export type { FileFormat, ReadOptions, ReadSpectraOptions } from './options.js';
 export { describeFile, type FileDescription, openCube, readCube } from './read-cube.js';
 export { readSpectra } from './read-spectra.js';
 export { type RenderOptions, renderMaps } from './render.js';
+export { type ListedScene, readSceneList, type SceneListOptions } from './scene-list.js';
 export type { OutputDescription } from './write/plan.js';
 export type { CubeWriter } from './write/writer.js';
 export { type CubeFormat, createCubeWriter, type WriteOptions, writeCube } from './write-cube.js';

@@ -32,6 +32,7 @@ const tables = {
   writeModel: ['model-files#writeModelOptions'],
   readCube: ['io/options#readOptions'],
   readSpectra: ['io/options#readSpectraOptions', 'io/access#requestOptions'],
+  readSceneList: ['io/scene-list#listOptions', 'io/access#requestOptions'],
   renderMaps: ['io/render#renderOptions'],
   writeCube: ['io/write-cube#writeOptions'],
   writeSpectra: ['io/write-spectra#writeSpectraOptions'],
