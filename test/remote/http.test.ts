@@ -75,14 +75,14 @@ describe('what is fetched', () => {
     const property = fc.asyncProperty(ranges, fc.nat(300_000), async (rounds, room) => {
       const reader = new RangeReader(
         scene.length,
-        async (from, to) => scene.subarray(from, to),
+        async (target, from) => void scene.copy(target, 0, from),
         new Fetcher(room),
       );
       const check = async ([start, length]) => {
         const wanted = scene.subarray(start, start + length);
         const target = Buffer.alloc(wanted.length);
         await reader.read(target, start);
-        expect(target.equals(wanted)).toBe(true);
+        expect(target.equals(wanted) && wanted.equals(await reader.view(start, wanted.length))).toBe(true);
       };
       for (const round of rounds) await Promise.all(round.map(check));
     });

@@ -29,7 +29,7 @@ const NANOSECONDS_A_BYTE = { plain: 0.2, packed: 2 };
 
 /** The bytes of a block that the addon cannot read from a file by itself. */
 export function loadBlock(source: ByteSource, { offset, length, load }: StoredBlock): Promise<Uint8Array> {
-  return load?.() ?? readBytes(source, offset, length);
+  return load?.() ?? source.view?.(offset, length) ?? readBytes(source, offset, length);
 }
 
 /** The work of one job on the pool. Nobody else may reach its patches until it is done. */

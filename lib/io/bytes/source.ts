@@ -17,6 +17,8 @@ export interface ByteSource {
   group?: object;
   /** Fills the whole of `target`, or fails. */
   read(target: Uint8Array, position: number): Promise<void>;
+  /** Bytes that the source holds anyway, for the addon to read and nobody to change. */
+  view?(position: number, length: number): Promise<Uint8Array>;
 }
 
 export function requireBytes(
@@ -61,7 +63,9 @@ export function withoutBytes(store: Pick<ByteSource, 'path' | 'signal'>): ByteSo
 export function sliceOf(source: ByteSource, start: number, size: number): ByteSource {
   requireBytes(source, start, size);
   const file = source.file && { ...source.file, start: source.file.start + start };
-  return { ...source, size, file, read: (target, position) => source.read(target, start + position) };
+  const { view: whole } = source;
+  const view = whole && ((position: number, length: number) => whole(start + position, length));
+  return { ...source, size, file, view, read: (target, position) => source.read(target, start + position) };
 }
 
 function unreadable(path: string, cause: unknown): UnmixError {

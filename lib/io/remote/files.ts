@@ -13,13 +13,14 @@ import {
   withoutSecrets,
 } from '../access.js';
 import { damaged } from '../faults.js';
-import { allocateBytes } from '../limits.js';
+import { allocateBytes, checkLimit } from '../limits.js';
 import { type ByteRange, changed, type Fetched, HttpClient, Refusal } from './http.js';
 import { CHEAP_BYTES, Fetcher, RangeReader } from './ranges.js';
 
 export interface RemoteFile {
   size: number;
   read(target: Uint8Array, position: number): Promise<void>;
+  view?(position: number, length: number): Promise<Uint8Array>;
 }
 
 /** The header of a Cloud-Optimised GeoTIFF with hundreds of bands fits in this. */
@@ -76,7 +77,11 @@ export class RemoteFiles {
     const name = GIVEN + fileName;
     const file = ArrayBuffer.isView(given)
       ? fileOfBytes(name, given)
-      : new RangeReader(given.size, (start, end) => this.askCaller(name, given, start, end), this.fetcher);
+      : new RangeReader(
+          given.size,
+          (target, start) => this.askCaller(name, given, target, start),
+          this.fetcher,
+        );
     this.given.set(name, file);
     return name;
   }
@@ -84,7 +89,7 @@ export class RemoteFiles {
   async open(path: string): Promise<RemoteFile> {
     const file = isUrl(path) ? await this.openUrl(path) : this.given.get(path.replace(/:\/+/, '://'));
     if (!file) throw new UnmixError('FILE_NOT_FOUND', `There is no file ${path}`);
-    return { size: file.size, read: file.read };
+    return { size: file.size, read: file.read, view: file.view };
   }
 
   /**
@@ -118,6 +123,7 @@ export class RemoteFiles {
     if (reader && range?.end !== undefined) {
       if (range.end > reader.size)
         throw damaged(name, `it is cut short, with ${reader.size} bytes where ${range.end} are needed`);
+      checkLimit(name, 'bytes in one compressed block', range.end - range.start);
       const bytes = new Uint8Array(allocateBytes(name, range.end - range.start));
       await reader.read(bytes, range.start);
       return bytes;
@@ -128,10 +134,10 @@ export class RemoteFiles {
   }
 
   private readerOf(name: string, size: number, head?: Uint8Array): RangeReader {
-    const fetch = async (start: number, end: number) => {
-      const { bytes } = await this.request(name, { start, end });
-      if (bytes.length !== end - start) throw changed(name);
-      return bytes;
+    const fetch = async (into: Uint8Array, start: number) => {
+      const { bytes } = await this.request(name, { start, end: start + into.length, into });
+      if (bytes.length !== into.length) throw changed(name);
+      if (bytes !== into) into.set(bytes);
     };
     return new RangeReader(size, fetch, this.fetcher, head);
   }
@@ -142,7 +148,7 @@ export class RemoteFiles {
       this.opened.get(name) ??
       this.fetcher
         .inTurn(() => this.request(name, { start: 0, end: HEAD_BYTES }))
-        .then(({ size, bytes: head }) => ({ size, head, read: this.readerOf(name, size, head).read }));
+        .then(({ size, bytes: head }) => Object.assign(this.readerOf(name, size, head), { head }));
     this.opened.set(name, opening);
     return opening;
   }
@@ -166,22 +172,21 @@ export class RemoteFiles {
     });
   }
 
-  private askCaller(name: string, reader: ByteReader, start: number, end: number): Promise<Uint8Array> {
+  private askCaller(name: string, reader: ByteReader, target: Uint8Array, start: number): Promise<void> {
     return this.unlessStopped(name, async () => {
       const failure = (reason: string, cause?: unknown) =>
-        new UnmixError('FILE_UNREADABLE', `Cannot read ${name}: read(${start}, ${end - start}) ${reason}`, {
+        new UnmixError('FILE_UNREADABLE', `Cannot read ${name}: read(${start}, ${target.length}) ${reason}`, {
           cause,
         });
       let answer: Uint8Array | ArrayBuffer;
       try {
-        answer = await reader.read(start, end - start);
+        answer = await reader.read(start, target.length);
       } catch (cause) {
         throw failure(`failed: ${withoutSecrets(messageOf(cause))}`, cause);
       }
-      if (answer?.byteLength !== end - start) throw failure(`gave ${answer?.byteLength ?? 'no'} bytes`);
-      // The caller may use its buffer again.
+      if (answer?.byteLength !== target.length) throw failure(`gave ${answer?.byteLength ?? 'no'} bytes`);
       const [buffer, offset] = ArrayBuffer.isView(answer) ? [answer.buffer, answer.byteOffset] : [answer, 0];
-      return new Uint8Array(buffer, offset, end - start).slice();
+      target.set(new Uint8Array(buffer, offset, target.length));
     });
   }
 

@@ -20,7 +20,12 @@ const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 const PASSING_CAUSES = /^(ECONN|EPIPE|ETIMEDOUT|EAI_AGAIN|E(HOST|NET)UNREACH)/;
 
 /** From `start` up to `end`, which may lie beyond the file's. A negative start counts from the end. */
-export type ByteRange = { start: number; end?: number };
+export interface ByteRange {
+  start: number;
+  end?: number;
+  /** Room for the bytes, which is used if they fit it exactly. */
+  into?: Uint8Array;
+}
 
 export interface Fetched {
   bytes: Uint8Array;
@@ -78,17 +83,23 @@ function rangeHeader({ start, end }: ByteRange): string {
   return start < 0 ? `bytes=${start}` : `bytes=${start}-${(end as number) - 1}`;
 }
 
-async function bodyOf(name: string, response: IncomingMessage, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(allocateBytes(name, length, (size) => Buffer.allocUnsafeSlow(size).buffer));
-  let filled = 0;
-  for await (const part of response as AsyncIterable<Buffer>) {
-    if (filled + part.length > length)
-      throw new Setback(`the server sent more than the ${length} bytes asked for`);
-    bytes.set(part, filled);
-    filled += part.length;
-  }
-  if (filled < length) throw new Setback(`the server sent only ${filled} of ${length} bytes`);
-  return bytes;
+/** Events cost less than an iterator, which counts when a window takes hundreds of requests. */
+function fill(target: Uint8Array, response: IncomingMessage): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    let filled = 0;
+    const failure = () =>
+      new Setback(
+        `the server sent ${filled < target.length ? 'only ' : ''}${filled} of ${target.length} bytes`,
+      );
+    response.on('data', (part: Buffer) => {
+      filled += part.length;
+      if (filled > target.length) response.destroy(failure());
+      else target.set(part, filled - part.length);
+    });
+    response
+      .on('error', reject)
+      .on('end', () => (filled === target.length ? resolve(target) : reject(failure())));
+  });
 }
 
 /** Undefined if there are more than `most` bytes. */
@@ -99,6 +110,10 @@ async function bodyUpTo(
 ): Promise<Uint8Array | undefined> {
   const declared = Number(response.headers['content-length']);
   if (declared > most) return undefined;
+  if (declared >= 0) {
+    checkLimit(name, 'bytes in one compressed block', declared);
+    return fill(new Uint8Array(allocateBytes(name, declared)), response);
+  }
   const parts: Buffer[] = [];
   let length = 0;
   for await (const part of response as AsyncIterable<Buffer>) {
@@ -131,7 +146,11 @@ async function contentOf(name: string, response: IncomingMessage, range?: ByteRa
   const start = range && (range.start < 0 ? Math.max(0, size + range.start) : range.start);
   if (first !== start || last + 1 !== Math.min(range?.end ?? size, size))
     throw useless('the server answers with other bytes than were asked for');
-  return bodyOf(name, response, last + 1 - first);
+  const length = last + 1 - first;
+  return fill(
+    range?.into?.length === length ? range.into : new Uint8Array(allocateBytes(name, length)),
+    response,
+  );
 }
 
 function contentRange({ headers }: IncomingMessage): number[] {
@@ -143,6 +162,7 @@ function contentRange({ headers }: IncomingMessage): number[] {
 export class HttpClient {
   /** What `allowPath` has thrown. */
   readonly forbidden = new Set<unknown>();
+  private readonly underWay = new Set<http.ClientRequest>();
   private readonly headers: Record<string, string>;
   /** What each file's first response said of its size, and of its tag or else its time. */
   private readonly versions = new Map<string, unknown[]>();
@@ -154,6 +174,9 @@ export class HttpClient {
     private readonly signal: AbortSignal,
   ) {
     this.headers = checkedHeaders(access.headers);
+    signal.addEventListener('abort', () => {
+      for (const request of this.underWay) request.destroy();
+    });
   }
 
   /** A part of a file, or all of it. */
@@ -247,11 +270,13 @@ export class HttpClient {
     const agent = agents[url.protocol as keyof typeof agents];
     const { get } = url.protocol === 'https:' ? https : http;
     return new Promise<IncomingMessage>((resolve, reject) => {
+      this.signal.throwIfAborted();
       let response: IncomingMessage | undefined;
-      const request = get(url, { agent, headers, timeout, signal: this.signal }, (answer) => {
+      const request = get(url, { agent, headers, timeout }, (answer) => {
         response = answer;
         resolve(answer);
       });
+      this.underWay.add(request.on('close', () => this.underWay.delete(request)));
       request.on('error', reject).on('timeout', () => {
         (response ?? request).destroy(new Setback(`the server was silent for ${timeout} ms`));
       });

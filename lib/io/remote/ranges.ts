@@ -2,13 +2,14 @@
 import { inSlices } from '../../internal/event-loop.js';
 import { MiB } from '../limits.js';
 
-/** Gives exactly the bytes from `start` up to `end`, in an array that nobody else has. */
-export type FetchRange = (start: number, end: number) => Promise<Uint8Array>;
+/** Fills the whole of `target` with the bytes from `start`, or fails. */
+export type FetchRange = (target: Uint8Array, start: number) => Promise<void>;
 
 /** A request costs more than this many bytes do, so shorter gaps are read through and shorter reads read ahead. */
 export const CHEAP_BYTES = 32 * 1024;
 /** A longer stretch is fetched in parts, since one connection seldom fills the line. */
-const LONGEST_PIECE = 4 * MiB;
+const LONGEST_REQUEST = 4 * MiB;
+const LONGEST_PIECE = 32 * MiB;
 const REQUESTS_AT_ONCE = 16;
 
 interface Range {
@@ -81,6 +82,19 @@ function joined(ranges: Range[]): Range[] {
   return spans;
 }
 
+function unfilled(length: number): Uint8Array {
+  return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+}
+
+async function copyInto(target: Uint8Array, parts: Uint8Array[]): Promise<Uint8Array> {
+  let at = 0;
+  for (const part of parts) {
+    await inSlices(part.length, 0.25, (from, to) => target.set(part.subarray(from, to), at + from));
+    at += part.length;
+  }
+  return target;
+}
+
 /** One file. Reads that are asked for in the same turn of the event loop are planned together. */
 export class RangeReader {
   /** In rising order, without overlaps. Some are still on their way. */
@@ -98,19 +112,24 @@ export class RangeReader {
   }
 
   readonly read = async (target: Uint8Array, start: number): Promise<void> => {
-    if (target.length === 0) return;
-    const end = start + target.length;
+    await copyInto(target, await this.partsOf(start, start + target.length));
+  };
+
+  /** Without a copy where it can, so the bytes must not be changed. */
+  readonly view = async (start: number, length: number): Promise<Uint8Array> => {
+    const parts = await this.partsOf(start, start + length);
+    return parts.length === 1 ? parts[0] : copyInto(unfilled(length), parts);
+  };
+
+  private async partsOf(start: number, end: number): Promise<Uint8Array[]> {
+    if (start === end) return [];
     const pieces = await new Promise<Piece[]>((serve) => {
       if (this.asked.push({ start, end, serve }) === 1) setImmediate(() => this.plan());
     });
-    await Promise.all(
-      pieces.map(async (piece) => {
-        const part = (await piece.bytes).subarray(Math.max(0, start - piece.start), end - piece.start);
-        const at = Math.max(0, piece.start - start);
-        await inSlices(part.length, 0.25, (from, to) => target.set(part.subarray(from, to), at + from));
-      }),
-    );
-  };
+    const partOf = async (piece: Piece) =>
+      (await piece.bytes).subarray(Math.max(0, start - piece.start), end - piece.start);
+    return Promise.all(pieces.map(partOf));
+  }
 
   private plan(): void {
     const { asked, pieces, fetcher } = this;
@@ -133,10 +152,21 @@ export class RangeReader {
       const next = this.pieces[at]?.start ?? Infinity;
       if (next > position) {
         const [start, end] = [position, Math.min(next, reach, position + LONGEST_PIECE)];
-        this.insert(at, { start, end, bytes: this.fetcher.inTurn(() => this.fetch(start, end)) });
+        this.insert(at, { start, end, bytes: this.request(start, end) });
       }
       position = this.pieces[at].end;
     }
+  }
+
+  private async request(start: number, end: number): Promise<Uint8Array> {
+    const bytes = unfilled(end - start);
+    const parts = Array.from(
+      { length: Math.ceil(bytes.length / LONGEST_REQUEST) },
+      (_, part) => part * LONGEST_REQUEST,
+    );
+    const fetch = (at: number) => this.fetch(bytes.subarray(at, at + LONGEST_REQUEST), start + at);
+    await Promise.all(parts.map((at) => this.fetcher.inTurn(() => fetch(at))));
+    return bytes;
   }
 
   private insert(at: number, piece: Piece): void {
