@@ -60,11 +60,10 @@ export const requestOptions = {
 export interface Access extends OptionsOf<typeof requestOptions> {
   /** Stops the call and, for `openCube`, every later read. */
   signal?: AbortSignal;
-  /**
-   * Called before any file is opened or folder listed, side files included, and with every URL that is requested,
-   * without its query. Throw to refuse; the error reaches the caller.
-   */
+  /** Called before any file is opened or folder listed, side files included. Throw to refuse; the error reaches the caller. */
   allowPath?: (path: string) => void | Promise<void>;
+  /** The same for each URL, without its query, and for where it redirects. With `allowPath` alone, no URL is read. */
+  allowUrl?: (url: string) => void | Promise<void>;
   /** The service and the keys for `s3://` URLs. */
   s3?: S3Options;
   /** The most fetched bytes that an open scene keeps, by default 32 MiB. */
@@ -75,6 +74,7 @@ export const accessRules: Rules<Access> = {
   ...requestOptions,
   signal: abortSignal,
   allowPath: callback,
+  allowUrl: callback,
   s3: secret('an object'),
   cacheBytes: integer(0),
 };
@@ -107,7 +107,7 @@ export function withoutSecrets(text: string): string {
   return text.replace(/\b((?:https?|s3):\/\/)(?:[^/?#]*@)?([^?#\s]*)(?:[?#]\S*)?/gi, '$1$2');
 }
 
-/** A URL as messages, results and `allowPath` see it. A path stays as it is. */
+/** A URL as messages, results and `allowUrl` see it. A path stays as it is. */
 export function publicName(name: string): string {
   if (!isUrl(name)) return name;
   const { protocol, host, pathname } = parseUrl(name);

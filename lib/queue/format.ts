@@ -78,7 +78,14 @@ export function contentOf({
   return JSON.stringify({ force, report, read, options, ...rest }, inOrder);
 }
 
-const { signal: _signal, allowPath: _allowPath, headers: _headers, s3: _s3, ...storedReadRules } = readRules;
+const {
+  signal: _signal,
+  allowPath: _allowPath,
+  allowUrl: _allowUrl,
+  headers: _headers,
+  s3: _s3,
+  ...storedReadRules
+} = readRules;
 const notStored = ['signal', 'onProgress', 'threads', 'allowPath', ...SPECTRA_ROLES.unmix];
 
 const commonRules = {

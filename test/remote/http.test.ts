@@ -121,6 +121,14 @@ describe('a server that fails', () => {
     await failing(answering(206, { 'content-encoding': 'gzip' }), 'RANGE_NOT_SUPPORTED', /compresses/);
   });
 
+  test('white references beside a remote scan are pointed out', async () => {
+    const own = folder();
+    for (const name of ['a.img', 'WHITEREF_a.img']) own(name, samples);
+    own('a.hdr', header);
+    const { warnings } = await describeFile((await serve(own())).url('a.hdr'));
+    expect(warnings).toMatchObject([{ code: 'REFERENCE_NOT_USED' }]);
+  });
+
   test('a short file needs no ranges', async () => {
     const server = await serve(at(), (request) => void delete request.headers.range);
     expectCube(await readCube(server.url('small.hdr')));
@@ -190,10 +198,10 @@ describe('secrets', () => {
   const headers = { Authorization: 'Bearer SECRET', 'X-Key': 'SECRET' };
   const signed = (url) => `${url.replace('//', '//me:SECRET@')}?sig=SECRET`;
 
-  test('reach the server, for side files too, and no description, message or allowPath', async () => {
+  test('reach the server, for side files too, and no description, message or allowUrl', async () => {
     const server = await serve(at());
     const seen = [];
-    const options = { headers, allowPath: (path) => void seen.push(path) };
+    const options = { headers, allowUrl: (path) => void seen.push(path) };
     const description = await describeFile(signed(server.url('small.hdr')), options);
     expect(description.files).toEqual([server.url('small.img'), server.url('small.hdr')]);
     expect(
@@ -227,9 +235,14 @@ describe('secrets', () => {
     expect(JSON.stringify(other.log)).not.toMatch(/SECRET|authorization/);
 
     other.log.length = 0;
-    const allowPath = (url) =>
+    const allowUrl = (url) =>
       url.startsWith(`${home.origin}/`) ? undefined : Promise.reject(new Error('refused'));
-    await expect(readCube(home.url('far.tif'), { allowPath })).rejects.toThrow('refused');
+    await expect(readCube(home.url('far.tif'), { allowUrl })).rejects.toThrow('refused');
+    await expectFailure(
+      readCube(other.url('scene.tif'), { allowPath() {} }),
+      'PATH_NOT_ALLOWED',
+      /no allowUrl/,
+    );
     expect(other.log).toEqual([]);
   });
 

@@ -164,7 +164,7 @@ export class OpenFiles {
     }
   }
 
-  /** Whether a server, or `allowPath` for a URL, has said no. */
+  /** Whether a server, or `allowUrl`, has said no. */
   isRefusal(error: unknown): boolean {
     return this.remote?.isRefusal(error) ?? false;
   }

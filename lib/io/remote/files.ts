@@ -65,6 +65,12 @@ export class RemoteFiles {
 
   admitUrl(given: string): string {
     const url = parseUrl(given);
+    // A check that was written for paths could take a URL for one below the working folder.
+    if (this.access.allowPath && !this.access.allowUrl)
+      throw new UnmixError(
+        'PATH_NOT_ALLOWED',
+        `${publicName(given)} is not read, since there is allowPath but no allowUrl`,
+      );
     this.client ??= new HttpClient(this.access, originOf(url), this.stopped.signal);
     let name = publicName(given);
     // Two files may differ only in their queries.

@@ -160,7 +160,7 @@ function contentRange({ headers }: IncomingMessage): number[] {
 }
 
 export class HttpClient {
-  /** What `allowPath` has thrown. */
+  /** What `allowUrl` has thrown. */
   readonly forbidden = new Set<unknown>();
   private readonly underWay = new Set<http.ClientRequest>();
   private readonly headers: Record<string, string>;
@@ -258,7 +258,7 @@ export class HttpClient {
 
   async allow(name: string): Promise<void> {
     try {
-      await this.access.allowPath?.(name);
+      await this.access.allowUrl?.(name);
     } catch (error) {
       this.forbidden.add(error);
       throw error;

@@ -62,7 +62,7 @@ export async function withSupplied(files: OpenFiles, stored: Raster, options: Re
   let raster = stored;
   if (noData !== undefined) raster = withNoData(raster, noData);
   if (white ?? dark) raster = await withReferences(files, raster, options);
-  else raster = amended(raster, { warnings: await referencesNotUsed(raster) });
+  else raster = amended(raster, { warnings: await referencesNotUsed(files, raster) });
   if ((gain ?? offset) !== undefined) raster = await withGains(files, raster, options);
   if (wavelengths !== undefined) raster = await withPositions(files, raster, wavelengths);
   if (response !== undefined) raster = await withResponse(files, raster, response);

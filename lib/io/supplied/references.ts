@@ -12,7 +12,8 @@ import {
   type View,
 } from '../../internal/geometry.js';
 import type { Warning } from '../../internal/types.js';
-import { existingFiles, type OpenFiles } from '../bytes/source.js';
+import { isLocal } from '../access.js';
+import type { OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
 import { amended, type Raster, unfilledView } from '../cube/raster.js';
 import { rescale } from '../cube/rescale.js';
@@ -120,8 +121,13 @@ export async function withReferences(
 }
 
 /** Specim's software saves the references beside the scan, under these names. */
-export async function referencesNotUsed({ files: [path] }: Raster): Promise<Warning[]> {
-  const [white] = await existingFiles([join(dirname(path), `WHITEREF_${basename(path)}`)]);
+export async function referencesNotUsed(
+  files: OpenFiles,
+  { files: [path], format }: Raster,
+): Promise<Warning[]> {
+  // Its scans are ENVI files, and asking a server costs a round trip.
+  if (format !== 'envi' && !isLocal(path)) return [];
+  const [white] = await files.existing([join(dirname(path), `WHITEREF_${basename(path)}`)]);
   if (!white) return [];
   const message = `${path} is read as raw counts, although ${basename(white.path)} lies beside it. For reflectance, give white (--white) and dark (--dark)`;
   return [{ code: 'REFERENCE_NOT_USED', message }];
