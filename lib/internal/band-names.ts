@@ -32,5 +32,8 @@ export function placesByName(own?: string[], wanted?: string[]): number[] | unde
   if (places.every((place) => place < 0)) return undefined;
   if (own.length !== wanted.length) return areUnnamed(own) || areUnnamed(wanted) ? undefined : places;
   const isInOrder = places.every((place, band) => place === band || place < 0);
-  return isInOrder || (places.includes(-1) && (isCount(from) || isCount(to))) ? undefined : places;
+  const lacking = places.filter((place) => place < 0).length;
+  // Counters, such as a camera's in the names of its files, overlap by chance.
+  const isChance = lacking > 0 && (isCount(from) || isCount(to) || 2 * lacking >= places.length);
+  return isInOrder || isChance ? undefined : places;
 }

@@ -3,16 +3,18 @@ import { UnmixError } from '../internal/errors.js';
 export const MiB = 2 ** 20;
 
 /** Each is checked before anything of that size is allocated. docs/files.md lists them. */
-const limits = {
+export const limits = {
   'pixels a side': 2 ** 31 - 1,
   bands: 65_535,
   'bytes of header': 16 * MiB,
   'bytes of text': 128 * MiB,
   'lines of text': 6_000_000,
   'cells in a table': 2 ** 25,
-  'cells in a line': 1_000_000,
-  'values made by resampling': 2 ** 21,
+  'cells in a line': 250_000,
+  'spectra in a table': 1_000_000,
+  'values made by resampling': 2 ** 20,
   'bytes of JSON': 64 * MiB,
+  'JSON objects and arrays': 1_000_000,
   'bytes of TIFF tags': 256 * MiB,
   variables: 10_000,
   'bytes of XML': 64 * MiB,

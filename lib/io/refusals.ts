@@ -70,6 +70,10 @@ const descriptions: [RegExp, string][] = [
   [/^\s*DatasetHeader Begin/, `is an ER Mapper header, ${CONVERT}`],
   [/^\s*ENVI META/, 'is an ENVI meta file, which is not supported. Name the files that it lists instead'],
   [/^##TITLE=.*\(X\+\+\(/s, `is a JCAMP-DX file of packed lines, ${EXPORT}`],
+  [
+    /^#FORMAT\W+EMSA.*#DATATYPE\W+Y\s/is,
+    'is an EMSA file without its energies. Save it with the data type XY',
+  ],
   [/^LBLSIZE=\d/, `is a VICAR image, ${CONVERT}`],
   [
     /^\s*<(\?xml|[a-z][\w:]*( xmlns|>\s*<))/i,

@@ -20,7 +20,7 @@ const USGS_DELETED = -1.23e34;
 
 export function parseOrientation(layout: string | undefined): Orientation | undefined {
   if (layout === undefined) return undefined;
-  const words = layoutWords(layout).join();
+  const words = layoutWords(layout).join().replace('pixels', 'spectra');
   if (words === 'spectra,bands') return 'rows';
   if (words === 'bands,spectra') return 'columns';
   throw invalid('INVALID_OPTION', 'layout', "'spectra,bands' or 'bands,spectra'", layout);

@@ -54,6 +54,7 @@ def attributes(file):
                missing_value=np.array(-9, ">i2"))
     for owner in (file, file["cube"]):
         owner.attrs.update(odd)
+    file["cube"].attrs["DIMENSION_LABELS"] = np.array([b"y", b"x", b"band"])
     h5py.h5a.create(file.id, b"bits", h5py.h5t.STD_B16LE, h5py.h5s.create(h5py.h5s.SCALAR))
 
 

@@ -99,7 +99,8 @@ describe('a small file that claims too much is refused', () => {
   test('tables of too many lines, columns or resampled values', async () => {
     const read = (text) => readSpectra(folder()('a.csv', text));
     await refused(read('1\n'.repeat(6_000_001)), /lines of text/);
-    await refused(read(`${'1,'.repeat(1_000_001)}\n`), /cells in a line/);
+    await refused(read(`${'1,'.repeat(250_001)}\n`), /cells in a line/);
+    await refused(read(`{"features":[${'{},'.repeat(1_000_000)}{}]}`), /JSON objects/);
     const rows = Array.from({ length: 2000 }, (_, i) => `a,${400 + i},0.5\ns${i},400,0.1\ns${i},900,0.2\n`);
     await refused(read(`name,wavelength,reflectance\n${rows.join('')}`), /made by resampling/);
   });

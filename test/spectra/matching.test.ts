@@ -165,6 +165,36 @@ describe('tables as people keep them', () => {
     },
   );
 
+  test('other text is not called damaged', () =>
+    expectFailure(
+      readSpectra(folder()('notes.md', 'Counts\n1 2 3\n4 5\n6 7 8\n')),
+      'UNSUPPORTED_FORMAT',
+      /not a table/,
+    ));
+
+  test('one spectrum under settings, and two under words', async () => {
+    const one = [
+      ['File Name', 'soil'],
+      ['Gain', 17],
+      ['Date', '2020-01-01'],
+      ...rows.map((row) => row.slice(0, 2)),
+    ];
+    expect(await read(lines(one))).toMatchObject({ names: ['soil'], wavelengths });
+    expect(
+      await read(lines([['Target', 'soil', 'grass'], ['Instrument', 'ASD', 'ASD'], ...rows])),
+    ).toMatchObject(whole);
+  });
+
+  test("unnamed spectra under the names of the scene's bands", async () => {
+    const spectra = await read('Blue,Green,Red\n0.1,0.3,0.2\n0.5,0.4,0.6\n', { expectedBands: 3 });
+    expect(spectra).toMatchObject({ count: 2, bandNames: ['Blue', 'Green', 'Red'] });
+  });
+
+  test('bare numbers are a scene by their layout', async () => {
+    const cube = await readCube(folder()('a.csv', lines([soil, grass])), { layout: 'pixels,bands' });
+    expect(cube).toMatchObject({ width: 2, height: 1, bands: 9, data: library.data });
+  });
+
   test('a GeoJSON library, and other JSON', async () => {
     const feature = (name, y) => ({
       properties: { name, kind: 'land', profiles: { x: wavelengths, xUnit: 'nm', y } },

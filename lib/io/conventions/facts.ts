@@ -1,6 +1,6 @@
 // From a row of the table of products, and the numbers that a product's files hold, to an image's metadata.
 
-import { kindOf } from '../bytes/samples.js';
+import { bytesOf, kindOf } from '../bytes/samples.js';
 import { type ByteSource, readBytes } from '../bytes/source.js';
 import type { Metadata, Raster } from '../cube/raster.js';
 import { normalKey, parseNumber } from '../envi/header.js';
@@ -92,8 +92,9 @@ export async function metadataBy(
   const wavelengths = own.wavelengths ? undefined : await required(product.wavelengths);
   const fwhm = own.fwhm ? undefined : ofBands(await find(product.fwhm))?.map((nm) => Math.max(nm, 0) || 0);
   const metadata: Metadata = { wavelengths, fwhm: fwhm?.length === bands ? fwhm : undefined };
-  // Floats under a product's name are no longer its counts.
-  if (kindOf(sampleType) === 'float') return { metadata: withoutUndefined(metadata), fault };
+  // Floats under a product's name are no longer its counts, nor are bytes if those are shifted by hundreds.
+  if (kindOf(sampleType) === 'float' || (product.shift && bytesOf(sampleType) === 1))
+    return { metadata: withoutUndefined(metadata), fault };
   metadata.noData = own.noData ?? (await find(product.noData))?.find(Number.isFinite);
   const isScaled =
     own.gains?.some((gain) => gain !== 1) || own.offsets?.some(Boolean) || own.reflectanceScale;

@@ -54,7 +54,7 @@ export function doubtsAboutRepeats({ files, metadata }: Raster, bands: number[])
   const marks = bands.flatMap((band) => (goodBands?.[band] !== 0 && (wavelengths ?? numbered)?.[band]) || []);
   const different = new Set(marks).size;
   // Detectors that overlap may share a wavelength or two.
-  if (different >= 0.95 * marks.length) return [];
+  if (different >= 0.95 * marks.length || (different === 1 && !wavelengths)) return [];
   const message = `The ${marks.length} bands read from ${files[0]} have only ${different} different ${wavelengths ? 'wavelengths' : 'names'}, so they may be of several dates. Unmix each date as a scene of its own`;
   return [{ code: 'BANDS_REPEATED', message }];
 }

@@ -134,10 +134,13 @@ export async function serve(h5: typeof H5, port: MessagePort, filePath: string):
 
   function dimensionsOf(dataset: H5.Dataset): (string | undefined)[] {
     const names = wasm.get_attribute_names(dataset.file_id, dataset.path);
-    const labels = names.includes('DIMENSION_LABELS') ? dataset.get_dimension_labels() : [];
+    // The library's own call aborts on labels of a fixed length.
+    const labels = names.includes('DIMENSION_LABELS')
+      ? String(attributeOf(dataset, 'DIMENSION_LABELS')?.value ?? '').split(',')
+      : [];
     return (dataset.shape ?? []).map((_, axis) => {
       const scale = names.includes('DIMENSION_LIST') ? dataset.get_attached_scales(axis)[0] : undefined;
-      return scale?.slice(1) ?? labels[axis] ?? undefined;
+      return scale?.slice(1) ?? (labels[axis] || undefined);
     });
   }
 

@@ -146,13 +146,10 @@ export async function withPositions(
   given: number[] | string,
 ): Promise<Raster> {
   const path = typeof given === 'string' ? given : undefined;
-  const {
-    wavelengths,
-    spectralAxis,
-    fwhm = raster.metadata.fwhm,
-  } = (typeof given === 'string'
-    ? await positionsInFile(files, given, raster.size.bands)
-    : positionsIn([...given])) ?? {};
+  const { wavelengths, spectralAxis, fwhm } =
+    (typeof given === 'string'
+      ? await positionsInFile(files, given, raster.size.bands)
+      : positionsIn([...given])) ?? {};
   const values = spectralAxis?.values ?? wavelengths;
   if (!values) {
     throw path
@@ -160,10 +157,15 @@ export async function withPositions(
       : wrongOption(raster.files[0], 'needs wavelengths in nanometres, not band numbers');
   }
   checkCount(raster, 'a wavelength', values.length, path);
+  // The file's own widths are as wrong as its wavelengths, if those are far off.
+  const own = raster.metadata;
+  const widths =
+    fwhm ??
+    (Math.abs(Number(own.wavelengths?.[0]) / Number(wavelengths?.[0]) - 1) < 0.1 ? own.fwhm : undefined);
   // Doubts that this option was the answer to are settled.
   const warnings = raster.warnings?.filter(({ message }) => !message.includes('(--wavelengths)'));
   return amended(
     { ...raster, warnings },
-    { metadata: { wavelengths, spectralAxis, fwhm }, files: path ? [path] : [] },
+    { metadata: { wavelengths, spectralAxis, fwhm: widths }, files: path ? [path] : [] },
   );
 }

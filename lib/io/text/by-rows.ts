@@ -1,6 +1,8 @@
 // A spectrum a row.
+
 import type { Warning } from '../../internal/types.js';
 import { damaged, quoted, unsupported } from '../faults.js';
+import { checkLimit } from '../limits.js';
 import { isIndex, meaningOf } from '../wavelengths.js';
 import { type Line, runsOneWay } from './axis.js';
 import { areBandNumbers, type BandHeading, bandsAmong, mostAreBands, someAreBands } from './band-headings.js';
@@ -65,6 +67,7 @@ function bandColumns(table: Table): {
 
 export function byRows(table: Table): Reading {
   const { path, textColumns } = table;
+  checkLimit(path, 'spectra in a table', table.rows);
   const { columns, axis: headedAxis, areHeaded, warnings } = bandColumns(table);
   if (columns.length === 0) throw unsupported(path, 'has no columns of bands');
   requireNumbers(table, columns);

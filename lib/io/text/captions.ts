@@ -39,7 +39,9 @@ function mainRow(rows: string[][], axis: number, hasSettings: boolean): string[]
     /^((file|sample|spectrum)[ _]?)?names?$/i.test(cells[axis]);
   const isUnit = (cell: string, column: number): boolean => column === axis || UNIT.test(cell);
   const named = rows.find((cells) => namesAxis(cells) && !cells.every(isUnit)) ?? rows.find(namesSpectra);
-  return named ?? (hasSettings || lowest.every(isUnit) ? rows[rows.length - 1] : lowest);
+  const top = rows[rows.length - 1];
+  const repeats = (cells: string[]): boolean => new Set(cells).size < cells.length;
+  return named ?? (hasSettings || lowest.every(isUnit) || (repeats(lowest) && !repeats(top)) ? top : lowest);
 }
 
 export function headingsOf(

@@ -1,4 +1,5 @@
 // The spectral libraries of EnMAP-Box and QGIS: GeoJSON features with a profile { x, y, xUnit, bbl } among their properties.
+import { inSlices } from '../../internal/event-loop.js';
 import type { Spectra } from '../../internal/types.js';
 import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
 import { damaged, unsupported } from '../faults.js';
@@ -7,6 +8,8 @@ import type { ReadSpectraOptions } from '../options.js';
 import { gatherSpectra } from '../spectra-matrix.js';
 import { positionsIn } from '../wavelengths.js';
 import type { TextFile } from './decode.js';
+
+const [BRACE, BRACKET] = Buffer.from('{[');
 
 interface Profile {
   x?: unknown;
@@ -39,6 +42,11 @@ function profileAmong(properties: object): Profile | undefined {
 export async function readGeoJson(file: TextFile, { classes }: ReadSpectraOptions): Promise<Spectra> {
   const { path, bytes } = file;
   checkLimit(path, 'bytes of JSON', bytes.length);
+  let nested = 0;
+  await inSlices(bytes.length, 1, (from, to) => {
+    for (let at = from; at < to; at++) if (bytes[at] === BRACE || bytes[at] === BRACKET) nested++;
+  });
+  checkLimit(path, 'JSON objects and arrays', nested);
   const { features } = Object(parse(file.decode(0, bytes.length)));
   const members = (Array.isArray(features) ? features : []).flatMap((feature) => {
     const properties: Record<string, unknown> = Object(feature?.properties);

@@ -1,4 +1,5 @@
 // Sorts the rows of a long table, which has a row for each band of each spectrum, into spectra.
+import { checkLimit, limits } from '../limits.js';
 import { inTurns } from './grid.js';
 import { ATTRIBUTE, BAND_DETAIL, BAND_NUMBER, BAND_PROPERTY, IDENTITY, MEASURE, X, Y } from './headings.js';
 import { type Column, headed, type NumberColumn, type Table } from './table.js';
@@ -23,11 +24,17 @@ export async function positionsDown(table: Table, axis: Column): Promise<Positio
   return { values: [...places.keys()], ofRow };
 }
 
-async function split(groups: Group[], keyOf: (row: number, group: number) => unknown): Promise<Group[]> {
+/** Gives up at `most` parts. */
+async function split(
+  groups: Group[],
+  keyOf: (row: number, group: number) => unknown,
+  most = Infinity,
+): Promise<Group[]> {
   const parts: Group[] = [];
   for (const [group, rows] of groups.entries()) {
     const byKey = new Map<unknown, Group>();
     await inTurns(rows.length, 8, (i) => {
+      if (parts.length >= most) return;
       const key = keyOf(rows[i], group);
       if (!byKey.has(key)) byKey.set(key, parts[parts.push([]) - 1]);
       byKey.get(key)?.push(rows[i]);
@@ -93,7 +100,8 @@ export async function groupRows(table: Table, axis: Column, positions: Positions
     // Spectra on different bands repeat no position, so a column of names counts in any case.
     const isName = keys.length === 0 && IDENTITY.test(column.heading ?? '');
     if (repeats === 0 && !isName) break;
-    const parts = await split(groups, (row) => table.cell(row, column));
+    const parts = await split(groups, (row) => table.cell(row, column), limits['spectra in a table'] + 1);
+    if (parts.length <= table.rows / 2) checkLimit(table.path, 'spectra in a table', parts.length);
     const left = parts.length > table.rows / 2 ? Infinity : await countRepeats(parts, positions);
     if (left >= repeats && !(isName && left < Infinity)) continue;
     [groups, repeats] = [parts, left];

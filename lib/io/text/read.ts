@@ -1,8 +1,9 @@
 // Spectra in a table: CSV and TSV as spreadsheets save them, ENVI's plot files, and the text files of ECOSTRESS.
 
+import { extname } from 'node:path';
 import type { Spectra } from '../../internal/types.js';
 import { columnNamed, isDerivedClass, noSuchColumn } from '../classes.js';
-import { damaged, quoted, unsupported, wrongOption } from '../faults.js';
+import { damaged, hasCode, quoted, unsupported, wrongOption } from '../faults.js';
 import { type Format, refuseOptions } from '../format.js';
 import { readSed, readSig, readUsgs, sedStart, sigStart, usgsStart } from '../instruments/text.js';
 import type { ReadSpectraOptions } from '../options.js';
@@ -62,6 +63,10 @@ function orientationIn(table: Table, expectedBands?: number): Orientation {
     return /^(band|channel)/i.test(textColumns[0].heading ?? '') ? 'columns' : 'rows';
   const areCounted = first.heading === '' && isIndex(others.map(({ heading }) => Number(heading)));
   if (areCounted) return orientationOf(path, [rows, others.length], [expectedBands]);
+  // Headings such as Blue, Green and Red name the bands, if only they are as many as the scene's.
+  const fitsAcross = numberColumns.length === expectedBands && rows !== expectedBands;
+  if (first.heading && fitsAcross && !mayBeWavelengths(down) && !looksLikeAxis(down) && !isIndex(down))
+    return 'rows';
   if (numberColumns.some(({ heading }) => heading) || mayBeWavelengths(down)) return 'columns';
   if ((rows > 1 && looksLikeWavelengths(across, peakOf(numberColumns))) || mayBeWavelengths(across))
     return 'rows';
@@ -173,15 +178,26 @@ const dialects = [
 ];
 const LONGEST_HEADER = 2 ** 16;
 
+/** Text that is not named as a table may be sound, and of a kind that we do not know. */
+function ofAnyText({ path }: TextFile, error: unknown): unknown {
+  if (!hasCode(error, 'DAMAGED_FILE') || /^(\.([ct]sv|txt|dat|asc|tab|prn|xyz?))?$/i.test(extname(path)))
+    return error;
+  return unsupported(
+    path,
+    error.message.replace(`${path} is damaged`, 'is text, but not a table of spectra that can be read'),
+  );
+}
+
 export const text: Format = {
   what: 'a text file',
   recognises: (head) => head.text !== undefined,
   async cube(_, source, options) {
     refuseOptions(source.path, options, 'pixelOrder');
+    if (/spectra|pixels/i.test(options.layout ?? '')) return undefined;
     const file = await loadText(source);
     const head = lettersIn(file, LONGEST_HEADER);
     if (isJson(head) || dialects.some(({ start }) => start(head) !== undefined)) return undefined;
-    return openTextMap(file, options);
+    return openTextMap(file, options).catch((error) => Promise.reject(ofAnyText(file, error)));
   },
   async spectra(files, source, options) {
     const file = await loadText(source);
@@ -193,6 +209,6 @@ export const text: Format = {
       refuseOptions(source.path, options, 'variable');
       return dialect.read(file, start, files);
     }
-    return readTableSpectra(file, options);
+    return readTableSpectra(file, options).catch((error) => Promise.reject(ofAnyText(file, error)));
   },
 };

@@ -79,8 +79,10 @@ async function worldFileOf(files: OpenFiles, path: string): Promise<ByteSource |
   const usual = await files.openFirst(names);
   if (usual) return usual;
   const beside = await files.namesIn(dirname(path)).catch((): string[] => []);
-  const spelled = new Map(beside.map((name) => [name.toLowerCase(), join(dirname(path), name)]));
-  return files.openFirst(names.flatMap((name) => spelled.get(basename(name).toLowerCase()) ?? []));
+  const wanted = new Set(names.map((name) => basename(name).toLowerCase()));
+  return files.openFirst(
+    beside.filter((name) => wanted.has(name.toLowerCase())).map((name) => join(dirname(path), name)),
+  );
 }
 
 /** Six numbers, in any locale and perhaps each with a remark. */
