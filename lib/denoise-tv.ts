@@ -40,7 +40,11 @@ export async function denoiseTV(input: Cube, given: DenoiseOptions): Promise<Cub
   const { noData: _noData, ...kept } = input;
   const finish = (): Cube<FloatArray> => ({ ...kept, data: denoised, interleave: 'bsq' });
   return run(
-    { request: { operation: 'denoise', cube, denoised, ...options }, size: 50 * denoised.length, finish },
+    {
+      request: { operation: 'denoise', keepEmptyPixels: true, cube, denoised, ...options },
+      size: 50 * denoised.length,
+      finish,
+    },
     given,
   );
 }

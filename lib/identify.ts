@@ -3,7 +3,7 @@ import { UnmixError } from './internal/errors.js';
 import { jobRules, run } from './internal/job.js';
 import { type OptionsOf, option, resolve } from './internal/options.js';
 import { alignSpectra, checkSpectra } from './internal/spectra.js';
-import type { JobOptions, Spectra } from './internal/types.js';
+import type { JobOptions, Spectra, Warning } from './internal/types.js';
 
 export const identifyOptions = {
   matches: option(integer(1), 'how many library spectra to list for each endmember', { default: 3 }),
@@ -20,6 +20,8 @@ export interface LibraryMatch {
   angle: number;
   /** The bands in which both spectra are finite. */
   bandsCompared: number;
+  /** Doubts about how the library was read, or matched to the endmembers' bands. Absent if there are none. */
+  warnings?: Warning[];
 }
 
 type IdentifyReply = Record<'indices' | 'angles' | 'bands', Float64Array>;
@@ -48,12 +50,14 @@ export async function identify(
   const { count, bands } = endmembers;
   const matches = Math.min(wanted, library.count);
   const names = library.names && [...library.names];
+  const aligned = alignSpectra('library spectra', library, endmembers);
+  const warnings = [...(library.warnings ?? []), ...aligned.warnings];
   const request = {
     operation: 'identify',
     bands,
     matches,
     spectra: new Float64Array(endmembers.data),
-    library: alignSpectra('library spectra', library, endmembers).data,
+    library: aligned.data,
   };
 
   const matchesOf = (reply: IdentifyReply, endmember: number): LibraryMatch[] => {
@@ -65,6 +69,7 @@ export async function identify(
         ...(names && { name: names[index] }),
         angle: reply.angles[at],
         bandsCompared: reply.bands[at],
+        ...(warnings.length > 0 && { warnings }),
       });
     }
     if (found.length > 0) return found;

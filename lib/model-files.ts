@@ -1,11 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { boolean, check, checkOptions, text } from './internal/check.js';
+import { checkModel } from './internal/check-model.js';
 import { messageOf, systemCode, UnmixError } from './internal/errors.js';
 import type { Model } from './internal/model.js';
 import { type OptionsOf, option } from './internal/options.js';
 import { StagedFile } from './internal/staged-file.js';
-import { checkModel } from './model/check-model.js';
 
 export const MODEL_FILE = 'model.json';
 const MOST_BYTES = 256 * 2 ** 20;

@@ -1,16 +1,27 @@
-import { checkCube } from './internal/cube.js';
-import type { Cube, FileCube } from './internal/types.js';
-import { blindMethod, type UnmixOptions } from './methods/blind.js';
-import { perform, performSync } from './native/steps.js';
+import { check, object, oneOf, rule } from './internal/check.js';
+import {
+  type AbundanceOptions,
+  blindMethod,
+  knownSpectraMethod,
+  type PaperOptions,
+  type UnmixOptions,
+} from './internal/methods/index.js';
+import type { Method } from './internal/methods/method.js';
+import { storedModelMethod } from './internal/methods/stored.js';
+import type { Model } from './internal/model.js';
 import {
   type AssembledResult,
   type Assembling,
+  fitOnly,
   type Streaming,
   solve,
+  solveSync,
   type TilingOptions,
   type UnmixResult,
-} from './pipeline/solve.js';
-import type { StreamedResult } from './pipeline/tiles.js';
+} from './internal/solve.js';
+import type { Factors } from './internal/summary.js';
+import type { StreamedResult } from './internal/tiles.js';
+import type { Cube, CubeDescription, FileCube, JobOptions, Spectra } from './internal/types.js';
 
 /**
  * Splits a cube into its materials' spectra and their share of each pixel, on the pool's threads.
@@ -24,7 +35,7 @@ export function unmix(cube: Cube, options: UnmixOptions): Promise<UnmixResult>;
 export function unmix(cube: FileCube, options: UnmixOptions & Streaming): Promise<StreamedResult>;
 export function unmix(cube: Cube | FileCube, options: UnmixOptions & Assembling): Promise<AssembledResult>;
 export function unmix(cube: Cube | FileCube, options: UnmixOptions & TilingOptions): Promise<StreamedResult> {
-  return perform(solve<UnmixOptions>(cube, options, blindMethod));
+  return solve<UnmixOptions>(cube, options, blindMethod);
 }
 
 /**
@@ -34,7 +45,118 @@ export function unmix(cube: Cube | FileCube, options: UnmixOptions & TilingOptio
  * const { abundances } = unmixSync(await readCube('scene.hdr'), { endmembers: 4 });
  */
 export function unmixSync(cube: Cube, options: UnmixOptions): UnmixResult {
-  // A file cannot be read without waiting.
-  checkCube(cube);
-  return performSync(solve(cube, options, blindMethod)) as UnmixResult;
+  return solveSync(cube, options, blindMethod);
+}
+
+function paperMethod(scene: CubeDescription, options: PaperOptions): Method {
+  check('options', options, object);
+  // A summary's options, passed back, may hold these two.
+  const { method = 'stvmlu', refine = false } = options as { method?: unknown; refine?: unknown };
+  check('method', method, oneOf('stvmlu'));
+  check(
+    'refine',
+    refine,
+    rule('false', (value) => value === false),
+  );
+  return blindMethod(scene, { ...options, refine: false });
+}
+
+/**
+ * Runs STVMLU as it was published: multilayer convex NMF with an L2,1 loss, total variation and L1/2 sparsity,
+ * solved by ADMM. The result is that of `unmix`, and also has the factors of the endmembers.
+ *
+ * @example
+ * const { abundances, factors } = await stvmlu(await readCube('scene.hdr'), { endmembers: 4, layers: 3 });
+ */
+export function stvmlu(cube: Cube, options: PaperOptions): Promise<UnmixResult & { factors: Factors }>;
+export function stvmlu(
+  cube: FileCube,
+  options: PaperOptions & Streaming,
+): Promise<StreamedResult & { factors: Factors }>;
+export function stvmlu(
+  cube: Cube | FileCube,
+  options: PaperOptions & Assembling,
+): Promise<AssembledResult & { factors: Factors }>;
+export function stvmlu(
+  cube: Cube | FileCube,
+  options: PaperOptions & TilingOptions,
+): Promise<StreamedResult> {
+  return solve<PaperOptions>(cube, options, paperMethod);
+}
+
+/** The options of `unmix` or, with `spectra`, those of `estimateAbundances`. */
+export type FitOptions = (UnmixOptions & { spectra?: undefined }) | (AbundanceOptions & { spectra: Spectra });
+
+function methodFor(scene: CubeDescription, { spectra, ...options }: FitOptions): Method {
+  return spectra === undefined
+    ? blindMethod(scene, options as UnmixOptions)
+    : knownSpectraMethod(scene, spectra, options as AbundanceOptions);
+}
+
+/**
+ * The first half of `unmix`: finds the materials on a sample of the scene, and settles how to map them.
+ * `model.warnings` holds the fit's warnings.
+ *
+ * @example
+ * const model = await fitModel(await readCube('monday.hdr'), { endmembers: 4 });
+ */
+export function fitModel(cube: Cube | FileCube, options: FitOptions & Assembling): Promise<Model> {
+  return fitOnly<FitOptions>(cube, options, methodFor);
+}
+
+/**
+ * Each pixel's share of known spectra, which are resampled to the cube's bands. A `FileCube` that does not fit in
+ * `memory` is solved in tiles.
+ *
+ * @example
+ * const { abundances } = await estimateAbundances(await readCube('scene.hdr'), await readSpectra('field.csv'));
+ */
+export function estimateAbundances(
+  cube: Cube,
+  spectra: Spectra,
+  options?: AbundanceOptions,
+): Promise<UnmixResult>;
+export function estimateAbundances(
+  cube: FileCube,
+  spectra: Spectra,
+  options: AbundanceOptions & Streaming,
+): Promise<StreamedResult>;
+export function estimateAbundances(
+  cube: Cube | FileCube,
+  spectra: Spectra,
+  options?: AbundanceOptions & Assembling,
+): Promise<AssembledResult>;
+export function estimateAbundances(
+  cube: Cube | FileCube,
+  spectra: Spectra,
+  options: AbundanceOptions & TilingOptions = {},
+): Promise<StreamedResult> {
+  return solve<AbundanceOptions>(cube, options, (scene, rest) => knownSpectraMethod(scene, spectra, rest));
+}
+
+/**
+ * Maps a scene with a model's spectra, band weights and solver, so that it compares with the model's own scene.
+ * The model is resampled to other wavelengths. A `FileCube` that does not fit in `memory` is solved in tiles.
+ * A scene with no valid pixel gives NaN and a warning. For many small cubes, `createMapper` is far quicker.
+ *
+ * @example
+ * const { abundances, summary } = await applyModel(await readCube('tuesday.hdr'), await readModel('monday'));
+ */
+export function applyModel(cube: Cube, model: Model, options?: JobOptions): Promise<UnmixResult>;
+export function applyModel(
+  cube: FileCube,
+  model: Model,
+  options: JobOptions & Streaming,
+): Promise<StreamedResult>;
+export function applyModel(
+  cube: Cube | FileCube,
+  model: Model,
+  options?: JobOptions & Assembling,
+): Promise<AssembledResult>;
+export function applyModel(
+  cube: Cube | FileCube,
+  model: Model,
+  options: JobOptions & TilingOptions = {},
+): Promise<StreamedResult> {
+  return solve<JobOptions>(cube, options, (scene, rest) => storedModelMethod(scene, model, rest));
 }

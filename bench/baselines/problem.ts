@@ -1,3 +1,4 @@
+import type { Factors, UnmixResult } from 'hyperunmix';
 import { type Matrix, zeros } from './matrix.js';
 
 /** Where the columns of X lie in the image. A pixel left out has no column. */
@@ -113,6 +114,18 @@ export interface CoreStart {
   scale: number;
   candidates: Float64Array;
   start: number[];
+}
+
+/** From a run of one iteration, after which W₁ is still near its selection of the starting candidates. */
+export function startOf({ model, factors }: Pick<UnmixResult, 'model' | 'factors'>): CoreStart {
+  const {
+    candidates,
+    layers: [weights],
+  } = factors as Factors;
+  const start = weights[0].map((_, column) =>
+    weights.reduce((best, row, at) => (row[column] > weights[best][column] ? at : best), 0),
+  );
+  return { scale: model.scale, candidates: Float64Array.from(candidates.data), start };
 }
 
 /** The problem exactly as the core posed it. */

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { machineSentence } from '../support/machine.js';
 import { hasSharedData, outPath, sharedPath } from '../support/paths.js';
 import { writeResults } from '../support/results.js';
-import { compareOnSamson } from './samson.js';
+import { compareOnSamson, varyLayersOnSamson } from './samson.js';
 import { compareMethods, makeScenes, varyLayers, varyWeights } from './synthetic.js';
 
 /** Reruns the paper's experiments, ten seeds each. `--figures FOLDER` says where the plots go. */
@@ -19,7 +19,7 @@ async function main(): Promise<void> {
   const scenes = await makeScenes();
   const sections = [machineSentence()];
   const results: Record<string, unknown> = {};
-  for (const experiment of [varyLayers, varyWeights, compareMethods, compareOnSamson]) {
+  for (const experiment of [varyLayers, varyLayersOnSamson, varyWeights, compareMethods, compareOnSamson]) {
     const { title, markdown, figures, trials } = await experiment(scenes);
     sections.push(`## ${title}\n\n${markdown}`);
     console.log(`${sections.at(-1)}\n`);

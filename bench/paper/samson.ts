@@ -38,6 +38,23 @@ const variants: Contender[] = [
   },
 ];
 
+export async function varyLayersOnSamson(): Promise<Findings> {
+  const scene: KnownScene = { ...(await loadSamson()), scaling: 'peak' };
+  const trials: Record<number, Trial[]> = {};
+  for (const layers of [1, 2, 3, 4, 6])
+    trials[layers] = await runTrials(
+      seeds.map(() => scene),
+      { refine: false, layers },
+    );
+  const rows = Object.entries(trials).map(([layers, own]) => [layers, ...scoreCells(own)]);
+  return {
+    title: 'Layers on Samson',
+    markdown: markdownTable(['Layers', 'SAD', 'RMSE'], rows),
+    figures: {},
+    trials,
+  };
+}
+
 export async function compareOnSamson(): Promise<Findings> {
   const scene: KnownScene = { ...(await loadSamson()), scaling: 'peak' };
   const trials: Record<string, Trial[]> = {};

@@ -33,7 +33,7 @@ export const paperMethods: readonly Contender[] = [
   { name: 'L1/2-NMF', setting: { method: 'l12-nmf' } },
 ];
 
-export const refined: Contender = { name: 'STVMLU, refined', setting: {} };
+export const refined: Contender = { name: 'The default', setting: {} };
 
 export async function solve(scene: KnownScene, setting: Setting, seed: number) {
   const result = await unmix(scene.cube, { ...setting, endmembers: scene.endmembers.count, seed });

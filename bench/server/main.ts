@@ -1,8 +1,10 @@
 // Loads examples/server.ts over loopback: one pool thread against all. This process is the client.
+// With --against, it sets all threads of another checkout, whose examples are built, against all of ours.
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { cpus } from 'node:os';
+import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
 import { runtimeInfo, synthesizeScene } from 'hyperunmix';
@@ -36,7 +38,7 @@ interface Tally {
   cpuMs: number;
 }
 
-async function startService(threads: number): Promise<Service> {
+async function startService(threads: number, script = outPath('examples', 'server.js')): Promise<Service> {
   const flags = [
     '--port',
     '0',
@@ -47,7 +49,7 @@ async function startService(threads: number): Promise<Service> {
     '--max-held',
     `${2 ** 36}`,
   ];
-  const child = spawn(process.execPath, [outPath('examples', 'server.js'), ...flags], {
+  const child = spawn(process.execPath, [script, ...flags], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   process.on('exit', () => child.kill());
@@ -109,9 +111,14 @@ async function measure(scene: (typeof SCENES)[number], services: Service[], seco
 }
 
 async function main(): Promise<void> {
-  const seconds = Number(parseArgs({ options: { seconds: { type: 'string' } } }).values.seconds ?? 5);
+  const { values } = parseArgs({ options: { seconds: { type: 'string' }, against: { type: 'string' } } });
+  const seconds = Number(values.seconds ?? 5);
   execFileSync('npx', ['tsc', '-p', 'examples'], { cwd: projectRoot, stdio: 'inherit' });
-  const services = await Promise.all([1, allThreads].map(startService));
+  const other = values.against && resolve(values.against, '.out', 'examples', 'server.js');
+  const services = await Promise.all([
+    other ? startService(allThreads, other) : startService(1),
+    startService(allThreads),
+  ]);
   const results = [];
   try {
     for (const scene of SCENES) results.push(...(await measure(scene, services, seconds)));
@@ -126,9 +133,9 @@ async function main(): Promise<void> {
       row.threads,
       row.requests,
       threeDigits(row.perSecond),
-      row.threads === 1
+      row.ratio === 1
         ? ''
-        : `${row.ratio.toFixed(2)}× (${row.ratio >= TARGET ? 'meets' : 'misses'} ${TARGET}×)`,
+        : `${row.ratio.toFixed(2)}×${other ? '' : ` (${row.ratio >= TARGET ? 'meets' : 'misses'} ${TARGET}×)`}`,
       formatMs(row.medianMs),
       formatMs(row.p99Ms),
       row.coresBusy.toFixed(2),

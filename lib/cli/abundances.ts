@@ -1,4 +1,4 @@
-import { abundanceOptions, optionsByKnownMethod } from '../methods/known-spectra.js';
+import { abundanceOptions, optionsByKnownMethod } from '../internal/methods/index.js';
 import type { AbundancesJob, SpectraFiles } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import { FlagGroup, spectraFiles, spectraFlags } from './flags.js';

@@ -7,7 +7,7 @@ import { compare, describeComparison } from './evaluate.js';
 import { addFlags, example, FlagGroup, type Flags, forceFlag, localFlags, number } from './flags.js';
 import { runJob, showWarnings } from './show-result.js';
 import { synthesize } from './synth.js';
-import { print, printJson } from './terminal.js';
+import { print, printJson, table } from './terminal.js';
 
 const SCENE = { width: 128, height: 128, block: 16, endmembers: 5, purity: 1, snr: 30 };
 
@@ -25,11 +25,34 @@ async function demonstrate(folder: string, { output, force, seed, threads, json 
   const summary = await runJob({ task: 'unmix', ...job, options: { endmembers } }, threads);
   const comparison = await compare(result, truth, { threads });
 
-  if (json) return printJson({ summary, evaluation: comparison.evaluation });
+  const ofPaper = { ...job, output: join(folder, 'stvmlu'), options: { endmembers, refine: false } };
+  const paper = {
+    summary: await runJob({ task: 'unmix', ...ofPaper }, threads),
+    evaluation: (await compare(ofPaper.output, truth, { threads })).evaluation,
+  };
+  const found = { summary, evaluation: comparison.evaluation };
+
+  if (json) return printJson({ ...found, stvmlu: paper });
+  const row = (name: string, { summary, evaluation: { sad = 0, rmse = 0 } }: typeof found): string[] => [
+    name,
+    sad.toFixed(4),
+    rmse.toFixed(4),
+    duration(summary.timings.total),
+  ];
   print(
     `Mixed ${endmembers} materials into ${dimensions(scene)}, with noise at ${snr} dB.`,
-    `Unmixed that in ${duration(summary.timings.total)}, knowing only the number of materials.`,
+    'Unmixed that twice, knowing only the number of materials.',
     '',
+    ...table(
+      [
+        ['Method', 'SAD (rad)', 'RMSE', 'Time'],
+        row('STVMLU, as published', paper),
+        row('auto, the default', found),
+      ],
+      'lrrr',
+    ),
+    '',
+    'The default, by material:',
     ...describeComparison(comparison),
     '',
     'SAD is the angle between a true and a found spectrum; RMSE is the error of the',
@@ -39,6 +62,7 @@ async function demonstrate(folder: string, { output, force, seed, threads, json 
       ? 'To see the maps:   hyperunmix demo -o demo'
       : `To see the maps:   open ${join(result, 'report.html')}`,
     'On your own file:  hyperunmix run scene.hdr -m 4 -o result',
+    'With STVMLU:       hyperunmix stvmlu scene.hdr -m 4 -o result',
     ...(process.env.npm_lifecycle_event === 'start'
       ? ['In this checkout, type "npm start --" for "hyperunmix".']
       : []),
@@ -48,7 +72,7 @@ async function demonstrate(folder: string, { output, force, seed, threads, json 
 
 export function demoCommand(): Command {
   const command = new Command('demo').description(
-    'Make a scene, unmix it and show how close the result came.',
+    'Make a scene, unmix it with STVMLU and with the default, and show how close each came.',
   );
   return addFlags(command.summary('try it on a generated scene'), demoFlags, localFlags)
     .addHelpText('after', example('demo -o demo'))

@@ -2,11 +2,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { boolean, finite, type Rule, type Spelling } from '../internal/check.js';
 import { jobRules } from '../internal/job.js';
 import { methodsTaking, type OptionDeclaration, type OptionTable } from '../internal/options.js';
+import { memory } from '../internal/tiling.js';
 import { readOptions } from '../io/options.js';
 import { imageSize, numbersIn } from '../io/rules.js';
 import { CUBE_FORMATS } from '../io/write-cube.js';
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
-import { memory } from '../tiling/budget.js';
 import { kebabCase, requireFlag } from './failure.js';
 
 /** Parsed flags by camel-case name. Their values are checked by the API that they go to. */

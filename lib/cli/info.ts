@@ -111,7 +111,7 @@ function surveyFacts(
 async function survey(path: string, flags: Flags): Promise<Survey> {
   const [{ openCube }, { describeScene }] = await Promise.all([
     import('../io/index.js'),
-    import('../sample/describe.js'),
+    import('../internal/sample.js'),
   ]);
   return withProgress(async (controls) => {
     const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });

@@ -5,7 +5,7 @@ import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
 import { example } from './flags.js';
 import { infoCommand } from './info.js';
-import { runCommand } from './run.js';
+import { blindCommand, stvmluTask, unmixTask } from './run.js';
 import { sceneCommand } from './scene-job.js';
 import { submitCommand } from './submit.js';
 import { synthCommand } from './synth.js';
@@ -22,7 +22,8 @@ export function createProgram(): Command {
     .exitOverride();
 
   for (const command of [
-    runCommand(),
+    blindCommand(unmixTask),
+    blindCommand(stvmluTask),
     sceneCommand(abundancesTask),
     sceneCommand(applyTask),
     infoCommand(),

@@ -1,24 +1,57 @@
+// The commands that find a scene's materials: the default, and the paper's algorithm.
 import type { Command } from 'commander';
+import { refine, refinementOptions, stvmluOptions } from '../internal/methods/blind.js';
+import { blindOptions, optionsByBlindMethod } from '../internal/methods/index.js';
 import { precision, seed } from '../internal/options.js';
-import { bandOptions } from '../methods/bands.js';
-import { blindOptions, optionsByBlindMethod } from '../methods/blind.js';
-import { refinementOptions } from '../methods/refinement.js';
-import { stvmluOptions } from '../methods/stvmlu.js';
 import type { UnmixJob } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import { FlagGroup, type Flags, spectraFiles, spectraFlags } from './flags.js';
 import { runTask, type SceneTask, sceneCommand } from './scene-job.js';
 import { suggestCount } from './suggest.js';
 
-const main = { ...blindOptions, refine: stvmluOptions.refine, seed, precision };
-const refinement = { ...refinementOptions, ...bandOptions };
+const main = { ...blindOptions, refine, seed, precision };
+const { method: _, ...ofPaper } = { ...blindOptions, ...stvmluOptions };
 
 const mainFlags = FlagGroup.of('Unmixing:', main);
-const refinementFlags = FlagGroup.of('Refinement (auto is derived from the scene):', refinement);
+const refinementFlags = FlagGroup.of('Refinement (auto is derived from the scene):', refinementOptions);
 const solverFlags = FlagGroup.byMethod('Solver (summary.json lists the values used):', optionsByBlindMethod, {
   ...main,
-  ...refinement,
+  ...refinementOptions,
 });
+const paperFlags = FlagGroup.of('STVMLU:', ofPaper);
+const libraryFlags = spectraFlags(
+  'library',
+  'Naming the materials:',
+  'name each after its nearest spectrum here',
+);
+const searchFlags = [
+  spectraFlags(
+    'start',
+    'The start:',
+    'a file of spectra to start from, or the search that finds them: nfindr (default) or vca',
+  ),
+  spectraFlags('candidates', 'Own candidates:', stvmluOptions.candidates.help),
+];
+
+function jobWith(optionsOf: (flags: Flags) => object): SceneTask['jobFor'] {
+  return (common, flags): UnmixJob => {
+    requireFlag(flags.endmembers, '--endmembers <n>');
+    const search = ['vca', 'nfindr'].find((name) => name === flags.start?.at(-1));
+    return {
+      task: 'unmix',
+      ...common,
+      options: {
+        ...optionsOf(flags),
+        ...(search && { start: search }),
+        ...common.options,
+      } as UnmixJob['options'],
+      start: search ? undefined : spectraFiles('start', flags),
+      candidates: spectraFiles('candidates', flags),
+      known: spectraFiles('known', flags),
+      library: spectraFiles('library', flags),
+    };
+  };
+}
 
 export const unmixTask: SceneTask = {
   name: 'run',
@@ -32,33 +65,32 @@ export const unmixTask: SceneTask = {
   ],
   flags: [mainFlags],
   furtherFlags: [
-    spectraFlags('library', 'Naming the materials:', 'name each after its nearest spectrum here'),
+    libraryFlags,
     spectraFlags('known', 'Known materials:', refinementOptions.known.help),
     refinementFlags,
     solverFlags,
-    spectraFlags('candidates', 'Own candidates:', stvmluOptions.candidates.help),
+    ...searchFlags,
   ],
-  jobFor(common, flags): UnmixJob {
-    requireFlag(flags.endmembers, '--endmembers <n>');
-    const options = {
-      ...mainFlags.pick(flags),
-      ...refinementFlags.pick(flags),
-      ...solverFlags.pick(flags),
-      ...common.options,
-    };
-    return {
-      task: 'unmix',
-      ...common,
-      options: options as UnmixJob['options'],
-      candidates: spectraFiles('candidates', flags),
-      known: spectraFiles('known', flags),
-      library: spectraFiles('library', flags),
-    };
-  },
+  jobFor: jobWith((flags) => ({
+    ...mainFlags.pick(flags),
+    ...refinementFlags.pick(flags),
+    ...solverFlags.pick(flags),
+  })),
 };
 
-export function runCommand(): Command {
-  return sceneCommand(unmixTask).action((scene: string, flags: Flags) =>
-    flags.endmembers === undefined ? suggestCount(scene, flags) : runTask(unmixTask, scene, flags),
+export const stvmluTask: SceneTask = {
+  name: 'stvmlu',
+  summary: "the same with the paper's algorithm, STVMLU",
+  description:
+    'Unmix a scene with STVMLU as it was published. The result also holds the candidates and the layers, in factors.json.',
+  examples: ['stvmlu scene.hdr -m 3 -o result', 'stvmlu scene.hdr -m 3 --layers 6 --alpha 0.1 -o result'],
+  flags: [paperFlags],
+  furtherFlags: [libraryFlags, ...searchFlags],
+  jobFor: jobWith((flags) => ({ ...paperFlags.pick(flags), refine: false })),
+};
+
+export function blindCommand(task: SceneTask): Command {
+  return sceneCommand(task).action((scene: string, flags: Flags) =>
+    flags.endmembers === undefined ? suggestCount(scene, flags) : runTask(task, scene, flags),
   );
 }

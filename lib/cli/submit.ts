@@ -7,7 +7,7 @@ import { abundancesTask } from './abundances.js';
 import { applyTask } from './apply.js';
 import { withFlagNames } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags, jsonFlag, SCENE_ARGUMENT } from './flags.js';
-import { unmixTask } from './run.js';
+import { stvmluTask, unmixTask } from './run.js';
 import { addTaskFlags, jobOf, type SceneTask } from './scene-job.js';
 import { print, printJson, tell, withProgress } from './terminal.js';
 import { connectionOf, queueFlags } from './worker.js';
@@ -95,6 +95,7 @@ export function submitCommand(): Command {
     .summary('queue scenes for workers on other machines')
     .description('Queue scenes in Redis. Workers must see the files at the same paths as this machine.')
     .addCommand(taskCommand(unmixTask), { isDefault: true })
+    .addCommand(taskCommand(stvmluTask))
     .addCommand(taskCommand(abundancesTask))
     .addCommand(taskCommand(applyTask))
     .addHelpText('after', '\n"run" is the default; "hyperunmix submit run --help" lists its flags.')

@@ -1,8 +1,7 @@
-import type { CountEstimate } from '../estimate-endmember-count.js';
-import { checkOptions } from '../internal/check.js';
-import { countMaterials } from '../methods/suggested-count.js';
-import { mixingOf, mixingOptions } from '../model/mixing.js';
-import { controlsOf, perform } from '../native/steps.js';
+import { type CountEstimate, estimateEndmemberCount } from '../endmembers.js';
+
+import { mixingOptions } from '../internal/model.js';
+
 import { shortNumber } from '../report/browser/payload.js';
 import { wrongUsage } from './failure.js';
 import { FlagGroup, type Flags, readFlags } from './flags.js';
@@ -14,18 +13,16 @@ const BAR_WIDTH = 30;
 const mixingFlags = FlagGroup.of('Mixing:', mixingOptions);
 
 async function estimateCount(path: string, flags: Flags): Promise<CountEstimate> {
-  const mixing = mixingOf(checkOptions(mixingFlags.pick(flags), mixingOptions));
   const { openCube } = await import('../io/index.js');
   return withProgress(async (controls) => {
     const cube = await openCube(path, { ...readFlags.pick(flags), signal: controls.signal });
     try {
-      return await perform(
-        countMaterials(
-          cube,
-          { memory: flags.memory, mixing },
-          controlsOf({ ...controls, threads: flags.threads }),
-        ),
-      );
+      return await estimateEndmemberCount(cube, {
+        ...controls,
+        ...mixingFlags.pick(flags),
+        memory: flags.memory,
+        threads: flags.threads,
+      });
     } finally {
       await cube.close();
     }

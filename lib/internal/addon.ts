@@ -8,16 +8,20 @@ export interface Failure {
 }
 
 export type JobEvent =
-  [kind: 'progress', stage: string, fraction: number] | [kind: 'pixels'] | [kind: 'done', reply: object];
+  [kind: 'progress', stage: string, fraction: number] | [kind: 'errand'] | [kind: 'done', reply: object];
 
-export type JobHandle = { readonly opaque: unique symbol };
+/** A job, or an object that the core keeps between jobs. */
+export type Handle = { readonly opaque: unique symbol };
 
 /** What native/binding exports. */
 export interface Addon {
-  start(request: object, listener: (...event: JobEvent) => void): { handle: JobHandle } | Failure;
-  serve(handle: JobHandle, samples: SampleArray): void;
-  cancel(handle: JobHandle): void;
+  start(request: object, listener: (...event: JobEvent) => void): { handle: Handle } | Failure;
+  serve(handle: Handle, request: object): void;
+  cancel(handle: Handle): void;
   runSync(request: object, onProgress: (stage: string, fraction: number) => void): object;
+  /** native/binding/calls.h lists the arguments. */
+  mapSync(mapper: Handle, ...cubeAndMaps: (number | SampleArray | undefined)[]): Failure | undefined;
+  release(object: Handle): void;
   describeBuild(): Record<'vectorTarget' | 'vectorTargets' | 'blas' | 'blasKernel' | 'eigen', string>;
   describePool(): Record<
     'threads' | 'maxWaitingJobs' | 'maxWaitingBytes' | 'runningJobs' | 'waitingJobs' | 'waitingBytes',

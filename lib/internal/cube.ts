@@ -28,11 +28,7 @@ export interface NativeCube {
   mask?: Uint8Array;
   badBands: number[];
   /** Whether the samples are in shared memory or our own, which the core can read in place. */
-  shared: boolean;
-  /** What to divide samples by. Setting it also keeps the core from leaving out any further band. */
-  scale?: number;
-  bandWeights?: Float64Array;
-  hapke?: { incidence: number; emission: number; reflectanceScale: number };
+  staysPut: boolean;
 }
 
 const samples = rule(
@@ -49,21 +45,26 @@ export function wavelengthsOf(bands: number): Rule {
   });
 }
 
-export function checkDescription(cube: CubeDescription): void {
+const [side, bandCount, interleaves] = [integer(1), integer(1, mostBands), oneOf('bip', 'bil', 'bsq')];
+export const anyNumber = rule<number>('a number', (value) => typeof value === 'number');
+
+function checkShape(cube: CubeDescription): void {
   check('the cube', cube, object, 'INVALID_CUBE');
-  const field = (name: keyof CubeDescription, expected: Rule, required = false): void => {
-    if (required || cube[name] !== undefined) check(`cube.${name}`, cube[name], expected, 'INVALID_CUBE');
+  check('cube.width', cube.width, side, 'INVALID_CUBE');
+  check('cube.height', cube.height, side, 'INVALID_CUBE');
+  check('cube.bands', cube.bands, bandCount, 'INVALID_CUBE');
+  if (cube.noData !== undefined) check('cube.noData', cube.noData, anyNumber, 'INVALID_CUBE');
+}
+
+export function checkDescription(cube: CubeDescription): void {
+  checkShape(cube);
+  const field = (name: keyof CubeDescription, expected: Rule): void => {
+    if (cube[name] !== undefined) check(`cube.${name}`, cube[name], expected, 'INVALID_CUBE');
   };
-  field('width', integer(1), true);
-  field('height', integer(1), true);
-  field('bands', integer(1, mostBands), true);
   field('wavelengths', wavelengthsOf(cube.bands));
   field('spectralAxis', spectralAxisOf(cube.bands));
   field('reflectanceScale', positive);
-  field(
-    'noData',
-    rule('a number', (value) => typeof value === 'number'),
-  );
+
   const { accepts: isBand } = integer(0, cube.bands - 1);
   field(
     'badBands',
@@ -74,11 +75,12 @@ export function checkDescription(cube: CubeDescription): void {
   );
 }
 
-export function checkCube(cube: Cube): NativeCube {
-  checkDescription(cube);
+/** All that can differ between cubes on the same bands. It makes no garbage, since a stream may call it for each pixel. */
+export function checkSamples(cube: Cube): void {
+  checkShape(cube);
   const { data, width, height, bands, interleave = 'bip', mask } = cube;
   check('cube.data', data, samples, 'INVALID_CUBE');
-  check('cube.interleave', interleave, oneOf('bip', 'bil', 'bsq'), 'INVALID_CUBE');
+  check('cube.interleave', interleave, interleaves, 'INVALID_CUBE');
   const pixels = width * height;
   if (data.length !== pixels * bands) {
     const hint = data.length === 0 ? '; was its buffer transferred?' : '';
@@ -90,23 +92,34 @@ export function checkCube(cube: Cube): NativeCube {
   if (mask !== undefined && !(types.isUint8Array(mask) && mask.length === pixels)) {
     throw invalid('INVALID_CUBE', 'cube.mask', `a Uint8Array of ${pixels} values, one a pixel`, mask);
   }
+}
+
+export function checkCube(cube: Cube): NativeCube {
+  checkDescription(cube);
+  checkSamples(cube);
   return nativeCube(cube);
 }
 
 /** For a cube that has been checked, or cut from one that has. */
 export function nativeCube(cube: Cube): NativeCube {
   const { data, width, height, bands, interleave = 'bip', noData, mask, badBands = [] } = cube;
-  const shared = types.isSharedArrayBuffer(data.buffer) || isOwn(data);
-  return { data, width, height, bands, interleave, noData, mask, badBands: [...badBands], shared };
+  const staysPut = types.isSharedArrayBuffer(data.buffer) || isOwn(data);
+  return { data, width, height, bands, interleave, noData, mask, badBands: [...badBands], staysPut };
 }
 
 /** A copy of everything but the samples, safe from later changes to the caller's object. */
 export function snapshotOf(cube: Cube): Cube {
-  const { shared: _, ...essentials } = nativeCube(cube);
+  const { staysPut: _, ...essentials } = nativeCube(cube);
   return { ...cube, ...essentials };
 }
 
 const sampleType = oneOf('int8', 'uint8', 'int16', 'uint16', 'int32', 'uint32', 'float32', 'float64');
+
+export type Scene = Cube | FileCube;
+
+export function isFileCube(cube: Scene): cube is FileCube {
+  return typeof (cube as FileCube | undefined)?.read === 'function' && !('data' in cube);
+}
 
 export function checkFileCube(cube: FileCube): void {
   checkDescription(cube);

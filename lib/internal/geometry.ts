@@ -1,5 +1,5 @@
 import { inSlices } from './event-loop.js';
-import type { Georeference, Interleave, SampleArray, Window } from './types.js';
+import type { Cube, Georeference, Interleave, SampleArray, Window } from './types.js';
 
 export type Axis = 'height' | 'width' | 'bands';
 export type Extent = Record<Axis, number>;
@@ -66,6 +66,40 @@ export function denseView(data: SampleArray, size: Extent, order: Order): View {
 /** The view of `size` samples, repeated without end along each axis on which it has only one. */
 export function repeated(view: View, size: Extent): View {
   return { ...view, strides: extent((axis) => (size[axis] > 1 ? view.strides[axis] : 0)) };
+}
+
+export type Size = Pick<Window, 'width' | 'height'>;
+
+export function area({ width, height }: Size): number {
+  return width * height;
+}
+
+export function windowOver({ width, height }: Size): Window {
+  return { x: 0, y: 0, width, height };
+}
+
+function windowOf({ start, size }: Box): Window {
+  return { x: start.width, y: start.height, width: size.width, height: size.height };
+}
+
+/** The window with a margin around it, as far as the image reaches. */
+export function withMargin({ x, y, width, height }: Window, margin: number, image: Size): Window {
+  const wider = { x: x - margin, y: y - margin, width: width + 2 * margin, height: height + 2 * margin };
+  return windowOf(overlap(boxOf(wider, 1), boxOf(windowOver(image), 1)) as Box);
+}
+
+/** Covers an image with windows of one size, row by row. Those at its far edges may be smaller. */
+export function gridOf(image: Size, cell: Size): Window[] {
+  const whole = boxOf(windowOver(image), 1);
+  return Array.from(cellsOf(whole, { ...cell, bands: 1 }, axes), (box) =>
+    windowOf(overlap(box, whole) as Box),
+  );
+}
+
+/** The samples of a cube from one pixel on. */
+export function viewAt(cube: Cube, { x, y }: Pick<Window, 'x' | 'y'>): View {
+  const view = denseView(cube.data, cube, orders[cube.interleave ?? 'bip']);
+  return { ...view, offset: x * view.strides.width + y * view.strides.height };
 }
 
 /** Given a view whose first sample is at `origin`, the view whose first sample is at `start`. */

@@ -1,6 +1,7 @@
-import type { Calibration } from '../model/calibration.js';
-import { type Classes, numberClasses } from '../model/classes.js';
-import type { Solver } from '../model/solvers/index.js';
+import { number, oneOf } from './check.js';
+import { UnmixError } from './errors.js';
+import { option, resolve } from './options.js';
+import type { Solver } from './solvers.js';
 import { positionsOf, type SpectralAxis } from './spectral-axis.js';
 import type { CubeDescription, Precision, Spectra, Warning } from './types.js';
 
@@ -31,6 +32,17 @@ export interface Model extends Calibration {
 
 type Described = Pick<Model, 'method' | 'names' | 'classes' | 'solver' | 'precision'>;
 
+/** A matrix as JSON can hold it, with zero in the columns left out. Plain loops: a library may hold a million values. */
+export function rowsOf(values: ArrayLike<number>, columns: number, leftOut: number[] = []): number[][] {
+  return Array.from({ length: values.length / columns }, (_, index) => {
+    const row = new Array<number>(columns);
+    // Adding 0 turns −0 into 0, as JSON would.
+    for (let column = 0; column < columns; column++) row[column] = values[index * columns + column] + 0;
+    for (const column of leftOut) row[column] = 0;
+    return row;
+  });
+}
+
 /** `spectra` are on the scene's bands and in its units. */
 export function createModel(
   scene: CubeDescription,
@@ -39,14 +51,7 @@ export function createModel(
   { method, names, classes, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
-  // Plain loops, here and below: a library may hold a million values.
-  const rowAt = (row: number): number[] => {
-    const spectrum = new Array<number>(bands);
-    // Adding 0 turns −0 into 0, as JSON would.
-    for (let band = 0; band < bands; band++) spectrum[band] = spectra[row * bands + band] + 0;
-    for (const band of bandsLeftOut) spectrum[band] = 0;
-    return spectrum;
-  };
+
   return {
     formatVersion: MODEL_VERSION,
     method,
@@ -60,7 +65,7 @@ export function createModel(
     bandsLeftOut,
     ...(bandWeights && { bandWeights }),
     ...positionsOf(scene),
-    spectra: Array.from({ length: spectra.length / bands }, (_, row) => rowAt(row)),
+    spectra: rowsOf(spectra, bands, bandsLeftOut),
   };
 }
 
@@ -85,7 +90,7 @@ export function spectraOf(model: Model): Spectra {
 
 /** What the maps show: the classes, or else the spectra. */
 export function materialsOf({ spectra, names, classes }: Model): Classes {
-  return { names, ...numberClasses(spectra.length, classes) };
+  return { names: names?.slice(), ...numberClasses(spectra.length, classes) };
 }
 
 /** A spectrum for each map; that of a class is the mean of its members. */
@@ -103,4 +108,71 @@ export function endmembersOf(model: Model): Spectra {
     }
   }
   return { ...spectra, data, count, names };
+}
+
+/** How a scene's samples become the values that solvers see. Every window of a scene gets the same. */
+export interface Calibration {
+  /** What samples are divided by: twice the RMS of a bright pixel. */
+  scale: number;
+  /** Counted from 0. */
+  bandsLeftOut: number[];
+  /** What each band is multiplied by, so that noisy ones count for less. Absent if all count alike. */
+  bandWeights?: number[];
+  mixing: Mixing;
+}
+
+/** How spectra combine in a pixel. Angles are in degrees from the surface's normal. */
+export type Mixing = { kind: 'linear' } | { kind: 'hapke'; incidence: number; emission: number };
+
+const angle = number(0, 89);
+
+export const mixingOptions = {
+  mixing: option(
+    oneOf('linear', 'hapke'),
+    'hapke is for intimate mixtures such as powders; it needs reflectance',
+    {
+      default: 'linear',
+    },
+  ),
+  incidence: option(angle, "hapke: the light's angle from the normal", {
+    default: 30,
+    placeholder: 'degrees',
+  }),
+  emission: option(angle, "hapke: the sensor's angle from the normal", {
+    default: 0,
+    placeholder: 'degrees',
+  }),
+};
+
+/** The mixing that checked options ask for. */
+export function mixingOf(given: object): Mixing {
+  const { mixing, incidence, emission } = resolve(mixingOptions, given);
+  if (mixing === 'hapke') return { kind: 'hapke', incidence, emission };
+  const stray = ['incidence', 'emission'].find((name) => Reflect.get(given, name) !== undefined);
+  if (stray) throw new UnmixError('INVALID_OPTION', `The option '${stray}' is for Hapke mixing only`);
+  return { kind: 'linear' };
+}
+
+/** As the core takes it. */
+export function hapkeOf(
+  mixing: Mixing | undefined,
+  { reflectanceScale = 1 }: { reflectanceScale?: number },
+): object | undefined {
+  return mixing?.kind === 'hapke' ? { ...mixing, reflectanceScale } : undefined;
+}
+
+export interface Classes {
+  count: number;
+  /** In order of first appearance. */
+  names?: string[];
+  /** For each spectrum, the position of its class. */
+  classOf: number[];
+}
+
+/** Without `classes`, each of the spectra is a class of its own. */
+export function numberClasses(spectra: number, classes?: string[]): Classes {
+  if (!classes) return { count: spectra, classOf: Array.from({ length: spectra }, (_, row) => row) };
+  const names = [...new Set(classes)];
+  const positions = new Map(names.map((name, position) => [name, position]));
+  return { count: names.length, names, classOf: classes.map((name) => positions.get(name) as number) };
 }

@@ -1,6 +1,8 @@
 // Memory that no caller's code can reach cannot be transferred, so the pool may read it in place. It can also be
 // used again: faulting in a fresh window's pages costs more than reading its samples.
 import { constants } from 'node:buffer';
+import { axes, type Extent, inOrder, type View, volume } from './geometry.js';
+import { run } from './job.js';
 import type { SampleArray } from './types.js';
 
 const MOST_SPARES = 8;
@@ -11,12 +13,12 @@ const ownFunctions = new WeakSet<object>();
 const spares: WeakRef<ArrayBuffer>[] = [];
 
 /** Marks a function of ours that keeps no array that it takes or returns. */
-export function keepingNothing<Action extends object>(action: Action): Action {
+export function markAsOurs<Action extends object>(action: Action): Action {
   ownFunctions.add(action);
   return action;
 }
 
-export function keepsNothing(action: object): boolean {
+export function isOurs(action: object): boolean {
   return ownFunctions.has(action);
 }
 
@@ -45,4 +47,19 @@ export function unfilledBuffer(bytes: number): ArrayBuffer {
   const index = spares.findIndex((spare) => spare.deref()?.byteLength === bytes);
   if (index >= 0) return spares.splice(index, 1)[0].deref() as ArrayBuffer;
   return bytes > constants.MAX_LENGTH ? new ArrayBuffer(bytes) : Buffer.allocUnsafeSlow(bytes).buffer;
+}
+
+/** Fewer samples than this are copied sooner on the JavaScript thread. */
+export const leastPoolCopy = 2 ** 18;
+
+/** `copySamples` on the pool, between arrays that no caller's code can reach meanwhile. */
+export function copyOnPool(from: View, to: View, size: Extent): Promise<void> {
+  const strided = (view: View) => ({ ...view, strides: inOrder(view.strides, axes) });
+  const request = {
+    operation: 'copySamples',
+    from: strided(from),
+    to: strided(to),
+    counts: inOrder(size, axes),
+  };
+  return run({ request, size: volume(size) / 2, admitted: true, finish: () => {} }, {});
 }

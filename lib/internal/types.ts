@@ -1,6 +1,3 @@
-import type { BandFindings } from '../model/findings/bands.js';
-import type { LibraryFindings } from '../model/findings/library.js';
-import type { RefinementSummary } from '../model/findings/refinement.js';
 import type { BandPositions, BandResponse } from './spectral-axis.js';
 
 export type FloatArray = Float32Array | Float64Array;
@@ -155,4 +152,77 @@ export interface Georeference {
   envi?: { mapInfo: string; projectionInfo?: string };
   /** A GeoTIFF's keys by number, kept where no EPSG code stands for them. */
   geoKeys?: Record<string, number | number[] | string>;
+}
+
+/** What a summary says of the noise, the bands, the number of materials and how far to trust them. */
+export interface BandFindings {
+  /** Estimated noise (standard deviation) in the input's units, where the method measures it. */
+  noise?: number;
+  /** Unless `bandWeights` are given, or there are under 16 bands or 64 pixels. */
+  bandNoise?: {
+    /** Each band's standard deviation in the input's units; `null` in a bad band. */
+    noise: (number | null)[];
+    /** What each band was multiplied by. Absent if those in use count alike. */
+    weights?: number[];
+    /** The bands, from 0, that hold only noise. They are in `scene.bandsLeftOut` too. */
+    leftOut: number[];
+  };
+  /** With `endmembers: 'auto'`. */
+  count?: CountSuggestion;
+  /** From the default method. */
+  trust?: TrustSummary;
+}
+
+export interface CountSuggestion {
+  /** The most plausible number of materials. 1 means that there is nothing to unmix. */
+  suggested: number;
+  /** The least and the greatest count that are nearly as plausible. */
+  range: [number, number];
+  /** Why, in a few sentences for a person. */
+  reason: string;
+  /** The least RMS misfit that any linear model with so many endmembers can have, in the input's units. */
+  curve: { endmembers: number; residual: number }[];
+}
+
+export interface LibrarySummary {
+  /** All of them, in the order given. */
+  spectra: { name: string; class?: string }[];
+  /** With `'sparse'`: the positions of those that the scene holds. The others add exactly 0 to the maps. */
+  selected?: number[];
+  /** With `'mesma'`: for each spectrum, the pixels whose model holds it. */
+  usage?: number[];
+  /** With `'mesma'`: the pixels in use that no model fits. */
+  unmodelled?: number;
+}
+
+/** What a summary says of known spectra. */
+export interface LibraryFindings {
+  /** Present where there are classes, and with the methods `'sparse'` and `'mesma'`. */
+  library?: LibrarySummary;
+}
+
+/** What the refinement stage chose and did. */
+export interface RefinementSummary {
+  brightness: 'free' | 'fixed';
+  iterations: number;
+  stopReason: 'converged' | 'max-iterations';
+  costHistory: number[];
+  /** For each material, the angle in radians by which other starts and resampled pixels move its spectrum. */
+  spread: number[];
+  /** The measurements of the scene from which the regime and the weights were derived. */
+  evidence: Record<string, number>;
+}
+
+/** What the sample says of how far to trust a blind fit. Lists have an abundance for each material. */
+export interface TrustSummary {
+  /** That of its purest pixels. Far below 1, its spectrum was extrapolated. */
+  purity: number[];
+  /** Its lower quartile. Near 0, many pixels lack it, and those fix the other spectra. */
+  scarcity: number[];
+  /** The standard deviation that noise gives it in one pixel, before any constraint or smoothing. */
+  deviation: number[];
+  /** The RMS of the strongest spectral pattern in the residual, beyond the noise, in the input's units. */
+  pattern: number;
+  /** The RMS noise of the weighted bands, against which those two are measured. */
+  noise: number;
 }

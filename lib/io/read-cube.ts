@@ -1,6 +1,6 @@
 import { checkOptions } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
-import { keepingNothing } from '../internal/own.js';
+import { markAsOurs } from '../internal/own.js';
 import type {
   Cube,
   CubeDescription,
@@ -55,7 +55,7 @@ function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileC
     ...selection.description,
     sampleType: selection.sampleType,
     ...(selection.blockSize && { blockSize: selection.blockSize }),
-    read: keepingNothing(async (window?: Window) => {
+    read: markAsOurs(async (window?: Window) => {
       if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
       return selection.read(window);
     }),

@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 import { throwIfAborted } from '../internal/errors.js';
-import { keepingNothing } from '../internal/own.js';
+import type { Method } from '../internal/methods/method.js';
+import { markAsOurs } from '../internal/own.js';
+import { solve } from '../internal/solve.js';
+import type { StreamedResult } from '../internal/tiles.js';
 import type { JobOptions } from '../internal/types.js';
 import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
-import type { Method } from '../methods/method.js';
-import { perform } from '../native/steps.js';
-import { solve } from '../pipeline/solve.js';
-import type { StreamedResult } from '../pipeline/tiles.js';
 import { runtimeInfo } from '../runtime.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
@@ -35,8 +34,7 @@ export type SceneSolver = (scene: OpenScene, method: Method, sink: MapSink) => P
 
 export function solverInThisProcess(job: SceneJob, { threads, signal, onProgress }: JobOptions): SceneSolver {
   const options = { threads, signal, onProgress, memory: job.options?.memory };
-  return ({ cube }, method, { add }) =>
-    perform(solve(cube, { ...options, onTile: keepingNothing(add) }, () => method));
+  return ({ cube }, method, { add }) => solve(cube, { ...options, onTile: markAsOurs(add) }, () => method);
 }
 
 /** Unmixes a scene's file into a folder. Whatever can be found wrong before the solve is. */

@@ -4,14 +4,13 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { check } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
+import { blindMethod, knownSpectraMethod, type UnmixOptions } from '../internal/methods/index.js';
+import type { Method } from '../internal/methods/method.js';
+import { storedModelMethod } from '../internal/methods/stored.js';
 import { alignSpectra } from '../internal/spectra.js';
+import { memory } from '../internal/tiling.js';
 import type { CubeDescription, Spectra, Warning } from '../internal/types.js';
-import { blindMethod, type UnmixOptions } from '../methods/blind.js';
-import { knownSpectraMethod } from '../methods/known-spectra.js';
-import type { Method } from '../methods/method.js';
-import { storedModelMethod } from '../methods/stored-model.js';
 import { modelFileAt, readModel } from '../model-files.js';
-import { memory } from '../tiling/budget.js';
 import { ENDMEMBERS_FILE } from './files.js';
 import { SUMMARY_FILE } from './folder.js';
 import { type JobControls, type SceneJob, type SpectraRole, spectraFilesOf } from './job.js';
@@ -55,7 +54,7 @@ export async function readInputs(
   const method = spectra
     ? knownSpectraMethod(scene, spectra, options)
     : blindMethod(scene, { ...options, ...held } as UnmixOptions);
-  const warnings = [...(held.candidates?.warnings ?? []), ...(library?.warnings ?? []), ...ofLibrary];
+  const warnings = [...(library?.warnings ?? []), ...ofLibrary];
   return { method, library, paths, warnings };
 }
 

@@ -1,8 +1,7 @@
+import type { AbundanceOptions, UnmixOptions } from '../internal/methods/index.js';
+import type { TilingOptions } from '../internal/solve.js';
 import type { JobOptions } from '../internal/types.js';
 import type { CubeFormat, ReadOptions } from '../io/index.js';
-import type { UnmixOptions } from '../methods/blind.js';
-import type { AbundanceOptions } from '../methods/known-spectra.js';
-import type { TilingOptions } from '../pipeline/solve.js';
 import type { SpectraFile } from './spectra-file.js';
 
 export type { SpectraFile };
@@ -21,7 +20,7 @@ type MemoryOption = Pick<TilingOptions, 'memory'>;
 
 /** The parts that files of spectra can play in each task. */
 export const SPECTRA_ROLES = {
-  unmix: ['candidates', 'known', 'library'],
+  unmix: ['candidates', 'known', 'start', 'library'],
   abundances: ['spectra'],
   apply: [],
 } as const;
@@ -51,8 +50,10 @@ interface CommonJob {
 
 export interface UnmixJob extends CommonJob {
   task: 'unmix';
-  options: Described<UnmixOptions> & MemoryOption;
+  options: Described<UnmixOptions> & MemoryOption & { start?: 'vca' | 'nfindr' };
   candidates?: SpectraFiles;
+  /** Where the endmembers start. */
+  start?: SpectraFiles;
   /** Held fixed while the rest are found. */
   known?: SpectraFiles;
   /** Names the materials. */

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { layersOf, mapShapeOf } from '../internal/maps.js';
-import { endmembersOf, type Model } from '../internal/model.js';
+import { endmembersOf, type Model, rowsOf } from '../internal/model.js';
+import type { StreamedResult, Tile } from '../internal/tiles.js';
 import type { Spectra, Summary, Warning } from '../internal/types.js';
 import { MODEL_FILE, modelText } from '../model-files.js';
-import type { StreamedResult, Tile } from '../pipeline/tiles.js';
 import { colorsOf, Preview, previewOptionsFor, renderReport } from '../report/index.js';
 import {
   allOf,
@@ -20,6 +20,7 @@ import type { OutputFolder } from './folder.js';
 import { type Naming, nameMaterials, numberedNames } from './naming.js';
 
 const REPORT_FILE = 'report.html';
+const FACTORS_FILE = 'factors.json';
 
 export interface ResultLayout extends MapLayout {
   /** The report's heading; there is no report without one. */
@@ -89,6 +90,7 @@ export class ResultWriter {
     endmembers,
     summary: solved,
     model,
+    factors,
   }: StreamedResult): Promise<Summary & { materials: Material[] }> {
     const { naming, files, preview, warnings } = await (this.started as Promise<Started>);
     const { names, matches } = naming;
@@ -101,6 +103,11 @@ export class ResultWriter {
     await files?.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
     await writeFile(this.folder.staged(MODEL_FILE), modelText(model.classes ? model : { ...model, names }));
+    if (factors) {
+      const { data, bands } = factors.candidates;
+      const stored = { formatVersion: 1, candidates: rowsOf(data, bands), layers: factors.layers };
+      await writeFile(this.folder.staged(FACTORS_FILE), JSON.stringify(stored));
+    }
     if (preview) {
       const page = await renderReport({ title, summary, endmembers, names, matches, preview, appliedModel });
       await writeFile(this.folder.staged(REPORT_FILE), page);
@@ -119,7 +126,8 @@ export class ResultWriter {
   }
 
   private plansFor(model: Model, { names }: Naming): Promise<PlannedMap[]> {
-    const maps = [...MAP_NAMES, ...(mapShapeOf(model).optional ?? [])];
+    const { detail } = mapShapeOf(model);
+    const maps = detail ? [...MAP_NAMES, detail] : MAP_NAMES;
     return Promise.all(maps.map((map) => planMap(this.folder, this.layout, names, map)));
   }
 

@@ -1,9 +1,9 @@
 // The last step of a split scene, whose maps its tiles have already written.
 import { throwIfAborted, UnmixError } from '../internal/errors.js';
 import { readingAhead } from '../internal/event-loop.js';
+import { concludeTiles, listTiles, type StreamedResult } from '../internal/tiles.js';
 import type { Window } from '../internal/types.js';
 import type { MapSink } from '../output/index.js';
-import { concludeTiles, listTiles, type StreamedResult } from '../pipeline/tiles.js';
 import type { Preview } from '../report/index.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { createRasters, stageRasters } from './rasters.js';

@@ -88,6 +88,9 @@ const {
 } = readRules;
 const notStored = ['signal', 'onProgress', 'threads', 'allowPath', ...SPECTRA_ROLES.unmix];
 
+/** `start` may also name a search. */
+const isSearch = (name: string, value: unknown): boolean => name === 'start' && typeof value === 'string';
+
 const commonRules = {
   task: oneOf('unmix', 'abundances', 'apply'),
   scene: filePath,
@@ -98,7 +101,11 @@ const commonRules = {
   report: boolean,
   options: rule(
     `an object without ${notStored.join(', ')}`,
-    (value) => object.accepts(value) && !notStored.some((name) => name in (value as object)),
+    (value) =>
+      object.accepts(value) &&
+      !notStored.some(
+        (name) => name in (value as object) && !isSearch(name, Reflect.get(value as object, name)),
+      ),
   ),
 };
 const spectraFiles = rule(

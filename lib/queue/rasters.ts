@@ -2,13 +2,13 @@
 import { copyFile, link, open } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { UnmixError } from '../internal/errors.js';
+import { area } from '../internal/geometry.js';
 import { layersOf } from '../internal/maps.js';
 import { StagedFile } from '../internal/staged-file.js';
 import type { Maps, Window } from '../internal/types.js';
 import { MiB } from '../io/limits.js';
 import { type RasterLayout, SharedRaster } from '../io/write/array-writer.js';
 import { allOf, type PlannedMap } from '../output/files.js';
-import { area } from '../tiling/windows.js';
 import type { Attempt } from './context.js';
 
 /** By the name of the map. */

@@ -2,11 +2,11 @@
 // surveys of its windows as BullMQ children, to fit a model and queue its tiles, and to assemble those.
 import { UnmixError } from '../internal/errors.js';
 import { readingAhead } from '../internal/event-loop.js';
-import { controlsOf, during, perform } from '../native/steps.js';
+import { controlsOf, during } from '../internal/job.js';
+import { planSurvey, type Sampling } from '../internal/sample.js';
+import { planTiles } from '../internal/tiles.js';
+import { Budget } from '../internal/tiling.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
-import { planTiles } from '../pipeline/tiles.js';
-import { planSurvey } from '../sample/sample.js';
-import { Budget } from '../tiling/budget.js';
 import { assemble } from './assemble.js';
 import { type Attempt, fromReason, requireOwnership, TilesFailed } from './context.js';
 import { deliveryOptions, type JobData } from './format.js';
@@ -80,8 +80,8 @@ function solverFor(begun: Attempt, children: number): SceneSolver {
     if (fits || (await wasSplitByEarlierRelease(attempt)))
       return solverInThisProcess(job, controls)(scene, method, sink);
 
-    let { sampling } = method;
-    const survey = sampling === 'glance' ? undefined : planSurvey(cube, sampling.landmarksFor, budget);
+    let sampling: Sampling = { landmarksFor: method.landmarksFor };
+    const survey = method.landmarksFor > 0 ? planSurvey(cube, method.landmarksFor, budget) : undefined;
     const surveys = survey?.windows.length ?? 0;
     if (children > surveys) return assemble(attempt, sink);
     if (survey) {
@@ -94,7 +94,7 @@ function solverFor(begun: Attempt, children: number): SceneSolver {
       };
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);
-    const plan = await perform(planTiles(cube, { ...method, sampling }, budget, fitting));
+    const plan = await planTiles(cube, { ...method, ...sampling }, budget, fitting);
     const maps = await sink.planMaps(plan.fit.model);
     await discardLeftovers(attempt, children);
     return queueChildren(attempt, 'tile', plan.tiling.tiles, async () =>

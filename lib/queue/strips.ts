@@ -3,13 +3,12 @@
 
 import { allocateMaps, mapShapeOf } from '../internal/maps.js';
 import type { Model } from '../internal/model.js';
+import { listTiles, type TilePlan } from '../internal/tiles.js';
 import type { Window } from '../internal/types.js';
+import { pasteMaps } from '../internal/windows.js';
 import { damaged } from '../io/faults.js';
-import { perform } from '../native/steps.js';
 import { allOf } from '../output/files.js';
-import { listTiles, type TilePlan } from '../pipeline/tiles.js';
 import { Cells, previewOptionsFor } from '../report/index.js';
-import { pasteMaps } from '../tiling/assembly.js';
 import { requireOwnership, type SceneAttempt } from './context.js';
 import { planStrips, type RasterLayouts, type Strip, writeRasters } from './rasters.js';
 import { loadTile, type StoredTile, stripFile, tileFile } from './tile-files.js';
@@ -66,7 +65,7 @@ export class Strips {
     for (const tile of tiles) {
       const { x, y, ...size } = this.tiles[tile];
       const loaded = await loadTile(attempt, model, tile, this.tiles[tile]);
-      await perform(pasteMaps(loaded.maps, { ...size, x: x - window.x, y: y - window.y }, maps));
+      await pasteMaps(loaded.maps, { ...size, x: x - window.x, y: y - window.y }, maps);
       stored.push(loaded);
     }
     // What was loaded while this job was still open belongs in the result, however late it gets there.

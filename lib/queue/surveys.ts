@@ -1,10 +1,10 @@
 // The pass over a large scene that chooses its sample, a window a job.
 
+import { controlsOf } from '../internal/job.js';
 import { recycle } from '../internal/own.js';
+import type { Survey } from '../internal/sample.js';
+import { type SurveyPlan, surveyWindow } from '../internal/sample.js';
 import { asDamage } from '../io/faults.js';
-import { controlsOf, perform } from '../native/steps.js';
-import { type SurveyPlan, surveyWindow } from '../sample/sampler.js';
-import type { Survey } from '../sample/survey.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { pack, unpack } from './packed-json.js';
 import { isStored, load, loadJson, loadStamped, readPart, store, storeStamped } from './work-files.js';
@@ -31,7 +31,12 @@ export async function runSurvey(attempt: SceneAttempt, index: number): Promise<o
   const began = performance.now();
   const plan = await loadSurveyPlan(attempt);
   const pixels = await readPart(attempt, plan.windows, index);
-  const found = await perform(surveyWindow(pixels, plan, controlsOf({ signal: attempt.controls.signal })));
+  const found = await surveyWindow(
+    attempt.scene.cube,
+    pixels,
+    plan,
+    controlsOf({ signal: attempt.controls.signal }),
+  );
   recycle(pixels.data);
   await store(attempt, surveyFile(index), [pack({ found })]);
   return { milliseconds: performance.now() - began };

@@ -1,10 +1,10 @@
 import { readdir } from 'node:fs/promises';
+import { checkModel } from '../internal/check-model.js';
 import { allocateMaps, layersOf, mapShapeOf } from '../internal/maps.js';
 import type { Model } from '../internal/model.js';
+import type { TilePlan } from '../internal/tiles.js';
 import type { Cube, Maps, Window } from '../internal/types.js';
 import { damaged } from '../io/faults.js';
-import { checkModel } from '../model/check-model.js';
-import type { TilePlan } from '../pipeline/tiles.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import type { RasterLayouts } from './rasters.js';
 import { isStored, load, loadStamped, store, storeStamped } from './work-files.js';

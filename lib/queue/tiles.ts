@@ -1,9 +1,10 @@
+import type { Totals } from '../internal/fit.js';
+import { controlsOf } from '../internal/job.js';
+import { CoreMapper } from '../internal/mapping.js';
 import { recycle } from '../internal/own.js';
-import type { Totals } from '../model/totals.js';
-import { controlsOf, perform } from '../native/steps.js';
-import { listTiles, solveTile, surroundings } from '../pipeline/tiles.js';
+import { listTiles, solveTile, surroundings } from '../internal/tiles.js';
+import { recyclePart } from '../internal/windows.js';
 import { colorsOf } from '../report/index.js';
-import { recyclePart } from '../tiling/read.js';
 import type { SceneAttempt } from './context.js';
 import { Strips } from './strips.js';
 import { loadPlan, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
@@ -28,7 +29,9 @@ export async function runTile(attempt: SceneAttempt, index: number): Promise<Par
     index,
   );
   const controls = controlsOf({ signal: attempt.controls.signal });
-  const { tile, totals } = await perform(solveTile(plan, windows[index], pixels, controls));
+  const { tile, totals } = await new CoreMapper(plan.fit.model).use((mapper) =>
+    solveTile(plan, mapper, windows[index], pixels, controls),
+  );
   const colors = await colorsOf(tile.pixels, attempt.scene.cube, plan.fit.model.bandsLeftOut);
   recyclePart(tile.pixels, pixels);
   recycle(pixels.data);

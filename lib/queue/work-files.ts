@@ -4,8 +4,8 @@ import { check, integer } from '../internal/check.js';
 import { messageOf, systemCode, UnmixError } from '../internal/errors.js';
 import { StagedFile } from '../internal/staged-file.js';
 import type { Cube, Window } from '../internal/types.js';
+import { readWindow } from '../internal/windows.js';
 import { asUnwritable } from '../output/folder.js';
-import { readWindow } from '../tiling/read.js';
 import type { Attempt, SceneAttempt } from './context.js';
 
 /** For a step that no other worker can share. */

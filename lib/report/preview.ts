@@ -24,7 +24,7 @@ export function previewOptionsFor(model: Model): PreviewOptions {
   const { solver, classes, bandsLeftOut } = model;
   return {
     bandsLeftOut,
-    hasUncertainty: mapShapeOf(model).optional?.includes('uncertainty'),
+    hasUncertainty: mapShapeOf(model).detail === 'uncertainty',
     present: solver.kind === 'sparse' && !classes ? solver.selected : undefined,
   };
 }

@@ -1,4 +1,5 @@
 import { basename, dirname, resolve } from 'node:path';
+import { admmOptions } from '../internal/methods/blind.js';
 import type { Summary } from '../internal/types.js';
 import { RAMPS } from '../io/render.js';
 import { type Payload, type Place, shortNumber } from './browser/payload.js';
@@ -43,7 +44,7 @@ function heading({ title, summary, endmembers, preview, appliedModel }: Report):
     ],
     ['Pixels', `${grouped(width)} × ${grouped(height)}`],
     ['Bands', grouped(bands)],
-    ['Method', methodName(summary.method) + (summary.refinement ? ', refined' : '')],
+    ['Method', methodName(summary.method)],
     ['RMS residual', shortNumber(summary.residual)],
     ['Time', duration(summary.timings.total)],
   ];
@@ -141,11 +142,12 @@ function dataRows({ scene, residual, noise, library }: Summary): Row[] {
 
 /** The tables that end the page: what was used, the options as resolved, and where the time went. */
 function details(summary: Summary): Markup {
-  const { options, refinement, timings } = summary;
+  const { options, method, refinement, timings } = summary;
+  const used = Object.entries(options).filter(([name]) => !(method === 'auto' && name in admmOptions));
   const times = Object.entries(timings).map(([stage, time]): Row => [stage, duration(time)]);
   return html`<section>
   <h2>Details</h2>
-  ${table('Options', Object.entries(options))}
+  ${table('Options', used)}
   <div class="cards">
     ${table('Data', dataRows(summary))}
     ${refinement && table('Refinement', [['brightness', refinement.brightness], ...Object.entries(refinement.evidence)])}

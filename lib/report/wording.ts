@@ -29,6 +29,7 @@ export function degrees(radians: number): string {
 }
 
 const WORDED_METHODS: Record<string, string> = {
+  auto: 'Auto',
   sparse: 'Sparse',
   bundles: 'Bundles',
   'monte-carlo': 'Monte Carlo',

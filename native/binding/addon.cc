@@ -1,8 +1,7 @@
-#include "async_call.h"
+#include "calls.h"
 #include "linalg/blas.h"
 #include "operation.h"
 #include "simd/target.h"
-#include "sync_call.h"
 
 namespace hyperunmix::binding {
 namespace {
@@ -46,11 +45,16 @@ void adviseHugePages(const Napi::CallbackInfo& info) {
   preferHugePages(buffer.Data(), buffer.ByteLength());
 }
 
+// Frees a native object once no job uses it, without waiting for the garbage collector.
+void release(const Napi::CallbackInfo& info) { info[0].As<Handle>().Data()->reset(); }
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("start", Napi::Function::New(env, start));
   exports.Set("serve", Napi::Function::New(env, serve));
   exports.Set("cancel", Napi::Function::New(env, cancel));
   exports.Set("runSync", Napi::Function::New(env, runSync));
+  exports.Set("mapSync", Napi::Function::New(env, mapSync));
+  exports.Set("release", Napi::Function::New(env, release));
   exports.Set("describeBuild", Napi::Function::New(env, describeBuild));
   exports.Set("describePool", Napi::Function::New(env, describePool));
   exports.Set("configurePool", Napi::Function::New(env, configurePool));

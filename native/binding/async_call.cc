@@ -1,8 +1,9 @@
-#include "async_call.h"
+
 
 #include <optional>
 
 #include "base/error.h"
+#include "calls.h"
 #include "handoff_source.h"
 #include "operation.h"
 
@@ -10,7 +11,7 @@ namespace hyperunmix::binding {
 namespace {
 
 struct Event {
-  enum Kind { kProgress, kPixels, kDone } kind;
+  enum Kind { kProgress, kErrand, kDone } kind;
   const char* stage = nullptr;
   double fraction = 0;
 };
@@ -23,14 +24,7 @@ class AsyncJob : public Job {
         work_(prepareWork(request)),
         threads_(request.integer("threads")),
         reportsProgress_(request.flag("reportsProgress")) {
-    if (!request.has("cube")) return;
-    const CubeView cube = viewOf(request.child("cube").array("data"), request.cubeShape());
-    // Shared memory can be neither transferred nor shrunk.
-    if (request.child("cube").flag("shared")) {
-      inPlace_.emplace(cube);
-    } else {
-      handoff_.emplace(cube.shape, [this] { post({Event::kPixels}); });
-    }
+    if (request.has("cube")) caller_.emplace(request, [this] { post({Event::kErrand}); });
   }
 
   void connect(napi_threadsafe_function channel) {
@@ -56,9 +50,7 @@ class AsyncJob : public Job {
     return event;
   }
 
-  void serve(Napi::Value samples) {
-    handoff_->serve([&] { return viewOf(samples, handoff_->shape()); });
-  }
+  void serve(const Request& request) { caller_->serve(request); }
 
   const Reply& reply() const { return reply_; }
 
@@ -69,7 +61,7 @@ class AsyncJob : public Job {
     } catch (...) {
       reply_ = currentFailure();
     }
-    if (handoff_) handoff_->close();
+    if (caller_) caller_->close();
     work_ = nullptr;
   }
 
@@ -80,17 +72,13 @@ class AsyncJob : public Job {
       if (reportsProgress_) post({Event::kProgress, stage, fraction});
     });
     context.checkpoint();
-    PixelSource* source = nullptr;
-    if (inPlace_) source = &*inPlace_;
-    if (handoff_) source = &*handoff_;
-    return work_(context, source).describe(context.finish());
+    return work_(context, caller_ ? &*caller_ : nullptr).describe(context.finish());
   }
 
   Work work_;
   int threads_;
   bool reportsProgress_;
-  std::optional<MemorySource> inPlace_;
-  std::optional<HandoffSource> handoff_;
+  std::optional<HandoffSource> caller_;
   Reply reply_;
 
   std::mutex mutex_;
@@ -105,7 +93,7 @@ struct Call {
   napi_threadsafe_function channel = nullptr;
 };
 
-using Handle = Napi::External<std::weak_ptr<AsyncJob>>;
+using JobHandle = Napi::External<std::weak_ptr<AsyncJob>>;
 
 void deliver(napi_env rawEnv, napi_value listener, void* context, void*) {
   if (!rawEnv) return;  // the environment is being torn down, and `context` is gone
@@ -121,7 +109,7 @@ void deliver(napi_env rawEnv, napi_value listener, void* context, void*) {
     const auto name = [&](const char* text) { return Napi::String::New(env, text); };
     if (event.kind == Event::kProgress)
       notify({name("progress"), name(event.stage), Napi::Number::New(env, event.fraction)});
-    if (event.kind == Event::kPixels) notify({name("pixels")});
+    if (event.kind == Event::kErrand) notify({name("errand")});
     if (event.kind == Event::kDone) notify({name("done"), call.job->reply().toJavaScript(env)});
   } catch (const Napi::Error&) {
     // The listener never throws, so JavaScript is being terminated, and the finalizer follows.
@@ -136,7 +124,7 @@ void finalize(napi_env, void* data, void*) {
   call->job->cancelAndDetach();
 }
 
-std::shared_ptr<AsyncJob> jobOf(Napi::Value handle) { return handle.As<Handle>().Data()->lock(); }
+std::shared_ptr<AsyncJob> jobOf(Napi::Value handle) { return handle.As<JobHandle>().Data()->lock(); }
 
 }  // namespace
 
@@ -146,8 +134,8 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   try {
     const auto request = info[0].As<Napi::Object>();
     const auto job = std::make_shared<AsyncJob>(Request(request));
-    const Handle handle =
-        Handle::New(env, new std::weak_ptr(job), [](Napi::Env, auto* weak) { delete weak; });
+    const JobHandle handle =
+        JobHandle::New(env, new std::weak_ptr(job), [](Napi::Env, auto* weak) { delete weak; });
     auto call = std::make_unique<Call>(Call{job, Napi::Persistent(request)});
     if (napi_create_threadsafe_function(env, info[1], nullptr, Napi::String::New(env, "hyperunmix"), 0, 1,
                                         call.get(), finalize, call.get(), deliver, &channel) != napi_ok) {
@@ -171,7 +159,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
 }
 
 void serve(const Napi::CallbackInfo& info) {
-  if (const auto job = jobOf(info[0])) job->serve(info[1]);
+  if (const auto job = jobOf(info[0])) job->serve(Request(info[1].As<Napi::Object>()));
 }
 
 void cancel(const Napi::CallbackInfo& info) {

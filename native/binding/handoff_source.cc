@@ -1,7 +1,5 @@
 #include "handoff_source.h"
 
-#include "loan.h"
-
 namespace hyperunmix::binding {
 namespace {
 
@@ -9,46 +7,24 @@ using namespace std::chrono_literals;
 
 // Up to this size a cube is copied whole, once, in a few milliseconds.
 constexpr Index kSmallCubeBytes = 16 << 20;
-constexpr Index kGatherSamples = 1 << 17;
-// A loan may hold the JavaScript thread this many times as long as copying would. The copy would also take a
-// core and half of the memory's bandwidth from the job.
-constexpr double kLongestLoan = 3;
-
-double secondsSince(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
 
 }  // namespace
 
-HandoffSource::HandoffSource(const CubeShape& shape, std::function<void()> ring)
-    : PixelSource(shape), ring_(std::move(ring)) {}
+HandoffSource::HandoffSource(const Request& request, std::function<void()> ring)
+    : Caller(request.cubeShape()), ring_(std::move(ring)) {
+  const CubeView cube = cubeOf(request);
+  if (request.child("cube").flag("staysPut")) whole_ = cube;
+}
 
 bool HandoffSource::isSmall() const { return shape().pixels() * shape().pixelBytes() <= kSmallCubeBytes; }
 
-// Loans are made one at a time, so with other jobs they would be a queue where copies are not.
-void HandoffSource::forEachBlock(Context& context, Index length, Pace pace, BlockVisitor visit) {
-  if (isSmall() || pace == Pace::kUneven) return PixelSource::forEachBlock(context, length, pace, visit);
-  std::optional<Loan> loan;
-  double workSeconds = 0;  // a pixel, of late
-  for (Index first = 0; first < shape().pixels(); first += length) {
-    const Index count = std::min(length, shape().pixels() - first);
-    const bool borrows = first > 0 && workSeconds < kLongestLoan * copySeconds_ && context.isAlone();
-    if (loan && (!borrows || loan->isDue())) loan.reset();
-    if (borrows && !loan) loan.emplace(context, [&](auto lend) { order(std::move(lend)); });
-    std::optional<CubeView> view = loan ? loan->cube() : std::nullopt;
-    if (!view) {
-      loan.reset();
-      view = read(context, first, count);
-    }
-    const auto start = Clock::now();
-    visit(*view, first, count);
-    const double seconds = secondsSince(start) / static_cast<double>(count);
-    workSeconds = first > 0 ? (3 * workSeconds + seconds) / 4 : seconds;
-  }
-}
-
 CubeView HandoffSource::read(Context& context, Index first, Index count) {
-  if (isSmall()) first = 0, count = shape().pixels();
+  if (!whole_ && isSmall()) {
+    orderBlock(blocks_[0], 0, shape().pixels());
+    await(context, ordered_);
+    whole_ = blocks_[0].view;
+  }
+  if (whole_) return *whole_;
   const auto holds = [](Index from, Index length) {
     return [=](const Block& block) { return block.first == from && block.count == length; };
   };
@@ -71,19 +47,17 @@ CubeView HandoffSource::read(Context& context, Index first, Index count) {
   return current->view;
 }
 
-void HandoffSource::gather(Context& context, const Index* pixels, Index count, double* spectra) {
-  if (isSmall()) return read(context, 0, shape().pixels()).gather(pixels, count, spectra);
-  const Index bands = shape().bands;
-  for (Index done = 0; done < count;) {
-    const Index batch = std::min(count - done, divideUp(kGatherSamples, bands));
-    // The order owns its memory, because a cancelled job may be gone by the time it is filled.
-    const auto copy = std::make_shared<std::vector<double>>(batch * bands);
-    await(context, order([copy, wanted = std::vector<Index>(pixels + done, pixels + done + batch)](
-                             const CubeView& cube) {
-            cube.gather(wanted.data(), static_cast<Index>(wanted.size()), copy->data());
-          }));
-    std::copy(copy->begin(), copy->end(), spectra + done * bands);
-    done += batch;
+void HandoffSource::withWholeCube(Context& context, FunctionRef<void(const CubeView&)> visit) {
+  if (whole_ || isSmall()) return visit(read(context, 0, shape().pixels()));
+  runErrand(context, [&](const Request& request) { visit(cubeOf(request)); });
+}
+
+void HandoffSource::runErrand(Context& context, FunctionRef<void(const Request&)> errand) {
+  try {
+    await(context, order(errand));
+  } catch (...) {
+    close();  // the errand refers to a stack that is about to unwind
+    throw;
   }
 }
 
@@ -94,15 +68,12 @@ void HandoffSource::orderBlock(Block& block, Index first, Index count) {
   }
   block.first = first;
   block.count = count;
-  block.ticket = order([this, &block, first, count](const CubeView& cube) {
-    const auto start = Clock::now();
-    block.view = cube.copyBlock(first, count, block.storage.data());
-    const double seconds = secondsSince(start) / static_cast<double>(count);
-    if (copySeconds_ == 0 || seconds < copySeconds_) copySeconds_ = seconds;
+  block.ticket = order([this, &block, first, count](const Request& request) {
+    block.view = cubeOf(request).copyBlock(first, count, block.storage.data());
   });
 }
 
-Index HandoffSource::order(std::function<void(const CubeView&)> fill) {
+Index HandoffSource::order(std::function<void(const Request&)> fill) {
   {
     const Lock lock(mutex_);
     orders_.push_back(std::move(fill));
@@ -121,7 +92,7 @@ void HandoffSource::await(Context& context, Index ticket) {
   }
 }
 
-void HandoffSource::serve(FunctionRef<CubeView()> locate) {
+void HandoffSource::serve(const Request& request) {
   const std::lock_guard filling(filling_);
   Lock lock(mutex_);
   if (orders_.empty() || failure_) return;
@@ -129,7 +100,7 @@ void HandoffSource::serve(FunctionRef<CubeView()> locate) {
   orders_.pop_front();
   lock.unlock();
   try {
-    fill(locate());
+    fill(request);
     lock.lock();
     ++filled_;
   } catch (...) {

@@ -2,26 +2,22 @@
 
 #include <array>
 #include <condition_variable>
-#include <functional>
-
-#include "scene/source.h"
+#include "operation.h"
 
 namespace hyperunmix::binding {
 
-// A cube in memory that JavaScript may transfer or shrink at any moment, so no other thread may read it.
-// The job orders blocks ahead of need, and the JavaScript thread copies them out between its other tasks.
-// Where working on the blocks is about as quick as copying them, that thread lends the cube instead.
-class HandoffSource : public PixelSource {
+// The cube of a job on the pool. JavaScript may transfer or shrink its memory at any moment, so no other
+// thread may read it: the job orders blocks ahead of need, and the JavaScript thread copies them out between
+// its other tasks. Only memory that nobody can take away is read in place.
+class HandoffSource : public Caller {
  public:
   // `ring` asks the JavaScript thread to call serve().
-  HandoffSource(const CubeShape& shape, std::function<void()> ring);
+  HandoffSource(const Request& request, std::function<void()> ring);
 
-  void forEachBlock(Context& context, Index length, Pace pace, BlockVisitor visit) override;
-  void gather(Context& context, const Index* pixels, Index count, double* spectra) override;
+  void runErrand(Context& context, FunctionRef<void(const Request&)> errand) override;
 
-  // On the JavaScript thread: fills the oldest order. What `locate` throws is thrown again in the job.
-  void serve(FunctionRef<CubeView()> locate);
-
+  // On the JavaScript thread: fills the oldest order. What that throws is thrown again in the job.
+  void serve(const Request& request);
   // Withdraws every order and frees the blocks.
   void close();
 
@@ -38,21 +34,26 @@ class HandoffSource : public PixelSource {
   };
 
   CubeView read(Context& context, Index first, Index count) override;
-  Index order(std::function<void(const CubeView&)> fill);
+  void withWholeCube(Context& context, FunctionRef<void(const CubeView&)> visit) override;
+
+  CubeView cubeOf(const Request& request) const {
+    return viewOf(request.child("cube").array("data"), shape());
+  }
+  Index order(std::function<void(const Request&)> fill);
   void orderBlock(Block& block, Index first, Index count);
   void await(Context& context, Index ticket);
   bool isSmall() const;
 
   std::function<void()> ring_;
+  std::optional<CubeView> whole_;  // in place, or the one copy of a small cube
   std::array<Block, 4> blocks_;
 
   std::mutex filling_;  // held while an order is filled, so that close() cannot free what is being written
   std::mutex mutex_;
   std::condition_variable served_;
-  std::list<std::function<void(const CubeView&)>> orders_;
+  std::list<std::function<void(const Request&)>> orders_;
   Index ordered_ = 0;
   std::atomic<Index> filled_{0};
-  std::atomic<double> copySeconds_{0};  // a pixel, at the quickest so far
   std::exception_ptr failure_;
 };
 

@@ -22,6 +22,18 @@ Operation::Operation(const char* name, Prepare prepare) { operations().emplace(n
 
 Work prepareWork(const Request& request) { return operations().at(request.text("operation"))(request); }
 
+Work onPixels(const Request& request, std::function<Reply(Context&, const Sample&, Caller*)> work) {
+  if (!request.has("cube")) {
+    return [work = std::move(work), sampler = request.handle<Sampler>("sampler")](Context& context, Caller*) {
+      return work(context, sampler->sample(), nullptr);
+    };
+  }
+  return
+      [work = std::move(work), options = request.sceneOptions()](Context& context, Caller* caller) mutable {
+        return work(context, {*caller, std::move(options)}, caller);
+      };
+}
+
 Reply currentFailure() {
   try {
     throw;

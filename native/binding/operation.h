@@ -1,14 +1,22 @@
 #pragma once
 
 #include <functional>
-
 #include "reply.h"
 #include "request.h"
 
 namespace hyperunmix::binding {
 
-// What a job does. It touches no JavaScript value. `source` is null if the request has no cube.
-using Work = std::function<Reply(Context& context, PixelSource* source)>;
+// The pixels of a request's cube, and with them the JavaScript thread that owns it.
+class Caller : public PixelSource {
+ public:
+  using PixelSource::PixelSource;
+
+  // Runs a short task on that thread, and waits for it.
+  virtual void runErrand(Context& context, FunctionRef<void(const Request&)> errand) = 0;
+};
+
+// What a job does. It touches no JavaScript value. `caller` is null if the request has no cube.
+using Work = std::function<Reply(Context& context, Caller* caller)>;
 
 // Turns a request into work, on the JavaScript thread.
 using Prepare = Work (*)(const Request& request);
@@ -21,17 +29,8 @@ struct Operation {
 // The work that the request's field "operation" names.
 Work prepareWork(const Request& request);
 
-// Work on the request's cube: calls solve(context, scene), and adds the scene's description to its reply.
-template <class Solve>
-Work onScene(SceneOptions options, Solve solve) {
-  return [options = std::move(options), solve](Context& context, PixelSource* source) mutable {
-    context.beginStage("calibrate", 0);
-    Scene scene(context, *source, std::move(options));
-    Reply reply = solve(context, scene);
-    reply.describe(scene);
-    return reply;
-  };
-}
+// Work on the request's "cube", or else on the sample that its "sampler" has taken of a file.
+Work onPixels(const Request& request, std::function<Reply(Context&, const Sample&, Caller*)> work);
 
 // The exception being handled, as { error: { code, message } }.
 Reply currentFailure();

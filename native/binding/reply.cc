@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "request.h"
+
 namespace hyperunmix::binding {
 namespace {
 
@@ -9,8 +11,19 @@ struct ToJavaScript {
   Napi::Env env;
 
   Napi::Value operator()(double number) const { return Napi::Number::New(env, number); }
+  Napi::Value operator()(Reply::Flag flag) const { return Napi::Boolean::New(env, flag.value); }
   Napi::Value operator()(const std::string& text) const { return Napi::String::New(env, text); }
   Napi::Value operator()(const Reply& reply) const { return reply.toJavaScript(env); }
+
+  Napi::Value operator()(const std::shared_ptr<void>& object) const {
+    // A rough size, which is enough to make the garbage collector come for those that are dropped.
+    static constexpr std::int64_t kBytes = 1 << 20;
+    Napi::MemoryManagement::AdjustExternalMemory(env, kBytes);
+    return Handle::New(env, new std::shared_ptr(object), [](Napi::Env owner, auto* held) {
+      delete held;
+      Napi::MemoryManagement::AdjustExternalMemory(owner, -kBytes);
+    });
+  }
 
   Napi::Value operator()(const std::vector<double>& list) const {
     auto array = Napi::Array::New(env, list.size());
@@ -38,24 +51,32 @@ Reply& Reply::set(std::string name, Value value) {
   return *this;
 }
 
+Reply& Reply::setFlag(std::string name, bool value) { return set(std::move(name), Flag{value}); }
+
 Reply& Reply::describe(const Scene& scene) {
   const CubeShape& shape = scene.shape();
-  const PixelCounts& counts = scene.counts();
-  const std::vector<int>& used = scene.calibration().bands;
-  std::vector<int> leftOut;
-  for (int band = 0; band < shape.bands; ++band) {
-    if (!std::binary_search(used.begin(), used.end(), band)) leftOut.push_back(band);
-  }
-  Reply summary = numbers({{"width", shape.width},
-                           {"height", shape.height},
-                           {"bands", shape.bands},
-                           {"pixelsUsed", counts.used}});
-  summary
-      .set("pixelsLeftOut",
-           numbers({{"masked", counts.masked}, {"invalid", counts.invalid}, {"empty", counts.empty}}))
+  Reply summary = numbers({{"width", shape.width}, {"height", shape.height}, {"bands", shape.bands}});
+  summary.describe(scene.counts())
       .set("bandsUsed", static_cast<double>(scene.bands()))
-      .setList("bandsLeftOut", leftOut);
-  return set("scene", std::move(summary)).set("scale", scene.scale());
+      .setList("bandsLeftOut", scene.calibration().bandsLeftOut());
+  return set("scene", std::move(summary));
+}
+
+Reply& Reply::describe(const PixelCounts& counts) {
+  return set("pixelsUsed", static_cast<double>(counts.used))
+      .set("pixelsLeftOut",
+           numbers({{"masked", counts.masked}, {"invalid", counts.invalid}, {"empty", counts.empty}}));
+}
+
+Reply& Reply::describe(const Fit::Count& count) {
+  const auto& [estimate, calibration] = count;
+  if (estimate.hysime) set("hysime", static_cast<double>(*estimate.hysime));
+  return set("knee", static_cast<double>(estimate.knee.count))
+      .setList("range", std::vector<Index>{estimate.knee.least, estimate.knee.most})
+      .set("aboveNoise", static_cast<double>(estimate.aboveNoise))
+      .setList("residuals", Vector(estimate.residuals * calibration.scale))
+      .set("noise", std::sqrt(estimate.noiseVariances.mean()) * calibration.scale)
+      .set("bandNoise", calibration.toExternal(estimate.noiseVariances.cwiseSqrt()));
 }
 
 Reply& Reply::describe(const Convergence& convergence) {
@@ -65,7 +86,13 @@ Reply& Reply::describe(const Convergence& convergence) {
 }
 
 Reply& Reply::describe(const MapTotals& totals) {
-  return setList("cover", totals.cover).set("residual", totals.residual);
+  if (totals.usage.size() > 0)
+    set("choices", numbers({{"unmodelled", totals.unmodelled}}).setList("usage", totals.usage));
+  return describe(totals.counts)
+      .setList("abundanceSums", totals.abundanceSums)
+      .set("squaredResidualSum", totals.squaredResidualSum)
+      .describe(totals.convergence)
+      .set("leastPivot", totals.leastPivot);
 }
 
 Reply& Reply::describe(const Timings& timings) {

@@ -4,26 +4,34 @@
 
 #include <variant>
 
-#include "base/convergence.h"
-#include "scene/maps.h"
+#include "fit.h"
 
 namespace hyperunmix::binding {
 
 // A job's answer as plain C++ values, which any thread may build. It becomes a JavaScript object at the end.
 class Reply {
  public:
-  // A list becomes an array, a matrix a Float64Array of one column after another, and a reply an object.
-  using Value = std::variant<double, std::string, std::vector<double>, Matrix, Reply>;
+  // A list becomes an array, a matrix a Float64Array of one column after another, a reply an object, and a
+  // pointer a handle for later requests.
+  struct Flag {
+    bool value;
+  };
+  using Value =
+      std::variant<double, Flag, std::string, std::vector<double>, Matrix, Reply, std::shared_ptr<void>>;
 
   Reply& set(std::string name, Value value);
+
+  Reply& setFlag(std::string name, bool value);
 
   template <class Numbers>
   Reply& setList(std::string name, const Numbers& numbers) {
     return set(std::move(name), std::vector<double>(numbers.begin(), numbers.end()));
   }
 
-  // These set the fields of the same meaning in lib/types.ts's Summary.
+  // These set the fields of the same meaning in lib/internal/types.ts and summary.ts.
   Reply& describe(const Scene& scene);
+  Reply& describe(const PixelCounts& counts);
+  Reply& describe(const Fit::Count& count);
   Reply& describe(const Convergence& convergence);
   Reply& describe(const MapTotals& totals);
   Reply& describe(const Timings& timings);

@@ -21,8 +21,10 @@ ArrayInfo infoOf(Napi::Value array) {
   return info;
 }
 
-SampleType sampleTypeOf(napi_typedarray_type type) {
-  switch (type) {
+}  // namespace
+
+SampleType sampleTypeOf(Napi::Value samples) {
+  switch (infoOf(samples).type) {
     case napi_int8_array:
       return SampleType::kInt8;
     case napi_uint8_array:
@@ -44,8 +46,6 @@ SampleType sampleTypeOf(napi_typedarray_type type) {
       throw Error("INVALID_CUBE", "The cube's sample type is not supported");
   }
 }
-
-}  // namespace
 
 void* Request::firstOf(const char* name) const { return infoOf(object_.Get(name)).data; }
 
@@ -72,19 +72,68 @@ Matrix Request::spectra(const char* name, Index bands) const {
   return Matrix::Map(output<double>(name, length), bands, length / bands);
 }
 
-void* Request::checkedData(const char* name, napi_typedarray_type type, Index length) const {
-  const ArrayInfo info = infoOf(object_.Get(name));
-  if (info.type != type || static_cast<Index>(info.length) < length) {
-    throw Error("INTERNAL", "The array '", name, "' has the wrong type or length");
-  }
+void* dataOf(Napi::Value array, napi_typedarray_type type, Index length) {
+  const ArrayInfo info = infoOf(array);
+  if (info.type != type || static_cast<Index>(info.length) < length)
+    throw Error("INTERNAL", "The addon was given an array of the wrong type or length");
   return info.data;
+}
+
+AnyMaps mapsOf(const std::array<Napi::Value, 4>& arrays, bool isDouble, Index count, Index pixels) {
+  const auto mapsAs = [&](auto zero, napi_typedarray_type type) -> AnyMaps {
+    using T = decltype(zero);
+    const auto map = [&](int index, Index planes) {
+      return arrays[index].IsUndefined() ? nullptr
+                                         : static_cast<T*>(dataOf(arrays[index], type, planes * pixels));
+    };
+    return Maps<T>{map(0, count), map(1, 1), map(2, 1), map(3, count)};
+  };
+  return isDouble ? mapsAs(double{}, napi_float64_array) : mapsAs(float{}, napi_float32_array);
+}
+
+AnyMaps Request::maps(bool isDouble, Index count, Index pixels) const {
+  const Napi::Object maps = has("maps") ? child("maps").object_ : Napi::Object::New(object_.Env());
+  return mapsOf({maps.Get("abundances"), maps.Get("brightness"), maps.Get("residual"), maps.Get("detail")},
+                isDouble, count, pixels);
+}
+
+std::shared_ptr<void> objectOf(Napi::Value handle) {
+  if (const std::shared_ptr<void>& object = *handle.As<Handle>().Data()) return object;
+  throw Error("INTERNAL", "A native object was used after its release");
+}
+
+Window Request::window(const char* name) const {
+  const auto field = [window = child(name)](const char* key) {
+    return static_cast<Index>(window.numberOr(key, 0));
+  };
+  return {field("x"), field("y"), field("width"), field("height")};
+}
+
+std::optional<Hapke> Request::hapke() const {
+  if (!has("hapke")) return {};
+  const Request hapke = child("hapke");
+  return Hapke::viewedAt(hapke.number("incidence"), hapke.number("emission"),
+                         hapke.number("reflectanceScale"));
+}
+
+void Request::call(const char* name, double argument) const {
+  object_.Get(name).As<Napi::Function>()({Napi::Number::New(object_.Env(), argument)});
+}
+
+std::vector<PixelState> statesOf(Napi::Value mask, Index pixels) {
+  if (mask.IsUndefined()) return {};
+  const auto* keeps = static_cast<const std::uint8_t*>(dataOf(mask, napi_uint8_array, pixels));
+  std::vector<PixelState> states(pixels);
+  std::transform(keeps, keeps + pixels, states.begin(),
+                 [](std::uint8_t keep) { return keep ? PixelState::kUsed : PixelState::kMasked; });
+  return states;
 }
 
 CubeShape Request::cubeShape() const {
   const Request cube = child("cube");
   const std::string order = cube.text("interleave");
   return {static_cast<Index>(cube.number("width")), static_cast<Index>(cube.number("height")),
-          cube.integer("bands"), sampleTypeOf(infoOf(cube.array("data")).type),
+          cube.integer("bands"), sampleTypeOf(cube.array("data")),
           order == "bsq"   ? Interleave::kBsq
           : order == "bil" ? Interleave::kBil
                            : Interleave::kBip};
@@ -94,21 +143,8 @@ SceneOptions Request::sceneOptions() const {
   const Request cube = child("cube");
   SceneOptions options;
   options.noData = cube.numberOr("noData", options.noData);
-  options.scale = cube.numberOr("scale", 0);
   options.badBands = cube.integers("badBands");
-  options.bandWeights = cube.numbers("bandWeights");
-  if (cube.has("hapke")) {
-    const Request hapke = cube.child("hapke");
-    options.hapke = Hapke::viewedAt(hapke.number("incidence"), hapke.number("emission"),
-                                    hapke.numberOr("reflectanceScale", 1));
-  }
-  if (cube.has("mask")) {
-    const Index pixels = cubeShape().pixels();
-    const auto* mask = static_cast<const std::uint8_t*>(cube.checkedData("mask", napi_uint8_array, pixels));
-    options.pixels.resize(pixels);
-    std::transform(mask, mask + pixels, options.pixels.begin(),
-                   [](std::uint8_t keep) { return keep ? PixelState::kUsed : PixelState::kMasked; });
-  }
+  options.pixels = statesOf(cube.object_.Get("mask"), cubeShape().pixels());
   return options;
 }
 

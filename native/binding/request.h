@@ -4,9 +4,17 @@
 
 #include <optional>
 
-#include "scene/maps.h"
+#include "mapper.h"
 
 namespace hyperunmix::binding {
+
+using Handle = Napi::External<std::shared_ptr<void>>;
+
+// Throws if it has been released.
+std::shared_ptr<void> objectOf(Napi::Value handle);
+
+// The first of `length` values of a typed array, which must be of that type.
+void* dataOf(Napi::Value array, napi_typedarray_type type, Index length);
 
 // Reads an object that lib/ has checked and built. On the JavaScript thread only: everything is copied to
 // plain C++ values before a job starts, except outputs, which no JavaScript but lib/ can reach until the job
@@ -38,25 +46,23 @@ class Request {
   // The first of `length` values of type T that a job may write.
   template <class T>
   T* output(const char* name, Index length) const {
-    return static_cast<T*>(
-        checkedData(name, sizeof(T) == sizeof(float) ? napi_float32_array : napi_float64_array, length));
+    return static_cast<T*>(dataOf(
+        object_.Get(name), sizeof(T) == sizeof(float) ? napi_float32_array : napi_float64_array, length));
   }
 
-  // From the child "maps".
+  // From the child "maps", in which any array may be missing, as may the child.
+  AnyMaps maps(bool isDouble, Index count, Index pixels) const;
+
+  // A native object that an earlier reply gave.
   template <class T>
-  Maps<T> maps(Index materials) const {
-    const Request maps = child("maps");
-    const Index pixels = cubeShape().pixels();
-    return {maps.output<T>("abundances", materials * pixels), maps.output<T>("brightness", pixels),
-            maps.output<T>("residual", pixels)};
+  std::shared_ptr<T> handle(const char* name) const {
+    return std::static_pointer_cast<T>(objectOf(object_.Get(name)));
   }
 
-  // A further array of "maps", of `planes` maps one after another. Null if it was not asked for.
-  template <class T>
-  T* extraMaps(const char* name, Index planes) const {
-    const Request maps = child("maps");
-    return maps.has(name) ? maps.output<T>(name, planes * cubeShape().pixels()) : nullptr;
-  }
+  Window window(const char* name) const;
+  std::optional<Hapke> hapke() const;
+  // Calls the function of that name with a number.
+  void call(const char* name, double argument) const;
 
   // These two are from the child "cube".
   CubeShape cubeShape() const;
@@ -69,10 +75,14 @@ class Request {
   }
 
  private:
-  void* checkedData(const char* name, napi_typedarray_type type, Index length) const;
-
   Napi::Object object_;
 };
+
+// Abundances, brightness, residual and detail, any of which may be undefined.
+AnyMaps mapsOf(const std::array<Napi::Value, 4>& arrays, bool isDouble, Index count, Index pixels);
+// Empty for an undefined mask.
+std::vector<PixelState> statesOf(Napi::Value mask, Index pixels);
+SampleType sampleTypeOf(Napi::Value samples);
 
 // Where the samples are now. Throws BUFFER_DETACHED if JavaScript has taken them away.
 CubeView viewOf(Napi::Value samples, const CubeShape& shape);

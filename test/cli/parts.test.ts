@@ -3,8 +3,8 @@ import { withFlagNames } from '../../lib/cli/failure.js';
 import * as parsers from '../../lib/cli/flags.js';
 import { ProgressBar, plain } from '../../lib/cli/terminal.js';
 import { autoOr, finite } from '../../lib/internal/check.js';
+import { memory } from '../../lib/internal/tiling.js';
 import { readOptions } from '../../lib/io/options.js';
-import { memory } from '../../lib/tiling/budget.js';
 
 const parse = {
   ...parsers,

@@ -197,7 +197,7 @@ describe('a mistake', () => {
     ['run scene.tif -m 3 --pixel-order row-major', 2, '--pixel-order does not apply'],
     ['run scene.tif -m 3 --library-select 1', 2, '--library <file>'],
     ['run scene.tif -m 3 --method mlnmf --alpha 1', 2, '--alpha does not belong to --method mlnmf'],
-    ['run scene.tif -m 3 --no-refine --no-robust', 2, '--no-robust belongs to the refinement'],
+    ['run scene.tif -m 3 --no-refine --no-robust', 2, '--no-robust does not belong to --method stvmlu'],
     ['abundances scene.tif', 2, '--spectra'],
     ['abundances scene.tif -s library.csv --spectra-select 3', 2, 'has no spectrum 3'],
     ['run absent.hdr -m 3', 1, 'absent.hdr'],

@@ -22,7 +22,11 @@ describe.each([true, false])('unmix with refine: %s', (refine) => {
       }
       expect(residual[p]).toBeCloseTo(Math.sqrt(squares / 24), 5);
     }
-    expect(summary).toMatchObject({ formatVersion: 1, method: 'stvmlu', stopReason: 'converged' });
+    expect(summary).toMatchObject({
+      formatVersion: 1,
+      method: refine ? 'auto' : 'stvmlu',
+      stopReason: 'converged',
+    });
     expect(summary.options).toMatchObject({
       mu: 0.01,
       rho: 1.1,

@@ -1,13 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { synthesizeScene } from '../../lib/index.js';
-import { checkCube } from '../../lib/internal/cube.js';
-import { run } from '../../lib/internal/job.js';
-import { planBandNoise } from '../../lib/noise/bands.js';
+import { estimateAbundances, synthesizeScene } from '../../lib/index.js';
+
 import { mapSamples, range, seededRandom } from '../tools/support.js';
 
-async function measure(cube, landmarkColumns = 0) {
-  const { noise, weights, useless } = await run(planBandNoise(checkCube(cube), landmarkColumns), {});
-  return { noise, weights, useless };
+async function measure(cube) {
+  const spectra = { data: new Float64Array(cube.bands).fill(1), count: 1, bands: cube.bands };
+  const { noise, weights, leftOut = [] } = (await estimateAbundances(cube, spectra)).summary.bandNoise ?? {};
+  return { noise, weights, useless: leftOut };
 }
 
 /** Adds uniform noise of the standard deviation that `deviation(band, pixel)` gives. */
@@ -50,7 +49,7 @@ describe('the noise of each band', () => {
     expect(useless).toEqual([70, 71, 72]);
     expect(range(130).filter((band) => weights[band] > 0 && weights[band] < 1)).toEqual([20]);
     for (const band of [20, 70, 72]) expect(noise[band] / deviations[band]).toBeCloseTo(1, 1);
-    expect(noise[5]).toBeNaN();
+    expect(noise[5]).toBeNull();
   });
 
   it('measures the noise of bands that were interpolated', async () => {
@@ -73,10 +72,11 @@ describe('the noise of each band', () => {
     expect(await measure(marked)).toEqual({ noise: expect.any(Array), useless: [] });
   });
 
-  it('looks at neither landmarks nor gaps, and finds the few valid pixels', async () => {
+  it('looks at neither masked pixels nor gaps, and finds the few valid pixels', async () => {
     const { cube } = await synthesizeScene({ bands: 40, snr: 30, width: 128 });
     const noisy = withNoise(cube, (band, pixel) => Number(band === (pixel % 128 < 64 ? 3 : 9)));
     const sparse = mapSamples(noisy, (value, _, pixel) => (pixel % 8 ? Number.NaN : value));
-    expect((await measure(sparse, 64)).useless).toEqual([9]);
+    const mask = Uint8Array.from(range(128 * 64), (pixel) => Number(pixel % 128 >= 64));
+    expect((await measure({ ...sparse, mask })).useless).toEqual([9]);
   });
 });

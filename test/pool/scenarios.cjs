@@ -27,7 +27,7 @@ async function poolDrains() {
   return runtimeInfo().pool.waitingJobs === 0;
 }
 
-/** Too large to be copied whole, and so quick to map that the event loop lends it. */
+/** Too large to be copied whole, so the event loop hands it over in blocks. */
 function quickScene(buffer) {
   const cube = noiseCube(700, 100, buffer);
   return [cube, { data: cube.data.slice(0, 200), count: 2, bands: 100 }];
@@ -36,7 +36,7 @@ function quickScene(buffer) {
 const checksumOf = ({ abundances }) => abundances.data.reduce((sum, value, i) => sum + value * i);
 
 const workerTasks = {
-  endlessLoans() {
+  endlessMaps() {
     const scene = quickScene();
     const again = () => estimateAbundances(...scene).then(again);
     again();
@@ -75,7 +75,7 @@ const scenarios = {
     return outcomes;
   },
 
-  async loans() {
+  async handoff() {
     configurePool({ threads: 1 });
     const expected = checksumOf(
       await estimateAbundances(...quickScene(new SharedArrayBuffer(700 * 700 * 400))),
@@ -121,7 +121,7 @@ const scenarios = {
     ]),
 
   async terminate() {
-    for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync', 'endlessLoans'].entries()) {
+    for (const [round, task] of ['endless', 'endless', 'endless', 'endlessSync', 'endlessMaps'].entries()) {
       const worker = inWorker(task);
       await once(worker, 'message');
       await sleep(round * 20);

@@ -31,8 +31,8 @@ describe('the process survives', () => {
     expect(play('shrink')).toEqual(survives(Array(2).fill('BUFFER_DETACHED')));
   });
 
-  it('another job, a transfer or an abort while a cube is read in place', () => {
-    expect(play('loans')).toEqual(survives([true, true, 'BUFFER_DETACHED', 'ABORT_ERR', true]));
+  it('another job, a transfer or an abort while a cube is handed over', () => {
+    expect(play('handoff')).toEqual(survives([true, true, 'BUFFER_DETACHED', 'ABORT_ERR', true]));
   });
 
   it('use from several worker threads, which agree', () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { orders } from '../../lib/internal/geometry';
+import { area, gridOf, orders } from '../../lib/internal/geometry';
+import { windowsOf } from '../../lib/internal/tiling';
 import { planStrips } from '../../lib/queue/rasters';
-import { area, gridOf, windowsOf } from '../../lib/tiling/windows';
 
 const size = { width: 1000, height: 700 };
 const rastersOf = (order, pixelBytes) => [{ size, order, start: 64, end: 64 + area(size) * pixelBytes }];

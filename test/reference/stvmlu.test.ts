@@ -4,7 +4,7 @@ import { deserialize, serialize } from 'node:v8';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { solveDense } from '../../bench/baselines/dense.js';
 import { differences } from '../../bench/baselines/difference.js';
-import { problemFrom } from '../../bench/baselines/problem.js';
+import { problemFrom, startOf } from '../../bench/baselines/problem.js';
 import { shapeSolution } from '../../bench/baselines/whole-call.js';
 import { runtimeInfo } from '../../lib/index.js';
 import { cases } from './cases.js';
@@ -39,8 +39,8 @@ describe.each(runtimeInfo().vectorTargets)('the core on the %s target', (target)
   it('runs on that target', () => expect(core.target).toBe(target));
 
   it.each(cases)("follows the paper's dense equations: $name", (testCase) => {
-    const { reply, result } = core.answers[cases.indexOf(testCase)];
-    const expected = denseAnswer(testCase, reply);
+    const { first, result } = core.answers[cases.indexOf(testCase)];
+    const expected = denseAnswer(testCase, startOf(first));
     const actual = {
       endmembers: result.endmembers.data,
       abundances: result.abundances.data,

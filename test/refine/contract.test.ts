@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { applyModel, synthesizeScene, unmix, unmixSync } from '../../lib/index.js';
-import { reachOf } from '../../lib/model/solvers/index.js';
+import { reachOf } from '../../lib/internal/solvers.js';
 import { bytesOf, largestDifference, mixedScene, randomSource } from '../support/scenes.js';
 
 const geometries = ['facets', 'pure-pixels'];

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { withMargin } from '../../lib/internal/geometry';
+import { onePixel, tilingByBlocks, windowsOf } from '../../lib/internal/tiling';
 import { openCube, readCube } from '../../lib/io';
 import * as native from '../../lib/io/bytes/native';
-import { onePixel, tilingByBlocks, windowsOf, withMargin } from '../../lib/tiling/windows';
 import { bytesOf, digestOf, expectFailure, listed, npyFile, pixelsOf, scratchFolders } from '../io/support';
 import { tiffFile } from './support';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { estimateAbundances, evaluate, synthesizeScene, unmix } from '../../lib/index.js';
+import { applyModel, estimateAbundances, evaluate, synthesizeScene, unmix } from '../../lib/index.js';
 import { readCube } from '../../lib/io/index.js';
 import { describeShared, sharedPath } from '../support/shared.js';
 import { asFile, largestDifference, remap } from './support.js';
@@ -37,7 +37,9 @@ describe('unmix', () => {
       const [whole, tiled] = [await unmix(cube, options), await unmix(asFile(cube), { ...options, memory })];
       expect(tiled.summary.tiling.samplePixels).toBeLessThan(0.4 * size.width * size.height);
       expect(tiled.abundances.data.constructor).toBe(whole.abundances.data.constructor);
-      expect((await evaluate(tiled, whole)).rmse).toBeLessThan(0.01);
+      const { rmse, materials } = await evaluate(tiled, whole);
+      expect(rmse).toBeLessThan(0.01);
+      expect(materials.map(({ estimate }) => estimate)).toEqual([0, 1, 2, 3]);
       expect(Math.abs(stepAtSeams(tiled, whole) - 1)).toBeLessThan(0.03);
     },
     60_000,
@@ -71,7 +73,19 @@ describe('unmix', () => {
       await unmix(list, { endmembers: 4 }),
       await unmix(asFile(list), { endmembers: 4, memory }),
     ];
-    expect(tiled.summary.options.alpha).toBe(0);
+    // The order of a list means nothing, so reversing it must only reverse the maps.
+    const backwards = (cube) => remap(cube, cube, (x) => [count - 1 - x, 0]);
+    const { model } = await unmix(shaded.cube, { endmembers: 4 });
+    for (const mapping of [tiled.model, model]) {
+      const [forwards, reversed] = [
+        await applyModel(list, mapping),
+        await applyModel(backwards(list), mapping),
+      ];
+      expect(largestDifference(backwards(reversed.abundances).data, forwards.abundances.data)).toBeLessThan(
+        1e-5,
+      );
+    }
+    expect(tiled.model.solver).toMatchObject({ smoothing: 0, tvWeight: 0 });
     expect((await evaluate(tiled, whole)).rmse).toBeLessThan(0.01);
   });
 });

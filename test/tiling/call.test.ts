@@ -24,7 +24,7 @@ describe('a scene of which only the pixels fit', () => {
     },
   );
 
-  test('is only glanced at for a model of known spectra', async () => {
+  test('is read only in part for a model of known spectra', async () => {
     const file = asFile(cube);
     await fitModel(file, { spectra: scene.endmembers, memory });
     const pixelsRead = file.reads.reduce((sum, { width, height }) => sum + width * height, 0);
@@ -172,6 +172,6 @@ describe('bad input', () => {
 test('importing the package loads no file reader', () => {
   const script = "require('hyperunmix'); console.log(JSON.stringify(Object.keys(require.cache)))";
   const loaded = JSON.parse(execFileSync(process.execPath, ['-e', script], { cwd: projectRoot }).toString());
-  expect(loaded.some((path) => /dist.tiling/.test(path))).toBe(true);
+  expect(loaded.some((path) => /dist.internal.tiling/.test(path))).toBe(true);
   expect(loaded.filter((path) => /dist.io./.test(path))).toEqual([]);
 });

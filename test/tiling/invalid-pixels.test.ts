@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { estimateAbundances, evaluate, synthesizeScene, unmix } from '../../lib/index.js';
-import { describeScene } from '../../lib/sample/describe.js';
+import { describeScene } from '../../lib/internal/sample.js';
 import { asFile, largestDifference, paint } from './support.js';
 
 const [width, height, bands] = [240, 280, 20];

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { estimateAbundances, synthesizeScene } from '../../lib/index.js';
+import { area } from '../../lib/internal/geometry.js';
 import { isOwn } from '../../lib/internal/own.js';
+import { tilingByBlocks, windowsOf } from '../../lib/internal/tiling.js';
 import { openCube, writeCube } from '../../lib/io/index.js';
-import { area, tilingByBlocks, windowsOf } from '../../lib/tiling/windows.js';
 import { digestOf, listed, pixelsOf, sampleOf, scratchFolders } from '../io/support';
 
 const folder = scratchFolders();

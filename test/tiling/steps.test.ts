@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { synthesizeScene, unmix } from '../../lib/index.js';
-import { blindMethod } from '../../lib/methods/blind.js';
-import { controlsOf, perform } from '../../lib/native/steps.js';
-import { concludeTiles, listTiles, planTiles, solveTile, surroundings } from '../../lib/pipeline/tiles.js';
-import { Budget } from '../../lib/tiling/budget.js';
+import { controlsOf } from '../../lib/internal/job.js';
+import { CoreMapper } from '../../lib/internal/mapping.js';
+import { blindMethod } from '../../lib/internal/methods/index.js';
+import { concludeTiles, listTiles, planTiles, solveTile, surroundings } from '../../lib/internal/tiles.js';
+import { Budget } from '../../lib/internal/tiling.js';
 import { asFile, bytesOf, cut } from './support.js';
 
 const { cube } = await synthesizeScene({ width: 280, height: 240, bands: 20, endmembers: 3, snr: 30 });
@@ -14,14 +15,16 @@ const overTheWire = (value) => JSON.parse(JSON.stringify(value));
 test('the steps, run apart and out of order, give the bytes of one call', async () => {
   const method = blindMethod(file, { endmembers: 3 });
   const controls = controlsOf({ threads: 1 });
-  const plan = overTheWire(
-    await perform(planTiles(file, method, new Budget(file, method, memory), controls)),
-  );
+  const plan = overTheWire(await planTiles(file, method, new Budget(file, method, memory), controls));
   const local = await unmix(file, { endmembers: 3, memory });
   const totals = [];
   for (const window of listTiles(plan).reverse()) {
-    const solved = await perform(
-      solveTile(plan, window, await file.read(surroundings(plan, window)), controls),
+    const solved = await solveTile(
+      plan,
+      new CoreMapper(plan.fit.model),
+      window,
+      await file.read(surroundings(plan, window)),
+      controls,
     );
     expect(
       bytesOf(solved.tile.maps.abundances.data).equals(bytesOf(cut(local.abundances, window).data)),

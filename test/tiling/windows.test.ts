@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { perform } from '../../lib/native/steps.js';
-import { crop } from '../../lib/tiling/copy.js';
-import { area, gridOf, tileSize, withMargin } from '../../lib/tiling/windows.js';
+import { area, gridOf, withMargin } from '../../lib/internal/geometry.js';
+import { tileSize } from '../../lib/internal/tiling.js';
+import { crop } from '../../lib/internal/windows.js';
 import { cut } from './support.js';
 
 const size = (most) =>
@@ -47,7 +47,7 @@ test('a crop holds the samples and the mask of its window in every interleave', 
     const cube = { ...image, bands, interleave, data, mask };
     const [x, y] = [(a % 2) * (a % image.width), b % image.height];
     const window = { x, y, width: image.width - x, height: 1 + (a % (image.height - y)) };
-    const [part, expected] = [await perform(crop(cube, window)), cut(cube, window)];
+    const [part, expected] = [await crop(cube, window), cut(cube, window)];
     expect(part.data.join()).toBe(expected.data.join());
     expect(part.mask.join()).toBe(expected.mask.join());
   });

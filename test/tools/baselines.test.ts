@@ -142,7 +142,7 @@ describe('the baselines', () => {
     ],
     [{ method: 'l12-nmf', smoothing: 0 }, 'INVALID_OPTION', /'smoothing' does not belong/],
     [{ method: 'l12-nmf', layers: 2 }, 'INVALID_OPTION', /only to 'stvmlu', 'mlnmf'/],
-    [{ beta: 2 }, 'INVALID_OPTION', /method 'stvmlu', only to 'l12-rnmf'/],
+    [{ beta: 2 }, 'INVALID_OPTION', /method 'auto', only to 'l12-rnmf'/],
     [{ method: 'l12-nmf', detla: 2 }, 'UNKNOWN_OPTION', /'delta'/],
     [{ method: 'l12-rnmf', beta: 0 }, 'INVALID_OPTION', /beta/],
     [{ method: 'mlnmf', endmembers: 24 }, 'TOO_MANY_ENDMEMBERS', /23 bands/],

@@ -1,14 +1,11 @@
 // Reads chosen bands of one or more rasters into one dense array.
 
-import { leastPoolCopy, planCopy } from '../../internal/copy.js';
 import { inPairs } from '../../internal/event-loop.js';
 import {
-  axes,
   type Box,
   copySamples,
   denseView,
   type Extent,
-  inOrder,
   movedTo,
   type Order,
   overlap,
@@ -16,7 +13,8 @@ import {
   type View,
   volume,
 } from '../../internal/geometry.js';
-import { run } from '../../internal/job.js';
+import { copyOnPool, leastPoolCopy } from '../../internal/own.js';
+
 import { hasAddon } from '../bytes/native.js';
 import { lanesFor } from '../bytes/source.js';
 import { type Raster, unfilledView } from './raster.js';
@@ -120,6 +118,5 @@ export function bandsOf(raster: Raster, bands?: number[]): BandSource[] {
 /** `copySamples` between arrays that only a reader can reach, which lets the pool do it. */
 export function copyOwnSamples(from: View, to: View, size: Extent): Promise<void> {
   if (volume(size) < leastPoolCopy || !hasAddon()) return copySamples(from, to, size);
-  const strided = (view: View) => ({ ...view, strides: inOrder(view.strides, axes) });
-  return run(planCopy(strided(from), strided(to), inOrder(size, axes)), {});
+  return copyOnPool(from, to, size);
 }

@@ -1,4 +1,3 @@
-import { leastPoolCopy } from '../../internal/copy.js';
 import {
   type Extent,
   inLines,
@@ -9,6 +8,7 @@ import {
   volume,
 } from '../../internal/geometry.js';
 import { run } from '../../internal/job.js';
+import { leastPoolCopy } from '../../internal/own.js';
 import type { SampleType } from '../../internal/types.js';
 import { hasAddon } from '../bytes/native.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';

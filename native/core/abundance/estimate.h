@@ -11,23 +11,15 @@ struct EstimateOptions {
   Regularization regularization;
 };
 
-struct Estimate {
-  Convergence convergence;
-  MapTotals totals;
-  double leastPivot = 1;  // see ConstrainedLeastSquares
-};
-
-// The abundances of known endmembers, given in the scene's internal form. One pass over the cube, and without
+// The abundances of known endmembers, given in internal form. One pass over a cube, and without
 // regularization no memory a pixel.
 template <class T>
-Estimate estimateAbundances(Context& context, Scene& scene, const Matrix& endmembers,
-                            const EstimateOptions& options, const Maps<T>& maps);
+Mapping<T> leastSquaresMapping(int slots, const Matrix& endmembers, const EstimateOptions& options);
 
-// Writes the maps of coefficients that a solver has found. `endmembers` are in the reduced scene's
-// coordinates.
+// Writes the maps of coefficients that a solver has found, from the tiles of a ReducedScene. `endmembers` are
+// in the reduced scene's coordinates.
 template <class T>
-MapTotals writeMaps(Context& context, const Scene& scene, const ReducedScene<T>& reduced,
-                    const Matrix& endmembers, const Tiles<T>& coefficients, Brightness brightness,
-                    const Maps<T>& maps);
+MapTotals writeMaps(Context& context, const Scene& scene, const Tiles<T>& reduced, const Matrix& endmembers,
+                    const Tiles<T>& coefficients, Brightness brightness, const Maps<T>& maps);
 
 }  // namespace hyperunmix

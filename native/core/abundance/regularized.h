@@ -11,6 +11,8 @@ struct Regularization {
   double lambda = 0;  // on Σ√s
   int maxIterations = 500;
   double tolerance = 1e-4;  // on the RMS of the primal and dual residuals, in abundance units
+
+  bool isNone() const { return alpha == 0 && lambda == 0; }
 };
 
 // Minimises Σ ½‖z − A·s‖² + α·TV(S) + λ·Σ√S for fixed endmembers, given in the scene's coordinates.

@@ -42,13 +42,14 @@ class Solver {
  private:
   const T* used(Index tile) const { return data_[tile] + scene_.bands() * kTile; }
 
-  // The pixels that extractEndmembers gives.
+  // The caller's spectra, or the pixels that extractEndmembers gives.
   Matrix findStart() {
     const SignalSubspace<T> subspace = findSignalSubspace<T>(context_, scene_, count_, 0.05);
     result_.noise = std::sqrt(subspace.noiseVariance) * scene_.scale();
     context_.beginStage("candidates", 0.07);
-    const auto runs = options_.startsFromVca ? runVca(context_, subspace, 1, options_.seed)
-                                             : runNfindr(context_, subspace, kSearchRuns, options_.seed);
+    if (options_.start.spectra.size() > 0) return options_.start.spectraFor(scene_).cwiseMax(kStartFloor);
+    const auto runs = options_.start.byVca ? runVca(context_, subspace, 1, options_.seed)
+                                           : runNfindr(context_, subspace, kSearchRuns, options_.seed);
     requireFullRank(subspace, runs);
     return scene_.spectraAt(context_, runs.front()).cwiseMax(kStartFloor);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/convergence.h"
+#include "extract/vertices.h"
 #include "scene/maps.h"
 
 namespace hyperunmix {
@@ -11,8 +12,8 @@ enum class Baseline { kSparse, kRobust, kMultilayer };
 struct BaselineOptions {
   Baseline method = Baseline::kSparse;
   int endmembers = 0;
-  bool startsFromVca = false;  // or else from N-FINDR
-  double lambda = 0;           // for MLNMF, the weight on A at the start of a layer
+  Start start;
+  double lambda = 0;  // for MLNMF, the weight on A at the start of a layer
   double delta = 0;
   double beta = 0;        // L1/2-RNMF only; zero derives it from the number of pixels
   int layers = 1;         // MLNMF only

@@ -205,6 +205,19 @@ class Runs {
 
 }  // namespace
 
+Matrix Start::spectraFor(const Scene& scene) const {
+  constexpr double kMostLevelRatio = 5;
+  const Matrix internal = scene.toInternal(spectra);
+  if (!internal.allFinite() || internal.colwise().maxCoeff().minCoeff() <= 0) {
+    throw Error(
+        "INVALID_SPECTRA",
+        "Every spectrum of the start must be finite in the bands in use, and positive in one of them");
+  }
+  // A bright pixel's RMS is a half.
+  const double level = 2 * internal.colwise().norm().maxCoeff() / std::sqrt(scene.bands());
+  return level > kMostLevelRatio || level < 1 / kMostLevelRatio ? Matrix(internal / level) : internal;
+}
+
 template <class T>
 std::vector<Selection> runVca(Context& context, const SignalSubspace<T>& subspace, int runs,
                               std::uint64_t seed) {

@@ -9,6 +9,15 @@ namespace hyperunmix {
 // The pixels that one run chose, one an endmember.
 using Selection = std::vector<Index>;
 
+// Where a method's endmembers start: at the caller's spectra, or else at the pixels of one of the searches.
+struct Start {
+  bool byVca = false;
+  Matrix spectra;  // in the cube's bands and units
+
+  // Those in the scene's internal form, brought to its level if they are plainly in other units.
+  Matrix spectraFor(const Scene& scene) const;
+};
+
 // Vertex component analysis (Nascimento and Bioucas-Dias 2005).
 template <class T>
 std::vector<Selection> runVca(Context& context, const SignalSubspace<T>& subspace, int runs,

@@ -8,15 +8,19 @@ namespace hyperunmix {
 // Their Gram matrix then takes 128 MB.
 constexpr int kMostSpectra = 4000;
 
-// Known spectra in the scene's internal form, and the map that each one's fraction is added to. Classes
+// Spectra, and the map that each one's fraction is added to. Classes
 // are numbered as they first appear; without any, each spectrum is a class of its own.
 struct Library {
   Matrix spectra;
   std::vector<int> classOf;
   int classes = 0;
 
+  static Library withoutClasses(Matrix spectra);
+
   int size() const { return static_cast<int>(spectra.cols()); }
 
+  // From the cube's bands and units. Throws INVALID_SPECTRA if all are zero.
+  Library inInternalForm(const Calibration& calibration) const;
   // Some of the spectra, with all of the classes.
   Library subset(const std::vector<int>& indices) const;
 };
@@ -44,23 +48,25 @@ struct ClassTile {
   double* used;    // a solver clears it where it has no answer; such a pixel keeps only its detail
 };
 
-using TileSolver = FunctionRef<void(const TileProducts&, const ClassTile&)>;
+// A solver that takes each pixel alone, with no memory a pixel. The arithmetic is double for either
+// precision, because a misfit is what little is left of ‖x‖².
+class PixelSolver {
+ public:
+  virtual ~PixelSolver() = default;
 
-template <class T>
-struct ClassMaps {
-  Maps<T> maps;
-  T* detail = nullptr;  // shaped as the abundances; null if it is not wanted
+  // The spectra whose products it needs.
+  virtual const Library& library() const = 0;
+  virtual void solve(const Context& context, const TileProducts& tile, const ClassTile& result) = 0;
+  // Whether its detail is the spectrum chosen for each class, of this many in all. Otherwise zero.
+  virtual int choices() const { return 0; }
 };
 
-// One pass over the cube for a solver that takes each pixel alone, with no memory a pixel. The arithmetic is
-// double for either T, because a misfit is what little is left of ‖x‖².
+// One pass over a cube.
 template <class T>
-MapTotals mapClasses(Context& context, Scene& scene, const Library& library, TileSolver solve,
-                     const ClassMaps<T>& maps);
+Mapping<T> pixelMapping(std::shared_ptr<PixelSolver> solver);
 
 // For a solver that needs a map for each spectrum: lends it those, and then adds them up by class.
 template <class T>
-MapTotals sumIntoClasses(Context& context, const Scene& scene, const Library& library, const Maps<T>& maps,
-                         FunctionRef<MapTotals(const Maps<T>&)> solve);
+Mapping<T> summedByClass(const Library& library, Mapping<T> bySpectrum);
 
 }  // namespace hyperunmix

@@ -20,13 +20,11 @@ DeviationProblem deviationProblem(const GramProblem& gram, const Library& librar
           options.typical.misfit / std::max(options.typical.spareBands, 1.0)};
 }
 
-class ClassSolver {
+class ClassSolver : public PixelSolver {
  public:
-  ClassSolver(Context& context, const Library& library, const ClassOptions& options, bool uncertainty)
-      : context_(context),
-        library_(library),
+  ClassSolver(int slots, const Library& library, const ClassOptions& options)
+      : library_(library),
         options_(options),
-        uncertainty_(uncertainty),
         normalized_(options.brightness == Brightness::kCoefficientSum),
         pull_(options.holdsBrightness
                   ? kBrightnessCost * options.typical.misfit / std::pow(options.typical.brightness, 2)
@@ -35,15 +33,17 @@ class ClassSolver {
                  library.spectra.rows() + 1, options.constraint == Constraint::kSimplex),
         deviations_(deviationProblem(problem_, library, options)),
         classOf_(library.classOf.begin(), library.classOf.end()),
-        scratch_(2 * problem_.view().stride, context.slots()) {
+        scratch_(2 * problem_.view().stride, slots) {
     classOf_.resize(problem_.view().stride, -1);
-    for (int slot = 0; slot < context.slots(); ++slot) activeSets_.emplace_back(library.size());
+    for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(library.size());
   }
 
-  void solve(const TileProducts& tile, const ClassTile& result) {
+  const Library& library() const override { return library_; }
+
+  void solve(const Context& context, const TileProducts& tile, const ClassTile& result) override {
     for (int pixel = 0; pixel < kTile; ++pixel) {
       if (result.used[pixel] == 0) continue;
-      context_.throwIfCancelled();
+      context.throwIfCancelled();
       solvePixel(tile, pixel, result);
     }
   }
@@ -62,15 +62,13 @@ class ClassSolver {
     result.brightness[pixel] = normalized_ ? sum : 1;
     result.misfit[pixel] =
         std::max(0.0, tile.energy[pixel] - activeSet.explained() + pull_ * sum * (2 * typical - sum));
-    if (!uncertainty_) return;
+    if (!options_.uncertainty) return;
     kernels_.solve(deviations_, solution, result.misfit[pixel], classOf_.data(), library_.classes,
                    result.detail + pixel, scratch_.col(tile.slot).data());
   }
 
-  const Context& context_;
-  const Library& library_;
-  const ClassOptions& options_;
-  const bool uncertainty_;
+  const Library library_;
+  const ClassOptions options_;
   const bool normalized_;
   const double pull_;
   const GramProblem problem_;
@@ -82,29 +80,39 @@ class ClassSolver {
 };
 
 // The same results for a few independent spectra without classes, a tile at a time and several times as fast.
-template <class T>
-MapTotals solveFewSpectra(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
-                          ConstrainedLeastSquares<double>& solver, const ClassMaps<T>& maps) {
-  const DeviationProblem problem = deviationProblem(solver.problem(), library, options);
-  const auto deviations = kernels<TileDeviationKernels>();
-  const auto solve = [&](const TileProducts& tile, const ClassTile& result) {
-    solver.solveFromProducts(tile.slot, tile.products, result.fractions);
-    deviations.solve(problem, tile.products, tile.energy, result.fractions, result.misfit, result.detail);
-    TileRows fractions(result.fractions, kTile, library.size()), sums(result.brightness, kTile, 1);
+class FewSpectraSolver : public PixelSolver {
+ public:
+  FewSpectraSolver(int slots, const Library& library, const ClassOptions& options)
+      : library_(library),
+        solver_(slots, library.spectra, options.constraint),
+        problem_(deviationProblem(solver_.problem(), library, options)) {}
+
+  double leastPivot() const { return solver_.leastPivot(); }
+  const Library& library() const override { return library_; }
+
+  void solve(const Context&, const TileProducts& tile, const ClassTile& result) override {
+    solver_.solveFromProducts(tile.slot, tile.products, result.fractions);
+    kernels_.solve(problem_, tile.products, tile.energy, result.fractions, result.misfit, result.detail);
+    TileRows fractions(result.fractions, kTile, library_.size()), sums(result.brightness, kTile, 1);
     sums.setOnes();
-    if (!problem.normalized) return;
+    if (!problem_.normalized) return;
     sums = fractions.rowwise().sum();
     for (auto fraction : fractions.colwise())
-      fraction = (sums > 0).select(fraction / sums, 1.0 / library.size());
-  };
-  return mapClasses(context, scene, library, solve, maps);
-}
+      fraction = (sums > 0).select(fraction / sums, 1.0 / library_.size());
+  }
+
+ private:
+  const Library library_;
+  ConstrainedLeastSquares<double> solver_;
+  const DeviationProblem problem_;
+  const TileDeviationKernels kernels_ = kernels<TileDeviationKernels>();
+};
 
 }  // namespace
 
 TypicalFit measureTypicalFit(Context& context, Scene& scene, const Matrix& spectra, Constraint constraint) {
   // The pass counts the pixels in use, and refuses a scene without any.
-  scene.scan<float>(context, [](const SceneTile<float>&) {});
+  scene.screenAll(context);
   const Matrix pixels = scene.spreadSpectra(context, kMostPoints);
   const PointFits fits = fitPoints(context, spectra, spectra, pixels, constraint);
   const auto median = [](const Vector& values) { return quantile({values.begin(), values.end()}, 0.5); };
@@ -113,53 +121,32 @@ TypicalFit measureTypicalFit(Context& context, Scene& scene, const Matrix& spect
   return {median(fits.misfits), brightness > 0 ? brightness : 1, scene.bands() - free};
 }
 
-template <class T>
-MapTotals solveByClass(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
-                       const ClassMaps<T>& maps) {
-  ClassSolver solver(context, library, options, maps.detail != nullptr);
-  return mapClasses(
-      context, scene, library,
-      [&](const TileProducts& tile, const ClassTile& result) { solver.solve(tile, result); }, maps);
+std::shared_ptr<PixelSolver> classSolver(int slots, const Library& library, const ClassOptions& options) {
+  return std::make_shared<ClassSolver>(slots, library, options);
 }
 
 template <class T>
-Estimate estimateClasses(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
-                         const Regularization& weights, const ClassMaps<T>& maps) {
-  Estimate estimate;
-  const auto solveSeparately = [&](const Maps<T>& separate) {
-    estimate = estimateAbundances(context, scene, library.spectra,
-                                  {options.constraint, options.brightness, weights}, separate);
-    return estimate.totals;
-  };
+Mapping<T> classMapping(int slots, const Library& library, const ClassOptions& options) {
   const bool grouped = library.classes < library.size();
-  const bool direct = weights.alpha == 0 && weights.lambda == 0;
-  if (!direct || !(grouped || maps.detail || options.holdsBrightness)) {
-    estimate.totals = grouped ? sumIntoClasses<T>(context, scene, library, maps.maps, solveSeparately)
-                              : solveSeparately(maps.maps);
-    if (grouped) estimate.leastPivot = 1;
-    return estimate;
+  if (!options.regularization.isNone() || !(grouped || options.needsTypicalFit())) {
+    const Mapping<T> bySpectrum = leastSquaresMapping<T>(
+        slots, library.spectra, {options.constraint, options.brightness, options.regularization});
+    return grouped ? summedByClass(library, bySpectrum) : bySpectrum;
   }
-
-  context.beginStage("abundances", 1);
-  if (!grouped) {
-    ConstrainedLeastSquares<double> solver(context.slots(), library.spectra, options.constraint);
-    estimate.leastPivot = solver.leastPivot();
-    if (!options.holdsBrightness && library.size() <= kMostSweptVariables &&
-        estimate.leastPivot >= kLeastSweptPivot) {
-      estimate.totals = solveFewSpectra(context, scene, library, options, solver, maps);
-      return estimate;
-    }
-  }
-  estimate.totals = solveByClass(context, scene, library, options, maps);
-  return estimate;
+  if (grouped) return pixelMapping<T>(classSolver(slots, library, options));
+  const auto few = std::make_shared<FewSpectraSolver>(slots, library, options);
+  const double leastPivot = few->leastPivot();
+  const bool sweeps =
+      !options.holdsBrightness && library.size() <= kMostSweptVariables && leastPivot >= kLeastSweptPivot;
+  const Mapping<T> mapping = pixelMapping<T>(sweeps ? few : classSolver(slots, library, options));
+  return [=](Context& context, Scene& scene, const Maps<T>& maps) {
+    MapTotals totals = mapping(context, scene, maps);
+    totals.leastPivot = leastPivot;
+    return totals;
+  };
 }
 
-#define INSTANTIATE(T)                                                                     \
-  template MapTotals solveByClass(Context&, Scene&, const Library&, const ClassOptions&,   \
-                                  const ClassMaps<T>&);                                    \
-  template Estimate estimateClasses(Context&, Scene&, const Library&, const ClassOptions&, \
-                                    const Regularization&, const ClassMaps<T>&);
-INSTANTIATE(float)
-INSTANTIATE(double)
+template Mapping<float> classMapping(int, const Library&, const ClassOptions&);
+template Mapping<double> classMapping(int, const Library&, const ClassOptions&);
 
 }  // namespace hyperunmix

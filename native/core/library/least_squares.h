@@ -21,19 +21,18 @@ struct ClassOptions {
   // Adds a cost for a brightness that is not the typical one. A free brightness lets a bright spectrum pass
   // for a dark one of another class, and a fixed one lets a dark class pass for shade.
   bool holdsBrightness = false;
-  TypicalFit typical;  // needed for that, and for uncertainty
+  bool uncertainty = false;  // the maps' detail is the standard deviation that noise leaves in each fraction
+  TypicalFit typical;        // needed for either of those
+  Regularization regularization;  // goes with neither
+
+  bool needsTypicalFit() const { return holdsBrightness || uncertainty; }
 };
 
-// Solves each pixel with the whole library and adds up the fractions by class. The maps' detail is the
-// standard deviation that noise leaves in each fraction.
-template <class T>
-MapTotals solveByClass(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
-                       const ClassMaps<T>& maps);
+// Solves each pixel with the whole library and adds up the fractions by class.
+std::shared_ptr<PixelSolver> classSolver(int slots, const Library& library, const ClassOptions& options);
 
-// The same by the fastest route, which may be estimateAbundances. With regularization there is no detail, and
-// the brightness cannot be held.
+// The same by the fastest route.
 template <class T>
-Estimate estimateClasses(Context& context, Scene& scene, const Library& library, const ClassOptions& options,
-                         const Regularization& weights, const ClassMaps<T>& maps);
+Mapping<T> classMapping(int slots, const Library& library, const ClassOptions& options);
 
 }  // namespace hyperunmix

@@ -21,11 +21,10 @@ std::vector<int> orderByClass(const Library& library) {
   return order;
 }
 
-class MesmaSolver {
+class MesmaSolver : public PixelSolver {
  public:
-  MesmaSolver(const Context& context, const Library& library, const MesmaOptions& options)
-      : context_(context),
-        options_(options),
+  MesmaSolver(const Library& library, const MesmaOptions& options)
+      : options_(options),
         order_(orderByClass(library)),
         sorted_(library.subset(order_)),
         gram_(blas::transposeTimes(sorted_.spectra, sorted_.spectra)),
@@ -37,9 +36,10 @@ class MesmaSolver {
     }
   }
 
-  const Library& sorted() const { return sorted_; }
+  const Library& library() const override { return sorted_; }
+  int choices() const override { return sorted_.size(); }
 
-  void solve(const TileProducts& tile, const ClassTile& result) const {
+  void solve(const Context& context, const TileProducts& tile, const ClassTile& result) override {
     const MesmaProblem problem{sorted_.size(),
                                gram_.data(),
                                nextClass_.data(),
@@ -52,7 +52,7 @@ class MesmaSolver {
     std::fill_n(best.misfit, kTile, std::pow(options_.maxRmse * rootBands_, 2));
     for (const int level : options_.levels) {
       for (int first = 0; first < problem.size; ++first) {
-        context_.throwIfCancelled();
+        context.throwIfCancelled();
         kernels_.search(problem, level - 1, first, tile.products, tile.energy, best);
       }
       for (int pixel = 0; pixel < kTile; ++pixel) {
@@ -82,8 +82,7 @@ class MesmaSolver {
     }
   }
 
-  const Context& context_;
-  const MesmaOptions& options_;
+  const MesmaOptions options_;
   const std::vector<int> order_;
   const Library sorted_;
   const Matrix gram_;
@@ -94,17 +93,10 @@ class MesmaSolver {
 
 }  // namespace
 
-template <class T>
-MapTotals solveMesma(Context& context, Scene& scene, const Library& library, const MesmaOptions& options,
-                     const ClassMaps<T>& maps) {
-  const MesmaSolver solver(context, library, options);
-  return mapClasses(
-      context, scene, solver.sorted(),
-      [&](const TileProducts& tile, const ClassTile& result) { solver.solve(tile, result); }, maps);
+std::shared_ptr<PixelSolver> mesmaSolver(const Library& library, MesmaOptions options, double scale) {
+  options.maxRmse /= scale;
+  options.minImprovement /= scale;
+  return std::make_shared<MesmaSolver>(library, options);
 }
-
-template MapTotals solveMesma(Context&, Scene&, const Library&, const MesmaOptions&, const ClassMaps<float>&);
-template MapTotals solveMesma(Context&, Scene&, const Library&, const MesmaOptions&,
-                              const ClassMaps<double>&);
 
 }  // namespace hyperunmix

@@ -4,7 +4,7 @@
 
 namespace hyperunmix {
 
-// RMSEs are in the scene's internal units.
+// RMSEs are in the input's units.
 struct MesmaOptions {
   std::vector<int> levels;  // ascending: the endmembers of a model, shade counted
   double minFraction, maxFraction;
@@ -17,8 +17,6 @@ struct MesmaOptions {
 // with black shade and at most one spectrum a class. The maps' brightness is 1 less the shade, and the
 // fractions are divided by it. Their detail is each class's spectrum, or −1. A pixel that no model fits is
 // NaN in all others.
-template <class T>
-MapTotals solveMesma(Context& context, Scene& scene, const Library& library, const MesmaOptions& options,
-                     const ClassMaps<T>& maps);
+std::shared_ptr<PixelSolver> mesmaSolver(const Library& library, MesmaOptions options, double scale);
 
 }  // namespace hyperunmix

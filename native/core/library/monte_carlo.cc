@@ -12,10 +12,10 @@ struct Draw {
   GramProblem problem;
 };
 
-class MonteCarloSolver {
+class MonteCarloSolver : public PixelSolver {
  public:
   MonteCarloSolver(Context& context, const Library& library, const MonteCarloOptions& options)
-      : context_(context), classes_(library.classes), fractions_(library.classes, context.slots()) {
+      : classes_(library.classes), fractions_(library.classes, context.slots()) {
     std::vector<int> drawn, placeOf(library.size(), -1);
     for (std::vector<int>& spectra : drawSpectra(library, options)) {
       context.checkpoint();
@@ -38,13 +38,13 @@ class MonteCarloSolver {
     for (int slot = 0; slot < context.slots(); ++slot) activeSets_.emplace_back(draws_[0].spectra.size());
   }
 
-  const Library& drawn() const { return drawn_; }
+  const Library& library() const override { return drawn_; }
 
-  void solve(const TileProducts& tile, const ClassTile& result) {
+  void solve(const Context& context, const TileProducts& tile, const ClassTile& result) override {
     TileRows fractions(fractions_[tile.slot], kTile, classes_);
     TileRows mean(result.fractions, kTile, classes_), spread(result.detail, kTile, classes_);
     for (const Draw& draw : draws_) {
-      context_.throwIfCancelled();
+      context.throwIfCancelled();
       fractions.setZero();
       for (int pixel = 0; pixel < kTile; ++pixel) {
         if (result.used[pixel] > 0) solvePixel(draw, tile, pixel, result);
@@ -75,7 +75,6 @@ class MonteCarloSolver {
     result.misfit[pixel] += std::max(0.0, tile.energy[pixel] - activeSet.explained());
   }
 
-  const Context& context_;
   const int classes_;
   Library drawn_;
   std::vector<Draw> draws_;
@@ -104,18 +103,9 @@ std::vector<std::vector<int>> drawSpectra(const Library& library, const MonteCar
   return draws;
 }
 
-template <class T>
-MapTotals solveMonteCarlo(Context& context, Scene& scene, const Library& library,
-                          const MonteCarloOptions& options, const ClassMaps<T>& maps) {
-  MonteCarloSolver solver(context, library, options);
-  return mapClasses(
-      context, scene, solver.drawn(),
-      [&](const TileProducts& tile, const ClassTile& result) { solver.solve(tile, result); }, maps);
+std::shared_ptr<PixelSolver> monteCarloSolver(Context& context, const Library& library,
+                                              const MonteCarloOptions& options) {
+  return std::make_shared<MonteCarloSolver>(context, library, options);
 }
-
-template MapTotals solveMonteCarlo(Context&, Scene&, const Library&, const MonteCarloOptions&,
-                                   const ClassMaps<float>&);
-template MapTotals solveMonteCarlo(Context&, Scene&, const Library&, const MonteCarloOptions&,
-                                   const ClassMaps<double>&);
 
 }  // namespace hyperunmix

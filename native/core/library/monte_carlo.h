@@ -16,8 +16,7 @@ std::vector<std::vector<int>> drawSpectra(const Library& library, const MonteCar
 
 // For each draw, solves NNLS, divides by the sum and adds up by class. The maps are the means over the draws,
 // and their detail is the standard deviation.
-template <class T>
-MapTotals solveMonteCarlo(Context& context, Scene& scene, const Library& library,
-                          const MonteCarloOptions& options, const ClassMaps<T>& maps);
+std::shared_ptr<PixelSolver> monteCarloSolver(Context& context, const Library& library,
+                                              const MonteCarloOptions& options);
 
 }  // namespace hyperunmix

@@ -18,12 +18,13 @@ constexpr double kLeastGainOverErrors = 3;
 
 // Each pixel's squared misfit, NaN if it is left out.
 Vector misfitsOf(Context& context, Scene& scene, const Matrix& spectra, Constraint constraint) {
-  Matrix maps(scene.pixels(), 3);
+  Vector residuals(scene.pixels());
   ClassOptions options;
   options.constraint = constraint;
-  solveByClass<double>(context, scene, {spectra, std::vector<int>(spectra.cols(), 0), 1}, options,
-                       {{maps.col(0).data(), maps.col(1).data(), maps.col(2).data()}});
-  return (maps.col(2) / scene.scale()).array().square() * scene.bands();
+  const auto solver =
+      classSolver(context.slots(), {spectra, std::vector<int>(spectra.cols(), 0), 1}, options);
+  pixelMapping<double>(solver)(context, scene, {nullptr, nullptr, residuals.data()});
+  return (residuals / scene.scale()).array().square() * scene.bands();
 }
 
 }  // namespace

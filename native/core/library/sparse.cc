@@ -9,10 +9,13 @@ namespace {
 
 // For a scene whose neighbours are wholly alike.
 constexpr double kTvWeight = 0.3;
+// More are solved a pixel at a time.
+constexpr int kMostSpatialSpectra = 64;
 
 }  // namespace
 
-SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spectra) {
+SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spectra,
+                               const SparseModel& asked) {
   context.beginStage("subspace", 0.1);
   const Signal signal = measureSignal(context, scene);
   context.beginStage("select", 0.9);
@@ -22,27 +25,28 @@ SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spe
     addRareSpectra(context, scene, spectra, signal, selection);
   }
 
-  SparseModel model;
+  SparseModel model = asked;
   model.selected = selection.members;
   std::sort(model.selected.begin(), model.selected.end());
   if (selection.constraint == Constraint::kNonnegative) model.brightness = BrightnessModel::kFree;
   model.noise = std::sqrt(signal.noise) * scene.scale();
   model.tvWeight = kTvWeight * measureCoherence(context, scene, signal);
+  model.spatial &= static_cast<int>(model.selected.size()) <= std::min(kMostSpatialSpectra, scene.bands());
   return {model, signal.rank()};
 }
 
 template <class T>
-MapTotals solveSparse(Context& context, Scene& scene, const Library& library, const SparseModel& model,
-                      const ClassMaps<T>& maps) {
+Mapping<T> sparseMapping(int slots, const Library& library, const SparseModel& model, double scale) {
   const Library selected = library.subset(model.selected);
-  if (!model.spatial || maps.detail || selected.spectra.isZero(0)) {
+  if (!model.spatial || model.uncertainty || selected.spectra.isZero(0)) {
     ClassOptions options;
     if (model.brightness == BrightnessModel::kFree) {
       options.constraint = Constraint::kNonnegative;
       options.brightness = Brightness::kCoefficientSum;
     }
-    options.typical = {std::pow(model.noise / scene.scale(), 2), 1, 1};
-    return solveByClass(context, scene, selected, options, maps);
+    options.uncertainty = model.uncertainty;
+    options.typical = {std::pow(model.noise / scale, 2), 1, 1};
+    return pixelMapping<T>(classSolver(slots, selected, options));
   }
   AbundanceModel refined;
   refined.brightness = model.brightness;
@@ -50,13 +54,10 @@ MapTotals solveSparse(Context& context, Scene& scene, const Library& library, co
   refined.smoothing = 1;
   refined.tvWeight = model.tvWeight;
   refined.materials = selected.size();
-  return sumIntoClasses<T>(context, scene, selected, maps.maps, [&](const Maps<T>& separate) {
-    return refineAbundances(context, scene, selected.spectra, refined, separate);
-  });
+  return summedByClass(selected, refinedMapping<T>(slots, selected.spectra, refined, scale));
 }
 
-template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&, const ClassMaps<float>&);
-template MapTotals solveSparse(Context&, Scene&, const Library&, const SparseModel&,
-                               const ClassMaps<double>&);
+template Mapping<float> sparseMapping(int, const Library&, const SparseModel&, double);
+template Mapping<double> sparseMapping(int, const Library&, const SparseModel&, double);
 
 }  // namespace hyperunmix

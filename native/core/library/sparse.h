@@ -8,8 +8,9 @@ namespace hyperunmix {
 struct SparseModel {
   std::vector<int> selected;  // ascending
   BrightnessModel brightness = BrightnessModel::kFixed;
-  bool spatial = true;  // the maps draw on neighbouring pixels, as the refinement's do
-  double noise = 0;     // in the input's units
+  bool spatial = true;       // the maps draw on neighbouring pixels, as the refinement's do
+  bool uncertainty = false;  // with it they never do
+  double noise = 0;          // in the input's units
   double tvWeight = 0;
 };
 
@@ -19,12 +20,12 @@ struct SparseChoice {
 };
 
 // Finds which spectra of a library, in the scene's internal form, a scene holds.
-SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spectra);
+// `asked` says whether the maps are to be spatial or have an uncertainty.
+SparseChoice chooseSparseModel(Context& context, Scene& scene, const Matrix& spectra,
+                               const SparseModel& asked);
 
-// It measures nothing of the scene. The spectra that were not selected get zero. The maps' detail is the
-// uncertainty; with it they are never spatial.
+// The spectra that were not selected get zero.
 template <class T>
-MapTotals solveSparse(Context& context, Scene& scene, const Library& library, const SparseModel& model,
-                      const ClassMaps<T>& maps);
+Mapping<T> sparseMapping(int slots, const Library& library, const SparseModel& model, double scale);
 
 }  // namespace hyperunmix

@@ -29,18 +29,18 @@ void Context::forEach(Index count, Task task) {
 }
 
 void Context::checkpoint() {
-  if (!keepsThread_) pool_.lendThread(job_);
+  pool_.lendThread(job_);
   job_.poll();
   throwIfCancelled();
 }
 
-bool Context::isAlone() const {
-  const PoolLoad load = pool_.load();
-  return load.runningJobs + load.waitingJobs <= 1;
-}
-
 void Context::throwIfCancelled() const {
   if (job_.cancelled()) throw Cancelled();
+}
+
+void Context::beginPart(double until) {
+  partFrom_ = stageUntil_;
+  partUntil_ = std::max(until, partFrom_);
 }
 
 void Context::beginStage(const char* name, double until) {
@@ -49,7 +49,7 @@ void Context::beginStage(const char* name, double until) {
   stage_ = name;
   stageStart_ = Clock::now();
   reported_ = stageFrom_ = stageUntil_;
-  stageUntil_ = std::max(until, stageFrom_);
+  stageUntil_ = std::clamp(partFrom_ + until * (partUntil_ - partFrom_), stageFrom_, partUntil_);
   if (listener_) listener_(stage_, reported_);
 }
 
@@ -69,7 +69,10 @@ Timings Context::finish() {
 void Context::endStage() {
   if (!stage_) return;
   const std::chrono::duration<double, std::milli> elapsed = Clock::now() - stageStart_;
-  timings_.emplace_back(std::exchange(stage_, nullptr), elapsed.count());
+  const char* const stage = std::exchange(stage_, nullptr);
+  const auto earlier = std::find_if(timings_.begin(), timings_.end(),
+                                    [&](const auto& timing) { return timing.first == stage; });
+  (earlier == timings_.end() ? timings_.emplace_back(stage, 0) : *earlier).second += elapsed.count();
 }
 
 }  // namespace hyperunmix

@@ -26,16 +26,14 @@ class Context {
   // Throws Cancelled if the job was. Every loop starts with one; long serial work should call it too.
   void checkpoint();
 
-  // While set, checkpoints do not lend the thread to smaller jobs.
-  void keepThread(bool keeps) { keepsThread_ = keeps; }
-
-  // Whether the pool has no other job.
-  bool isAlone() const;
-
   // The one call that tasks may make, if they cannot be kept short.
   void throwIfCancelled() const;
 
-  // Starts a timed stage, which takes the progress from where the last one ended up to `until`.
+  // The stages that follow share the progress from where it stands up to `until`. At first they have all of
+  // it.
+  void beginPart(double until);
+  std::pair<double, double> part() const { return {partFrom_, partUntil_}; }
+  // Starts a timed stage, which takes the progress up to the share `until` of the present part.
   void beginStage(const char* name, double until);
   void reportProgress(double fractionOfStage);
 
@@ -52,10 +50,11 @@ class Context {
   Timings timings_;
   const char* stage_ = nullptr;
   Clock::time_point stageStart_;
+  double partFrom_ = 0;
+  double partUntil_ = 1;
   double stageFrom_ = 0;
   double stageUntil_ = 0;
   double reported_ = 0;
-  bool keepsThread_ = false;
 };
 
 }  // namespace hyperunmix

@@ -17,7 +17,7 @@ struct Refinement {
   Index outliers = 0;  // pixels that had no say in the endmembers
 };
 
-// Fits as many endmembers as `start` has, and settles how `refineAbundances` is to find their maps.
+// Fits as many endmembers as `start` has, and settles how `refinedMapping` is to find their maps.
 Refinement refine(Context& context, Scene& scene, const Moments& moments, const Matrix& start,
                   const RefineOptions& options);
 

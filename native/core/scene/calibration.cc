@@ -11,6 +11,9 @@ namespace {
 
 constexpr Index kProbePixels = 400;
 constexpr Index kEnoughPixels = 32;
+constexpr const char* kNoValidPixel =
+    "Every pixel is masked, zero, or has NaN or no-data in some band. If a few bands are the cause, mark "
+    "them as bad";
 constexpr Index kBlockSamples = 1 << 19;
 // Software marks missing samples with the extremes of float32, often without saying so.
 constexpr double kFillMagnitude = 3e38;
@@ -39,6 +42,18 @@ std::vector<int> goodBands(int count, const SceneOptions& options) {
   return bands;
 }
 
+Calibration calibrationOf(int count, const std::vector<int>& bands, const SceneOptions& options,
+                          double scale) {
+  Calibration calibration{bands, std::vector<int>(count, -1), Vector::Ones(bands.size()), options.hapke,
+                          scale, Vector::Zero(bands.size())};
+  for (std::size_t row = 0; row < bands.size(); ++row)
+    calibration.rowOfBand[bands[row]] = static_cast<int>(row);
+  if (options.bandWeights.empty()) return calibration;
+  calibration.weights = Vector::Map(options.bandWeights.data(), count)(bands);
+  calibration.weights /= quantile({calibration.weights.begin(), calibration.weights.end()}, 0.5);
+  return calibration;
+}
+
 class Calibrator {
  public:
   Calibrator(Context& context, PixelSource& source, const SceneOptions& options, std::vector<int> bands)
@@ -47,13 +62,13 @@ class Calibrator {
   Calibration run() {
     if (options_.scale > 0) {
       if (options_.hapke) checkUnits(probe(kProbePixels));
-      return {bands_, weights(), options_.scale, Vector::Zero(bands_.size())};
+      return calibrationOf(source_.shape().bands, bands_, options_, options_.scale);
     }
     // One usable pixel proves that no band is dead.
     Matrix sample = usableAmong(spreadOver(source_.shape().pixels()));
     if (sample.cols() < std::min(kEnoughPixels, source_.shape().pixels())) sample = sampleAfterFullPass();
     if (options_.hapke) checkUnits(sample);
-    return summarise(weighted(std::move(sample), weights(), options_.hapke));
+    return summarise(std::move(sample));
   }
 
   Matrix probe(Index count) {
@@ -71,13 +86,6 @@ class Calibrator {
  private:
   void checkUnits(const Matrix& sample) const {
     requireReflectance(sample, options_.hapke->unit, "INVALID_CUBE", "the cube");
-  }
-
-  Vector weights() const {
-    if (options_.bandWeights.empty()) return Vector::Ones(bands_.size());
-    std::vector<double> inUse;
-    for (const int band : bands_) inUse.push_back(options_.bandWeights[band]);
-    return Vector::Map(inUse.data(), inUse.size()) / quantile(inUse, 0.5);
   }
 
   bool isValid(double value) const { return std::abs(value) < kFillMagnitude && value != options_.noData; }
@@ -127,18 +135,17 @@ class Calibrator {
     Matrix validPixels = Matrix::Zero(shape.bands, context_.slots());
     Matrix spectra(shape.bands, context_.slots());
     const Index blockPixels = divideUp(kBlockSamples, shape.bands);
-    source_.forEachBlock(context_, blockPixels, Pace::kUneven,
-                         [&](const CubeView& block, Index first, Index count) {
-                           context_.forEach(count, [&](Index offset, int slot) {
-                             const Index pixel = first + offset;
-                             if (options_.pixels[pixel] != PixelState::kUsed) return;
-                             double* spectrum = spectra.col(slot).data();
-                             block.gather(&pixel, 1, spectrum);
-                             invalidBands[pixel] = static_cast<std::int16_t>(countInvalid(spectrum));
-                             if (invalidBands[pixel] < 0) return;
-                             for (const int band : bands_) validPixels(band, slot) += isValid(spectrum[band]);
-                           });
-                         });
+    source_.forEachBlock(context_, blockPixels, [&](const CubeView& block, Index first, Index count) {
+      context_.forEach(count, [&](Index offset, int slot) {
+        const Index pixel = first + offset;
+        if (options_.pixels[pixel] != PixelState::kUsed) return;
+        double* spectrum = spectra.col(slot).data();
+        block.gather(&pixel, 1, spectrum);
+        invalidBands[pixel] = static_cast<std::int16_t>(countInvalid(spectrum));
+        if (invalidBands[pixel] < 0) return;
+        for (const int band : bands_) validPixels(band, slot) += isValid(spectrum[band]);
+      });
+    });
 
     const Vector validInBand = validPixels.rowwise().sum();
     const auto dead =
@@ -156,14 +163,16 @@ class Calibrator {
   }
 
   Error noUsablePixel(const Vector& validInBand) const {
-    if (bands_.empty()) return Error("NO_VALID_DATA", "Every pixel is masked, no-data, NaN or zero");
+    if (bands_.empty()) return Error("NO_VALID_DATA", kNoValidPixel);
     const int worst = *std::min_element(bands_.begin(), bands_.end(),
                                         [&](int a, int b) { return validInBand[a] < validInBand[b]; });
     return Error("NO_VALID_DATA", "Every pixel has NaN or no-data in some band. Band ", worst,
                  " (from 0) is the worst, valid in ", validInBand[worst], " pixels; mark such bands as bad");
   }
 
-  Calibration summarise(const Matrix& sample) const {
+  Calibration summarise(Matrix stored) const {
+    Calibration calibration = calibrationOf(source_.shape().bands, bands_, options_, 1);
+    const Matrix sample = calibration.rescaled(std::move(stored));
     if (sample.cols() == 0)
       throw Error("NO_VALID_DATA", "The cube's samples changed while it was being read");
     std::vector<double> levels;
@@ -171,10 +180,11 @@ class Calibrator {
       levels.push_back(spectrum.norm() / std::sqrt(sample.rows()));
     // A bright pixel's RMS is about half its peak. The quantile ignores glints and hot pixels.
     const double bright = quantile(levels, 0.95);
-    const double scale = bright > 0 ? 2 * bright : 1;
+    const double scale = calibration.scale = bright > 0 ? 2 * bright : 1;
     Vector sum = Vector::Zero(sample.rows());
     for (const auto& spectrum : sample.colwise()) sum += spectrum.cwiseMax(-2 * scale).cwiseMin(2 * scale);
-    return {bands_, weights(), scale, sum / (scale * static_cast<double>(sample.cols()))};
+    calibration.typical = sum / (scale * static_cast<double>(sample.cols()));
+    return calibration;
   }
 
   Context& context_;
@@ -194,10 +204,39 @@ Matrix probePixels(Context& context, PixelSource& source, const SceneOptions& op
   return Calibrator(context, source, options, bands).probe(count);
 }
 
-Matrix weighted(Matrix spectra, const Vector& weights, const std::optional<Hapke>& hapke) {
+Calibration givenCalibration(int bands, const SceneOptions& options) {
+  return calibrationOf(bands, goodBands(bands, options), options, options.scale);
+}
+
+std::vector<int> Calibration::bandsLeftOut() const {
+  std::vector<int> leftOut;
+  for (int band = 0; band < static_cast<int>(rowOfBand.size()); ++band) {
+    if (rowOfBand[band] < 0) leftOut.push_back(band);
+  }
+  return leftOut;
+}
+
+Matrix Calibration::rescaled(Matrix spectra) const {
   if (hapke) spectra = spectra.unaryExpr([&](double reflectance) { return hapke->albedoOf(reflectance); });
   if (!weights.isOnes(0)) spectra.array().colwise() *= weights.array();
+  if (scale != 1) spectra /= scale;
   return spectra;
+}
+
+Matrix Calibration::toInternal(const Matrix& spectra, double noData) const {
+  Matrix inUse = spectra(bands, Eigen::all);
+  if (hapke)
+    requireReflectance((inUse.array() == noData).select(kNaN, inUse), hapke->unit, "INVALID_SPECTRA",
+                       "the spectra");
+  return rescaled(std::move(inUse));
+}
+
+Matrix Calibration::toExternal(const Matrix& spectra) const {
+  Matrix external = Matrix::Constant(rowOfBand.size(), spectra.cols(), kNaN);
+  Matrix inUse = (spectra * scale).array().colwise() / weights.array();
+  if (hapke) inUse = inUse.unaryExpr([&](double albedo) { return hapke->reflectanceOf(albedo); });
+  external(bands, Eigen::all) = inUse;
+  return external;
 }
 
 }  // namespace hyperunmix

@@ -12,10 +12,12 @@ namespace hyperunmix {
 
 enum class PixelState : std::uint8_t { kUsed, kMasked, kInvalid, kEmpty };
 
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
 struct SceneOptions {
   std::vector<PixelState> pixels;  // kUsed or kMasked; empty without a mask
   std::vector<int> badBands;
-  double noData = std::numeric_limits<double>::quiet_NaN();
+  double noData = kNaN;
   // Above zero, it is taken as given and no further band is left out: parts of a scene then agree.
   double scale = 0;
   // Whether a pixel that is one value, zero or less, in every band is data rather than fill.
@@ -26,13 +28,28 @@ struct SceneOptions {
   std::optional<Hapke> hapke;
 };
 
-// What must be known before the first pass over a cube.
+// How stored values become those that the solvers see. It is settled before the first pass over a cube, and a
+// model keeps it for every other cube.
 struct Calibration {
-  std::vector<int> bands;  // those in use
-  Vector weights;          // for those bands, the median being 1
-  double scale = 1;        // weighted values are divided by it, which brings a bright pixel near 1
-  Vector typical;          // a rescaled spectrum near the mean
+  std::vector<int> bands;      // those in use
+  std::vector<int> rowOfBand;  // for each band of the cube, its place among those, or −1
+  Vector weights;              // for the bands in use, the median being 1
+  std::optional<Hapke> hapke;
+  double scale = 1;  // weighted values are divided by it, which brings a bright pixel near 1
+  Vector typical;    // a rescaled spectrum near the mean, or zero if the scale was given
+
+  std::vector<int> bandsLeftOut() const;
+
+  // Between columns in the cube's own bands and units (NaN in bands left out) and the solvers' form.
+  // Under Hapke's model, spectra that are not reflectance throw INVALID_SPECTRA.
+  Matrix toInternal(const Matrix& spectra, double noData = kNaN) const;
+  Matrix toExternal(const Matrix& spectra) const;
+  // As toInternal, from the bands in use alone and without a check.
+  Matrix rescaled(Matrix spectra) const;
 };
+
+// For options that have a scale, and so need no pixel.
+Calibration givenCalibration(int bands, const SceneOptions& options);
 
 // Looks at a spread of pixels, and at the whole cube only where they leave doubt. Throws NO_VALID_DATA.
 // `options` has a state for every pixel and its no-data rounded to the sample type.
@@ -41,8 +58,5 @@ Calibration calibrate(Context& context, PixelSource& source, const SceneOptions&
 // Up to `count` usable pixels, spread evenly in pairs of neighbours: as stored, in the given bands.
 Matrix probePixels(Context& context, PixelSource& source, const SceneOptions& options,
                    const std::vector<int>& bands, Index count);
-
-// Stored spectra in the bands in use as the solvers see them, but for the scale.
-Matrix weighted(Matrix spectra, const Vector& weights, const std::optional<Hapke>& hapke);
 
 }  // namespace hyperunmix

@@ -70,12 +70,14 @@ Stretches CubeView::memoryAt(Index pixel, Index count) const {
 
 CubeView CubeView::copyBlock(Index firstPixel, Index count, void* storage) const {
   const Index end = firstPixel + count;
-  // A whole cube is read again and again, so it is better off in the cache.
   const auto copyBytes = [&](Index offset, const void* from, Index bytes) {
-    char* to = static_cast<char*>(storage) + offset;
-    if (count < shape.pixels()) return copyPastCache(to, static_cast<const char*>(from), bytes);
-    std::memcpy(to, from, bytes);
+    copyPastCache(static_cast<char*>(storage) + offset, static_cast<const char*>(from), bytes);
   };
+  // A whole cube is read again and again, so it is better off in the cache.
+  if (count == shape.pixels()) {
+    std::memcpy(storage, data, count * shape.pixelBytes());
+    return {storage, shape};
+  }
   CubeView copy{storage, {count, 1, shape.bands, shape.type, Interleave::kBip}, firstPixel};
   if (shape.interleave == Interleave::kBip) {
     copyBytes(0, runAt(firstPixel, end).data, count * shape.pixelBytes());

@@ -44,6 +44,17 @@ struct CubeShape {
   Index pixelBytes() const { return bands * sampleBytes(); }
 };
 
+// A rectangle of an image, from its top left pixel.
+struct Window {
+  Index x = 0, y = 0, width = 0, height = 0;
+
+  Index pixels() const { return width * height; }
+  bool contains(const Window& part) const {
+    return part.x >= x && part.y >= y && part.x + part.width <= x + width &&
+           part.y + part.height <= y + height;
+  }
+};
+
 // Pixels that lie evenly spaced in memory. Strides are in samples.
 struct PixelRun {
   const void* data;

@@ -29,6 +29,8 @@ struct DecodeKernels {
   // For each pixel, the sum of squares (NaN if any sample is) and the least and greatest sample.
   void (*measure)(const T* tile, int rows, int width, T* energy, T* least, T* greatest);
 
+  // Applies a ColumnCorrection's factors. Returns the sum of the squares written.
+  T (*correct)(const T* factors, Index stride, int rows, int width, T* tile);
   // Hapke::albedoOf, in place.
   void (*toAlbedo)(const Hapke& hapke, int count, T* values);
 

@@ -172,6 +172,21 @@ void measure(const T* tile, int rows, int width, T* energy, T* least, T* greates
 }
 
 template <class T>
+T correct(const T* factors, Index stride, int rows, int width, T* tile) {
+  Vec<T> squares{};
+  for (int row = 0; row < rows; ++row, tile += width, factors += 2 * stride) {
+    Vec<T> ofRow{};
+    for (int p = 0; p < width; p += kLanes<T>) {
+      const Vec<T> values = load(tile + p) * load(factors + p) + load(factors + stride + p);
+      store(tile + p, values);
+      ofRow += values * values;
+    }
+    squares += ofRow;
+  }
+  return sumLanes(squares);
+}
+
+template <class T>
 void toAlbedo(const Hapke& hapke, int count, T* values) {
   const T sum = T(hapke.sum), product = T(hapke.product), perWhite = T(1 / hapke.white), unit = T(hapke.unit);
   for (const T* end = values + count; values < end; values += kLanes<T>) {
@@ -193,6 +208,6 @@ void weigh(const double* weights, int rows, int width, T* tile) {
 
 }  // namespace
 
-HYPERUNMIX_PUBLISH(DecodeKernels, decode<T>, measure<T>, toAlbedo<T>, weigh<T>)
+HYPERUNMIX_PUBLISH(DecodeKernels, decode<T>, measure<T>, correct<T>, toAlbedo<T>, weigh<T>)
 
 }  // namespace hyperunmix

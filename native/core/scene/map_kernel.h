@@ -5,12 +5,13 @@
 
 namespace hyperunmix {
 
-// The caller's arrays, a value a pixel; `abundances` is one such map after another.
+// The caller's arrays, a value a pixel; `abundances` is one such map after another. Any may be null.
 template <class T>
 struct Maps {
   T* abundances;
   T* brightness;
   T* residual;
+  T* detail = nullptr;  // shaped as the abundances: their uncertainty, or the spectra that MESMA chose
 };
 
 template <class T>

@@ -5,13 +5,12 @@
 namespace hyperunmix {
 namespace {
 
-// Threads write side by side, so all would otherwise wait while one faults in each page, and so would an
-// event loop that is lending the cube.
+// Threads write side by side, so all would otherwise wait while one faults in each page.
 template <class T>
 void faultIn(Context& context, T* values, Index count) {
   constexpr Index kPage = 4096 / sizeof(T), kHugePage = 512 * kPage;
+  if (!values || count < 2 * kHugePage) return;
   preferHugePages(values, count * sizeof(T));
-  if (count < 2 * kHugePage) return;
   context.forEach(divideUp(count, kHugePage), [&](Index part, int) {
     for (Index i = part * kHugePage; i < std::min(count, (part + 1) * kHugePage); i += kPage) values[i] = 0;
   });
@@ -29,6 +28,7 @@ MapWriter<T>::MapWriter(Context& context, const Scene& scene, int materials, Bri
   faultIn(context, maps.abundances, materials * scene.pixels());
   faultIn(context, maps.brightness, scene.pixels());
   faultIn(context, maps.residual, scene.pixels());
+  faultIn(context, maps.detail, materials * scene.pixels());
 }
 
 template <class T>
@@ -39,14 +39,15 @@ void MapWriter<T>::write(Index tile, const T* coefficients, const T* squaredMisf
 
 template <class T>
 MapTotals MapWriter<T>::totals() const {
-  Vector means = Vector::Zero(layout_.materials + 1);
-  for (const auto& sums : tileSums_.colwise()) means += sums;
-  means /= static_cast<double>(scene_.counts().used);
-  if (!means.allFinite()) {
+  Vector sums = Vector::Zero(layout_.materials + 1);
+  for (const auto& ofTile : tileSums_.colwise()) sums += ofTile;
+  if (!sums.allFinite())
     throw Error("NUMERICAL_FAILURE", "The solve overflowed; try smaller weights or double precision");
-  }
-  return {means.head(layout_.materials),
-          std::sqrt(means[layout_.materials] / scene_.bands()) * scene_.scale()};
+  MapTotals totals;
+  totals.counts = scene_.counts();
+  totals.abundanceSums = sums.head(layout_.materials);
+  totals.squaredResidualSum = sums[layout_.materials] / scene_.bands() * scene_.scale() * scene_.scale();
+  return totals;
 }
 
 template class MapWriter<float>;

@@ -14,7 +14,7 @@ void write(const MapLayout<T>& layout, Index tile, const T* coefficients, const 
   const auto [maps, pixels, materials, dividesBySum, residualUnit] = layout;
   const int count = static_cast<int>(min<Index>(kTile, pixels - tile * kTile));
   const auto put = [&](T* map, int p, Vec<T> values) {
-    if (p >= count) return;
+    if (p >= count || !map) return;
     map += tile * kTile + p;
     __builtin_prefetch(map + kTile);
     storeUpTo(map, count - p, load(used + p) > 0 ? values : splat(T(__builtin_nan(""))));
@@ -39,7 +39,7 @@ void write(const MapLayout<T>& layout, Index tile, const T* coefficients, const 
     for (int v = 0, p = 0; v < kVectors; ++v, p += kLanes<T>) {
       const Vec<T> abundance = min(most, load(coefficients + m * kTile + p) * factors[v] + evenShares[v]);
       total += abundance;
-      put(maps.abundances + m * pixels, p, abundance);
+      put(maps.abundances ? maps.abundances + m * pixels : nullptr, p, abundance);
     }
     sums[m] = sumLanes(total);
   }

@@ -11,6 +11,8 @@ struct Basis {
   int rank;
   const T* byBand;  // bands × rank
   const T* byAxis;  // rank × bands
+  // Whether three digits of the remainder are enough, as for a residual map. That saves a third of the work.
+  bool roundsRemainder = false;
 };
 
 template <class T>

@@ -7,20 +7,40 @@
 
 namespace hyperunmix {
 
+// An orthonormal basis in the forms that the kernel takes.
+template <class T>
+class Projection {
+ public:
+  explicit Projection(const Matrix& basis, bool roundsRemainder = false)
+      : byBand_(basis.cast<T>()), byAxis_(byBand_.transpose()), roundsRemainder_(roundsRemainder) {}
+
+  int rank() const { return static_cast<int>(byBand_.cols()); }
+  Basis<T> basis() const {
+    return {static_cast<int>(byBand_.rows()), rank(), byBand_.data(), byAxis_.data(), roundsRemainder_};
+  }
+
+ private:
+  RowMatrix<T> byBand_, byAxis_;
+  bool roundsRemainder_;
+};
+
 // One pass over the cube, which splits pixels x into coordinates z = Qᵀx in an orthonormal basis Q and the
 // remainder ‖x − Qz‖². For any A = QR, ‖x − As‖² = remainder + ‖z − Rs‖² exactly, so solvers need nothing
 // else of the cube. Each tile is written to place(tile, slot) as in a ReducedScene, and then visit(tile,
 // slot) follows.
 template <class T, class Place, class Visit>
-void scanReduced(Context& context, Scene& scene, const Matrix& basis, const Place& place,
+void scanReduced(Context& context, Scene& scene, const Projection<T>& projection, const Place& place,
                  const Visit& visit) {
-  const RowMatrix<T> byBand = basis.cast<T>(), byAxis = byBand.transpose();
-  const Basis<T> narrow{scene.bands(), static_cast<int>(basis.cols()), byBand.data(), byAxis.data()};
+  const Basis<T> narrow = projection.basis();
   const auto project = kernels<ProjectionKernels<T>>().project;
   scene.scanStrips<T>(context, [&](const SceneStrip<T>& strip) {
     T* reduced = place(strip.tile, strip.slot) + strip.column;
-    project(narrow, strip.samples, strip.coming, reduced);
-    std::copy_n(strip.used, kStrip<T>, reduced + (narrow.rank + 1) * kTile);
+    if (strip.samples) {
+      project(narrow, strip.samples, strip.coming, reduced);
+      std::copy_n(strip.used, kStrip<T>, reduced + (narrow.rank + 1) * kTile);
+    } else {
+      for (int row = 0; row < narrow.rank + 2; ++row) std::fill_n(reduced + row * kTile, kStrip<T>, T{0});
+    }
     if (strip.column + kStrip<T> == kTile) visit(strip.tile, strip.slot);
   });
 }
@@ -44,11 +64,15 @@ struct ReducedScene {
 };
 
 template <class T>
+Tiles<T> reduceToTiles(Context& context, Scene& scene, const Projection<T>& projection) {
+  Tiles<T> tiles(projection.rank() + 2, scene.tiles());
+  scanReduced(context, scene, projection, [&](Index tile, int) { return tiles[tile]; }, [](Index, int) {});
+  return tiles;
+}
+
+template <class T>
 ReducedScene<T> reduceScene(Context& context, Scene& scene, const Matrix& basis) {
-  ReducedScene<T> reduced{basis, Tiles<T>(static_cast<int>(basis.cols()) + 2, scene.tiles())};
-  scanReduced<T>(
-      context, scene, basis, [&](Index tile, int) { return reduced.tiles[tile]; }, [](Index, int) {});
-  return reduced;
+  return {basis, reduceToTiles(context, scene, Projection<T>(basis))};
 }
 
 // Of an even sample of the pixels in use.

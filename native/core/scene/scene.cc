@@ -4,12 +4,10 @@
 
 #include "base/error.h"
 #include "scene/decode.h"
-#include "scene/reflectance.h"
 
 namespace hyperunmix {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 // About 4 MiB in float32: copied in well under a millisecond, yet long beside the wait between blocks.
 constexpr Index kBlockSamples = 1 << 20;
 // A pixel 10⁸ times brighter than the scene is an undeclared fill value, and its square would swamp every
@@ -37,26 +35,40 @@ bool allVary(const T* samples, int bands) {
 
 }  // namespace
 
-Scene::Scene(Context& context, PixelSource& source, SceneOptions options)
-    : source_(source), options_(std::move(options)), rowOfBand_(source.shape().bands, -1) {
-  options_.pixels.resize(pixels(), PixelState::kUsed);
-  options_.noData = roundedTo(shape().type, options_.noData);
-  calibration_ = calibrate(context, source, options_);
-  for (int row = 0; row < bands(); ++row) rowOfBand_[calibration_.bands[row]] = row;
+void PixelCounts::add(PixelState state, Index count) {
+  Index* const byState[] = {&used, &masked, &invalid, &empty};
+  *byState[static_cast<int>(state)] += count;
 }
 
-void Scene::forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(const Run&)> visit) {
+Scene::Scene(Context& context, PixelSource& source, SceneOptions options)
+    : Scene(source, std::move(options), {}, nullptr) {
+  calibration_ = calibrate(context, source, options_);
+  isWeighted_ = !calibration_.weights.isOnes(0);
+  mayBeEmpty_ = options_.scale > 0;
+}
+
+Scene::Scene(PixelSource& source, SceneOptions options, const Calibration& calibration,
+             const ColumnCorrection* correction)
+    : source_(source),
+      options_(std::move(options)),
+      calibration_(calibration),
+      correction_(correction),
+      isWeighted_(!calibration.weights.isOnes(0)) {
+  options_.pixels.resize(pixels(), PixelState::kUsed);
+  options_.noData = roundedTo(shape().type, options_.noData);
+}
+
+void Scene::forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit) {
   const Index blockTiles =
       parts * std::clamp<Index>(kBlockSamples / (Index{parts} * shape().bands * kTile), 1, 16);
-  source_.forEachBlock(
-      context, blockTiles * kTile, pace, [&](const CubeView& block, Index first, Index length) {
-        const Index firstTile = first / kTile, count = tileCount(length);
-        context.forEach(parts, [&](Index part, int slot) {
-          visit({block, firstTile + count * part / parts, firstTile + count * (part + 1) / parts,
-                 static_cast<int>(part), slot});
-        });
-        context.reportProgress(static_cast<double>(firstTile + count) / static_cast<double>(tiles()));
-      });
+  source_.forEachBlock(context, blockTiles * kTile, [&](const CubeView& block, Index first, Index length) {
+    const Index firstTile = first / kTile, count = tileCount(length);
+    context.forEach(parts, [&](Index part, int slot) {
+      visit({block, firstTile + count * part / parts, firstTile + count * (part + 1) / parts,
+             static_cast<int>(part), slot});
+    });
+    context.reportProgress(static_cast<double>(firstTile + count) / static_cast<double>(tiles()));
+  });
   if (!scanned_) countPixels();
   scanned_ = true;
 }
@@ -64,7 +76,7 @@ void Scene::forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(
 template <class T>
 void Scene::scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts) {
   Scratch<T> scratch(bands() + 1, context.slots());
-  forEachRun(context, parts, Pace::kUneven, [&](const Run& run) {
+  forEachRun(context, parts, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {
       decode<kTile>(run.block, tile * kTile, samples);
@@ -78,14 +90,15 @@ template <class T>
 void Scene::scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit) {
   constexpr int kStrips = kTile / kStrip<T>;
   Scratch<T> scratch(static_cast<int>(divideUp(bands() + 1, kStrips)), context.slots());
-  forEachRun(context, kDefaultParts, Pace::kSteady, [&](const Run& run) {
+  forEachRun(context, kDefaultParts, [&](const Run& run) {
     T* samples = scratch[run.slot];
     for (Index tile = run.begin; tile < run.end; ++tile) {
       const Stretches coming = run.block.memoryAt((tile + 1) * kTile, kTile);
       for (int strip = 0; strip < kStrips; ++strip) {
-        decode<kStrip<T>>(run.block, tile * kTile + strip * kStrip<T>, samples);
-        visit({tile, strip * kStrip<T>, samples, samples + bands() * kStrip<T>, run.slot,
-               coming.share(strip, kStrips)});
+        const Index first = tile * kTile + strip * kStrip<T>;
+        if (first < pixels()) decode<kStrip<T>>(run.block, first, samples);
+        visit({tile, strip * kStrip<T>, first < pixels() ? samples : nullptr, samples + bands() * kStrip<T>,
+               run.slot, coming.share(strip, kStrips)});
       }
     }
   });
@@ -93,7 +106,7 @@ void Scene::scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)>
 
 template <int width, class T>
 void Scene::decode(const CubeView& block, Index first, T* samples) {
-  const Decoding decoding{shape().bands, rowOfBand_.data(), 1 / scale(), options_.noData, width};
+  const Decoding decoding{shape().bands, calibration_.rowOfBand.data(), 1 / scale(), options_.noData, width};
   const Index end = std::min(first + width, pixels());
   if (end - first < width) std::fill_n(samples, bands() * width, T{0});
   T energy = 0;
@@ -101,6 +114,10 @@ void Scene::decode(const CubeView& block, Index first, T* samples) {
     const PixelRun run = block.runAt(pixel, end);
     energy += kernels<DecodeKernels<T>>().decode(run, decoding, samples + (pixel - first));
     pixel += run.count;
+  }
+  if (correction_) {
+    energy = kernels<DecodeKernels<T>>().correct(correction_->from<T>(first), correction_->stride(), bands(),
+                                                 width, samples);
   }
   const bool isSound =
       end - first == width && energy < T(kMostEnergy / 2) && allVary<width>(samples, bands()) &&
@@ -122,7 +139,7 @@ void Scene::screen(Index first, T* samples) {
   const int count = static_cast<int>(std::min<Index>(width, pixels() - first));
   std::fill_n(used, width, T{0});
   std::fill_n(keep, width, T{0});
-  bool keepsAll = true;
+  bool keepsAll = !correction_ || count == width;
   for (int p = 0; p < count; ++p) {
     PixelState& state = options_.pixels[first + p];
     const bool valid = energy[p] < T(kMostEnergy);
@@ -143,11 +160,11 @@ void Scene::screen(Index first, T* samples) {
 template <int width, class T>
 void Scene::transform(T* samples) const {
   const auto kernel = kernels<DecodeKernels<T>>();
-  if (const auto& hapke = options_.hapke) {
+  if (const auto& hapke = calibration_.hapke) {
     kernel.toAlbedo({hapke->sum, hapke->product, hapke->white / scale(), hapke->unit / scale()},
                     bands() * width, samples);
   }
-  if (!options_.bandWeights.empty()) kernel.weigh(calibration_.weights.data(), bands(), width, samples);
+  if (isWeighted_) kernel.weigh(calibration_.weights.data(), bands(), width, samples);
 }
 
 void Scene::countPixels() {
@@ -155,8 +172,9 @@ void Scene::countPixels() {
     return std::count(options_.pixels.begin(), options_.pixels.end(), state);
   };
   counts_.used = count(PixelState::kUsed);
-  if (counts_.used == 0) throw Error("NO_VALID_DATA", "Every pixel is masked, no-data, NaN or zero");
   if (counts_.used == pixels()) return;
+  if (counts_.used == 0 && !mayBeEmpty_)
+    throw Error("NO_VALID_DATA", "Every pixel is masked, no-data, NaN or zero");
   counts_ = {counts_.used, count(PixelState::kMasked), count(PixelState::kInvalid),
              count(PixelState::kEmpty)};
 }
@@ -169,13 +187,13 @@ Matrix Scene::storedAt(Context& context, const std::vector<Index>& pixels) {
   Matrix stored(shape().bands, pixels.size());
   source_.gather(context, pixels.data(), stored.cols(), stored.data());
   for (int band = 0; band < shape().bands; ++band) {
-    if (rowOfBand_[band] < 0) stored.row(band).setConstant(kNaN);
+    if (calibration_.rowOfBand[band] < 0) stored.row(band).setConstant(kNaN);
   }
   return stored;
 }
 
 Matrix Scene::spectraAt(Context& context, const std::vector<Index>& pixels) {
-  const Matrix spectra = rescaled(storedAt(context, pixels)(calibration_.bands, Eigen::all));
+  const Matrix spectra = calibration_.rescaled(storedAt(context, pixels)(calibration_.bands, Eigen::all));
   if (!spectra.allFinite()) throw Error("INVALID_CUBE", "The cube's samples changed while it was being read");
   return spectra;
 }
@@ -183,35 +201,10 @@ Matrix Scene::spectraAt(Context& context, const std::vector<Index>& pixels) {
 Matrix Scene::spreadSpectra(Context& context, Index most) {
   Matrix stored = probePixels(context, source_, options_, calibration_.bands, most);
   if (!scanned_ && 2 * stored.cols() < std::min(most, pixels())) {
-    scan<float>(context, [](const SceneTile<float>&) {});
+    screenAll(context);
     stored = probePixels(context, source_, options_, calibration_.bands, most);
   }
-  return rescaled(std::move(stored));
-}
-
-Matrix Scene::rescaled(Matrix inBandsInUse) const {
-  Matrix spectra = weighted(std::move(inBandsInUse), calibration_.weights, options_.hapke);
-  spectra /= scale();
-  return spectra;
-}
-
-Matrix Scene::toInternal(const Matrix& spectra) const {
-  Matrix inUse = spectra(calibration_.bands, Eigen::all);
-  if (options_.hapke) {
-    const Matrix declared = (inUse.array() == options_.noData).select(kNaN, inUse);
-    requireReflectance(declared, options_.hapke->unit, "INVALID_SPECTRA", "the spectra");
-  }
-  return rescaled(std::move(inUse));
-}
-
-Matrix Scene::toExternal(const Matrix& spectra) const {
-  Matrix external = Matrix::Constant(shape().bands, spectra.cols(), kNaN);
-  Matrix inUse = (spectra * scale()).array().colwise() / calibration_.weights.array();
-  if (const auto& hapke = options_.hapke) {
-    inUse = inUse.unaryExpr([&](double albedo) { return hapke->reflectanceOf(albedo); });
-  }
-  external(calibration_.bands, Eigen::all) = inUse;
-  return external;
+  return calibration_.rescaled(std::move(stored));
 }
 
 template void Scene::scan(Context&, FunctionRef<void(const SceneTile<float>&)>, int);

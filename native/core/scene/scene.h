@@ -1,7 +1,6 @@
 #pragma once
 
-#include "base/tiles.h"
-#include "scene/calibration.h"
+#include "scene/radiometry.h"
 
 namespace hyperunmix {
 
@@ -17,6 +16,8 @@ struct PixelCounts {
   Index masked = 0;
   Index invalid = 0;
   Index empty = 0;
+
+  void add(PixelState state, Index count = 1);
 };
 
 // One tile of a pass over the cube.
@@ -52,7 +53,11 @@ class Scene {
  public:
   static constexpr int kDefaultParts = 12;
 
+  // Calibrates the cube. Throws NO_VALID_DATA if no pixel is usable, unless the options have a scale.
   Scene(Context& context, PixelSource& source, SceneOptions options);
+  // With a model's calibration, for scans alone. Of the options, only the pixels and no-data count.
+  Scene(PixelSource& source, SceneOptions options, const Calibration& calibration,
+        const ColumnCorrection* correction);
 
   const CubeShape& shape() const { return source_.shape(); }
   Index pixels() const { return shape().pixels(); }
@@ -62,15 +67,21 @@ class Scene {
   double scale() const { return calibration_.scale; }
 
   // One pass over the cube, in parallel, reported as the progress of the current stage. Each block of it is
-  // cut into at most `parts` runs of tiles. Throws NO_VALID_DATA if no pixel is usable.
+  // cut into at most `parts` runs of tiles.
   template <class T>
   void scan(Context& context, FunctionRef<void(const SceneTile<T>&)> visit, int parts = kDefaultParts);
 
-  // The same in strips, for work that takes much the same short time for any pixel.
+  // The same in strips, which stay in the first-level cache. Those beyond the last pixel have no samples.
   template <class T>
   void scanStrips(Context& context, FunctionRef<void(const SceneStrip<T>&)> visit);
 
-  // These three are known from the first scan on.
+  // A pass that only finds which pixels are in use.
+  void screenAll(Context& context) {
+    scanStrips<float>(context, [](const SceneStrip<float>&) {});
+  }
+
+  // These are known from the first scan on.
+  PixelState stateOf(Index pixel) const { return options_.pixels[pixel]; }
   bool isUsed(Index pixel) const { return options_.pixels[pixel] == PixelState::kUsed; }
   const PixelCounts& counts() const { return counts_; }
   Grid grid() const;
@@ -82,10 +93,8 @@ class Scene {
   // Pixels exactly as stored, with NaN in the bands left out.
   Matrix storedAt(Context& context, const std::vector<Index>& pixels);
 
-  // Between columns in the cube's own bands and units (NaN in bands left out) and the solvers' form.
-  // Under Hapke's model, spectra that are not reflectance throw INVALID_SPECTRA.
-  Matrix toInternal(const Matrix& spectra) const;
-  Matrix toExternal(const Matrix& spectra) const;
+  Matrix toInternal(const Matrix& spectra) const { return calibration_.toInternal(spectra, options_.noData); }
+  Matrix toExternal(const Matrix& spectra) const { return calibration_.toExternal(spectra); }
 
  private:
   struct Run {
@@ -94,7 +103,7 @@ class Scene {
     int part, slot;
   };
 
-  void forEachRun(Context& context, int parts, Pace pace, FunctionRef<void(const Run&)> visit);
+  void forEachRun(Context& context, int parts, FunctionRef<void(const Run&)> visit);
   // These work on rows of `width` pixels from pixel `first`, which may lie beyond the last.
   template <int width, class T>
   void decode(const CubeView& block, Index first, T* samples);
@@ -103,12 +112,13 @@ class Scene {
   template <int width, class T>
   void transform(T* samples) const;
   void countPixels();
-  Matrix rescaled(Matrix inBandsInUse) const;
 
   PixelSource& source_;
   SceneOptions options_;
   Calibration calibration_;
-  std::vector<int> rowOfBand_;
+  const ColumnCorrection* correction_ = nullptr;
+  bool isWeighted_ = false;
+  bool mayBeEmpty_ = true;
   PixelCounts counts_;
   bool scanned_ = false;
 };

@@ -27,7 +27,7 @@ void takeFoundPixels(Context& context, Scene& scene, Candidates& candidates) {
   }
 }
 
-// Each of N-FINDR's pixels starts at the candidate nearest in angle, the closest pairs first.
+// Each pixel of the first search starts at the candidate nearest in angle, the closest pairs first.
 void takeOwnSpectra(Context& context, Scene& scene, const Matrix& own, Candidates& candidates) {
   const Matrix spectra = scene.toInternal(own);
   if (!spectra.allFinite() || spectra.colwise().maxCoeff().minCoeff() <= 0) {
@@ -49,6 +49,18 @@ void takeOwnSpectra(Context& context, Scene& scene, const Matrix& own, Candidate
   candidates.spectra *= vertices.norm() / candidates.spectra(Eigen::all, candidates.start).norm();
 }
 
+// They join the candidates, unless they are among them already.
+void startFrom(const Matrix& spectra, Candidates& candidates) {
+  Matrix& all = candidates.spectra;
+  for (Index m = 0; m < spectra.cols(); ++m) {
+    Index& place = candidates.start[m];
+    if ((all.colwise() - spectra.col(m)).colwise().norm().minCoeff(&place) < 1e-9) continue;
+    place = all.cols();
+    all.conservativeResize(Eigen::NoChange, place + 1);
+    all.col(place) = spectra.col(m);
+  }
+}
+
 }  // namespace
 
 template <class T>
@@ -60,11 +72,13 @@ Candidates findCandidates(Context& context, Scene& scene, const SignalSubspace<T
     candidates.runs.push_back(std::move(run));
   }
   requireFullRank(subspace, candidates.runs);
+  if (options.start.byVca) std::swap(candidates.runs.front(), candidates.runs[options.candidateRuns]);
   if (options.candidates.size() > 0) {
     takeOwnSpectra(context, scene, options.candidates, candidates);
   } else {
     takeFoundPixels(context, scene, candidates);
   }
+  if (options.start.spectra.size() > 0) startFrom(options.start.spectraFor(scene).cwiseMax(0), candidates);
   return candidates;
 }
 

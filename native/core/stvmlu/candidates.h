@@ -9,7 +9,7 @@ struct Candidates {
   // Φ in the scene's internal form, with negative values raised to zero and no pixel twice.
   Matrix spectra;
   std::vector<Index> start;     // the columns at which the endmembers start
-  std::vector<Selection> runs;  // the pixels of every search: N-FINDR's, the best first, then VCA's
+  std::vector<Selection> runs;  // the pixels of every search, and first of the one that gives the start
 };
 
 template <class T>

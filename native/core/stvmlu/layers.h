@@ -19,6 +19,7 @@ class Layers {
   // Φ·W₁. While W₁ stands still, the endmembers stay in its span.
   const Matrix& firstProduct() const { return products_[weights_.empty() ? 0 : 1]; }
 
+  const std::vector<Matrix>& weights() const { return weights_; }
   // W₁⋯W_L
   Matrix combined() const;
 

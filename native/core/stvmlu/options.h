@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "linalg/matrix.h"
+#include "extract/vertices.h"
 
 namespace hyperunmix {
 
@@ -14,6 +14,7 @@ struct StvmluOptions {
   double lambda = 0.01;
   int candidateRuns = 5;
   Matrix candidates;  // the caller's own Φ, in the cube's bands and units; empty to search for it
+  Start start;
   double mu = 0.01;
   double rho = 1.1;
   double muMax = 1000;

@@ -65,7 +65,8 @@ class Solver {
         break;
       }
     }
-    return {candidates_.spectra * layers_.combined(), std::move(abundances_), std::move(convergence)};
+    return {candidates_.spectra * layers_.combined(), layers_.weights(), std::move(abundances_),
+            std::move(convergence)};
   }
 
  private:

@@ -8,8 +8,9 @@ namespace hyperunmix {
 
 template <class T>
 struct StvmluSolution {
-  Matrix endmembers;    // A = Φ·W₁⋯W_L, in the scene's internal form
-  Tiles<T> abundances;  // S, whose sums are free; zero in a pixel left out
+  Matrix endmembers;           // A = Φ·W₁⋯W_L, in the scene's internal form
+  std::vector<Matrix> layers;  // W₁ … W_L
+  Tiles<T> abundances;         // S, whose sums are free; zero in a pixel left out
   Convergence convergence;
 };
 

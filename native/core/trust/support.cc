@@ -38,12 +38,12 @@ double purityOf(const float* map, Index pixels) {
 Support measureSupport(Context& context, Scene& scene, const Matrix& endmembers, Constraint constraint,
                        double noise) {
   const Index pixels = scene.pixels(), materials = endmembers.cols();
-  Buffer<float> planes((materials + 2) * pixels);
+  Buffer<float> planes(materials * pixels);
   const auto plane = [&](Index index) { return planes.data() + index * pixels; };
   const Brightness brightness =
       constraint == Constraint::kSimplex ? Brightness::kOne : Brightness::kCoefficientSum;
-  estimateAbundances<float>(context, scene, endmembers, {constraint, brightness, {}},
-                            {plane(0), plane(materials), plane(materials + 1)});
+  leastSquaresMapping<float>(context.slots(), endmembers, {constraint, brightness, {}})(
+      context, scene, {plane(0), nullptr, nullptr});
 
   // Odd, so that it does not fall in with the side of a patch.
   const Index step = (scene.counts().used / kQuartilePixels) | 1;

@@ -1,0 +1,111 @@
+// What a call says of the way in which it took its input. docs/warnings.md explains every code.
+import { UnmixError } from '../errors.js';
+import type { BandPositions } from '../spectral-axis.js';
+import type { CountSuggestion, Warning } from '../types.js';
+
+/** Water absorption and detector edges take fewer of the bands. */
+const usualShareLeftOut = 0.15;
+/** A band with more dead columns than this is left out, so that it does not take their pixels with it. */
+const mostDeadColumns = 0.02;
+
+export function optionsIgnored(names: string[], remedy: string): Warning {
+  return {
+    code: 'OPTION_IGNORED',
+    message: `These options had no effect: ${names.map((name) => `'${name}'`).join(', ')}. ${remedy}`,
+  };
+}
+
+export function defaultRanForStvmlu(): Warning {
+  return {
+    code: 'OPTION_IGNORED',
+    message: `The default method, 'auto', ran in place of STVMLU, as it always has under that name. For the paper's algorithm use stvmlu(), or the command "hyperunmix stvmlu".`,
+  };
+}
+
+export function countSuggested(chosen: number, { suggested, reason }: CountSuggestion): Warning {
+  return {
+    code: 'COUNT_SUGGESTED',
+    message: `Looked for ${chosen} materials; the scene suggests ${suggested}. ${reason} Give the number if you know it.`,
+  };
+}
+
+export function spectraResampled(name: string, gaps: number): Warning {
+  const leftOut = gaps > 0 ? `; ${gaps} bands that they do not cover were left out` : '';
+  return {
+    code: 'SPECTRA_RESAMPLED',
+    message: `The ${name} were resampled to the cube's wavelengths${leftOut}.`,
+  };
+}
+
+export function spectraRescaled(name: string, factor: number): Warning {
+  return {
+    code: 'SPECTRA_RESCALED',
+    message: `The ${name} were multiplied by ${factor} to match the cube's reflectance scale.`,
+  };
+}
+
+export function scaleAssumed(peak: number, unit: number): Warning {
+  return {
+    code: 'REFLECTANCE_SCALE_ASSUMED',
+    message: `The scene declares no reflectance scale. As the spectra reach ${Number(peak.toPrecision(3))}, MESMA's limits on the RMSE take ${unit} for a reflectance of 1.`,
+  };
+}
+
+export function noisyBands(useless: number, used: number): Warning[] {
+  if (useless <= usualShareLeftOut * (useless + used)) return [];
+  const message = `${useless} of ${useless + used} bands hold only noise, and were left out; the summary lists them. If they do hold signal, set bandWeights to equal.`;
+  return [{ code: 'NOISY_BANDS', message }];
+}
+
+/** `rank` is the most materials that the scene's axes above the noise can tell apart. */
+export function manyMaterials(selected: number, rank: number, spectra: number): Warning[] {
+  if (selected <= rank) return [];
+  const outcome =
+    selected === spectra
+      ? `none of the ${spectra} spectra could be ruled out`
+      : `${selected} spectra were needed, so some may be look-alikes or stand in for others`;
+  return [
+    {
+      code: 'MANY_MATERIALS',
+      message: `The scene's signal above the noise can tell ${rank} materials apart, and ${outcome}.`,
+    },
+  ];
+}
+
+export function bandsAssumed(model: BandPositions, scene: BandPositions & { bands: number }): Warning[] {
+  const [modelHas, sceneHas] = [model, scene].map((each) => Boolean(each.wavelengths ?? each.spectralAxis));
+  const message = `Only the ${modelHas ? 'model' : 'scene'} has wavelengths, so their ${scene.bands} bands were taken to be the same.`;
+  return modelHas === sceneHas ? [] : [{ code: 'BANDS_ASSUMED', message }];
+}
+
+export function modelBandsMissing(lost: number): Warning[] {
+  const message = `${lost} of the bands that the model uses are bad or empty in this scene, so its maps rest on the others.`;
+  return lost > 0 ? [{ code: 'MODEL_BANDS_MISSING', message }] : [];
+}
+
+/** `deadColumns` counts, for each band, the columns in which a white reference is no brighter than the dark level. */
+export function judgeReference(
+  name: string,
+  deadColumns: number[],
+  columns: number,
+): { deadBands: number[]; warnings: Warning[] } {
+  const isDead = (count: number): boolean => count > mostDeadColumns * columns;
+  const deadBands = deadColumns.flatMap((count, band) => (isDead(count) ? [band] : []));
+  const fault = `${name} is no brighter than the dark level`;
+  if (deadBands.length === deadColumns.length)
+    throw new UnmixError('INVALID_OPTION', `${fault} in any band. Are the white and the dark exchanged?`);
+  const scattered = deadColumns.reduce((sum, count) => sum + (isDead(count) ? 0 : count), 0);
+  const messages = [
+    ...(deadBands.length > 0
+      ? [`${fault} in bands ${deadBands.join(', ')} (from 0), which are left out`]
+      : []),
+    ...(scattered > 0
+      ? [`${fault} at ${scattered} of the detector's elements, whose pixels are left out`]
+      : []),
+  ];
+  return { deadBands, warnings: messages.map((message) => ({ code: 'DEAD_REFERENCE', message })) };
+}
+
+export function fromTheFit(warnings: Warning[] = []): Warning[] {
+  return warnings.map(({ code, message }) => ({ code, message: `When the model was fitted: ${message}` }));
+}
