@@ -48,6 +48,8 @@ export function checkModel(model: Model): void {
     names: optional(listOf(text, count)),
     classes: optional(listOf(text, count)),
     wavelengths: optional(listOf(sample, bands)),
+    fwhm: optional(listOf(number(0), bands)),
+    bandNames: optional(listOf(text, bands)),
     reflectanceScale: optional(positive),
     scale: positive,
     bandsLeftOut: listOf(integer(0, bands - 1)),

@@ -20,6 +20,9 @@ export interface Model extends Calibration {
   /** Nanometres, one a band. */
   wavelengths?: number[];
   spectralAxis?: SpectralAxis;
+  /** The bands' widths in nanometres. */
+  fwhm?: number[];
+  bandNames?: string[];
   /** The stored value that means a reflectance of 1, where it is known. */
   reflectanceScale?: number;
   solver: Solver;

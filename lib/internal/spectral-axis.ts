@@ -64,8 +64,8 @@ export function positionsOf(positions: BandPositions, bands?: number[]): PlainPo
   return {
     ...(wavelengths && { wavelengths: keep(wavelengths) }),
     ...(spectralAxis && { spectralAxis: { ...spectralAxis, values: keep(spectralAxis.values) } }),
-    ...(fwhm && { fwhm: keep(fwhm) }),
-    ...(bandNames && { bandNames: keep(bandNames) }),
+    ...(fwhm && { fwhm: keep(fwhm).map((nm) => (nm > 0 && nm < Infinity ? Number(nm) : 0)) }),
+    ...(bandNames && { bandNames: keep(bandNames).map(String) }),
   };
 }
 

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { applyModel, estimateAbundances } from '../../lib';
 import { alignSpectra } from '../../lib/internal/spectra';
 import { describeFile, readCube, readSpectra, writeCube } from '../../lib/io';
 import { cubeOf, expectFailure, scratchFolders } from '../io/support';
@@ -21,6 +22,23 @@ describe('bands are matched by name', () => {
     [['red', 'near infrared'], ['Red', 'NIR'], [0, 1], 0],
     [['B2', 'B3', 'B4'], ['Band 1', 'Band 2', 'Band 3'], [0, 1, 2], 0],
   ])('%s to %s', (own, wanted, places, warnings) => expect(matched(own, wanted)).toEqual([places, warnings]));
+
+  test('also those of a stored model', async () => {
+    const spectra = { data: Float64Array.of(0.1, 0.5, 0.2, 0.6, 0.1, 0.3), count: 2, bands: 3 };
+    const pixel = (bandNames, ...values) => ({
+      width: 1,
+      height: 1,
+      bands: 3,
+      bandNames,
+      data: Float64Array.from(values),
+    });
+    const { model } = await estimateAbundances(pixel(['red', 'nir', 'swir'], 0.35, 0.3, 0.25), spectra);
+    const { abundances } = await applyModel(
+      pixel(['SWIR', 'Red', 'NIR'], 0.22, 0.2, 0.42),
+      JSON.parse(JSON.stringify(model)),
+    );
+    expect(Array.from(abundances.data)).toEqual([expect.closeTo(0.8, 4), expect.closeTo(0.2, 4)]);
+  });
 
   test('but not by numbers that only count them', () =>
     expect(() => matched(['B2', 'B3', 'B4'], ['Band 1', 'Band 2'])).toThrow(/3 bands where 2/));

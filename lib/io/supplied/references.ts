@@ -12,17 +12,14 @@ import {
   type View,
 } from '../../internal/geometry.js';
 import type { Warning } from '../../internal/types.js';
+import { judgeReference } from '../../internal/warnings/notices.js';
 import { isLocal } from '../access.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
 import { amended, type Raster, unfilledView } from '../cube/raster.js';
 import { rescale } from '../cube/rescale.js';
-import { listed, wrongOption } from '../faults.js';
 import type { ReadOptions } from '../options.js';
 import { constantLevel, type Level, levelIn } from './level.js';
-
-/** A band with more dead columns than this is left out, so that it does not take their pixels with it. */
-const MOST_DEAD = 0.02;
 
 /** For each band, the columns of the middle row in which the white is no brighter than the dark. */
 async function deadColumns({ size }: Raster, white: Level, dark: Level): Promise<number[]> {
@@ -42,27 +39,11 @@ async function withoutDeadBands(scene: Raster, white: Level, dark: Level): Promi
   const { size, metadata } = scene;
   const [path] = white.files;
   const counts = await deadColumns(scene, white, dark);
-  const isDead = (band: number): boolean => counts[band] > MOST_DEAD * size.width;
-  const dead = [...counts.keys()].filter(isDead);
-  if (dead.length === size.bands) {
-    throw wrongOption(
-      path,
-      'is no brighter than the dark level in any band. Are the white and the dark exchanged?',
-    );
-  }
-  const doubt = (where: string): Warning => ({
-    code: 'DEAD_REFERENCE',
-    message: `${path} is no brighter than the dark level ${where}`,
-  });
-  const scattered = counts.reduce((sum, count, band) => sum + (isDead(band) ? 0 : count), 0);
-  const warnings = [
-    ...(dead.length > 0 ? [doubt(`in bands ${listed(dead.map(String))} (from 0), which are left out`)] : []),
-    ...(scattered > 0
-      ? [doubt(`at ${scattered} of the detector's elements, whose pixels are left out`)]
-      : []),
-  ];
-  const goodBands = counts.map((_, band) => (isDead(band) ? 0 : (metadata.goodBands?.[band] ?? 1)));
-  return amended(scene, { metadata: dead.length > 0 ? { goodBands } : {}, warnings });
+  const { deadBands, warnings } = judgeReference(path, counts, size.width);
+  const goodBands = counts.map((_, band) =>
+    deadBands.includes(band) ? 0 : (metadata.goodBands?.[band] ?? 1),
+  );
+  return amended(scene, { metadata: deadBands.length > 0 ? { goodBands } : {}, warnings });
 }
 
 /** The gains and offsets that take `dark` to 0 and `white`, if there is one, to 1. */
