@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
-import { UnmixError } from '../internal/errors.js';
+import { messageOf, UnmixError } from '../internal/errors.js';
+import { withoutSecrets } from '../io/access.js';
 import { tell } from './terminal.js';
 
 const FAILED = 1;
@@ -53,7 +54,7 @@ export function reportFailure(error: unknown): number {
     tell('Stopped.');
     return Number(process.exitCode ?? FAILED);
   }
-  tell(`error: ${withFlagNames(error instanceof Error ? error.message : String(error))}`);
+  tell(`error: ${withFlagNames(withoutSecrets(messageOf(error)))}`);
   if (process.env.HYPERUNMIX_DEBUG) console.error(error);
   const isUsage = error instanceof UnmixError && ['INVALID_OPTION', 'UNKNOWN_OPTION'].includes(error.code);
   return isUsage ? WRONG_USAGE : FAILED;

@@ -152,9 +152,9 @@ function printSpectra(spectra: Omit<Spectra, 'data'>): void {
     );
 }
 
-async function showSpectra(path: string, { variable, layout, json }: Flags): Promise<void> {
+async function showSpectra(path: string, { variable, layout, headers, json }: Flags): Promise<void> {
   const { readSpectra } = await import('../io/index.js');
-  const { data: _, ...spectra } = await readSpectra(path, { variable, layout });
+  const { data: _, ...spectra } = await readSpectra(path, { variable, layout, headers });
   if (json) printJson(spectra);
   else printSpectra(spectra);
   showWarnings(spectra.warnings ?? []);

@@ -1,5 +1,6 @@
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
+import { publicName } from '../io/access.js';
 import type { SceneJob } from '../output/job.js';
 import { submitOptions } from '../queue/options.js';
 import type { JobOutcome, QueueOptions, SceneQueue } from '../queue/types.js';
@@ -21,7 +22,7 @@ const ownFlags = new FlagGroup('Submitting:', [
 ]);
 
 function outputFor(scene: string, folder: string, scenes: number): string {
-  const { name } = parse(scene);
+  const { name } = parse(publicName(scene));
   if (folder.includes(NAME)) return folder.replaceAll(NAME, () => name);
   return scenes === 1 ? folder : join(folder, name);
 }

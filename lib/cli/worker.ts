@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { publicName } from '../io/access.js';
 import { queueOptions, workerOptions } from '../queue/options.js';
 import type { JobEvent, QueueOptions } from '../queue/types.js';
 import { configurePool } from '../runtime.js';
@@ -60,7 +61,7 @@ async function work(flags: Flags): Promise<void> {
     onJob: log,
     onError: ({ message }) => tell(`warning: ${message}`),
   });
-  tell(`Taking jobs under ${roots.join(', ')}`);
+  tell(`Taking jobs under ${[...roots, ...(flags.urlPrefixes ?? []).map(publicName)].join(', ')}`);
   await stopping;
   tell('Finishing the jobs in hand. Signal again to leave them to another worker.');
   await worker.close();

@@ -35,6 +35,8 @@ export interface S3Options {
 /** A failed rule would quote the value, so these are checked where they are used. */
 const secret = <Value>(expected: string): Rule<Value> => rule(expected, () => true);
 
+export const s3Options = secret<S3Options>('an object');
+
 export const requestOptions = {
   headers: option<Record<string, string>>(
     {
@@ -75,7 +77,7 @@ export const accessRules: Rules<Access> = {
   signal: abortSignal,
   allowPath: callback,
   allowUrl: callback,
-  s3: secret('an object'),
+  s3: s3Options,
   cacheBytes: integer(0),
 };
 
@@ -112,6 +114,13 @@ export function publicName(name: string): string {
   if (!isUrl(name)) return name;
   const { protocol, host, pathname } = parseUrl(name);
   return `${protocol}//${host}${pathname}`;
+}
+
+/** A copy of plain JSON for others to see: without `headers`, and with every URL by its public name. */
+export function publicForm<Value>(value: Value): Value {
+  const shown = (key: string, item: unknown) =>
+    key === 'headers' ? undefined : typeof item === 'string' ? publicName(item) : item;
+  return JSON.parse(JSON.stringify(value, shown));
 }
 
 export function parseUrl(name: string): URL {

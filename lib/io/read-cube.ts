@@ -70,6 +70,8 @@ function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileC
 export interface OpenScene {
   description: FileDescription;
   cube: FileCube;
+  /** Of one of its URLs, as the server told it. */
+  versionOf(url: string): string;
 }
 
 /** The options that name files may be URLs too. */
@@ -96,7 +98,12 @@ export async function openScene(
     const raster = await withSupplied(files, await rasterAt(files, path, options, true), options);
     const selection = new Selection(raster, options);
     const cube = fileCubeOf(String(path), files, selection);
-    return { description: descriptionOf(raster, selection), cube, missingData: raster.missingData };
+    return {
+      description: descriptionOf(raster, selection),
+      cube,
+      missingData: raster.missingData,
+      versionOf: (url) => files.versionOf(url),
+    };
   } catch (error) {
     await files.close();
     throw error;

@@ -5,12 +5,13 @@ import { markAsOurs } from '../internal/own.js';
 import { solve } from '../internal/solve.js';
 import type { StreamedResult } from '../internal/tiles.js';
 import type { JobOptions } from '../internal/types.js';
+import { publicForm, publicName } from '../io/access.js';
 import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
 import { runtimeInfo } from '../runtime.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
 import { readInputs } from './inputs.js';
-import { type JobControls, type SceneJob, spectraFilesOf } from './job.js';
+import { type JobControls, readOptionsFor, type SceneJob, spectraFilesOf } from './job.js';
 import { type Material, ResultWriter, resultFiles } from './result-writer.js';
 
 export type * from './job.js';
@@ -43,13 +44,11 @@ export async function runScene(
   controls: JobControls = {},
   solver: SceneSolver = solverInThisProcess(job, controls),
 ): Promise<StoredSummary> {
-  const { signal, allowPath } = controls;
-  const { description, cube, missingData } = await openScene(job.scene, { ...job.read, signal, allowPath });
+  const { missingData, ...scene } = await openScene(job.scene, readOptionsFor(job, controls));
+  const { description, cube } = scene;
   try {
     if (missingData) throw missingData;
-    return await solveIntoFolder(job, description, controls, (method, sink) =>
-      solver({ description, cube }, method, sink),
-    );
+    return await solveIntoFolder(job, description, controls, (method, sink) => solver(scene, method, sink));
   } finally {
     await cube.close();
   }
@@ -67,7 +66,7 @@ async function solveIntoFolder(
     scene,
     format: job.format ?? formatFollowing(scene.format),
     precision: method.precision,
-    title: job.report === false ? undefined : basename(job.scene),
+    title: job.report === false ? undefined : basename(publicName(job.scene)),
     library,
     appliedModel: job.task === 'apply' ? job.model : undefined,
   };
@@ -88,7 +87,7 @@ async function solveIntoFolder(
       throwIfAborted(signal);
       const { format, variable, layout: axes } = scene;
       const model = layout.appliedModel;
-      const input = {
+      const input = publicForm({
         path: job.scene,
         format,
         variable,
@@ -96,7 +95,7 @@ async function solveIntoFolder(
         ...job.read,
         ...spectraFilesOf(job),
         model,
-      };
+      });
       return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
     } finally {
       await writer.discard();

@@ -10,10 +10,11 @@ import { storedModelMethod } from '../internal/methods/stored.js';
 import { alignSpectra } from '../internal/spectra.js';
 import { memory } from '../internal/tiling.js';
 import type { CubeDescription, Spectra, Warning } from '../internal/types.js';
+import { publicName } from '../io/access.js';
 import { modelFileAt, readModel } from '../model-files.js';
 import { ENDMEMBERS_FILE } from './files.js';
 import { SUMMARY_FILE } from './folder.js';
-import { type JobControls, type SceneJob, type SpectraRole, spectraFilesOf } from './job.js';
+import { accessFor, type JobControls, type SceneJob, type SpectraRole, spectraFilesOf } from './job.js';
 import { readSpectraFiles } from './spectra-file.js';
 
 export interface Inputs {
@@ -35,7 +36,6 @@ export async function readInputs(
   if (bytes !== undefined) check('memory', bytes, memory);
   if (job.task === 'apply') return readModelInput(job.model, scene, options, controls);
 
-  const { signal, allowPath } = controls;
   const read: Partial<Record<SpectraRole, Spectra>> = {};
   const paths: string[] = [];
   for (const [role, given] of Object.entries(spectraFilesOf(job))) {
@@ -43,10 +43,10 @@ export async function readInputs(
     read[role as SpectraRole] = await readSpectraFiles(
       role,
       files,
-      { signal, allowPath, expectedBands: scene.bands },
+      { ...accessFor(controls), expectedBands: scene.bands },
       scene,
     );
-    paths.push(...files.map(({ path }) => path));
+    paths.push(...files.map(({ path }) => publicName(path)));
   }
   const { spectra, library, ...held } = read;
   // The library is used only after the solve, which is too late to learn that it does not fit.

@@ -1,13 +1,18 @@
 import type { AbundanceOptions, UnmixOptions } from '../internal/methods/index.js';
 import type { TilingOptions } from '../internal/solve.js';
+import { memory } from '../internal/tiling.js';
 import type { JobOptions } from '../internal/types.js';
+import type { Access } from '../io/access.js';
+import { withoutUndefined } from '../io/faults.js';
 import type { CubeFormat, ReadOptions } from '../io/index.js';
 import type { SpectraFile } from './spectra-file.js';
 
 export type { SpectraFile };
 
 /** What steers a job while it runs, as opposed to what describes it. */
-export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath'> {
+export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath' | 'allowUrl' | 's3'> {
+  /** A worker's own, since a queued job has none. */
+  workerHeaders?: ReadOptions['headers'];
   /** Where files wait until they are whole, if not in the output. It must be on the output's file system. */
   stagingParent?: string;
   /** Stored in the summary, so that a repeated job can recognise its own result. */
@@ -75,6 +80,17 @@ export interface ApplyJob extends CommonJob {
 
 /** From a scene's file to a folder of results. Plain JSON. */
 export type SceneJob = UnmixJob | AbundancesJob | ApplyJob;
+
+/** The options with which any of a job's files is opened. */
+export function accessFor({ signal, allowPath, allowUrl, s3, workerHeaders }: JobControls): Access {
+  return { signal, allowPath, allowUrl, s3, headers: workerHeaders };
+}
+
+/** Those for its scene. */
+export function readOptionsFor({ read, options }: SceneJob, controls: JobControls): ReadOptions {
+  const cacheBytes = memory.accepts(options?.memory) ? Math.floor(options.memory / 16) : undefined;
+  return { cacheBytes, ...read, ...withoutUndefined(accessFor(controls)) };
+}
 
 export function spectraFilesOf(job: SceneJob): Partial<Record<SpectraRole, SpectraFiles>> {
   const files = SPECTRA_ROLES[job.task].map((role) => [role, Reflect.get(job, role)]);

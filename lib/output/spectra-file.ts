@@ -1,5 +1,6 @@
 import { UnmixError } from '../internal/errors.js';
 import type { Spectra } from '../internal/types.js';
+import { publicName } from '../io/access.js';
 import { listed } from '../io/faults.js';
 import { type ReadSpectraOptions, readSpectra } from '../io/index.js';
 import { type Bands, joinSpectra, type Part } from './join-spectra.js';
@@ -20,7 +21,7 @@ export async function readSpectraFile(
   const spectra = await readSpectra(path, { ...options, variable, layout, classes }).catch((error) => {
     throw withRole(role, error);
   });
-  return select ? selectSpectra(path, spectra, select) : spectra;
+  return select ? selectSpectra(publicName(path), spectra, select) : spectra;
 }
 
 /** The spectra of all the files, in order. Files on different bands are resampled to those of `scene`. */
@@ -33,7 +34,8 @@ export async function readSpectraFiles(
   if (files.length === 0) throw new UnmixError('INVALID_OPTION', `No file was given for the ${role}`);
   if (files.length === 1) return readSpectraFile(role, files[0], options);
   const parts: Part[] = [];
-  for (const file of files) parts.push({ ...(await readSpectraFile(role, file, options)), path: file.path });
+  for (const file of files)
+    parts.push({ ...(await readSpectraFile(role, file, options)), path: publicName(file.path) });
   return joinSpectra(parts, scene);
 }
 

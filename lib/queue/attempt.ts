@@ -3,6 +3,7 @@ import type { Job } from 'bullmq';
 import { UnmixError } from '../internal/errors.js';
 import type { Progress } from '../internal/types.js';
 import { openScene } from '../io/read-cube.js';
+import { type JobControls, readOptionsFor } from '../output/job.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { asUnmixError, mayPass, toReason } from './context.js';
 import { childIdOf, idOf, readJobData } from './format.js';
@@ -21,6 +22,7 @@ export interface Station {
   bullmq: BullMQ;
   addTogether: Attempt['addTogether'];
   allowPath: AllowPath;
+  remote: Pick<JobControls, 'allowUrl' | 's3' | 'workerHeaders'>;
   lease: number;
   onJob(event: JobEvent): void;
 }
@@ -48,11 +50,7 @@ async function withScene<Result>(
   context: Attempt,
   work: (opened: SceneAttempt) => Promise<Result>,
 ): Promise<Result> {
-  const {
-    job,
-    controls: { signal, allowPath },
-  } = context;
-  const scene = await openScene(job.scene, { ...job.read, signal, allowPath });
+  const scene = await openScene(context.job.scene, readOptionsFor(context.job, context.controls));
   try {
     return await work({ ...context, scene });
   } finally {
@@ -70,7 +68,7 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
     );
   // Each read under way listens to it, and Node warns of a leak beyond ten.
   setMaxListeners(0, signal);
-  const controls = { signal, allowPath, onProgress: progressTo(entry) };
+  const controls = { ...station.remote, signal, allowPath, onProgress: progressTo(entry) };
   let subject: Omit<JobEvent, 'type'> = { id: idOf(entry.id) };
   let ownWorkspace: Workspace | undefined;
   let result: unknown;

@@ -2,7 +2,7 @@ import type { FlowJob, Job } from 'bullmq';
 import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../internal/errors.js';
 import type { Progress } from '../internal/types.js';
 import type { OpenScene } from '../io/read-cube.js';
-import type { SceneJob } from '../output/job.js';
+import type { JobControls, SceneJob } from '../output/job.js';
 import type { AllowPath, Workspace } from './workspace.js';
 
 /** One attempt at a job that has been checked. */
@@ -13,7 +13,7 @@ export interface Attempt {
   /** Queues all of the jobs or none. */
   addTogether(jobs: FlowJob[]): Promise<void>;
   workspace: Workspace;
-  controls: { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
+  controls: JobControls & { signal: AbortSignal; allowPath: AllowPath; onProgress(progress: Progress): void };
   /** False once the job has been given to another worker, which this one must then not disturb. */
   isOwner(): Promise<boolean>;
 }
@@ -27,7 +27,13 @@ export async function requireOwnership({ isOwner }: Attempt): Promise<void> {
   if (!(await isOwner())) throw new UnmixError('QUEUE_UNAVAILABLE', 'Another worker has taken the job');
 }
 
-const PASSING: UnmixErrorCode[] = ['OUT_OF_MEMORY', 'POOL_FULL', 'QUEUE_UNAVAILABLE', 'INTERNAL'];
+const PASSING: UnmixErrorCode[] = [
+  'OUT_OF_MEMORY',
+  'POOL_FULL',
+  'QUEUE_UNAVAILABLE',
+  'REMOTE_UNAVAILABLE',
+  'INTERNAL',
+];
 const OF_STORAGE: UnmixErrorCode[] = ['FILE_UNREADABLE', 'OUTPUT_UNWRITABLE'];
 const LASTING_CAUSES = ['EACCES', 'EPERM', 'EROFS', 'EISDIR', 'ENOTDIR', 'EEXIST', 'ELOOP', 'ENAMETOOLONG'];
 

@@ -15,6 +15,7 @@ import {
   text,
 } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
+import { isUrl, parseUrl, publicName } from '../io/access.js';
 import { readRules } from '../io/options.js';
 import { filePath } from '../io/rules.js';
 import { CUBE_FORMATS } from '../io/write-cube.js';
@@ -123,6 +124,14 @@ const spectraRules: Rules<SpectraFile> = {
   ),
 };
 
+function notForRedis(secret: string): UnmixError {
+  const advice = 'Give the workers headers or S3 keys of their own';
+  return new UnmixError(
+    'INVALID_OPTION',
+    `${secret} would be stored in Redis, for all its users to read. ${advice}`,
+  );
+}
+
 /** A copy whose paths have been through `place`. The solver checks its own options, in the worker. */
 function checkJob(given: SceneJob, place: (name: string, path: string) => string): SceneJob {
   check('the job', given, object);
@@ -138,7 +147,12 @@ function checkJob(given: SceneJob, place: (name: string, path: string) => string
 
   const placed = (name: string, path: string): string => {
     check(name, path, filePath);
-    return place(name, path);
+    if (!isUrl(path)) return place(name, path);
+    if (name === 'model' || name === 'output')
+      throw new UnmixError('INVALID_OPTION', `The ${name} must be a path, not a URL`);
+    const { username, password, search } = parseUrl(path);
+    if (username || password || search) throw notForRedis(`The query or password of ${publicName(path)}`);
+    return publicName(path);
   };
   const spectra = Object.entries(spectraFilesOf(job)).map(([role, named]) => {
     const placeFile = (file: SpectraFile): SpectraFile => ({
@@ -147,6 +161,7 @@ function checkJob(given: SceneJob, place: (name: string, path: string) => string
     });
     return [role, Array.isArray(named) ? named.map(placeFile) : placeFile(named)];
   });
+  if (job.read?.headers) throw notForRedis('Headers');
   const read = Object.entries(checkOptions<object>(job.read ?? {}, storedReadRules)).map(([name, value]) => {
     const namesFile = typeof value === 'string' && Reflect.get(storedReadRules, name).namesFile;
     return [name, namesFile ? placed(name, value) : value];

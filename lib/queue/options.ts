@@ -1,6 +1,7 @@
 // Apart from the code, so that the command line can list them without loading it.
 import { callback, integer, listOf, rule, text } from '../internal/check.js';
 import { option } from '../internal/options.js';
+import { isUrl, requestOptions, s3Options } from '../io/access.js';
 import { filePath } from '../io/rules.js';
 
 /** It becomes part of a folder's name. */
@@ -51,6 +52,19 @@ export const workerOptions = {
     ),
     'the folders under which jobs may read and write',
   ),
+  urlPrefixes: option(
+    {
+      ...listOf(rule<string>('an http(s):// or s3:// URL', (value) => text.accepts(value) && isUrl(value))),
+      spelling: {
+        placeholder: 'url',
+        expected: 'a URL',
+        parse: (typed: string, earlier: string[] = []) => [...earlier, typed],
+      },
+    },
+    'the URLs under which jobs may read, by default none; repeat the flag for several',
+  ),
+  headers: { ...requestOptions.headers, help: 'HTTP headers for those URLs; repeat the flag for several' },
+  s3: option(s3Options, 'the service and the keys for s3:// URLs, by default from the AWS variables'),
   concurrency: option(integer(1, 1024), 'jobs at once, by default one a thread'),
   lease: option(
     integer(1000, 3_600_000),

@@ -5,6 +5,7 @@ import { messageOf, systemCode, UnmixError } from '../internal/errors.js';
 import { StagedFile } from '../internal/staged-file.js';
 import type { Cube, Window } from '../internal/types.js';
 import { readWindow } from '../internal/windows.js';
+import { isUrl } from '../io/access.js';
 import { asUnwritable } from '../output/folder.js';
 import type { Attempt, SceneAttempt } from './context.js';
 
@@ -47,8 +48,12 @@ export async function discard({ workspace }: Attempt, names: string[]): Promise<
 /** Changes when any file of the scene does. */
 async function stampOf({ scene }: SceneAttempt): Promise<string> {
   const { files } = scene.description;
-  const statuses = await Promise.all(files.map((path) => stat(path)));
-  return statuses.map(({ size, mtimeMs }) => `${size} bytes at ${Math.floor(mtimeMs / 1000)}`).join(', ');
+  const versionOf = async (path: string) => {
+    if (isUrl(path)) return scene.versionOf(path);
+    const { size, mtimeMs } = await stat(path);
+    return `${size} bytes at ${Math.floor(mtimeMs / 1000)}`;
+  };
+  return (await Promise.all(files.map(versionOf))).join(', ');
 }
 
 export async function loadJson<Value>(attempt: Attempt, name: string): Promise<Value> {

@@ -8,7 +8,7 @@ import { attempt, type Station } from './attempt.js';
 import { queueOptions, workerOptions } from './options.js';
 import { type BullMQ, connect } from './redis.js';
 import type { QueueOptions, QueueWorker, WorkerOptions } from './types.js';
-import { confineTo } from './workspace.js';
+import { confineTo, confineToUrls } from './workspace.js';
 
 /** How long a closing worker waits for a Redis that has gone. */
 const OFFLINE_MILLISECONDS = 5000;
@@ -94,6 +94,11 @@ export async function startWorker(given: WorkerOptions): Promise<QueueWorker> {
   const onJob = harmless(options.onJob ?? (() => {}));
   const onError = harmless<UnmixError>(options.onError ?? ((error) => process.emitWarning(error)));
   const allowPath = await confineTo(options.roots);
+  const remote = {
+    allowUrl: confineToUrls(options.urlPrefixes),
+    s3: options.s3,
+    workerHeaders: options.headers,
+  };
 
   // An outage repeats its error at every try.
   let last: { message: string; at: number } | undefined;
@@ -108,6 +113,7 @@ export async function startWorker(given: WorkerOptions): Promise<QueueWorker> {
     bullmq,
     addTogether: (jobs) => addTogether(options, jobs),
     allowPath,
+    remote,
     lease,
     onJob,
   };

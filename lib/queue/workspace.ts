@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { lstat, mkdir, readdir, readFile, realpath, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
+import { unescape as percentDecoded } from 'node:querystring';
 import { systemCode, UnmixError } from '../internal/errors.js';
+import { publicName } from '../io/access.js';
 import { asUnwritable, SUMMARY_FILE } from '../output/folder.js';
 import type { StoredSummary } from '../output/index.js';
 import { settlePublishing } from '../output/publish.js';
@@ -98,6 +100,17 @@ async function realFolder(root: string): Promise<string> {
 }
 
 export type AllowPath = (path: string) => Promise<void>;
+
+/** A check that refuses every URL that is not one of these, or in a folder of that name. */
+export function confineToUrls(given: string[] = []): (url: string) => void {
+  const folders = given.map((prefix) => publicName(prefix).replace(/\/?$/, '/'));
+  return (url) => {
+    // Some servers decode a path before they resolve it.
+    const climbs = /[\\/]\.\.([\\/;]|$)/.test(percentDecoded(url));
+    if (!climbs && folders.some((folder) => `${url}/`.startsWith(folder))) return;
+    throw new UnmixError('PATH_NOT_ALLOWED', `${url} is not under the worker's URL prefixes`);
+  };
+}
 
 /** A check that refuses every path that does not lead under one of the roots. */
 export async function confineTo(roots: string[]): Promise<AllowPath> {

@@ -164,6 +164,10 @@ export class OpenFiles {
     }
   }
 
+  versionOf(url: string): string {
+    return this.remoteFor(url).versionOf(url);
+  }
+
   /** Whether a server, or `allowUrl`, has said no. */
   isRefusal(error: unknown): boolean {
     return this.remote?.isRefusal(error) ?? false;

@@ -9,6 +9,7 @@ import {
   isUrl,
   originOf,
   parseUrl,
+  pathBelow,
   publicName,
   withoutSecrets,
 } from '../access.js';
@@ -117,6 +118,12 @@ export class RemoteFiles {
       if (this.isRefusal(error)) return undefined;
       throw error;
     }
+  }
+
+  /** Of an open file, or of the metadata at the root of a Zarr store. */
+  versionOf(name: string): string {
+    const names = [name, ...['zarr.json', '.zmetadata', '.zarray'].map((key) => pathBelow(name, key))];
+    return names.flatMap((each) => this.client?.versions.get(each) ?? []).join(' ');
   }
 
   isRefusal(error: unknown): boolean {

@@ -165,7 +165,7 @@ export class HttpClient {
   private readonly underWay = new Set<http.ClientRequest>();
   private readonly headers: Record<string, string>;
   /** What each file's first response said of its size, and of its tag or else its time. */
-  private readonly versions = new Map<string, unknown[]>();
+  readonly versions = new Map<string, unknown[]>();
 
   /** The caller's headers go to `home` only. `signal` ends all requests. */
   constructor(
