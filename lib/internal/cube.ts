@@ -124,6 +124,18 @@ export function isFileCube(cube: Scene): cube is FileCube {
 export function checkFileCube(cube: FileCube): void {
   checkDescription(cube);
   check('cube.sampleType', cube.sampleType, sampleType, 'INVALID_CUBE');
+  const { blockSize, blockOffset } = cube;
+  for (const [side, start] of blockSize
+    ? ([
+        ['width', 'x'],
+        ['height', 'y'],
+      ] as const)
+    : []) {
+    const length = blockSize?.[side] as number;
+    check(`cube.blockSize.${side}`, length, integer(1), 'INVALID_CUBE');
+    if (blockOffset)
+      check(`cube.blockOffset.${start}`, blockOffset[start], integer(0, length - 1), 'INVALID_CUBE');
+  }
 }
 
 /** Not zeroed, which can hold the event loop for 100 ms. Every value must be written before a user sees it. */

@@ -78,7 +78,7 @@ export function windowOver({ width, height }: Size): Window {
   return { x: 0, y: 0, width, height };
 }
 
-function windowOf({ start, size }: Box): Window {
+export function windowOf({ start, size }: Box): Window {
   return { x: start.width, y: start.height, width: size.width, height: size.height };
 }
 

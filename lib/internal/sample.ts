@@ -1,5 +1,6 @@
 // Feeds the windows of a file to the core, which takes its sample from them.
 import { addon, type Handle } from './addon.js';
+import { blockGridOf, cellsUnder, inFewBlocks, inPlace, type Placement } from './blocks.js';
 import { checkFileCube, isFileCube, nativeCube, type Scene } from './cube.js';
 import type { PixelCounts } from './fit.js';
 import { area, gridOf, type Size, windowOver } from './geometry.js';
@@ -29,6 +30,7 @@ export type Survey = object;
 
 export interface Sampling {
   landmarksFor: number;
+  storedGaps?: number[];
   /** The survey of each window of `planSurvey`, where others have made that pass. */
   surveyed?: (index: number) => Promise<Survey | undefined>;
 }
@@ -63,15 +65,27 @@ class Sampler {
     return callCore({ ...request, cube, sampler: this.handle }, data?.length ?? 1e6, controls);
   }
 
-  /** Reads the patches that have been chosen and not yet copied, in the windows that `windowsFor` them gives. */
-  async fill(windowsFor: (patches: Window[]) => Window[], controls: Controls): Promise<void> {
-    const { wanted } = callCoreNow<{ wanted: Record<number, Window> }>({
-      operation: 'wanted-patches',
-      sampler: this.handle,
-    });
-    const windows = windowsFor(Object.values(wanted));
-    await forEachWindow(this.file, windows, controls.signal, (pixels, index) =>
-      this.call({ operation: 'copy-patches', window: windows[index] }, pixels, controls),
+  /** The patches that have been chosen and not yet copied. */
+  get wanted(): Window[] {
+    const request = { operation: 'wanted-patches', sampler: this.handle };
+    return Object.values(callCoreNow<{ wanted: Record<number, Window> }>(request).wanted);
+  }
+
+  /** Copies the patches in some windows, block by block. */
+  async fill(windows: Placement[], controls: Controls, badBands?: number[]): Promise<void> {
+    const grid = blockGridOf(this.file);
+    const blockOf = ({ from }: Placement): number => (grid ? cellsUnder(from, this.file, grid)[0] : 0);
+    const sorted = windows.toSorted((a, b) => blockOf(a) - blockOf(b));
+    await forEachWindow(
+      this.file,
+      sorted.map(({ from }) => from),
+      controls.signal,
+      (pixels, index) =>
+        this.call(
+          { operation: 'copy-patches', window: sorted[index].window },
+          { ...pixels, ...(badBands && { badBands }) },
+          controls,
+        ),
     );
   }
 
@@ -114,6 +128,20 @@ function rowsThrough(patches: Window[], { width }: Size, mostWidth: number): Win
     );
 }
 
+/** Where to read the few patches that need no survey. */
+function placeFew(
+  patches: Window[],
+  file: FileCube,
+  { storedGaps }: Sampling,
+  mostWidth: number,
+): Placement[] {
+  const grid = blockGridOf(file);
+  // Eight rows of patches touch no more than a fifth of 40 strips.
+  if (grid && storedGaps && (grid.width < file.width || file.height < 40 * grid.height))
+    return inFewBlocks(patches, file, grid);
+  return (grid && grid.width < file.width ? patches : rowsThrough(patches, file, mostWidth)).map(inPlace);
+}
+
 async function surveyAll(
   file: FileCube,
   sampler: Sampler,
@@ -140,7 +168,7 @@ async function surveyAll(
     };
     if (request.found) await sampler.call(request, undefined, controls);
   }
-  await sampler.fill((patches) => patches, controls);
+  await sampler.fill(sampler.wanted.map(inPlace), controls);
 }
 
 /** Calls `work` with a scene's pixels: those of a cube in memory or of a small file, or else the file's sample. */
@@ -158,7 +186,9 @@ export async function withSample<Result>(
 
   const fromFewRows = async (sampler: Sampler): Promise<[Result] | undefined> => {
     const { isRepresentative } = await asStage('sample', controls, async (inner) => {
-      await sampler.fill((patches) => rowsThrough(patches, scene, plan.windows[0].width), inner);
+      // That a band is empty in the patches calls for a survey, unless the model has no use for it.
+      const unused = sampling.storedGaps && [...new Set([...(scene.badBands ?? []), ...sampling.storedGaps])];
+      await sampler.fill(placeFew(sampler.wanted, scene, sampling, plan.windows[0].width), inner, unused);
       return sampler.call<{ isRepresentative: boolean }>({ operation: 'check-sample' }, undefined, inner);
     });
     return isRepresentative ? [await work({ sampler: sampler.handle as Handle })] : undefined;

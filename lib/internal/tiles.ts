@@ -1,4 +1,5 @@
 // The steps of a solve in tiles. What passes between them is plain JSON, so a queue can run them apart.
+import type { Grid } from './blocks.js';
 import type { Scene } from './cube.js';
 import type { Fit, Totals } from './fit.js';
 import { type Size, withMargin } from './geometry.js';
@@ -45,7 +46,7 @@ export interface TilePlan {
   fit: Fit;
   tiling: TilingSummary;
   /** Where tiles follow the blocks of a file. */
-  cell?: Size;
+  cell?: Grid;
 }
 
 export async function planTiles(

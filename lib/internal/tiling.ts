@@ -1,4 +1,6 @@
 // How a scene is cut into windows that fit a memory budget.
+
+import { cellsOver, type Grid } from './blocks.js';
 import { rule } from './check.js';
 import { area, gridOf, type Size } from './geometry.js';
 import { option } from './options.js';
@@ -20,7 +22,7 @@ function evenPart(length: number, most: number, step: number): number {
 export interface Tiling {
   tile: Size;
   /** Whole blocks of the file. If given, the windows are strips of one cell after another. */
-  cell?: Size;
+  cell?: Grid;
 }
 
 /** Cells end `margin` early, and on a whole `step`, so that no window's margin opens the next cell's blocks. */
@@ -33,7 +35,7 @@ export function windowsOf(
   if (!cell) return gridOf(image, tile);
   const moved = (cut: number, axis: keyof Size): number =>
     cut >= image[axis] ? image[axis] : Math.max(0, Math.floor((cut - margin) / step[axis]) * step[axis]);
-  return gridOf(image, cell).flatMap((whole) => {
+  return cellsOver(image, cell).flatMap((whole) => {
     const [x, y] = [moved(whole.x, 'width'), moved(whole.y, 'height')];
     const width = moved(whole.x + whole.width, 'width') - x;
     const height = moved(whole.y + whole.height, 'height') - y;
@@ -54,13 +56,16 @@ export function tileSize(image: Size, pixels: number, margin: number, step: Size
 }
 
 /** Like `tileSize`, for windows that finish a few blocks before they start on the next. */
-export function tilingByBlocks(block: Size, pixels: number, margin: number, step: Size): Tiling {
+export function tilingByBlocks(block: Grid, pixels: number, margin: number, step: Size): Tiling {
   const height = Math.ceil(Math.max(step.height, 8 * margin) / block.height) * block.height;
   const room = pixels / (height + 2 * margin) - 2 * margin;
   const width = Math.max(1, Math.floor(room / block.width)) * block.width;
   const rows = Math.floor(Math.max(pixels / (width + 2 * margin) - 2 * margin, 2 * margin, step.height));
   // Moving its ends can make a cell higher.
-  return { cell: { width, height }, tile: { width, height: Math.min(rows, height + margin + step.height) } };
+  return {
+    cell: { ...block, width, height },
+    tile: { width, height: Math.min(rows, height + margin + step.height) },
+  };
 }
 
 const MiB = 2 ** 20;
@@ -92,7 +97,10 @@ const leastTilePixels = 32 * 32;
 /** The rest is for the sample and the tiles' maps. */
 const mostForPixels = 0.75;
 
-export type SceneShape = Pick<FileCube, 'width' | 'height' | 'bands' | 'sampleType' | 'blockSize'> &
+export type SceneShape = Pick<
+  FileCube,
+  'width' | 'height' | 'bands' | 'sampleType' | 'blockSize' | 'blockOffset'
+> &
   Partial<Pick<FileCube, 'read'>>;
 
 /** What decides how much memory a solver needs. */
@@ -154,6 +162,8 @@ export class Budget {
     // In row order, the reader would have to keep a whole row of blocks.
     const isRowTooLarge =
       block && block.width < scene.width && scene.width * block.height * pixelBytes > mostKeptBytes;
-    return isRowTooLarge && !this.fitsPixels ? tilingByBlocks(block, pixels, margin, step) : { tile };
+    return isRowTooLarge && !this.fitsPixels
+      ? tilingByBlocks({ ...block, ...scene.blockOffset }, pixels, margin, step)
+      : { tile };
   }
 }

@@ -47,6 +47,8 @@ export interface FileCube extends CubeDescription {
   sampleType: SampleType;
   /** The pixels that the file compresses together. Windows cut along this grid read fastest. */
   blockSize?: { width: number; height: number };
+  /** Where the first pixel lies within its block, for a part of an image. By default at 0, 0. */
+  blockOffset?: { x: number; y: number };
   /** The pixels of `window` (all by default), in whichever interleave is cheapest. */
   read(window?: Window): Promise<Cube>;
   close(): Promise<void>;

@@ -1,4 +1,6 @@
 // Reads, crops and pastes the windows of a scene.
+
+import { blockGridOf, readingByBlocks } from './blocks.js';
 import { checkCube, isFileCube, type Scene } from './cube.js';
 import { abortError, throwIfAborted, UnmixError } from './errors.js';
 import { readingAhead } from './event-loop.js';
@@ -57,10 +59,13 @@ export async function forEachWindow(
   // A caller's own `read` is never asked for two windows at a time.
   const arePatches =
     isFileCube(scene) && isOurs(scene.read) && windows.every((window) => area(window) <= mostPatchPixels);
+  const readerOf = (file: FileCube) => {
+    const grid = !isOurs(file.read) && blockGridOf(file);
+    const read = (window: Window) => readWindow(file, window, signal);
+    return grid ? readingByBlocks(file, grid, windows, read) : (index: number) => read(windows[index]);
+  };
   const take = isFileCube(scene)
-    ? readingAhead(windows.length, arePatches ? patchesAtOnce : 1, (index) =>
-        readWindow(scene, windows[index], signal),
-      )
+    ? readingAhead(windows.length, arePatches ? patchesAtOnce : 1, readerOf(scene))
     : (index: number) => crop(scene, windows[index]);
   for (const index of windows.keys()) {
     const pixels = await take(index);

@@ -54,7 +54,7 @@ function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileC
   return {
     ...selection.description,
     sampleType: selection.sampleType,
-    ...(selection.blockSize && { blockSize: selection.blockSize }),
+    ...withoutUndefined({ blockSize: selection.blockSize, blockOffset: selection.blockOffset }),
     read: markAsOurs(async (window?: Window) => {
       if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
       return selection.read(window);

@@ -81,9 +81,9 @@ export async function startCluster(lease = 30_000) {
   };
 }
 
-export async function expectSameAsLocal(job) {
+export async function expectSameAsLocal(job, controls = {}) {
   const output = temporaryFolder();
-  await runScene({ ...job, output });
+  await runScene({ ...job, output }, controls);
   expect(contentsOf(job.output)).toEqual(contentsOf(output));
 }
 

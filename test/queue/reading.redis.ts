@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeCube } from '../../lib/io/index';
 import { cubeOf } from '../io/support';
-import { expectSameAsLocal, startCluster } from './cluster';
+import { serve } from '../remote/support';
+import { expectSameAsLocal, startCluster, TILED } from './cluster';
 import { temporaryFolder, writeSynthetic } from './fixtures';
 
 test("band files and references work through the queue, under a worker's roots", async () => {
@@ -41,4 +42,26 @@ test("band files and references work through the queue, under a worker's roots",
     ...refused.map(() => 'PATH_NOT_ALLOWED'),
   ]);
   await expectSameAsLocal(good);
+});
+
+test("a remote scene is split and solved under a worker's URL prefixes, with the worker's headers", async () => {
+  const { root, queue, jobFor, startWorker } = await startCluster();
+  const base = await jobFor('open', ...TILED);
+  const isWorker = ({ headers }) => headers['x-key'] === 'SECRET';
+  const server = await serve(root, (request, response) => {
+    if (request.url === '/scenes/away.tif') return response.writeHead(302, { location: '/open.img' }).end();
+    request.url = request.url.replace('/scenes', '');
+    return !isWorker(request) && response.writeHead(403).end();
+  });
+  const scenes = ['scenes/open.hdr', 'open.hdr', 'scenes/away.tif'].map(server.url);
+  await startWorker('--url-prefixes', server.url('scenes'), '--headers', 'X-Key: SECRET');
+  const jobs = scenes.map((scene, index) => ({ ...base, scene, output: join(root, `out${index}`) }));
+  const outcomes = await queue.wait(await queue.submit(jobs));
+  expect(outcomes.map(({ status, error }) => error?.code ?? status)).toEqual([
+    'completed',
+    'PATH_NOT_ALLOWED',
+    'PATH_NOT_ALLOWED',
+  ]);
+  expect(server.log.filter(({ url }) => !url.startsWith('/scenes/'))).toEqual([]);
+  await expectSameAsLocal(jobs[0], { workerHeaders: { 'X-Key': 'SECRET' } });
 });

@@ -52,6 +52,8 @@ export interface Method extends Workload {
   detail?: OptionalMap;
   /** The materials for which the sample needs landmarks. Without any, a few rows of patches will do. */
   landmarksFor: number;
+  /** Set if the sample only checks the scene against a stored model: the bands that the model does without. */
+  storedGaps?: number[];
   /** The method's fields of the operation "unmix", and roughly the nanoseconds that it takes for a pixel. */
   request: object;
   cost: number;

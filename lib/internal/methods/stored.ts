@@ -83,6 +83,7 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
     count,
     detail: detailOf(solver),
     landmarksFor: 0,
+    storedGaps: unusableBands,
     cost: scene.bands / 4 + kindOf(solver).cost(solver, classOf),
     request: { method, unusableBands, bandWeights, hapke: hapkeOf(mixing, scene) },
     finish({ bandsLeftOut, brightPixel }, threads) {

@@ -59,7 +59,8 @@ export class BlockCache {
     const { shape, block, type } = this.array;
     const overlap = this.overlapAfter(window);
     this.window = window;
-    this.isProbing = product(block) > PROBE_RATIO * product(window.size);
+    const pixelsIn = (size: number[]) => product(size.filter((_, axis) => axis !== bandAxis));
+    this.isProbing = pixelsIn(block) > PROBE_RATIO * pixelsIn(window.size);
     this.tailStarts = shape.map((side, axis) =>
       axis === bandAxis || endOf(window, axis) === side ? Infinity : endOf(window, axis) - overlap,
     );

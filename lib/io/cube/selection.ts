@@ -91,6 +91,7 @@ export class Selection {
   readonly interleave: Interleave;
   readonly warnings: Warning[];
   readonly blockSize: FileCube['blockSize'];
+  readonly blockOffset: FileCube['blockOffset'];
   private readonly area: Window;
   private readonly sources: BandSource[];
   private readonly readMask: Raster['readMask'];
@@ -107,6 +108,8 @@ export class Selection {
     const { metadata, chunk: { width = 1, height = 1 } = {} } = raster;
     this.sources = bandsOf(raster, options.bands);
     this.readMask = raster.readMask;
+    const [x, y] = [this.area.x % width, this.area.y % height];
+    this.blockOffset = x + y > 0 ? { x, y } : undefined;
     const bands = this.sources.map(({ band }) => band);
     this.warnings = [
       ...(raster.warnings ?? []),
