@@ -33,6 +33,8 @@ export interface Sampling {
   storedGaps?: number[];
   /** The survey of each window of `planSurvey`, where others have made that pass. */
   surveyed?: (index: number) => Promise<Survey | undefined>;
+  /** Whether reading those windows again costs less than reading each chosen patch, as it does from a server. */
+  prefersWindows?: boolean;
 }
 
 /** The fields of a request that say which pixels it is for. */
@@ -146,7 +148,7 @@ async function surveyAll(
   file: FileCube,
   sampler: Sampler,
   windows: Window[],
-  { surveyed }: Sampling,
+  { surveyed, prefersWindows }: Sampling,
   controls: Controls,
 ): Promise<void> {
   if (!surveyed) {
@@ -168,7 +170,7 @@ async function surveyAll(
     };
     if (request.found) await sampler.call(request, undefined, controls);
   }
-  await sampler.fill(sampler.wanted.map(inPlace), controls);
+  await sampler.fill((prefersWindows ? windows : sampler.wanted).map(inPlace), controls);
 }
 
 /** Calls `work` with a scene's pixels: those of a cube in memory or of a small file, or else the file's sample. */

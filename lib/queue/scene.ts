@@ -6,6 +6,7 @@ import { controlsOf, during } from '../internal/job.js';
 import { planSurvey, type Sampling } from '../internal/sample.js';
 import { planTiles } from '../internal/tiles.js';
 import { Budget } from '../internal/tiling.js';
+import { isUrl } from '../io/access.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
 import { assemble } from './assemble.js';
 import { type Attempt, fromReason, requireOwnership, TilesFailed } from './context.js';
@@ -91,6 +92,7 @@ function solverFor(begun: Attempt, children: number): SceneSolver {
       sampling = {
         landmarksFor: materials,
         surveyed: readingAhead(surveys, FILES_AT_ONCE, (index) => loadSurvey(attempt, index)),
+        prefersWindows: isUrl(job.scene),
       };
     }
     const fitting = during(controlsOf(controls), survey ? SHARES.sample : 0, SHARES.sample);

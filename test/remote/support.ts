@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { createReadStream, existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -28,7 +28,8 @@ export async function serve(folder, intercept = (_request, _response, _count) =>
     entry.bytes = last + 1 - first;
     const range = to && { 'content-range': `bytes ${first}-${last}/${size}` };
     response.writeHead(to ? 206 : 200, { etag: `"${mtimeMs}"`, 'content-length': entry.bytes, ...range });
-    response.end(readFileSync(path).subarray(first, last + 1));
+    if (size > 0) createReadStream(path, { start: first, end: last }).pipe(response);
+    else response.end();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
