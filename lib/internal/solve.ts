@@ -81,7 +81,7 @@ function planWhole(scene: CubeDescription, cube: Cube, method: Method, controls:
   const [request, size] = fitRequest(method, cube, {
     cube: nativeCube(cube),
     mapped: 'scene',
-    solvesWhole: Boolean(method.jointRank),
+    solvesWhole: method.solvesWhole,
   });
   const allocateFor = (count: number): void => {
     request.maps = allocateArrays(cube, { ...method, count });
@@ -153,7 +153,7 @@ export async function fitOnly<Options extends JobOptions>(
   );
   const held =
     isFileCube(scene) && budget.holdsPixels(method.landmarksFor > 0) ? await readAll(scene, controls) : scene;
-  const fields = { mapped: 'sample', solvesWhole: Boolean(method.jointRank) && budget.fitsWhole };
+  const fields = { mapped: 'sample', solvesWhole: method.solvesWhole && budget.fitsWhole };
   const reply = await withSample(held, method, budget, during(controls, 0, 0.5), (pixels) =>
     callCore<FitReply>(
       ...fitRequest(method, scene, { ...pixels, ...fields }),

@@ -252,9 +252,9 @@ class Fitter {
 
 Fit unmix(Context& context, const Sample& scene, const FitOptions& options, Mapped mapped, MapsFor mapsFor) {
   // The share of the progress that has passed when the model is ready.
-  const double fitted = options.solvesWhole || mapped != Mapped::kScene ? 1
-                        : options.landmarksFor > 0                      ? 0.6
-                                                                        : 0.1;
+  const double fitted = mapped != Mapped::kScene || (options.solvesWhole && options.landmarksFor > 0) ? 1
+                        : options.landmarksFor > 0                                                    ? 0.6
+                                                                                                      : 0.1;
   context.beginPart(fitted / 2);
   std::optional<Sampler> sampler;
   const Sample sample = scene.mosaic || options.solvesWhole

@@ -35,7 +35,7 @@ struct FitOptions {
   // own.
   int mostEndmembers = 0;
   int landmarksFor = 0;      // see takeSample
-  bool solvesWhole = false;  // for a joint method: takes no sample, as it was published
+  bool solvesWhole = false;  // takes no sample
 
   std::vector<int> unusableBands;
   std::vector<double> bandWeights;  // given

@@ -7,11 +7,11 @@
 
 namespace hyperunmix::test {
 
-TEST_CASE_TEMPLATE("every target decodes runs of any length and order", Sample, std::int16_t, std::uint32_t,
-                   float, double) {
+TEST_CASE_TEMPLATE("every target decodes runs of any length and order", Sample, std::int16_t, std::uint16_t,
+                   std::uint32_t, float, double) {
   SampleType type{};
-  for (const SampleType each :
-       {SampleType::kInt16, SampleType::kUint32, SampleType::kFloat32, SampleType::kFloat64}) {
+  for (const SampleType each : {SampleType::kInt16, SampleType::kUint16, SampleType::kUint32,
+                                SampleType::kFloat32, SampleType::kFloat64}) {
     if (withSampleType(each, [](auto zero) { return std::is_same_v<decltype(zero), Sample>; })) type = each;
   }
   for (const Target target : supportedTargets()) {

@@ -160,6 +160,7 @@ function methodOf(
     precision: common.precision,
     detail: detailOf(plan.solver),
     jointRank: plan.jointRank,
+    solvesWhole: Boolean(plan.jointRank),
     request: {
       ...own.request,
       unusableBands: (plan.uses ?? []).flatMap((spectra) => spectra?.gaps ?? []),

@@ -54,6 +54,8 @@ export interface Method extends Workload {
   landmarksFor: number;
   /** Set if the sample only checks the scene against a stored model: the bands that the model does without. */
   storedGaps?: number[];
+  /** Whether it takes no sample of a cube in memory: a joint method, as published, or one that hardly looks at it. */
+  solvesWhole: boolean;
   /** The method's fields of the operation "unmix", and roughly the nanoseconds that it takes for a pixel. */
   request: object;
   cost: number;

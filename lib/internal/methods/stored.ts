@@ -84,6 +84,7 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
     detail: detailOf(solver),
     landmarksFor: 0,
     storedGaps: unusableBands,
+    solvesWhole: true,
     cost: scene.bands / 4 + kindOf(solver).cost(solver, classOf),
     request: { method, unusableBands, bandWeights, hapke: hapkeOf(mixing, scene) },
     finish({ bandsLeftOut, brightPixel }, threads) {

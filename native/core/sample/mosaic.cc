@@ -38,7 +38,8 @@ void Mosaic::put(Context& context, PixelSource& source, const SceneOptions& opti
   if (source.shape().type != shape_.type) throw Error("INTERNAL", "The windows of a sample differ in type");
   options_.noData = options.noData;
   options_.badBands = options.badBands;
-  const Index placePixels = columnOf(1) * shape_.height;
+  // A row of a patch costs about as much as two scattered pixels.
+ const Index placePixels = 2 * shape_.height;
   source.forEachItem(context, placements.size(), placePixels, [&](const CubeView& cube, Index item) {
     const auto& [place, patch] = placements[item];
     patches_[place] = patch;

@@ -9,6 +9,14 @@ namespace {
 template <class T, class Samples>
 inline Vec<T> widened(Samples samples) {
   using Sample = std::decay_t<decltype(samples[0])>;
+#if defined(HYPERUNMIX_TARGET_avx512)
+  // Even one step takes GCC three instructions.
+  if constexpr (sizeof(Sample) == 2 && sizeof(T) == 4) {
+    const __m512i wide = std::is_signed_v<Sample> ? _mm512_maskz_cvtepi16_epi32(0xffff, __m256i(samples))
+                                                  : _mm512_maskz_cvtepu16_epi32(0xffff, __m256i(samples));
+    return __builtin_convertvector(Vec<std::int32_t>(wide), Vec<T>);
+  }
+#endif
   if constexpr (sizeof(Sample) >= 4) {
     return __builtin_convertvector(samples, Vec<T>);
   } else {
@@ -22,6 +30,9 @@ struct Converter {
   // Wide enough that comparing with no-data is exact and that a double is scaled before it is narrowed.
   using Exact = std::conditional_t<(sizeof(Sample) >= 4 && !std::is_same_v<Sample, float>), double, T>;
 
+  // Short integers are always valid, so a bound on their squares does as well as the sum.
+  static constexpr bool kNeedsSquares = hasNoData || sizeof(Sample) > 2;
+
   Exact factor;
   Exact noData;
 
@@ -30,13 +41,16 @@ struct Converter {
     return hasNoData && value == noData ? T(__builtin_nan("")) : static_cast<T>(value * factor);
   }
 
+  Vec<T> scaled(Vec<T> values) const {
+    if constexpr (hasNoData) return values == T(noData) ? splat(T(__builtin_nan(""))) : values * T(factor);
+    return values * T(factor);
+  }
+
   Vec<T> vector(const Sample* stored) const {
     if constexpr (std::is_same_v<Exact, T>) {
       typename VectorOf<Sample, kLanes<T>>::Type samples;
       std::memcpy(&samples, stored, sizeof samples);
-      const Vec<T> values = widened<T>(samples);
-      if constexpr (hasNoData) return values == noData ? splat(T(__builtin_nan(""))) : values * factor;
-      return values * factor;
+      return scaled(widened<T>(samples));
     } else {
       T values[kLanes<T>];
 #pragma omp simd
@@ -46,47 +60,69 @@ struct Converter {
   }
 };
 
-// As many pixels and bands as a vector has lanes. Returns `squares` plus those of what it wrote.
+// As many pixels as a vector has lanes, and `kPacked` times as many bands: 16-bit samples are transposed in
+// pairs before they are widened, which halves the shuffles. Returns `squares` plus those of what it wrote.
 // Inlined, it would keep a pointer for each pixel, and they do not fit the registers.
-template <class Sample, class T, class Convert>
+template <int kPacked, class Sample, class T, class Convert>
 [[gnu::noinline]] Vec<T> decodeSquare(const Sample* samples, Index bands, const int* rowOfBand,
                                       Convert convert, T* tile, Index width, Vec<T> squares) {
+  constexpr int kBands = kPacked * kLanes<T>;
   Vec<T> square[kLanes<T>];
   UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i, samples += bands) {
-    square[i] = convert.vector(samples);
-  }
-  transpose(square);
-  Vec<T> sums[2] = {};
-  const auto put = [&](int i, Index row) {
-    store(tile + row * width, square[i]);
-    sums[i % 2] += square[i] * square[i];
-  };
-  if (const Index first = rowOfBand[0]; first >= 0 && rowOfBand[kLanes<T> - 1] == first + kLanes<T> - 1) {
-    UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) put(i, first + i);
-  } else {
-    UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
-      if (rowOfBand[i] >= 0) put(i, rowOfBand[i]);
+    if constexpr (kPacked == 1) {
+      square[i] = convert.vector(samples);
+    } else {
+      std::memcpy(&square[i], samples, sizeof square[i]);
     }
   }
-  return squares + sums[0] + sums[1];
+  transpose(square);
+  const auto valuesOf = [&](int i, int half) __attribute__((always_inline)) {
+    if constexpr (kPacked == 1) {
+      return square[i];
+    } else {
+      using Word = std::conditional_t<std::is_signed_v<Sample>, std::int32_t, std::uint32_t>;
+      const auto high = Vec<Word>(Vec<std::uint32_t>(square[i]) << (half ? 0 : 16));
+      return convert.scaled(__builtin_convertvector(Vec<std::int32_t>(high >> 16), Vec<T>));
+    }
+  };
+  Vec<T> sums[4] = {};
+  const auto putAll = [&](const auto& rowOf) __attribute__((always_inline)) {
+    UNROLLED_FOR (int i = 0; i < kLanes<T>; ++i) {
+      UNROLLED_FOR (int half = 0; half < kPacked; ++half) {
+        const int band = kPacked * i + half;
+        const Index row = rowOf(band);
+        if (row < 0) continue;
+        const Vec<T> values = valuesOf(i, half);
+        store(tile + row * width, values);
+        if (Convert::kNeedsSquares) sums[band % 4] += values * values;
+      }
+    }
+  };
+  if (const int first = rowOfBand[0]; first >= 0 && rowOfBand[kBands - 1] == first + kBands - 1) {
+    tile += first * width;
+    putAll([](int band) { return band; });
+  } else {
+    putAll([&](int band) { return rowOfBand[band]; });
+  }
+  return squares + (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-template <class Sample, class T, class Convert>
+template <int kPacked, class Sample, class T, class Convert>
 T decodeByPixel(const Sample* samples, int count, const Decoding& decoding, Convert convert, T* tile) {
+  constexpr int kBands = kPacked * kLanes<T>;
   const Index bands = decoding.bands;
   Vec<T> squares{};
   inVectors<T>(count, [&](int pixel) {
     const Sample* group = samples + pixel * bands;
-    inVectors<T>(decoding.bands, [&](int band) {
-      // The next group is fetched in the order it lies in memory. A strip's has been already.
-      if (decoding.width == kTile) {
-        const auto* ahead = reinterpret_cast<const char*>(group + kLanes<T> * (bands + band));
-        UNROLLED_FOR (unsigned i = 0; i < kLanes<T> * kLanes<T> * sizeof(Sample); i += 64)
-          __builtin_prefetch(ahead + i);
-      }
-      squares = decodeSquare(group + band, bands, decoding.rowOfBand + band, convert, tile + pixel,
-                             decoding.width, squares);
-    });
+    for (int next = 0; next < decoding.bands; next += kBands) {
+      const int band = min(next, decoding.bands - kBands);
+      // The next group is fetched in the order it lies in memory.
+      const auto* ahead = reinterpret_cast<const char*>(group + kLanes<T> * (bands + band));
+      UNROLLED_FOR (unsigned i = 0; i < kLanes<T> * kBands * sizeof(Sample); i += 64)
+        __builtin_prefetch(ahead + i);
+      squares = decodeSquare<kPacked>(group + band, bands, decoding.rowOfBand + band, convert, tile + pixel,
+                                      decoding.width, squares);
+    }
   });
   return sumLanes(squares);
 }
@@ -105,7 +141,7 @@ T decodeByBand(const Sample* samples, int count, Index bandStride, const Decodin
       __builtin_prefetch(ahead + pixel);
       const Vec<T> values = convert.vector(samples + pixel);
       store(tile + row * decoding.width + pixel, values);
-      ofRow += values * values;
+      if (Convert::kNeedsSquares) ofRow += values * values;
     });
     squares += ofRow;
   }
@@ -122,8 +158,11 @@ T decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
   if (count >= kLanes<T> && run.pixelStride == 1) {
     return decodeByBand(samples, count, run.bandStride, decoding, convert, tile);
   }
+  constexpr int kPacked = sizeof(Sample) == 2 && sizeof(T) == 4 ? 2 : 1;
+  if (count >= kLanes<T> && decoding.bands >= kPacked * kLanes<T>)
+    return decodeByPixel<kPacked>(samples, count, decoding, convert, tile);
   if (count >= kLanes<T> && decoding.bands >= kLanes<T>) {
-    return decodeByPixel(samples, count, decoding, convert, tile);
+    return decodeByPixel<1>(samples, count, decoding, convert, tile);
   }
   T squares = 0;
   for (int band = 0; band < decoding.bands; ++band) {
@@ -141,7 +180,11 @@ T decodeAs(const PixelRun& run, const Decoding& decoding, T* tile) {
 template <class T>
 T decode(const PixelRun& run, const Decoding& decoding, T* tile) {
   return withSampleType(run.type, [&](auto zero) {
-    if (__builtin_isnan(decoding.noData)) return decodeAs<decltype(zero), T, false>(run, decoding, tile);
+    if (__builtin_isnan(decoding.noData)) {
+      const T squares = decodeAs<decltype(zero), T, false>(run, decoding, tile),
+              most = T(65535 * decoding.factor);
+      return sizeof zero > 2 ? squares : most * most * T(run.count * decoding.bands);
+    }
     return decodeAs<decltype(zero), T, true>(run, decoding, tile);
   });
 }
