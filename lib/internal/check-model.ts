@@ -2,7 +2,7 @@
 import { check, integer, listOf, number, object, oneOf, positive, type Rule, rule, text } from './check.js';
 import { mostBands } from './cube.js';
 import { UnmixError } from './errors.js';
-import { MODEL_VERSION, type Model, materialsOf, mixingOptions } from './model.js';
+import { color, MODEL_VERSION, type Model, materialsOf, mixingOptions } from './model.js';
 import { precision } from './options.js';
 import { kindOf, solverKinds } from './solvers.js';
 
@@ -58,6 +58,7 @@ export function checkModel(model: Model): void {
     misfit: optional(number(0)),
     warnings: optional(listOf(warning)),
   });
+  checkFields('model', model, { colors: optional(listOf(color, materialsOf(model).count)) });
   if (model.spectralAxis !== undefined) {
     checkFields('model.spectralAxis', model.spectralAxis, {
       quantity: text,

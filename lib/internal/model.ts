@@ -1,4 +1,4 @@
-import { number, oneOf } from './check.js';
+import { number, oneOf, rule } from './check.js';
 import { UnmixError } from './errors.js';
 import { option, resolve } from './options.js';
 import type { Solver } from './solvers.js';
@@ -17,6 +17,8 @@ export interface Model extends Calibration {
   names?: string[];
   /** One a spectrum. With them there is a map for each class, in order of first appearance. */
   classes?: string[];
+  /** One for each map, as `#rrggbb`. Without them, a map's colour follows from its position. */
+  colors?: string[];
   /** Nanometres, one a band. */
   wavelengths?: number[];
   spectralAxis?: SpectralAxis;
@@ -33,7 +35,7 @@ export interface Model extends Calibration {
   warnings?: Warning[];
 }
 
-type Described = Pick<Model, 'method' | 'names' | 'classes' | 'solver' | 'precision'>;
+type Described = Pick<Model, 'method' | 'names' | 'classes' | 'colors' | 'solver' | 'precision'>;
 
 /** A matrix as JSON can hold it, with zero in the columns left out. Plain loops: a library may hold a million values. */
 export function rowsOf(values: ArrayLike<number>, columns: number, leftOut: number[] = []): number[][] {
@@ -51,7 +53,7 @@ export function createModel(
   scene: CubeDescription,
   spectra: ArrayLike<number>,
   { scale, bandsLeftOut, bandWeights, mixing }: Calibration,
-  { method, names, classes, solver, precision }: Described,
+  { method, names, classes, colors, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
 
@@ -60,6 +62,7 @@ export function createModel(
     method,
     ...(names && { names: [...names] }),
     ...(classes && { classes: [...classes] }),
+    ...(colors && { colors: [...colors] }),
     solver,
     precision,
     mixing,
@@ -94,6 +97,27 @@ export function spectraOf(model: Model): Spectra {
 /** What the maps show: the classes, or else the spectra. */
 export function materialsOf({ spectra, names, classes }: Model): Classes {
   return { names: names?.slice(), ...numberClasses(spectra.length, classes) };
+}
+
+// Six colours of Okabe and Ito and the indigo of Paul Tol. Each later one lies as far as it can from all
+// before it, with normal sight and under simulated protanopia, deuteranopia and tritanopia.
+const palette = `#0072b2 #009e73 #e69f00 #cc79a7 #56b4e9 #d55e00 #332288 #550000 #aacc77 #eebbbb
+  #9988ff #555555 #994433 #442244 #774477 #aa2200 #889955 #6655cc #ccbbdd #880033
+  #660066 #ee7788 #dd4433 #993399 #bbaa44 #88dd99 #cccc44 #996655 #7788dd #880000`.split(/\s+/);
+
+export const color = rule<string>(
+  "a colour such as '#0072b2'",
+  (value) => typeof value === 'string' && /^#[\da-f]{6}$/i.test(value),
+);
+
+/** The default for a map's position. The clearest colours come first. */
+export function materialColor(position: number): string {
+  return palette[position % palette.length];
+}
+
+/** One for each map, and the same in every scene. */
+export function colorsOfMaterials(model: Model): string[] {
+  return model.colors ?? Array.from({ length: materialsOf(model).count }, (_, map) => materialColor(map));
 }
 
 /** A spectrum for each map; that of a class is the mean of its members. */

@@ -6,24 +6,13 @@ import { checkCube } from '../internal/cube.js';
 import { UnmixError } from '../internal/errors.js';
 import { inSlices } from '../internal/event-loop.js';
 import { denseView, orders } from '../internal/geometry.js';
+import { color, colorsOfMaterials, type Model, materialColor } from '../internal/model.js';
 import { type OptionsOf, option, resolve } from '../internal/options.js';
 import type { Cube } from '../internal/types.js';
 import { sampleTypeOf } from './bytes/samples.js';
 import { listed, quoted } from './faults.js';
 
 const words = (list: string): string[] => list.trim().split(/\s+/);
-
-// Six colours of Okabe and Ito and the indigo of Paul Tol. Each later one lies as far as it can from all
-// before it, with normal sight and under simulated protanopia, deuteranopia and tritanopia.
-const COLORS = words(`
-  #0072b2 #009e73 #e69f00 #cc79a7 #56b4e9 #d55e00 #332288 #550000 #aacc77 #eebbbb
-  #9988ff #555555 #994433 #442244 #774477 #aa2200 #889955 #6655cc #ccbbdd #880033
-  #660066 #ee7788 #dd4433 #993399 #bbaa44 #88dd99 #cccc44 #996655 #7788dd #880000`);
-
-/** The clearest colours come first. */
-export function materialColor(rank: number): string {
-  return COLORS[rank % COLORS.length];
-}
 
 /** Evenly spaced stops of viridis and magma, which stay ordered for colour-blind readers and in grey. */
 export const RAMPS = {
@@ -46,7 +35,6 @@ export function expandRamp(ramp: string[], top: number): Uint8Array {
 }
 
 const isMaterial = (value: unknown): boolean => text.accepts(value) || integer(0).accepts(value);
-const color = rule<string>("a colour such as '#0072b2'", (value) => /^#[\da-f]{6}$/i.test(`${value}`));
 
 export const renderOptions = {
   materials: option(
@@ -58,7 +46,7 @@ export const renderOptions = {
   ),
   colors: option(
     listOf(color),
-    "the ramp's stops, by default viridis; or for the dominant material, one for each material",
+    "the ramp's stops, by default viridis; or for the dominant material, one for each material, by default the model's",
   ),
   max: option(positive, 'the value at the top of the scale', { default: 1 }),
 };
@@ -116,7 +104,7 @@ function painterFor(shown: number, isDominant: boolean, max: number, colors?: st
  * const first = await renderMaps(result, { materials: 0 });
  */
 export async function renderMaps(
-  maps: { abundances: Cube } | Cube,
+  maps: { abundances: Cube; model?: Model } | Cube,
   options: RenderOptions = {},
 ): Promise<Uint8Array> {
   const cube = (maps as { abundances?: Cube } | undefined)?.abundances ?? (maps as Cube);
@@ -127,7 +115,9 @@ export async function renderMaps(
   const { strides } = denseView(data, cube, orders[cube.interleave ?? 'bip']);
   const bands = materials === undefined ? [...Array(cube.bands).keys()] : [materials].flat();
   const offsets = bands.map((material) => bandOf(cube, material) * strides.bands);
-  const paint = painterFor(offsets.length, materials === undefined, max, colors);
+  const { model } = maps as { model?: Model };
+  const ofModel = materials === undefined && model ? colorsOfMaterials(model) : undefined;
+  const paint = painterFor(offsets.length, materials === undefined, max, colors ?? ofModel);
 
   const { PNG } = await import('pngjs');
   const png = new PNG({ width, height, fill: true, filterType: 0, deflateLevel: 1, deflateStrategy: 0 });

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inSlices } from '../internal/event-loop.js';
+import { materialColor } from '../internal/model.js';
 import type { Spectra, Summary } from '../internal/types.js';
-import { expandRamp, materialColor, RAMPS } from '../io/render.js';
+import { expandRamp, RAMPS } from '../io/render.js';
 import { type Material, type Payload, TOP_LEVEL } from './browser/payload.js';
 import { MOST_SHOWN } from './cells.js';
 import { plotterFor, scaledTo } from './curves.js';

@@ -107,6 +107,11 @@ describe('renderMaps', () => {
     );
   });
 
+  test("paints the dominant material in the model's colours", async () => {
+    const model = { spectra: shares.slice(1), colors: ['#112233', '#445566', '#778899'] };
+    expect(await colorsOf({ abundances: cube('bsq'), model })).toBe('112233ff 445566ff 00000000 778899ff');
+  });
+
   test('names what is wrong', async () => {
     const wrong = (options, message) =>
       expectFailure(renderMaps(cube('bsq'), options), 'INVALID_OPTION', message);

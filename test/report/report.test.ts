@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { materialColor } from '../../lib/io/render.js';
+import { materialColor } from '../../lib/internal/model.js';
 import { encodePayload } from '../../lib/report/encode.js';
 import { colorsOf, Preview } from '../../lib/report/index.js';
 import { cutWindow, makeReport, makeResult, pageOf } from './fixtures.js';
