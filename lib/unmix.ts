@@ -12,7 +12,7 @@ import type { Model } from './internal/model.js';
 import {
   type AssembledResult,
   type Assembling,
-  fitOnly,
+  fitMany,
   type Streaming,
   solve,
   solveSync,
@@ -95,13 +95,16 @@ function methodFor(scene: CubeDescription, { spectra, ...options }: FitOptions):
 
 /**
  * The first half of `unmix`: finds the materials on a sample of the scene, and settles how to map them.
- * `model.warnings` holds the fit's warnings.
+ * `model.warnings` holds the fit's warnings. Several scenes are sampled together, on the bands of the first.
  *
  * @example
  * const model = await fitModel(await readCube('monday.hdr'), { endmembers: 4 });
  */
-export function fitModel(cube: Cube | FileCube, options: FitOptions & Assembling): Promise<Model> {
-  return fitOnly<FitOptions>(cube, options, methodFor);
+export function fitModel(
+  cube: Cube | FileCube | (Cube | FileCube)[],
+  options: FitOptions & Assembling,
+): Promise<Model> {
+  return fitMany<FitOptions>(Array.isArray(cube) ? cube : [cube], options, methodFor);
 }
 
 /**

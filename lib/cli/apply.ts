@@ -7,7 +7,10 @@ export const applyTask: SceneTask = {
   name: 'apply',
   summary: "map a scene with an earlier result's model",
   description: "Map a scene exactly as an earlier result's was. A model on other wavelengths is resampled.",
-  examples: ['apply tuesday.tif --model monday -o tuesday'],
+  examples: [
+    'apply tuesday.tif --model monday -o tuesday',
+    'apply --scenes items.json --model monday --format cog -o maps --resume',
+  ],
   flags: [new FlagGroup('Model:', [['--model <folder>', 'a result folder, or its model.json (required)']])],
   jobFor(common, flags): ApplyJob {
     requireFlag(flags.model, '--model <folder>');

@@ -26,7 +26,7 @@ const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/^The option '?(\w+)'?/g, flagOf],
   [/\bmark them as bad\b/g, () => 'leave them out with --bands'],
   [/\bthe cert and the key\b/g, () => '--cert and --key'],
-  [/\bset 'force'/g, () => 'add --force'],
+  [/\b(?:set|give) '(force|resume|assets)'/g, (name) => `add --${name}`],
   [/(?<= )(muMax|maxIterations|refineIterations)(?= )/g, flagOf],
 ];
 

@@ -110,6 +110,7 @@ export const jsonFlag: Definition = ['--json', 'print JSON instead of text'];
 export const outputFlags = new FlagGroup('Output:', [
   formatFlag("the scene's"),
   forceFlag,
+  ['--zones <file>', "GeoJSON polygons; cover.csv gets each material's cover in each"],
   ['--no-report', 'do not write report.html'],
 ]);
 

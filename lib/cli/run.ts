@@ -7,6 +7,7 @@ import type { UnmixJob } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import { FlagGroup, type Flags, spectraFiles, spectraFlags } from './flags.js';
 import { runTask, type SceneTask, sceneCommand } from './scene-job.js';
+import { manyScenes } from './scenes.js';
 import { suggestCount } from './suggest.js';
 
 const main = { ...blindOptions, refine, seed, precision };
@@ -61,6 +62,7 @@ export const unmixTask: SceneTask = {
   examples: [
     'run scene.hdr -m 4 -o result',
     'run scene.tif -m 6 -o result --library field.csv --format envi',
+    'run june.tif july.tif -m 5 --zones fields.geojson -o summer',
     'run scene.hdr',
   ],
   flags: [mainFlags],
@@ -90,7 +92,9 @@ export const stvmluTask: SceneTask = {
 };
 
 export function blindCommand(task: SceneTask): Command {
-  return sceneCommand(task).action((scene: string, flags: Flags) =>
-    flags.endmembers === undefined ? suggestCount(scene, flags) : runTask(task, scene, flags),
+  return sceneCommand(task).action(async (named: string[], flags: Flags) =>
+    flags.endmembers === undefined && !(await manyScenes(named, flags))
+      ? suggestCount(named[0], flags)
+      : runTask(task, named, flags),
   );
 }

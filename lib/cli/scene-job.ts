@@ -1,7 +1,7 @@
 // What the commands that write a result folder have in common, run here or submitted.
 import { Command } from 'commander';
 import type { SceneJob } from '../output/job.js';
-import { requireFlag } from './failure.js';
+import { requireFlag, wrongUsage } from './failure.js';
 import {
   addFlags,
   example,
@@ -13,6 +13,7 @@ import {
   readFlags,
   SCENE_ARGUMENT,
 } from './flags.js';
+import { listFlags, manyScenes, resumeFlags, runManyAndShow } from './scenes.js';
 import { runAndShow } from './show-result.js';
 
 type CommonParts = Pick<SceneJob, 'scene' | 'output' | 'read'> & { options: { memory?: number } };
@@ -42,18 +43,21 @@ export function jobOf(task: SceneTask, scene: string, flags: Flags): SceneJob {
   return task.jobFor({ ...common, ...outputFlags.pick(flags) }, flags);
 }
 
-export function runTask(task: SceneTask, scene: string, flags: Flags): Promise<void> {
+export async function runTask(task: SceneTask, named: string[], flags: Flags): Promise<void> {
+  const scenes = await manyScenes(named, flags);
+  if (!scenes && flags.resume) throw wrongUsage('--resume is for several scenes');
   requireFlag(flags.output, '--output <folder>');
-  return runAndShow(jobOf(task, scene, flags), flags);
+  const job = jobOf(task, named[0], flags);
+  return scenes ? runManyAndShow(scenes, job, flags) : runAndShow(job, flags);
 }
 
 export function sceneCommand(task: SceneTask): Command {
   const command = new Command(task.name)
     .summary(task.summary)
     .description(task.description)
-    .argument('<scene>', SCENE_ARGUMENT)
-    .option('-o, --output <folder>', 'where to write the result (required)');
-  return addFlags(addTaskFlags(command, task), localFlags)
+    .argument('[scenes...]', `${SCENE_ARGUMENT}; several share one model`)
+    .option('-o, --output <folder>', 'where to write the result, or a folder for each scene (required)');
+  return addFlags(addTaskFlags(command, task), ...listFlags, resumeFlags, localFlags)
     .addHelpText('after', example(...task.examples))
-    .action((scene: string, flags: Flags) => runTask(task, scene, flags));
+    .action((scenes: string[], flags: Flags) => runTask(task, scenes, flags));
 }

@@ -21,10 +21,14 @@ export async function runAndShow(job: SceneJob, { threads, json }: Flags): Promi
   showWarnings(summary.warnings);
 }
 
+/** Files are unpacked on the pool too. */
+export function limitPool(threads?: number): void {
+  if (threads !== undefined && threads < availableParallelism()) configurePool({ threads });
+}
+
 export async function runJob(job: SceneJob, threads?: number): Promise<StoredSummary> {
   const { runScene } = await import('../output/index.js');
-  // Files are unpacked on the pool too.
-  if (threads !== undefined && threads < availableParallelism()) configurePool({ threads });
+  limitPool(threads);
   return withProgress((controls) => runScene(job, { ...controls, threads }));
 }
 

@@ -1,11 +1,12 @@
 // The one way for the data: pixels → sample → fit → model → maps and totals → summary.
 // For a cube in memory the core goes all of it in one job. A file is fed to the same steps in windows.
-import { callback, check, object } from './check.js';
+import { callback, check, invalid, object } from './check.js';
 import { checkCube, checkFileCube, isFileCube, nativeCube, type Scene, snapshotOf } from './cube.js';
 import { throwIfAborted, UnmixError } from './errors.js';
 import type { Totals } from './fit.js';
 import { windowOver } from './geometry.js';
 import { asStage, type Controls, callCore, controlsOf, during, runSync, threadsFor } from './job.js';
+import { JointFit } from './joint-fit.js';
 import { CoreMapper } from './mapping.js';
 import { allocateArrays, allocateMaps, type MapArrays, mapShapeOf, mapsOf } from './maps.js';
 import { type FitReply, fitRequest, type Method } from './methods/method.js';
@@ -43,14 +44,19 @@ export type AssembledResult = UnmixResult & StreamedResult;
 /** Makes the method for a scene from a call's options, which it checks. */
 export type MethodFor<Options> = (scene: CubeDescription, options: Options) => Method;
 
+function checkedScene(input: Scene): Scene {
+  if (isFileCube(input)) checkFileCube(input);
+  else checkCube(input);
+  return isFileCube(input) ? input : snapshotOf(input);
+}
+
 /** Checks a call's arguments, so that a wrong one fails before the scene is read rather than after. */
 function prepare<Options extends JobOptions>(
   input: Scene,
   given: Options & TilingOptions,
   methodFor: MethodFor<Options>,
 ): { scene: Scene; method: Method; controls: Controls } {
-  if (isFileCube(input)) checkFileCube(input);
-  else checkCube(input);
+  const scene = checkedScene(input);
   check('options', given, object);
   const { memory: bytes, onTile, ...options } = given;
   for (const [name, value, expected] of [
@@ -65,7 +71,6 @@ function prepare<Options extends JobOptions>(
         `The option '${name}' is for a cube from openCube, but this one is already in memory`,
       );
   }
-  const scene = isFileCube(input) ? input : snapshotOf(input);
   try {
     const method = methodFor(scene, options as Options);
     throwIfAborted(given.signal);
@@ -140,7 +145,7 @@ export async function solve<Options extends JobOptions>(
 }
 
 /** The first half of `solve`. Mapping the sample gives the model its misfit and its warnings. */
-export async function fitOnly<Options extends JobOptions>(
+async function fitOnly<Options extends JobOptions>(
   input: Scene,
   options: Options & Assembling,
   methodFor: MethodFor<Options>,
@@ -161,6 +166,30 @@ export async function fitOnly<Options extends JobOptions>(
     ),
   );
   return conclude(scene, method.finish(reply, threadsFor(controls)), reply.totals as Totals, {}).model;
+}
+
+/** `fitOnly` for several scenes. The model has the bands and units of the first. */
+export async function fitMany<Options extends JobOptions>(
+  inputs: Scene[],
+  options: Options & Assembling,
+  methodFor: MethodFor<Options>,
+): Promise<Model> {
+  if (inputs.length === 0) throw invalid('INVALID_CUBE', 'the cubes', 'a list of at least one', inputs);
+  if (inputs.length === 1) return fitOnly(inputs[0], options, methodFor);
+  const scenes = Array.from(inputs, checkedScene);
+  const { memory: bytes, ...rest } = options ?? {};
+  if (bytes !== undefined) check('memory', bytes, memory);
+  const { method, controls } = prepare(scenes[0], rest as Options, methodFor);
+  const fit = new JointFit(scenes[0], method, bytes);
+  try {
+    for (const [index, scene] of scenes.entries()) {
+      const [from, to] = [index, index + 1].map((done) => (0.5 * done) / scenes.length);
+      await fit.add(scene, `the cube at index ${index}`, during(controls, from, to));
+    }
+    return await fit.finish(during(controls, 0.5, 1));
+  } finally {
+    fit.release();
+  }
 }
 
 export function readAll(file: FileCube, controls: Controls): Promise<Cube> {

@@ -85,7 +85,7 @@ export const memory = option(
   'roughly the most bytes to hold at once, by default 512 MiB; a larger scene is worked through in tiles',
 );
 
-const defaultMemory = 512 * MiB;
+export const defaultMemory = 512 * MiB;
 /** One is being read, one solved and one cropped for the sink. Those that a caller got await the garbage collector. */
 const tilesInMemory = 14;
 /** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */

@@ -13,7 +13,7 @@ export { SUMMARY_FILE };
 
 /** All that a summary may list for removal, whoever wrote it. */
 const OWN_NAME =
-  /^(abundances|brightness|residual|uncertainty|chosen|endmembers|model|report|scene)(\.[a-z]+)+$/;
+  /^(abundances|brightness|residual|uncertainty|chosen|cover|endmembers|model|report|scene)(\.[a-z]+)+$/;
 
 export interface FolderOptions {
   /** The files that will be written, apart from the summary. */
@@ -24,6 +24,8 @@ export interface FolderOptions {
   inputs?: string[];
   /** Default: the folder itself. */
   stagingParent?: string;
+  /** A further way out when a result is in the way. */
+  remedy?: string;
 }
 
 /** A failure of the file system, as a reason why `folder` cannot be written. Other errors pass through. */
@@ -138,7 +140,7 @@ export class OutputFolder {
       }
     }
     if (found.length > 0 && !force) {
-      const remedy = "Choose another folder, or set 'force' to replace the result.";
+      const remedy = `Choose another folder, ${this.options.remedy ?? ''}or set 'force' to replace the result.`;
       throw new UnmixError('OUTPUT_EXISTS', `${this.path} already holds ${found[0]}. ${remedy}`);
     }
     return found;

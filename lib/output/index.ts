@@ -7,11 +7,13 @@ import type { StreamedResult } from '../internal/tiles.js';
 import type { JobOptions } from '../internal/types.js';
 import { publicForm, publicName } from '../io/access.js';
 import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
+import { sceneNamed } from '../io/scene-list.js';
 import { runtimeInfo } from '../runtime.js';
+import { COVER_FILE, planCover, readZones } from './cover.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
 import { readInputs } from './inputs.js';
-import { type JobControls, readOptionsFor, type SceneJob, spectraFilesOf } from './job.js';
+import { accessFor, type JobControls, readOptionsFor, type SceneJob, spectraFilesOf } from './job.js';
 import { type Material, ResultWriter, resultFiles } from './result-writer.js';
 
 export type * from './job.js';
@@ -20,7 +22,7 @@ export type * from './job.js';
 export type StoredSummary = StreamedResult['summary'] & {
   materials: Material[];
   /** The job's files and how they were read. */
-  input: { path: string; format: string; model?: string } & SceneJob['read'] &
+  input: { path: string; format: string; model?: string; zones?: string } & SceneJob['read'] &
     ReturnType<typeof spectraFilesOf>;
   /** Of this package. */
   version: string;
@@ -44,7 +46,10 @@ export async function runScene(
   controls: JobControls = {},
   solver: SceneSolver = solverInThisProcess(job, controls),
 ): Promise<StoredSummary> {
-  const { missingData, ...scene } = await openScene(job.scene, readOptionsFor(job, controls));
+  const { missingData, ...scene } = await openScene(
+    controls.listed?.source ?? job.scene,
+    readOptionsFor(job, controls),
+  );
   const { description, cube } = scene;
   try {
     if (missingData) throw missingData;
@@ -60,8 +65,13 @@ async function solveIntoFolder(
   controls: JobControls,
   solveScene: (method: Method, sink: MapSink) => Promise<StreamedResult>,
 ): Promise<StoredSummary> {
-  const { signal, onProgress, stagingParent, jobId } = controls;
+  const { signal, onProgress, stagingParent, jobId, listed = sceneNamed(job.scene) } = controls;
   const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
+  const zones =
+    job.zones === undefined
+      ? undefined
+      : (controls.zones ?? (await readZones(job.zones, accessFor(controls))));
+  const writeCover = zones && (await planCover(zones, listed.name, scene, signal));
   const layout = {
     scene,
     format: job.format ?? formatFollowing(scene.format),
@@ -71,7 +81,7 @@ async function solveIntoFolder(
     appliedModel: job.task === 'apply' ? job.model : undefined,
   };
   const claim = {
-    names: resultFiles(layout),
+    names: [...resultFiles(layout), ...(zones ? [COVER_FILE] : [])],
     force: job.force,
     inputs: [...scene.files, ...paths],
     stagingParent,
@@ -84,6 +94,8 @@ async function solveIntoFolder(
       solved.summary.warnings.push(...warnings);
       onProgress?.({ stage: 'write', fraction: 1 });
       const finished = await writer.finish(solved);
+      if (writeCover)
+        finished.warnings.push(...(await writeCover(folder, layout.format, finished.materials)));
       throwIfAborted(signal);
       const { format, variable, layout: axes } = scene;
       const model = layout.appliedModel;
@@ -95,6 +107,7 @@ async function solveIntoFolder(
         ...job.read,
         ...spectraFilesOf(job),
         model,
+        zones: job.zones,
       });
       return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
     } finally {

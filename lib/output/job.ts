@@ -4,7 +4,8 @@ import { memory } from '../internal/tiling.js';
 import type { JobOptions } from '../internal/types.js';
 import type { Access } from '../io/access.js';
 import { withoutUndefined } from '../io/faults.js';
-import type { CubeFormat, ReadOptions } from '../io/index.js';
+import type { CubeFormat, ListedScene, ReadOptions } from '../io/index.js';
+import type { Zones } from '../io/zones/geojson.js';
 import type { SpectraFile } from './spectra-file.js';
 
 export type { SpectraFile };
@@ -17,6 +18,9 @@ export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath' |
   stagingParent?: string;
   /** Stored in the summary, so that a repeated job can recognise its own result. */
   jobId?: string;
+  /** For one scene of many: its name and all its files, and the job's zones, which have been read. */
+  listed?: ListedScene;
+  zones?: Zones;
 }
 
 /** The same options as plain JSON: without `threads`, `signal`, callbacks and spectra. */
@@ -51,6 +55,8 @@ interface CommonJob {
   force?: boolean;
   /** Default true. */
   report?: boolean;
+  /** A GeoJSON file of polygons, for `cover.csv`. */
+  zones?: string;
 }
 
 export interface UnmixJob extends CommonJob {

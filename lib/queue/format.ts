@@ -100,6 +100,7 @@ const commonRules = {
   format: oneOf(...CUBE_FORMATS),
   force: boolean,
   report: boolean,
+  zones: filePath,
   options: rule(
     `an object without ${notStored.join(', ')}`,
     (value) =>
@@ -171,6 +172,7 @@ function checkJob(given: SceneJob, place: (name: string, path: string) => string
     ...Object.fromEntries(spectra),
     ...(job.read && { read: Object.fromEntries(read) }),
     ...(job.task === 'apply' && { model: placed('model', job.model) }),
+    ...(job.zones !== undefined && { zones: placed('zones', job.zones) }),
     scene: placed('scene', job.scene),
     output: placed('output', job.output),
   };

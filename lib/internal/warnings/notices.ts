@@ -109,3 +109,31 @@ export function judgeReference(
 export function fromTheFit(warnings: Warning[] = []): Warning[] {
   return warnings.map(({ code, message }) => ({ code, message: `When the model was fitted: ${message}` }));
 }
+
+/** What a fit to several scenes saw of one: the bands that it lacks, and its largest value, where that was looked for. */
+export interface SampledScene {
+  name: string;
+  gaps: number[];
+  level: number;
+}
+
+/** Dark water and bright sand differ by less. */
+const mostLevelsApart = 30;
+
+export function scenesDiffer(scenes: SampledScene[]): Warning[] {
+  const warnings: Warning[] = [];
+  const byGaps = scenes.toSorted((a, b) => a.gaps.length - b.gaps.length);
+  const lost = new Set(scenes.flatMap(({ gaps }) => gaps)).size - byGaps[0].gaps.length;
+  if (lost > 0) {
+    const message = `The model leaves out ${lost} of the bands because some scene lacks them, ${byGaps.at(-1)?.name} above all.`;
+    warnings.push({ code: 'BANDS_NOT_SHARED', message });
+  }
+  const [dark, ...others] = scenes.filter(({ level }) => level > 0).sort((a, b) => a.level - b.level);
+  const bright = others.at(-1);
+  if (bright && bright.level > mostLevelsApart * dark.level) {
+    const ratio = Number((bright.level / dark.level).toPrecision(2));
+    const message = `The values of ${bright.name} are about ${ratio} times those of ${dark.name}, so the model may fit neither. Bring the scenes to one unit.`;
+    warnings.push({ code: 'UNITS_DIFFER', message });
+  }
+  return warnings;
+}

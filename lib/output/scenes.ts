@@ -1,0 +1,316 @@
+// Many scenes and one model: a result folder for each, and above them the model, cover.csv and a list of outcomes.
+import { createHash } from 'node:crypto';
+import { readFile, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { messageOf, throwIfAborted, UnmixError } from '../internal/errors.js';
+import { readingAhead } from '../internal/event-loop.js';
+import { volume } from '../internal/geometry.js';
+import { controlsOf, during } from '../internal/job.js';
+import { JointFit } from '../internal/joint-fit.js';
+import { endmembersOf, type Model } from '../internal/model.js';
+import { readAll } from '../internal/solve.js';
+import { defaultMemory } from '../internal/tiling.js';
+import type { Cube, FileCube, JobOptions, Warning } from '../internal/types.js';
+import { publicForm, publicName } from '../io/access.js';
+import { bytesOf } from '../io/bytes/samples.js';
+import { type ListedScene, openCube } from '../io/index.js';
+import { MODEL_FILE, modelFileAt, modelText, readModel } from '../model-files.js';
+import { runtimeInfo } from '../runtime.js';
+import { COVER_FILE, COVER_HEADING, coverRows, readZones } from './cover.js';
+import { allOf, ENDMEMBERS_FILE, writeEndmembers } from './files.js';
+import { OutputFolder, SUMMARY_FILE } from './folder.js';
+import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from './index.js';
+import { type Inputs, readInputs } from './inputs.js';
+import type { ApplyJob, JobControls, SceneJob } from './job.js';
+import { nameMaterials } from './naming.js';
+
+/** Enough to hide a network's latency, and a disk's. */
+const SCENES_AT_ONCE = 16;
+/** Of the progress. */
+const FIT_SHARE = 0.3;
+
+export interface SceneOutcome {
+  name: string;
+  /** Several are the bands of one scene. */
+  path: string | string[];
+  /** `'kept'` is a result that an earlier run of the same job made. */
+  status: 'completed' | 'kept' | 'failed';
+  error?: { code: string; message: string };
+  warnings: Warning[];
+}
+
+/** What the `summary.json` above the scenes' folders holds. It has no scenes until all have been tried. */
+export interface ScenesSummary {
+  formatVersion: 1;
+  method: 'scenes';
+  scenes: SceneOutcome[];
+  /** About the fit. */
+  warnings: Warning[];
+  version: string;
+  jobId: string;
+  files: string[];
+}
+
+export interface ScenesControls extends JobOptions {
+  /** Keep what an earlier run of the same job has finished. */
+  resume?: boolean;
+  onScene?: (outcome: SceneOutcome) => void;
+}
+
+const pathOf = ({ source }: ListedScene): string | string[] =>
+  Array.isArray(source) ? source.map(publicName) : publicName(source);
+const pixelBytes = (cube: FileCube): number => volume(cube) * bytesOf(cube.sampleType);
+
+/** The name becomes a folder's. Files of one name, as in a/scene.tif and b/scene.tif, also get their own folder's. */
+function withFolderNames(scenes: ListedScene[]): ListedScene[] {
+  const clashes = (all: ListedScene[]): ListedScene[] => {
+    const counts = new Map<string, number>();
+    for (const { name } of all) counts.set(name.toLowerCase(), (counts.get(name.toLowerCase()) ?? 0) + 1);
+    return all.filter(({ name }) => counts.get(name.toLowerCase()) !== 1);
+  };
+  const alike = new Set(clashes(scenes));
+  const named = scenes.map((scene) => {
+    const [path] = [pathOf(scene)].flat();
+    const name = alike.has(scene) ? `${basename(dirname(resolve(path)))}-${scene.name}` : scene.name;
+    return { ...scene, name: name.replace(/^\.|[/\\\p{Cc}]/gu, '_') || '_' };
+  });
+  const [one, ...others] = clashes(named);
+  if (!one) return named;
+  const twin = others.find(({ name }) => name.toLowerCase() === one.name.toLowerCase()) as ListedScene;
+  throw new UnmixError(
+    'INVALID_OPTION',
+    `${pathOf(one)} and ${pathOf(twin)} have the same name, so their results would share a folder. Give each scene once`,
+  );
+}
+
+/** What may change before a resume, as a token may. Of the files that a job names, the caller adds what counts. */
+const PASSING = ['requestTimeout', 'retries', 'memory', 'force', 'output', 'scene', 'model', 'zones'];
+
+/** The same for jobs that give the same result. */
+function idOf(job: SceneJob, ...more: unknown[]): string {
+  const lasting = (key: string, value: unknown): unknown => (PASSING.includes(key) ? undefined : value);
+  const text = JSON.stringify(publicForm([job, ...more]), lasting);
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+async function earlierResult<Summary>(folder: string, jobId: string): Promise<Summary | undefined> {
+  const summary = await readFile(join(folder, SUMMARY_FILE), 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+  return summary?.jobId === jobId ? summary : undefined;
+}
+
+/** Runs work in the order in which it comes, as much at a time as fits in `bytes`. What is larger runs alone. */
+function sharing(bytes: number) {
+  const running = new Map<Promise<unknown>, number>();
+  let turn = Promise.resolve();
+  return <Result>(need: number, work: () => Promise<Result>): Promise<Result> =>
+    new Promise((deliver, fail) => {
+      turn = turn.then(async () => {
+        while (running.size > 0 && [...running.values()].reduce((sum, held) => sum + held, need) > bytes)
+          await Promise.race(running.keys());
+        const ended: Promise<unknown> = work()
+          .then(deliver, fail)
+          .finally(() => running.delete(ended));
+        running.set(ended, need);
+      });
+    });
+}
+
+/** A scene that cannot be read is left out, with a warning. */
+async function fitAll(
+  scenes: ListedScene[],
+  job: SceneJob,
+  given: JobOptions,
+): Promise<{ model: Model; warnings: Warning[] }> {
+  const controls = controlsOf(given);
+  const { signal } = controls;
+  const { memory = defaultMemory } = job.options ?? {};
+  const open = ({ source, options }: ListedScene) => openCube(source, { ...options, ...job.read, signal });
+  const ifSmall = readingAhead(scenes.length, SCENES_AT_ONCE, async (index): Promise<Cube | undefined> => {
+    try {
+      const cube = await open(scenes[index]);
+      const isSmall = pixelBytes(cube) <= memory / (2 * SCENES_AT_ONCE);
+      return await Promise.resolve(isSmall ? readAll(cube, controlsOf({ signal })) : undefined).finally(() =>
+        cube.close(),
+      );
+    } catch {
+      // Its turn will tell.
+      return undefined;
+    }
+  });
+  let started: { fit: JointFit; inputs: Inputs } | undefined;
+  const failures: [name: string, error: unknown][] = [];
+  try {
+    for (const [index, listed] of scenes.entries()) {
+      const leaveOut = (error: unknown): undefined => {
+        throwIfAborted(signal);
+        failures.push([listed.name, error]);
+      };
+      const scene = (await ifSmall(index)) ?? (await open(listed).catch(leaveOut));
+      if (!scene) continue;
+      try {
+        if (!started) {
+          const inputs = await readInputs(job, scene, given);
+          started = { inputs, fit: new JointFit(scene, inputs.method, memory) };
+        }
+        const [from, to] = [index, index + 1].map((done) => (0.8 * done) / scenes.length);
+        await started.fit.add(scene, listed.name, during(controls, from, to)).catch(leaveOut);
+      } finally {
+        if ('close' in scene) await scene.close();
+      }
+    }
+    if (!started || failures.length === scenes.length) throw failures[0][1];
+    const model = await started.fit.finish(during(controls, 0.8, 1));
+    const { names, warnings: ofNames } = await nameMaterials(endmembersOf(model), started.inputs.library);
+    const ofScenes = failures.map(([name, error]) => ({
+      code: 'SCENE_NOT_FITTED',
+      message: `The model was fitted without ${name}. ${messageOf(error)}`,
+    }));
+    const warnings = [...ofScenes, ...(model.warnings ?? []), ...(started.inputs.warnings ?? []), ...ofNames];
+    return { model: model.classes ? model : { ...model, names }, warnings };
+  } finally {
+    started?.fit.release();
+  }
+}
+
+/** Gives each scene's outcome and its rows of cover.csv. */
+async function applyToAll(
+  scenes: ListedScene[],
+  job: ApplyJob,
+  sharedId: string,
+  controls: ScenesControls & Pick<JobControls, 'zones'>,
+) {
+  const { signal, threads, resume, onScene, onProgress } = controls;
+  const inBudget = sharing(job.options?.memory ?? defaultMemory);
+  const fractions = scenes.map(() => 0);
+  let [ended, done] = [0, 0];
+  const advance = (index: number, fraction: number): void => {
+    done += fraction - fractions[index];
+    fractions[index] = fraction;
+    onProgress?.({ stage: `${ended}/${scenes.length} scenes`, fraction: Math.min(1, done / scenes.length) });
+  };
+
+  async function applyTo(listed: ListedScene, index: number): Promise<[SceneOutcome, string]> {
+    const { name, source, options } = listed;
+    const about = { name, path: pathOf(listed) };
+    try {
+      const sources = [source].flat();
+      const own = {
+        ...job,
+        scene: sources[0],
+        output: join(job.output, name),
+        read: { ...options, ...job.read },
+      };
+      const files = await Promise.all(sources.map((path) => stat(path).catch(() => undefined)));
+      const jobId = idOf(
+        own,
+        sharedId,
+        about.path,
+        files.map((file) => [file?.size, file?.mtimeMs]),
+      );
+      const solve = solverInThisProcess(own, {
+        signal,
+        threads,
+        onProgress: (step) => advance(index, step.fraction),
+      });
+      // The maps, and the copies on their way, take about as much again as the pixels.
+      const solver: SceneSolver = (scene, ...rest) =>
+        inBudget(3 * pixelBytes(scene.cube), () => solve(scene, ...rest));
+      const kept = resume ? await earlierResult<StoredSummary>(own.output, jobId) : undefined;
+      const summary = kept ?? (await runScene(own, { signal, jobId, listed, zones: controls.zones }, solver));
+      const { materials, cover, scene, library, warnings } = summary;
+      const whole = { name: '', cover, pixels: scene.pixelsUsed - (library?.unmodelled ?? 0) };
+      const rows = job.zones
+        ? (await readFile(join(own.output, COVER_FILE), 'utf8')).slice(COVER_HEADING.length)
+        : coverRows(name, materials, [whole]);
+      return [{ ...about, status: kept ? 'kept' : 'completed', warnings }, rows];
+    } catch (error) {
+      throwIfAborted(signal);
+      const code = error instanceof UnmixError ? error.code : 'INTERNAL';
+      return [{ ...about, status: 'failed', error: { code, message: messageOf(error) }, warnings: [] }, ''];
+    }
+  }
+
+  const results: [SceneOutcome, string][] = [];
+  const waiting = scenes.entries();
+  const lane = async (): Promise<void> => {
+    for (const [index, listed] of waiting) {
+      throwIfAborted(signal);
+      results[index] = await applyTo(listed, index);
+      ended++;
+      onScene?.(results[index][0]);
+      advance(index, 1);
+    }
+  };
+  await allOf(Array.from({ length: SCENES_AT_ONCE }, lane));
+  return results;
+}
+
+/** Fits a model to all the scenes unless `job` names one, and maps each. A scene that fails stops no other. */
+export async function runScenes(
+  given: ListedScene[],
+  job: SceneJob,
+  controls: ScenesControls = {},
+): Promise<ScenesSummary> {
+  const scenes = withFolderNames(given);
+  const { signal, resume } = controls;
+  const { scene, output, read, format, force, report, zones: zonesFile } = job;
+  const zones = zonesFile === undefined ? undefined : await readZones(zonesFile, { signal });
+  const isFitted = job.task !== 'apply';
+  let model = isFitted ? undefined : await readModel(job.model);
+  const jobId = isFitted
+    ? idOf({ ...job, format: undefined, report: undefined }, scenes.map(pathOf))
+    : idOf(job, model);
+  const earlier = resume ? await earlierResult<ScenesSummary>(output, jobId) : undefined;
+  let warnings = earlier?.warnings ?? [];
+
+  const claim = {
+    names: [COVER_FILE, MODEL_FILE, ENDMEMBERS_FILE],
+    inputs: isFitted ? [] : [await modelFileAt(job.model)],
+  };
+  const publish = async (folder: OutputFolder, outcomes: SceneOutcome[]): Promise<ScenesSummary> => {
+    await writeFile(folder.staged(MODEL_FILE), modelText(model as Model));
+    await writeEndmembers(folder, 'envi', endmembersOf(model as Model));
+    const version = runtimeInfo().version;
+    return folder.publish({
+      formatVersion: 1,
+      method: 'scenes',
+      scenes: outcomes,
+      warnings,
+      version,
+      jobId,
+    } as const);
+  };
+  if (!earlier) {
+    await OutputFolder.use(
+      output,
+      { ...claim, force, remedy: "set 'resume' to go on with the same job, " },
+      async (folder) => {
+        if (isFitted)
+          ({ model, warnings } = await fitAll(scenes, job, during(controlsOf(controls), 0, FIT_SHARE)));
+        return publish(folder, []);
+      },
+    );
+  }
+
+  // As it is stored, so that it is the same after a resume.
+  model = await readModel(output);
+  const common = { scene, output, read, format, force, report, zones: zonesFile };
+  const applying: ApplyJob = isFitted
+    ? { ...common, task: 'apply', model: output, options: { memory: job.options?.memory } }
+    : job;
+  const { onProgress } = during(controlsOf(controls), isFitted ? FIT_SHARE : 0, 1);
+  const results = await applyToAll(scenes, applying, idOf(applying, model, zones?.zones), {
+    ...controls,
+    onProgress,
+    zones,
+  });
+  return OutputFolder.use(output, { ...claim, force: true }, async (folder) => {
+    await writeFile(folder.staged(COVER_FILE), [COVER_HEADING, ...results.map(([, rows]) => rows)]);
+    return publish(
+      folder,
+      results.map(([outcome]) => outcome),
+    );
+  });
+}
