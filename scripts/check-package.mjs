@@ -90,6 +90,8 @@ try {
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
   install(tarball, OLDER_TYPESCRIPT);
   assert(!existsSync(join(modules, 'bullmq')), 'BullMQ must stay optional');
+  for (const file of ['examples/tiles.ts', 'dist/examples/tiles.js'])
+    assert(existsSync(join(modules, 'hyperunmix', file)), `${file} must be shipped`);
   checkBinaries();
   checkTypes();
   checkCommand();

@@ -26,6 +26,7 @@ if (process.argv.includes('--prebuild')) {
   for (const folder of ['prebuilds', 'dist']) rmSync(join(root, folder), { recursive: true, force: true });
   for (const arch of isRelease ? RELEASED_PROCESSORS : [process.arch]) prebuild(arch);
   buildTypeScript();
+  execute(['tsc', '-p', 'examples', '--outDir', 'dist/examples']);
 } else {
   setUp();
 }

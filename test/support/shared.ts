@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { describe } from 'vitest';
 
 export const projectRoot = resolve(__dirname, '../..');
@@ -17,3 +17,15 @@ export function describeWith(need, present, name, suite) {
 
 export const describeShared = (name, suite) =>
   describeWith('../shared', existsSync(sharedPath('data')), name, suite);
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+  .find(existsSync);
+
+export const describeWithChromium = (name, suite) => describeWith('Chromium', executablePath, name, suite);
+
+export async function launchChromium() {
+  const { chromium } = await import('playwright-core');
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+}
