@@ -27,12 +27,15 @@ export const resumeFlags = new FlagGroup(HEADING, [
 /** No scene is stored as JSON, apart from the root of a Zarr store. */
 const isStac = (argument: string): boolean => /(?<![\\/]zarr)\.(geo)?json$/i.test(publicName(argument));
 
+export const hasLists = (named: string[], flags: Flags): boolean =>
+  Boolean(flags.scenes) || named.some(isStac);
+
 /** Nothing for one scene that is named directly, whose result is the output folder itself. */
 export async function manyScenes(named: string[], flags: Flags): Promise<ListedScene[] | undefined> {
   const { scenes: lists = [], assets, headers, requestTimeout, retries } = flags;
   if (named.length + lists.length === 0) throw wrongUsage("missing required argument 'scene'");
-  if (assets && lists.length === 0 && !named.some(isStac)) throw wrongUsage('--assets is for STAC items');
-  if (lists.length === 0 && named.length === 1 && !isStac(named[0])) return undefined;
+  if (assets && !hasLists(named, flags)) throw wrongUsage('--assets is for STAC items');
+  if (named.length === 1 && !hasLists(named, flags)) return undefined;
   const scenes: ListedScene[][] = [];
   for (const [index, name] of [...named, ...lists].entries()) {
     const isList = index >= named.length || isStac(name);

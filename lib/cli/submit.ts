@@ -1,15 +1,17 @@
 import { join, parse } from 'node:path';
 import { Command } from 'commander';
 import { publicName } from '../io/access.js';
+import { withFolderNames } from '../io/scene-list.js';
 import type { SceneJob } from '../output/job.js';
 import { submitOptions } from '../queue/options.js';
 import type { JobOutcome, QueueOptions, SceneQueue } from '../queue/types.js';
 import { abundancesTask } from './abundances.js';
 import { applyTask } from './apply.js';
-import { withFlagNames } from './failure.js';
+import { withFlagNames, wrongUsage } from './failure.js';
 import { addFlags, example, FlagGroup, type Flags, jsonFlag, SCENE_ARGUMENT } from './flags.js';
 import { stvmluTask, unmixTask } from './run.js';
 import { addTaskFlags, jobOf, type SceneTask } from './scene-job.js';
+import { hasLists, listFlags, manyScenes } from './scenes.js';
 import { print, printJson, tell, withProgress } from './terminal.js';
 import { connectionOf, queueFlags } from './worker.js';
 
@@ -21,10 +23,22 @@ const ownFlags = new FlagGroup('Submitting:', [
   jsonFlag,
 ]);
 
-function outputFor(scene: string, folder: string, scenes: number): string {
-  const { name } = parse(publicName(scene));
-  if (folder.includes(NAME)) return folder.replaceAll(NAME, () => name);
-  return scenes === 1 ? folder : join(folder, name);
+async function jobsFor(task: SceneTask, named: string[], flags: Flags): Promise<SceneJob[]> {
+  const many = await manyScenes(named, flags);
+  const scenes =
+    many && hasLists(named, flags)
+      ? withFolderNames(many)
+      : named.map((source) => ({ name: parse(publicName(source)).name, source, options: {} }));
+  return scenes.map(({ name, source, options }) => {
+    if (Array.isArray(source)) throw wrongUsage('A job reads one asset of an item, so give --assets one key');
+    const folder: string = flags.output;
+    const output = folder.includes(NAME)
+      ? folder.replaceAll(NAME, () => name)
+      : many
+        ? join(folder, name)
+        : folder;
+    return jobOf(task, source, { ...options, ...flags, output });
+  });
 }
 
 /** A job as `--json` lists it. */
@@ -78,16 +92,12 @@ function taskCommand(task: SceneTask): Command {
   const { name } = task;
   const command = new Command(name)
     .description(`Queue "hyperunmix ${name}" for each scene.`)
-    .argument('<scenes...>', `each ${SCENE_ARGUMENT}`)
+    .argument('[scenes...]', `each ${SCENE_ARGUMENT}`)
     .requiredOption('-o, --output <folder>', `several scenes get a folder each in it, or in place of ${NAME}`)
     .exitOverride();
-  return addTaskFlags(addFlags(command, queueFlags, ownFlags, submitFlags), task).action(
-    (scenes: string[], flags: Flags) => {
-      const jobs = scenes.map((scene) =>
-        jobOf(task, scene, { ...flags, output: outputFor(scene, flags.output, scenes.length) }),
-      );
-      return submit(jobs, connectionOf(flags), flags);
-    },
+  return addTaskFlags(addFlags(command, queueFlags, ownFlags, submitFlags, ...listFlags), task).action(
+    async (named: string[], flags: Flags) =>
+      submit(await jobsFor(task, named, flags), connectionOf(flags), flags),
   );
 }
 

@@ -1,7 +1,8 @@
 // Lists of scenes: lines of text, and STAC items.
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import { checkOptions, listOf, rule, text } from '../internal/check.js';
+import { UnmixError } from '../internal/errors.js';
 import { type OptionsOf, option } from '../internal/options.js';
 import {
   type Access,
@@ -50,6 +51,32 @@ export function sceneNamed(source: string): ListedScene {
   const spelled = isUrl(source) ? unescapeUrl(file) : file;
   const stem = spelled.replace(/(\.(img|dat|raw|bsq|bil|bip|tiff?|zarr)(?=\.(hdr|gz|zip)$))?\.[^.]+$/i, '');
   return { name: stem.replace(/[*?]/g, '') || spelled, source, options: {} };
+}
+
+/** Without secrets. */
+export const pathOf = ({ source }: ListedScene): string | string[] =>
+  Array.isArray(source) ? source.map(publicName) : publicName(source);
+
+/** The name becomes a folder's. Files of one name, as in a/scene.tif and b/scene.tif, also get their own folder's. */
+export function withFolderNames(scenes: ListedScene[]): ListedScene[] {
+  const clashes = (all: ListedScene[]): ListedScene[] => {
+    const counts = new Map<string, number>();
+    for (const { name } of all) counts.set(name.toLowerCase(), (counts.get(name.toLowerCase()) ?? 0) + 1);
+    return all.filter(({ name }) => counts.get(name.toLowerCase()) !== 1);
+  };
+  const alike = new Set(clashes(scenes));
+  const named = scenes.map((scene) => {
+    const [path] = [pathOf(scene)].flat();
+    const name = alike.has(scene) ? `${basename(dirname(resolve(path)))}-${scene.name}` : scene.name;
+    return { ...scene, name: name.replace(/^\.|[/\\\p{Cc}]/gu, '_') || '_' };
+  });
+  const [one, ...others] = clashes(named);
+  if (!one) return named;
+  const twin = others.find(({ name }) => name.toLowerCase() === one.name.toLowerCase()) as ListedScene;
+  throw new UnmixError(
+    'INVALID_OPTION',
+    `${pathOf(one)} and ${pathOf(twin)} have the same name, so their results would share a folder. Give each scene once`,
+  );
 }
 
 /** Text that this program did not write may be anything, so nothing here is taken on trust. */

@@ -1,7 +1,7 @@
 // Many scenes and one model: a result folder for each, and above them the model, cover.csv and a list of outcomes.
 import { createHash } from 'node:crypto';
 import { readFile, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { messageOf, throwIfAborted, UnmixError } from '../internal/errors.js';
 import { readingAhead } from '../internal/event-loop.js';
 import { volume } from '../internal/geometry.js';
@@ -11,9 +11,10 @@ import { endmembersOf, type Model } from '../internal/model.js';
 import { readAll } from '../internal/solve.js';
 import { defaultMemory } from '../internal/tiling.js';
 import type { Cube, FileCube, JobOptions, Warning } from '../internal/types.js';
-import { publicForm, publicName } from '../io/access.js';
+import { publicForm } from '../io/access.js';
 import { bytesOf } from '../io/bytes/samples.js';
 import { type ListedScene, openCube } from '../io/index.js';
+import { pathOf, withFolderNames } from '../io/scene-list.js';
 import { MODEL_FILE, modelFileAt, modelText, readModel } from '../model-files.js';
 import { runtimeInfo } from '../runtime.js';
 import { COVER_FILE, COVER_HEADING, coverRows, readZones } from './cover.js';
@@ -21,7 +22,7 @@ import { allOf, ENDMEMBERS_FILE, writeEndmembers } from './files.js';
 import { OutputFolder, SUMMARY_FILE } from './folder.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from './index.js';
 import { type Inputs, readInputs } from './inputs.js';
-import type { ApplyJob, JobControls, SceneJob } from './job.js';
+import { type ApplyJob, type JobControls, readOptionsFor, type SceneJob } from './job.js';
 import { nameMaterials } from './naming.js';
 
 /** Enough to hide a network's latency, and a disk's. */
@@ -57,31 +58,7 @@ export interface ScenesControls extends JobOptions {
   onScene?: (outcome: SceneOutcome) => void;
 }
 
-const pathOf = ({ source }: ListedScene): string | string[] =>
-  Array.isArray(source) ? source.map(publicName) : publicName(source);
 const pixelBytes = (cube: FileCube): number => volume(cube) * bytesOf(cube.sampleType);
-
-/** The name becomes a folder's. Files of one name, as in a/scene.tif and b/scene.tif, also get their own folder's. */
-function withFolderNames(scenes: ListedScene[]): ListedScene[] {
-  const clashes = (all: ListedScene[]): ListedScene[] => {
-    const counts = new Map<string, number>();
-    for (const { name } of all) counts.set(name.toLowerCase(), (counts.get(name.toLowerCase()) ?? 0) + 1);
-    return all.filter(({ name }) => counts.get(name.toLowerCase()) !== 1);
-  };
-  const alike = new Set(clashes(scenes));
-  const named = scenes.map((scene) => {
-    const [path] = [pathOf(scene)].flat();
-    const name = alike.has(scene) ? `${basename(dirname(resolve(path)))}-${scene.name}` : scene.name;
-    return { ...scene, name: name.replace(/^\.|[/\\\p{Cc}]/gu, '_') || '_' };
-  });
-  const [one, ...others] = clashes(named);
-  if (!one) return named;
-  const twin = others.find(({ name }) => name.toLowerCase() === one.name.toLowerCase()) as ListedScene;
-  throw new UnmixError(
-    'INVALID_OPTION',
-    `${pathOf(one)} and ${pathOf(twin)} have the same name, so their results would share a folder. Give each scene once`,
-  );
-}
 
 /** What may change before a resume, as a token may. Of the files that a job names, the caller adds what counts. */
 const PASSING = ['requestTimeout', 'retries', 'memory', 'force', 'output', 'scene', 'model', 'zones'];
@@ -126,7 +103,8 @@ async function fitAll(
   const controls = controlsOf(given);
   const { signal } = controls;
   const { memory = defaultMemory } = job.options ?? {};
-  const open = ({ source, options }: ListedScene) => openCube(source, { ...options, ...job.read, signal });
+  const open = ({ source, options }: ListedScene) =>
+    openCube(source, { ...options, ...readOptionsFor(job, { signal }) });
   const ifSmall = readingAhead(scenes.length, SCENES_AT_ONCE, async (index): Promise<Cube | undefined> => {
     try {
       const cube = await open(scenes[index]);

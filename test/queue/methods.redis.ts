@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { synthesizeScene } from '../../lib/index';
@@ -18,10 +19,17 @@ test('every kind of model gives through the queue, in tiles, what it gives local
   await writeCube(scene, cube);
   await writeSpectra(path, { ...endmembers, classes: ['a', 'b', 'a', 'c'] });
   const [spectra, classes] = [{ path }, { path, classes: 'classes' }];
+  const zones = join(root, 'zones.json');
+  const ring = [
+    [9, 9],
+    [250, 30],
+    [100, 160],
+  ];
+  writeFileSync(zones, JSON.stringify({ type: 'Polygon', crs: null, coordinates: [ring] }));
   const jobs = [
     { task: 'abundances', spectra, options: { method: 'sparse' } },
     { task: 'abundances', spectra: classes, options: { uncertainty: true } },
-    { task: 'abundances', spectra: classes, options: { method: 'mesma' }, format: 'cog' },
+    { task: 'abundances', spectra: classes, options: { method: 'mesma' }, format: 'cog', zones },
     { task: 'abundances', spectra: classes, options: { method: 'monte-carlo', draws: 4 } },
     {
       task: 'abundances',

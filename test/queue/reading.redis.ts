@@ -32,6 +32,7 @@ test("band files and references work through the queue, under a worker's roots",
     { scene: vrt },
     { scene: foreign.replace('.hdr', '*') },
     { read: { dark: foreign } },
+    { zones: foreign },
   ];
 
   await startWorker();
