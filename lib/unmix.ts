@@ -1,9 +1,9 @@
-import { check, object, oneOf, rule } from './internal/check.js';
 import {
   type AbundanceOptions,
   blindMethod,
   knownSpectraMethod,
   type PaperOptions,
+  paperMethod,
   type UnmixOptions,
 } from './internal/methods/index.js';
 import type { Method } from './internal/methods/method.js';
@@ -46,19 +46,6 @@ export function unmix(cube: Cube | FileCube, options: UnmixOptions & TilingOptio
  */
 export function unmixSync(cube: Cube, options: UnmixOptions): UnmixResult {
   return solveSync(cube, options, blindMethod);
-}
-
-function paperMethod(scene: CubeDescription, options: PaperOptions): Method {
-  check('options', options, object);
-  // A summary's options, passed back, may hold these two.
-  const { method = 'stvmlu', refine = false } = options as { method?: unknown; refine?: unknown };
-  check('method', method, oneOf('stvmlu'));
-  check(
-    'refine',
-    refine,
-    rule('false', (value) => value === false),
-  );
-  return blindMethod(scene, { ...options, refine: false });
 }
 
 /**

@@ -1,4 +1,4 @@
-import { columnsOf, dot } from '../baselines/matrix.js';
+import { columnsOf, dot } from '#dist/js/matrix.js';
 
 /** In radians: the mean angle from each expected spectrum to the nearest one found. */
 export function meanNearestAngle(

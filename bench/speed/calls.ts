@@ -1,14 +1,5 @@
-import {
-  type Cube,
-  estimateAbundances,
-  type Spectra,
-  stvmlu,
-  type UnmixResult,
-  unmix,
-  unmixSync,
-} from 'hyperunmix';
-import type { Comparable } from '../baselines/difference.js';
-import { type CoreStart, startOf } from '../baselines/problem.js';
+import { type Cube, estimateAbundances, type Spectra, stvmlu, type UnmixResult, unmix } from 'hyperunmix';
+import { type Comparable, comparable, startOf } from '#dist/cli/bench/comparison.js';
 
 type Call = (scene: { cube: Cube; spectra: Spectra }, threads: number) => Promise<UnmixResult>;
 
@@ -34,19 +25,16 @@ export const labels: Record<CallName, string> = {
   nnls: 'NNLS',
 };
 
-export type TracedRun = CoreStart & Comparable;
+export interface TracedRun extends Comparable {
+  /** With which a rival follows it. */
+  options: ReturnType<typeof startOf> & { maxIterations: number; precision: 'double' };
+  scale: number;
+}
 
-/** The paper's algorithm in double precision, with the start that a baseline needs to follow it. */
-export function traceCore(cube: Cube, endmembers: number, maxIterations: number): TracedRun {
-  const options = { endmembers, maxIterations, refine: false, precision: 'double' } as const;
-  const start = startOf(unmixSync(cube, { ...options, maxIterations: 1 }));
-  const { endmembers: spectra, abundances, brightness, summary } = unmixSync(cube, options);
-  const { costHistory } = summary;
-  return {
-    ...start,
-    costHistory,
-    brightness,
-    endmembers: spectra.data,
-    abundances: abundances.data,
-  };
+/** The paper's algorithm in double precision. */
+export async function traceCore(cube: Cube, endmembers: number, maxIterations: number): Promise<TracedRun> {
+  const start = startOf(await stvmlu(cube, { endmembers, maxIterations: 1, precision: 'double' }));
+  const options = { ...start, maxIterations, precision: 'double' } as const;
+  const result = await stvmlu(cube, options);
+  return { ...comparable(result), options, scale: result.model.scale };
 }

@@ -1,8 +1,10 @@
 // Other implementations of blind unmixing. On large scenes they do part of the work, and their time is scaled up.
 import { type Cube, unmix } from 'hyperunmix';
-import { type Comparable, differences } from '../baselines/difference.js';
-import { conventions, paperSettings, problemFrom, type Settings, type Solver } from '../baselines/problem.js';
-import { shapeSolution, type Unmixed, unmixWith } from '../baselines/whole-call.js';
+import { stvmlu as stvmluInJavaScript } from 'hyperunmix/js';
+import { type Comparable, comparable, differences } from '#dist/cli/bench/comparison.js';
+import { stvmluOptions } from '#dist/internal/methods/blind.js';
+import { resolve } from '#dist/internal/options.js';
+import { conventions } from '#dist/js/problem.js';
 import { timeOnce } from '../support/timing.js';
 import { meanNearestAngle } from './angles.js';
 import { type TracedRun, traceCore } from './calls.js';
@@ -27,35 +29,44 @@ export interface Rivalry extends Pair<Measurement> {
 export interface Stvmlu {
   name: string;
   usesThreads: boolean;
-  fromStart(start: TracedRun, settings: Settings): Promise<Comparable>;
-  wholeCall(endmembers: number, settings: Settings, threads: number): Promise<Timed<Unmixed>>;
+  fromStart(trace: TracedRun): Promise<Comparable>;
+  wholeCall(
+    options: Effort,
+    threads: number,
+  ): Promise<Timed<{ endmembers: ArrayLike<number>; loopMs: number }>>;
 }
 
-export const inJavaScript = (name: string, solve: Solver, cube: Cube): Stvmlu => ({
+type Effort = Record<'endmembers' | 'maxIterations' | 'tolerance', number>;
+type Form = 'dense' | 'reduced';
+
+export const inJavaScript = (name: string, form: Form, cube: Cube): Stvmlu => ({
   name,
   usesThreads: false,
-  async fromStart(start, settings) {
-    const problem = problemFrom(cube, start);
-    return shapeSolution(solve(problem, settings), problem.grid, start.scale);
-  },
-  wholeCall: (endmembers, settings) => timeOnce(() => unmixWith(solve, cube, endmembers, settings)),
+  fromStart: async ({ options }) => comparable(await stvmluInJavaScript(cube, { ...options, form })),
+  wholeCall: (options) =>
+    timeOnce(async () => {
+      const { endmembers, summary } = await stvmluInJavaScript(cube, { ...options, form });
+      return { endmembers: endmembers.data, loopMs: summary.timings.solve };
+    }),
 });
 
-export const inNumPy = (name: string, form: 'dense' | 'reduced', peer: Peer): Stvmlu => ({
+const settingsOf = (options: object): object => ({ ...conventions, ...resolve(stvmluOptions, options) });
+
+export const inNumPy = (name: string, form: Form, peer: Peer): Stvmlu => ({
   name,
   usesThreads: true,
-  async fromStart({ scale, candidates, start }, settings) {
+  async fromStart({ scale, options: { endmembers, candidates, maxIterations } }) {
     const request = {
       form,
       scale,
-      start,
-      candidates: Array.from(candidates),
-      settings: { ...conventions, ...settings },
+      start: [...Array(endmembers).keys()],
+      candidates: Array.from(candidates.data),
+      settings: settingsOf({ maxIterations }),
     };
     return (await peer<Comparable>('stvmlu_from_start', 1, request)).value;
   },
-  wholeCall: (endmembers, settings, threads) =>
-    peer('stvmlu', threads, { form, endmembers, settings: { ...conventions, ...settings } }),
+  wholeCall: (options, threads) =>
+    peer('stvmlu', threads, { form, endmembers: options.endmembers, settings: settingsOf(options) }),
 });
 
 const checkedIterations = 2;
@@ -65,7 +76,7 @@ export class Contest {
   readonly sample: Cube<Float32Array>;
   private readonly endmembers: number;
   private readonly pixelRatio: number;
-  private readonly trace: TracedRun;
+  private trace?: TracedRun;
 
   /** `iterations` are those that our call took on the whole scene. */
   constructor(
@@ -76,15 +87,12 @@ export class Contest {
     this.sample = thinned(scene.cube, sampleSide);
     this.endmembers = scene.spectra.count;
     this.pixelRatio = pixelsOf(scene.cube) / pixelsOf(this.sample);
-    this.trace = traceCore(this.sample, this.endmembers, checkedIterations);
   }
 
   async race(rival: Stvmlu, mostIterations: number): Promise<Rivalry> {
     const { sample, endmembers, iterations } = this;
-    const followed = await rival.fromStart(this.trace, {
-      ...paperSettings,
-      maxIterations: checkedIterations,
-    });
+    this.trace ??= await traceCore(sample, endmembers, checkedIterations);
+    const followed = await rival.fromStart(this.trace);
     const worst = Math.max(...differences(followed, this.trace).map(([, difference]) => difference));
     const fromOurStart = requireAgreement(`${rival.name} from our start`, worst, 1e-7);
 
@@ -96,8 +104,7 @@ export class Contest {
     let angle = 0;
     const time = (threads: number): Promise<Measurement> =>
       measureTimed(async () => {
-        const settings = { ...paperSettings, maxIterations, tolerance: 0 };
-        const { ms, value } = await rival.wholeCall(endmembers, settings, threads);
+        const { ms, value } = await rival.wholeCall({ endmembers, maxIterations, tolerance: 0 }, threads);
         angle = meanNearestAngle(value.endmembers, ours.endmembers.data, sample.bands);
         requireAgreement(`${rival.name} from its own start`, angle, 0.05);
         return {

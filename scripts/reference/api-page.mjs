@@ -123,14 +123,15 @@ export function apiPage(entry, entries, problems) {
   const { module, calls, shapes } = entry;
   const linksIn = linksFrom(entry, entries);
   const sections = calls.map((call) => {
+    const fullName = `${module}#${call.name}`;
     if (!call.comment || call.examples.length === 0)
       problems.push(`${call.name} needs a doc comment with an @example`);
     return paragraphs(
       `### ${call.name}`,
       block('ts', call.signatures),
       call.comment,
-      ...call.examples.map((example) => block('ts', withImports(example, entries))),
-      optionsOf(call, problems),
+      ...call.examples.map((example) => block('ts', withImports(example, entry, entries))),
+      optionsOf(hasTables(fullName) ? { ...call, name: fullName } : call, problems),
       seeAlso(linksIn(call.signatures.join())),
     );
   });

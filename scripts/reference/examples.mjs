@@ -7,14 +7,17 @@ import { typescript } from './source.mjs';
 /** @typedef {import('./source.mjs').Entry} Entry */
 
 /**
- * Its lines, after imports of the public names that it uses.
+ * Its lines, after imports of the public names that it uses. A name that several export comes from `own`, or the first.
  * @param {string} example
+ * @param {Entry} own
  * @param {Entry[]} entries
  */
-export function withImports(example, entries) {
+export function withImports(example, own, entries) {
   const words = new Set(example.replace(/'[^'\n]*'|\/\/.*/g, '').match(/(?<![.\w])\w+/g));
+  /** @param {string} name */
+  const homeOf = (name) => [own, ...entries].find(({ values }) => values.includes(name))?.module;
   const imports = entries.flatMap(({ module, values }) => {
-    const used = values.filter((name) => words.has(name)).sort();
+    const used = values.filter((name) => words.has(name) && homeOf(name) === module).sort();
     return used.length > 0 ? `import { ${used.join(', ')} } from '${module}';` : [];
   });
   return [...imports, '', example];
@@ -31,11 +34,11 @@ export async function checkExamples(entries) {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   const files = entries
-    .flatMap(({ calls }) => calls)
-    .flatMap(({ name, examples }) =>
+    .flatMap((entry) => entry.calls.map((call) => ({ ...call, entry })))
+    .flatMap(({ name, examples, entry }) =>
       examples.map((example, i) => {
-        const path = join(folder, `${name}.${i + 1}.mts`);
-        writeFileSync(path, withImports(example, entries).join('\n'));
+        const path = join(folder, `${basename(entry.page, '.md')}.${name}.${i + 1}.mts`);
+        writeFileSync(path, withImports(example, entry, entries).join('\n'));
         return path;
       }),
     );

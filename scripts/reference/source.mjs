@@ -17,6 +17,7 @@ const entryPoints = [
   { module: 'hyperunmix', file: 'lib/index.ts', page: 'hyperunmix.md' },
   { module: 'hyperunmix/io', file: 'lib/io/index.ts', page: 'io.md' },
   { module: 'hyperunmix/queue', file: 'lib/queue/index.ts', page: 'queue.md' },
+  { module: 'hyperunmix/js', file: 'lib/js/index.ts', page: 'js.md' },
 ];
 
 /** Types that only derive other types. What they give is shown in their place. */

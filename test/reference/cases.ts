@@ -1,7 +1,5 @@
-import { paperSettings } from '../../bench/baselines/problem.js';
-
 /** Patches of a few smooth spectra, with noise. An `offset` below zero makes dark pixels mostly negative. */
-function makeCube({ width, height, bands, endmembers, masked = false, offset = 0 }) {
+export function makeCube({ width, height, bands, endmembers, masked = false, offset = 0 }) {
   let state = width * 7919 + height;
   const random = () => {
     state = (state * 48271) % 2147483647;
@@ -29,7 +27,7 @@ function makeCube({ width, height, bands, endmembers, masked = false, offset = 0
 
 function makeCase(name, scene, settings = {}) {
   const options = {
-    ...paperSettings,
+    precision: 'double',
     maxIterations: 20,
     tolerance: 0,
     endmembers: scene.endmembers,

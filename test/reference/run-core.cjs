@@ -3,8 +3,7 @@ const { readFileSync } = require('node:fs');
 const { deserialize, serialize } = require('node:v8');
 const { runtimeInfo, unmixSync } = require('../../dist/index.js');
 
-const answers = deserialize(readFileSync(0)).map(({ cube, options: given }) => {
-  const options = { ...given, refine: false, precision: 'double' };
-  return { first: unmixSync(cube, { ...options, maxIterations: 1 }), result: unmixSync(cube, options) };
-});
+const answers = deserialize(readFileSync(0)).map(({ cube, options }) =>
+  unmixSync(cube, { ...options, refine: false }),
+);
 process.stdout.write(serialize({ target: runtimeInfo().vectorTarget, answers }));

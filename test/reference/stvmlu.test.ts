@@ -2,11 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { solveDense } from '../../bench/baselines/dense.js';
-import { differences } from '../../bench/baselines/difference.js';
-import { problemFrom, startOf } from '../../bench/baselines/problem.js';
-import { shapeSolution } from '../../bench/baselines/whole-call.js';
+import { comparable, differences, startOf } from '../../lib/cli/bench/comparison.js';
 import { runtimeInfo } from '../../lib/index.js';
+import { stvmlu } from '../../lib/js/index.js';
 import { cases } from './cases.js';
 
 function runCore(target) {
@@ -21,12 +19,9 @@ function runCore(target) {
 // The targets usually choose the same start, and then share one dense run.
 const denseAnswers = new Map();
 
-function denseAnswer({ name, cube, options }, reply) {
-  const key = JSON.stringify([name, reply.scale, reply.start, reply.candidates]);
-  if (!denseAnswers.has(key)) {
-    const problem = problemFrom(cube, reply);
-    denseAnswers.set(key, shapeSolution(solveDense(problem, options), problem.grid, reply.scale));
-  }
+function denseAnswer({ name, cube, options }, start) {
+  const key = JSON.stringify([name, start.candidates.data]);
+  if (!denseAnswers.has(key)) denseAnswers.set(key, stvmlu(cube, { ...options, ...start, form: 'dense' }));
   return denseAnswers.get(key);
 }
 
@@ -38,15 +33,10 @@ describe.each(runtimeInfo().vectorTargets)('the core on the %s target', (target)
 
   it('runs on that target', () => expect(core.target).toBe(target));
 
-  it.each(cases)("follows the paper's dense equations: $name", (testCase) => {
-    const { first, result } = core.answers[cases.indexOf(testCase)];
-    const expected = denseAnswer(testCase, startOf(first));
-    const actual = {
-      endmembers: result.endmembers.data,
-      abundances: result.abundances.data,
-      brightness: result.brightness,
-      costHistory: result.summary.costHistory,
-    };
+  it.each(cases)("follows the paper's dense equations: $name", async (testCase) => {
+    const result = core.answers[cases.indexOf(testCase)];
+    const expected = comparable(await denseAnswer(testCase, startOf(result)));
+    const actual = comparable(result);
     expect(actual.costHistory.length).toBeGreaterThanOrEqual(20);
     expect(result.summary.stopReason).toBe(testCase.options.tolerance > 0 ? 'converged' : 'max-iterations');
     for (const [field, difference] of differences(actual, expected)) {

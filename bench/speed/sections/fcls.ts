@@ -1,4 +1,4 @@
-import { relativeDifference } from '../../baselines/difference.js';
+import { relativeDifference } from '#dist/cli/bench/comparison.js';
 import { formatMs } from '../../support/table.js';
 import { calls } from '../calls.js';
 import { measure, onOneAndAll, ratios, requireAgreement } from '../measure.js';

@@ -1,5 +1,5 @@
 import type { Cube, Interleave, SampleArray } from 'hyperunmix';
-import { relativeDifference } from '../../baselines/difference.js';
+import { relativeDifference } from '#dist/cli/bench/comparison.js';
 import { formatMs } from '../../support/table.js';
 import { calls } from '../calls.js';
 import {

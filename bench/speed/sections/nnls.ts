@@ -1,7 +1,7 @@
 import type { Cube } from 'hyperunmix';
 import { fcnnls } from 'ml-fcnnls';
 import { Matrix } from 'ml-matrix';
-import { relativeDifference } from '../../baselines/difference.js';
+import { relativeDifference } from '#dist/cli/bench/comparison.js';
 import { timeOnce } from '../../support/timing.js';
 import { calls } from '../calls.js';
 import { measure, measureTimed, onOneAndAll, ratios, requireAgreement, type Timed } from '../measure.js';

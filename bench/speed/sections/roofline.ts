@@ -30,7 +30,7 @@ const describeLimits = ({ read, rewrite, singlePeak, doublePeak }: Roofline, ind
 export async function roofline(): Promise<Report> {
   buildRoofline();
   const { name: scene, cube, spectra } = await large(6);
-  const rank = traceCore(cube, spectra.count, 1).candidates.length / cube.bands;
+  const rank = (await traceCore(cube, spectra.count, 1)).options.candidates.count;
   const { one, all } = await onOneAndAll(async (threads) =>
     runRoofline(threads, cube, { materials: spectra.count, rank }),
   );

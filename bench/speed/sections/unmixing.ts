@@ -1,5 +1,3 @@
-import { solveDense } from '../../baselines/dense.js';
-import { solveReduced } from '../../baselines/reduced.js';
 import { threeDigits } from '../../support/table.js';
 import { calls, labels } from '../calls.js';
 import { allThreads, measure, onOneAndAll, quick, ratios } from '../measure.js';
@@ -36,11 +34,8 @@ export async function unmixing(scene: Scene, { judgeThreads = false, inFull = fa
   const contest = new Contest(scene, sampleSide, iterations);
   const most = (rival: keyof typeof shortRuns): number =>
     contest.sample === scene.cube && !quick ? iterations : shortRuns[rival];
-  const dense = await contest.race(inJavaScript(names.dense, solveDense, contest.sample), most('dense'));
-  const reduced = await contest.race(
-    inJavaScript(names.reduced, solveReduced, contest.sample),
-    most('reduced'),
-  );
+  const dense = await contest.race(inJavaScript(names.dense, 'dense', contest.sample), most('dense'));
+  const reduced = await contest.race(inJavaScript(names.reduced, 'reduced', contest.sample), most('reduced'));
   const python = await withPython(contest.sample, async (peer, description) => ({
     description,
     numpy: await contest.race(inNumPy(names.numpy, 'dense', peer), most('numpy')),

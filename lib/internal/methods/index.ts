@@ -1,5 +1,5 @@
 // The one table of methods. Their names, options, flags and reference entries all follow from it.
-import { autoOr, check, checkOptions, listOf, object, oneOf } from '../check.js';
+import { autoOr, check, checkOptions, listOf, object, oneOf, rule } from '../check.js';
 import { UnmixError } from '../errors.js';
 import { describeBandNoise, describeCount, type Fit, optionsOfMixing } from '../fit.js';
 import { jobRules } from '../job.js';
@@ -272,6 +272,19 @@ export function blindMethod(scene: CubeDescription, given: UnmixOptions): Method
       mostEndmembers: suggests ? most : 0,
     },
   });
+}
+
+export function paperMethod(scene: CubeDescription, options: PaperOptions): Method {
+  check('options', options, object);
+  // A summary's options, passed back, may hold these two.
+  const { method = 'stvmlu', refine = false } = options as { method?: unknown; refine?: unknown };
+  check('method', method, oneOf('stvmlu'));
+  check(
+    'refine',
+    refine,
+    rule('false', (value) => value === false),
+  );
+  return blindMethod(scene, { ...options, refine: false });
 }
 
 export function knownSpectraMethod(

@@ -27,15 +27,14 @@ void takeFoundPixels(Context& context, Scene& scene, Candidates& candidates) {
   }
 }
 
-// Each pixel of the first search starts at the candidate nearest in angle, the closest pairs first.
-void takeOwnSpectra(Context& context, Scene& scene, const Matrix& own, Candidates& candidates) {
+// Each vertex starts at the candidate nearest in angle, the closest pairs first.
+void takeOwnSpectra(const Scene& scene, const Matrix& own, const Matrix& vertices, Candidates& candidates) {
   const Matrix spectra = scene.toInternal(own);
   if (!spectra.allFinite() || spectra.colwise().maxCoeff().minCoeff() <= 0) {
     throw Error("INVALID_SPECTRA",
                 "Every candidate must be finite in the bands in use, and positive in one of them");
   }
   candidates.spectra = spectra.cwiseMax(0);
-  const Matrix vertices = scene.spectraAt(context, candidates.runs.front());
   Matrix cosines = candidates.spectra.colwise().normalized().transpose() * vertices.colwise().normalized();
   candidates.start.resize(vertices.cols());
   for (Index matched = 0; matched < vertices.cols(); ++matched) {
@@ -73,12 +72,16 @@ Candidates findCandidates(Context& context, Scene& scene, const SignalSubspace<T
   }
   requireFullRank(subspace, candidates.runs);
   if (options.start.byVca) std::swap(candidates.runs.front(), candidates.runs[options.candidateRuns]);
+  const bool hasStart = options.start.spectra.size() > 0;
+  const Matrix start = hasStart ? Matrix(options.start.spectraFor(scene).cwiseMax(0)) : Matrix();
   if (options.candidates.size() > 0) {
-    takeOwnSpectra(context, scene, options.candidates, candidates);
+    // Given both, nothing depends on the search, so that another implementation can repeat the run.
+    takeOwnSpectra(scene, options.candidates,
+                   hasStart ? start : scene.spectraAt(context, candidates.runs.front()), candidates);
   } else {
     takeFoundPixels(context, scene, candidates);
   }
-  if (options.start.spectra.size() > 0) startFrom(options.start.spectraFor(scene).cwiseMax(0), candidates);
+  if (hasStart) startFrom(start, candidates);
   return candidates;
 }
 

@@ -1,4 +1,15 @@
-import { columnsOf, dot, fromColumns, type Matrix, orthonormalize, transposeTimes, zeros } from './matrix.js';
+import { UnmixError } from '../internal/errors.js';
+import {
+  columnOf,
+  columnsOf,
+  dot,
+  fromColumns,
+  type Matrix,
+  orthonormalize,
+  transposeTimes,
+  zeros,
+} from './matrix.js';
+import { type Scene, spreadOver, upperQuantile } from './scene.js';
 import { addOuter, mirror, projectAll, tilesOf } from './unrolled.js';
 
 const powerSteps = 20;
@@ -9,6 +20,8 @@ export interface Views {
   affine: Matrix;
   /** With brightness divided out where the scene is quiet enough, and otherwise the same. */
   forVca: Matrix;
+  /** A band's, from what the axes leave over. */
+  noiseVariance: number;
 }
 
 function momentsOf(pixels: Matrix): { mean: Float64Array; covariance: Matrix } {
@@ -33,18 +46,34 @@ function leadingAxes(covariance: Matrix, count: number, random: () => number): F
   let axes: Float64Array[] = Array.from({ length: count }, () =>
     new Float64Array(covariance.rows).map(random),
   );
-  for (let step = 0; step < powerSteps; step++) {
+  for (let step = 0; step < powerSteps && axes.length > 0; step++) {
     axes = orthonormalize(columnsOf(transposeTimes(covariance, fromColumns(axes))));
   }
   return axes;
 }
 
-export function viewsOf(pixels: Matrix, endmembers: number, random: () => number): Views {
+/** `spectra` should be independent, by more than the rounding of single precision. */
+export function requireFullRank(spectra: Float64Array[], endmembers: number): Float64Array[] {
+  const basis = orthonormalize(spectra, 3e-6);
+  if (basis.length >= endmembers) return basis;
+  throw new UnmixError(
+    'TOO_MANY_ENDMEMBERS',
+    `Cannot find ${endmembers} endmembers: the data has rank ${basis.length}`,
+  );
+}
+
+/** A pixel far outside the subspace is zero in both views, so that no search takes it. */
+export function viewsOf({ pixels, energies }: Scene, endmembers: number, random: () => number): Views {
   const { mean, covariance } = momentsOf(pixels);
   const axes = leadingAxes(covariance, endmembers - 1, random);
-  const basis = fromColumns(orthonormalize([...axes, mean]));
+  const basis = fromColumns(requireFullRank([...axes, mean], endmembers));
   const centre = transposeTimes(basis, fromColumns([mean])).data;
-  const coordinates = projectAll(basis, pixels).data;
+  const projected = projectAll(basis, pixels);
+  const coordinates = projected.data;
+  const remainders = spreadOver(pixels.columns).map(
+    (p) => energies[p] - dot(columnOf(projected, p), columnOf(projected, p)),
+  );
+  const outlierLimit = Math.max(10 * upperQuantile(remainders), 0.01 * dot(mean, mean));
 
   const variance = mean.reduce((sum, _, b) => sum + covariance.data[b * mean.length + b], 0);
   const noise = variance - dot(basis.data, transposeTimes(covariance, basis).data);
@@ -53,14 +82,18 @@ export function viewsOf(pixels: Matrix, endmembers: number, random: () => number
   const affine = zeros(endmembers, pixels.columns);
   const projective = zeros(endmembers, isQuiet ? pixels.columns : 0);
   for (let at = 0; at < coordinates.length; at += endmembers) {
+    let remainder = energies[at / endmembers];
+    for (let m = 0; m < endmembers; m++) remainder -= coordinates[at + m] * coordinates[at + m];
+    if (remainder > outlierLimit) continue;
     let brightness = 0;
     for (let m = 0; m < endmembers; m++) {
       affine.data[at + m] = coordinates[at + m] - centre[m];
       brightness += coordinates[at + m] * centre[m];
     }
     affine.data[at + endmembers - 1] = 3 * Math.sqrt(variance);
-    for (let m = 0; isQuiet && m < endmembers; m++)
+    for (let m = 0; isQuiet && brightness > 0 && m < endmembers; m++)
       projective.data[at + m] = coordinates[at + m] / brightness;
   }
-  return { affine, forVca: isQuiet ? projective : affine };
+  const noiseVariance = Math.max(noise, 0) / Math.max(1, pixels.rows - endmembers);
+  return { affine, forVca: isQuiet ? projective : affine, noiseVariance };
 }

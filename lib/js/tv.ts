@@ -39,10 +39,11 @@ export class TvProx {
     }
   }
 
-  /** For each row v of `source`, approaches argmin ½‖u − v‖² + weight·TV(u). Returns the TV of `target`. */
+  /** For each row v of `source`, approaches argmin ½‖u − v‖² + weight·TV(u). Returns the TV of `target`, if it counts. */
   apply(source: Matrix, weight: number, target: Matrix): number {
+    if (weight === 0) target.data.set(source.data);
     let variation = 0;
-    for (let map = 0; map < source.rows; map++) {
+    for (let map = 0; map < source.rows && weight > 0; map++) {
       this.load(source, map);
       for (let step = 0, t = 1; step < conventions.tvSteps; step++) {
         const next = (1 + Math.sqrt(1 + 4 * t * t)) / 2;

@@ -3,6 +3,8 @@ import { conventions } from './problem.js';
 
 /** After this many rounds only one variable changes sides at a time, which cannot cycle. */
 const boldRounds = 5;
+/** Rounding can still make it cycle, between answers that are equally good. */
+const mostRounds = 1000;
 
 /** Exact non-negative least squares by block principal pivoting (Júdice and Pires 1994). */
 class Pivoting {
@@ -26,7 +28,7 @@ class Pivoting {
   solve(linear: Float64Array, answer: Float64Array, at: number): void {
     const { size, gram, isFree } = this;
     for (let i = 0; i < size; i++) isFree[i] = 1;
-    for (let round = 0, flips = 1; flips > 0; round++) {
+    for (let round = 0, flips = 1; flips > 0 && round < mostRounds; round++) {
       this.solveFree(linear, answer, at);
       flips = 0;
       for (let i = size - 1; i >= 0 && (flips === 0 || round < boldRounds); i--) {
@@ -75,6 +77,6 @@ export function startAbundances(gram: Matrix, linear: Matrix): Matrix {
   const { rows, data } = abundances;
   const pivoting = new Pivoting(gram);
   for (let at = 0; at < data.length; at += rows) pivoting.solve(linear.data, data, at);
-  for (let i = 0; i < data.length; i++) data[i] += conventions.startFloor;
+  for (let i = 0; i < data.length; i++) data[i] = Math.max(data[i], 0) + conventions.startFloor;
   return abundances;
 }

@@ -15,25 +15,15 @@ import { startAbundances } from './nnls.js';
 import {
   conventions,
   type Problem,
+  type Run,
   rescaleWeights,
   type Settings,
-  type Solution,
   startLayers,
 } from './problem.js';
 import { TvProx } from './tv.js';
 import { addOuter, mirror, project, projectAll, tilePixels, tilesOf } from './unrolled.js';
 
 const { leastAbundance, leastResidual } = conventions;
-
-function squaredNorms({ rows, columns, data }: Matrix): Float64Array {
-  const norms = new Float64Array(columns);
-  for (let p = 0; p < columns; p++) {
-    let sum = 0;
-    for (let i = p * rows, end = i + rows; i < end; i++) sum += data[i] * data[i];
-    norms[p] = sum;
-  }
-  return norms;
-}
 
 /** The passes over the pixels, a tile at a time. Δ is not stored: it is the last μ times `shifted` − `smooth`. */
 class Sweeps {
@@ -58,7 +48,7 @@ class Sweeps {
   private readonly weighted: Matrix;
 
   constructor(
-    coordinates: Matrix,
+    private readonly coordinates: Matrix,
     private readonly energies: Float64Array,
     A: Matrix,
   ) {
@@ -146,6 +136,16 @@ class Sweeps {
     this.largestChange = largestChange;
   }
 
+  residualNorms(A: Matrix): Float64Array {
+    const { rows, data: s } = this.abundances;
+    const observed = projectAll(A, this.coordinates).data;
+    const modelled = projectAll(transposeTimes(A, A), this.abundances).data;
+    return this.energies.map((squared, p) => {
+      for (let i = p * rows, end = i + rows; i < end; i++) squared -= s[i] * (2 * observed[i] - modelled[i]);
+      return Math.sqrt(Math.abs(squared));
+    });
+  }
+
   /** Call once an iteration. */
   hasConverged(tolerance: number): boolean {
     this.calm = this.largestChange < tolerance ? this.calm + 1 : 0;
@@ -172,21 +172,18 @@ function updateLayer(Phi: Matrix, W: Matrix[], l: number, { dataSums, abundanceS
   rescaleWeights(W[l], above, below);
 }
 
-/** Needs α > 0. */
-export function solveReduced(problem: Problem, settings: Settings): Solution {
-  const { pixels, candidates, grid, start } = problem;
+export function startReduced(problem: Problem, settings: Settings): Run {
+  const { pixels, energies, candidates, grid, start } = problem;
   const { alpha, lambda } = settings;
   const basis = fromColumns(orthonormalize(columnsOf(candidates)));
   const Phi = transposeTimes(basis, candidates);
   const W = startLayers(problem, settings.layers);
-  const sweeps = new Sweeps(projectAll(basis, pixels), squaredNorms(pixels), chain(Phi, W));
+  const sweeps = new Sweeps(projectAll(basis, pixels), energies, chain(Phi, W));
   const prox = new TvProx(grid, start.length);
   const step: Step = { mu: settings.mu, previousMu: settings.mu, halfLambda: lambda / 2 };
-  const costHistory: number[] = [];
   sweeps.sweep(chain(Phi, W));
 
-  const began = performance.now();
-  while (costHistory.length < settings.maxIterations) {
+  const iterate: Run['iterate'] = () => {
     for (let l = 0; l < W.length; l++) {
       updateLayer(Phi, W, l, sweeps);
       sweeps.sweep(chain(Phi, W), l + 1 === W.length ? step : undefined);
@@ -194,9 +191,9 @@ export function solveReduced(problem: Problem, settings: Settings): Solution {
     const variation = prox.apply(sweeps.shifted, alpha / step.mu, sweeps.smooth);
     step.previousMu = step.mu;
     step.mu = Math.min(settings.rho * step.mu, settings.muMax);
-    costHistory.push(sweeps.loss + alpha * variation + lambda * sweeps.rootSum);
-    if (sweeps.hasConverged(settings.tolerance)) break;
-  }
-  const loopMs = performance.now() - began;
-  return { endmembers: chain(candidates, W), abundances: sweeps.abundances, costHistory, loopMs };
+    const cost = sweeps.loss + alpha * variation + lambda * sweeps.rootSum;
+    return { cost, hasConverged: sweeps.hasConverged(settings.tolerance) };
+  };
+  const residualNorms = (): Float64Array => sweeps.residualNorms(chain(Phi, W));
+  return { layers: W, abundances: sweeps.abundances, iterate, residualNorms };
 }

@@ -39,6 +39,8 @@ export function dot(left: Float64Array, right: Float64Array): number {
   return sum;
 }
 
+export const norm = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+
 /** left · right */
 export function times(left: Matrix, right: Matrix): Matrix {
   return transposeTimes(transpose(left), right);
@@ -63,7 +65,7 @@ export function transposeTimes(left: Matrix, right: Matrix): Matrix {
 export const chain = (first: Matrix, rest: readonly Matrix[]): Matrix => rest.reduce(times, first);
 
 /** Gram-Schmidt, twice over. A vector that adds no direction is dropped. */
-export function orthonormalize(vectors: readonly Float64Array[]): Float64Array[] {
+export function orthonormalize(vectors: readonly Float64Array[], resolution = 1e-12): Float64Array[] {
   const basis: Float64Array[] = [];
   for (const vector of vectors) {
     const rest = vector.slice();
@@ -71,8 +73,8 @@ export function orthonormalize(vectors: readonly Float64Array[]): Float64Array[]
       const along = dot(axis, rest);
       for (let i = 0; i < rest.length; i++) rest[i] -= along * axis[i];
     }
-    const length = Math.sqrt(dot(rest, rest));
-    if (length > 1e-12 * Math.sqrt(dot(vector, vector))) basis.push(rest.map((value) => value / length));
+    const length = norm(rest);
+    if (length > resolution * norm(vector)) basis.push(rest.map((value) => value / length));
   }
   return basis;
 }

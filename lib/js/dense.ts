@@ -4,9 +4,9 @@ import { startAbundances } from './nnls.js';
 import {
   conventions,
   type Problem,
+  type Run,
   rescaleWeights,
   type Settings,
-  type Solution,
   startLayers,
 } from './problem.js';
 import { TvProx } from './tv.js';
@@ -91,9 +91,7 @@ function updateAbundances(X: Matrix, A: Matrix, { S, L, delta, mu }: Splitting, 
 function updateSmooth(prox: TvProx, { S, L, delta, mu }: Splitting, alpha: number): number {
   const shifted = zeros(S.rows, S.columns);
   for (let i = 0; i < delta.length; i++) shifted.data[i] = S.data[i] + delta[i] / mu;
-  if (alpha > 0) return prox.apply(shifted, alpha / mu, L);
-  L.data.set(shifted.data);
-  return 0;
+  return prox.apply(shifted, alpha / mu, L);
 }
 
 /** Δ ← Δ + μ(S − L). Returns ‖S − L‖∞. */
@@ -114,19 +112,17 @@ function costOf(norms: Float64Array, S: Matrix, variation: number, { alpha, lamb
   return cost;
 }
 
-export function solveDense(problem: Problem, settings: Settings): Solution {
+export function startDense(problem: Problem, settings: Settings): Run {
   const { pixels: X, candidates: Phi } = problem;
   const W = startLayers(problem, settings.layers);
   let A = chain(Phi, W);
   const S = startAbundances(transposeTimes(A, A), transposeTimes(A, X));
   const state: Splitting = { S, L: copyOf(S), delta: new Float64Array(S.data.length), mu: settings.mu };
   const prox = new TvProx(problem.grid, S.rows);
-  const costHistory: number[] = [];
   let norms = residualNorms(X, A, S);
   let calm = 0;
 
-  const began = performance.now();
-  while (costHistory.length < settings.maxIterations) {
+  const iterate: Run['iterate'] = () => {
     for (let l = 0; l < W.length; l++) {
       const U = chain(Phi, W.slice(0, l));
       const V = l + 1 < W.length ? times(chain(W[l + 1], W.slice(l + 2)), S) : S;
@@ -140,9 +136,9 @@ export function solveDense(problem: Problem, settings: Settings): Solution {
     const gap = updateMultiplier(state);
     state.mu = Math.min(settings.rho * state.mu, settings.muMax);
     norms = residualNorms(X, A, S);
-    costHistory.push(costOf(norms, S, variation, settings));
     calm = change < settings.tolerance ? calm + 1 : 0;
-    if (gap < settings.tolerance && calm >= conventions.calmIterations) break;
-  }
-  return { endmembers: A, abundances: S, costHistory, loopMs: performance.now() - began };
+    const hasConverged = gap < settings.tolerance && calm >= conventions.calmIterations;
+    return { cost: costOf(norms, S, variation, settings), hasConverged };
+  };
+  return { layers: W, abundances: S, iterate, residualNorms: () => norms };
 }
