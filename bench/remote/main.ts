@@ -23,7 +23,7 @@ const { side, memory, only } = new Command('remote')
   .parse()
   .opts<{ side: number; memory: string; only?: string }>();
 
-const RUNS = 5;
+const RUNS = 9;
 const window = { x: 256, y: 256, width: 256, height: 256 };
 const deflate = '-co COMPRESS=DEFLATE -co PREDICTOR=2';
 const forms = [
@@ -66,9 +66,10 @@ async function tileTable(origin: string): Promise<string> {
   for (const { name, title } of forms.filter(({ name }) => name.endsWith('.tif'))) {
     for (const delay of [0, 30]) {
       const url = `${origin}/${delay}/${name}`;
-      const rival = median(JSON.parse(peer('read', url, String(RUNS + 1))).slice(1));
+      const runs = delay > 0 ? 3 : RUNS;
+      const rival = median(JSON.parse(peer('read', url, String(runs + 1))).slice(1));
       const { medianMs } = await timeMedian(() => readCube(url, { window }), {
-        leastRuns: RUNS,
+        leastRuns: runs,
         budgetMs: 0,
       });
       rows.push([title, `${delay} ms`, formatMs(rival), formatMs(medianMs), times(medianMs, rival)]);

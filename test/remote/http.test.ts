@@ -225,7 +225,9 @@ describe('secrets', () => {
   test('follow a redirect within the origin, and not to another', async () => {
     const other = await serve(at());
     const home = await serve(at(), ({ url }, response) => {
-      const location = { '/near.tif': '/scene.tif', '/far.tif': other.url('scene.tif') }[url.split('?')[0]];
+      const location = { '/near.tif': '/scene.tif', '/far.tif': other.url(`scene.tif?${url.split('?')[1]}`) }[
+        url.split('?')[0]
+      ];
       return location && response.writeHead(302, { location }).end();
     });
     expectCube(await readCube(home.url('near.tif'), { headers }), size, noise);

@@ -251,7 +251,10 @@ export class HttpClient {
         throw refused(`to something other than ${url.protocol === 'https:' ? 'https' : 'http or https'}`);
       await this.allow(publicName(next.href));
       if (next.origin === url.origin) [next.username, next.password] = [url.username, url.password];
-      else headers = plain;
+      else {
+        headers = plain;
+        dropSignature(next, start);
+      }
       url = next;
     }
   }
@@ -288,6 +291,19 @@ export class HttpClient {
       throw new UnmixError('REMOTE_UNAVAILABLE', `Cannot read ${name}: the connection failed with ${cause}`);
     });
   }
+}
+
+/** A server may copy our query into its redirect. The rest of a query can say which file is meant. */
+function dropSignature(next: URL, { searchParams: own }: URL): void {
+  const isOurs = (part: string) => {
+    const [[name, value] = ['', '']] = new URLSearchParams(part);
+    return /sig|token|key|credential|auth|secret|pass|policy/i.test(name) && own.get(name) === value;
+  };
+  next.search = next.search
+    .slice(1)
+    .split('&')
+    .filter((part) => !isOurs(part))
+    .join('&');
 }
 
 function webPage(name: string): Refusal {
