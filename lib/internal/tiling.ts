@@ -157,8 +157,17 @@ export class Budget {
     const { scene, pixelBytes } = this;
     const affordable = this.bytes / (tilesInMemory * pixelBytes + 2 * this.solvingBytes);
     const pixels = Math.max(leastTilePixels, Math.floor(Math.min(affordable, mostTileBytes / pixelBytes)));
-    const tile = tileSize(scene, pixels, margin, step);
     const block = scene.blockSize;
+    const rows = Math.floor(pixels / scene.width) - 2 * margin;
+    // Where a block is a row, even a thin strip is better than reading the row for several windows.
+    if (block?.height === 1 && block.width >= scene.width && rows >= Math.max(2 * margin, step.height))
+      return {
+        tile: {
+          width: scene.width,
+          height: Math.min(scene.height, evenPart(scene.height, rows, step.height)),
+        },
+      };
+    const tile = tileSize(scene, pixels, margin, step);
     // In row order, the reader would have to keep a whole row of blocks.
     const isRowTooLarge =
       block && block.width < scene.width && scene.width * block.height * pixelBytes > mostKeptBytes;

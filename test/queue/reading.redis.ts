@@ -1,10 +1,10 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeCube } from '../../lib/io/index';
 import { cubeOf } from '../io/support';
 import { serve } from '../remote/support';
-import { expectSameAsLocal, startCluster, TILED } from './cluster';
+import { expectSameAsLocal, startCluster } from './cluster';
 import { temporaryFolder, writeSynthetic } from './fixtures';
 
 test("band files and references work through the queue, under a worker's roots", async () => {
@@ -47,14 +47,14 @@ test("band files and references work through the queue, under a worker's roots",
 
 test("a remote scene is split and solved under a worker's URL prefixes, with the worker's headers", async () => {
   const { root, queue, jobFor, startWorker } = await startCluster();
-  const base = await jobFor('open', ...TILED);
+  const base = await jobFor('open', { width: 100, height: 420, bands: 60 }, { memory: 13_000_000 });
   const isWorker = ({ headers }) => headers['x-key'] === 'SECRET';
   const server = await serve(root, (request, response) => {
     if (request.url === '/scenes/away.tif') return response.writeHead(302, { location: '/open.img' }).end();
     request.url = request.url.replace('/scenes', '');
     return !isWorker(request) && response.writeHead(403).end();
   });
-  const scenes = ['scenes/open.hdr', 'open.hdr', 'scenes/away.tif'].map(server.url);
+  const scenes = ['scenes/open.img', 'open.img', 'scenes/away.tif'].map(server.url);
   await startWorker('--url-prefixes', server.url('scenes'), '--headers', 'X-Key: SECRET');
   const jobs = scenes.map((scene, index) => ({ ...base, scene, output: join(root, `out${index}`) }));
   const outcomes = await queue.wait(await queue.submit(jobs));
@@ -64,5 +64,8 @@ test("a remote scene is split and solved under a worker's URL prefixes, with the
     'PATH_NOT_ALLOWED',
   ]);
   expect(server.log.filter(({ url }) => !url.startsWith('/scenes/'))).toEqual([]);
+  expect(JSON.parse(readFileSync(join(jobs[0].output, 'summary.json'), 'utf8')).tiling.tiles).toBeGreaterThan(
+    1,
+  );
   await expectSameAsLocal(jobs[0], { workerHeaders: { 'X-Key': 'SECRET' } });
 });

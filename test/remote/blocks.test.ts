@@ -1,9 +1,10 @@
+import { statSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { applyModel, fitModel, synthesizeScene, unmix } from '../../lib';
-import { openCube } from '../../lib/io';
-import { expectFailure, scratchFolders } from '../io/support';
+import { openCube, writeCube } from '../../lib/io';
+import { expectFailure, sampleOf, scratchFolders } from '../io/support';
 import { tiffFile } from '../tiff/support';
-import { asFile, sameMaps } from '../tiling/support';
+import { asFile, cut, sameMaps } from '../tiling/support';
 import { serve } from './support';
 
 const at = scratchFolders()();
@@ -47,21 +48,30 @@ test('a grid that cannot be is refused', async () => {
     await expectFailure(applyModel({ ...asFile(cube), ...grid }, model), 'INVALID_CUBE', /cube.block/);
 });
 
-test('apply fetches a tiled file little more than once, and run twice', async () => {
-  const value = (y, x, b) =>
-    cube.data[(b * size.height + Math.min(y, size.height - 1)) * size.width + Math.min(x, size.width - 1)];
-  const bytes = tiffFile({ ...size, tile: [64, 64], deflate: true, value, tags: { 42113: '65535' } });
-  at('scene.tif', bytes);
+async function expectFewBytes(name, whole, memory) {
   const server = await serve(at());
   const fetchedBy = async (work) => {
     server.log.length = 0;
-    const file = await openCube(server.url('scene.tif'), { cacheBytes: memory / 16 });
+    const file = await openCube(server.url(name), { cacheBytes: memory / 16 });
     await work(file).finally(file.close);
-    return server.bytes() / bytes.length;
+    return server.bytes() / statSync(at(name)).size;
   };
-  const expected = await applyModel(cube, model);
+  const expected = await applyModel(whole, model);
   const apply = async (file) =>
     expect(sameMaps(await applyModel(file, model, { memory }), expected)).toBe(true);
   expect(await fetchedBy(apply)).toBeLessThan(1.3);
   expect(await fetchedBy((file) => unmix(file, { endmembers: 3, memory }))).toBeLessThan(2.3);
+}
+
+test('apply fetches a tiled file little more than once, and run twice', async () => {
+  const sample = sampleOf(cube);
+  const value = (y, x, b) => sample(Math.min(y, size.height - 1), Math.min(x, size.width - 1), b);
+  at('scene.tif', tiffFile({ ...size, tile: [64, 64], deflate: true, value, tags: { 42113: '65535' } }));
+  await expectFewBytes('scene.tif', cube, memory);
+});
+
+test('so they do a raw file, whose rows are not cut', async () => {
+  const tall = { ...cube, width: 110, height: 900 };
+  await writeCube(at('scene.img'), cut(tall, { x: 0, y: 0, width: 110, height: 900 }, 'bil'));
+  await expectFewBytes('scene.img', tall, 3_000_000);
 });

@@ -11,6 +11,7 @@ import type {
   Warning,
   Window,
 } from '../../internal/types.js';
+import { isLocal } from '../access.js';
 import { withoutUndefined, wrongOption } from '../faults.js';
 import { checkWindow, type ReadOptions } from '../options.js';
 import { withFinalValues } from './calibration.js';
@@ -105,7 +106,9 @@ export class Selection {
       throw wrongOption(files[0], `has ${size.bands} bands, so there is no band ${beyond} (counting from 0)`);
     }
     const raster = withFinalValues(withFittingLists(stored));
-    const { metadata, chunk: { width = 1, height = 1 } = {} } = raster;
+    const { metadata, chunk: { width: side = 1, height = 1 } = {} } = raster;
+    // From a server, a part of a row costs as much as the whole.
+    const width = side * height === 1 && !isLocal(files[0]) ? size.width : side;
     this.sources = bandsOf(raster, options.bands);
     this.readMask = raster.readMask;
     const [x, y] = [this.area.x % width, this.area.y % height];

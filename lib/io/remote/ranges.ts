@@ -136,7 +136,8 @@ export class RangeReader {
     this.asked = [];
     const spans = joined(asked);
     // Headers are read a few bytes at a time, each read waiting for the last.
-    for (const span of spans) this.cover(span, asked.length === 1 ? CHEAP_BYTES : 0);
+    const isHeader = asked.length === 1 && spans[0].end - spans[0].start <= CHEAP_BYTES / 4;
+    for (const span of spans) this.cover(span, isHeader ? CHEAP_BYTES : 0);
     for (const { start, end, serve } of asked) {
       const used = pieces.slice(firstAfter(pieces, start), firstAfter(pieces, end - 1) + 1);
       for (const piece of used) fetcher.keep(piece, pieces);
