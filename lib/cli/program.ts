@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { abundancesTask } from './abundances.js';
 import { applyTask } from './apply.js';
+import { benchCommand } from './bench/index.js';
 import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
 import { example } from './flags.js';
@@ -30,6 +31,7 @@ export function createProgram(): Command {
     evaluateCommand(),
     synthCommand(),
     demoCommand(),
+    benchCommand(),
     submitCommand(),
     workerCommand(),
   ]) {

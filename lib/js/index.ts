@@ -1,33 +1,24 @@
 // hyperunmix/js. The options, the summary and the warnings are those of the native call; only the numerics differ.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { check, object, oneOf } from '../internal/check.js';
-import { checkCube, snapshotOf } from '../internal/cube.js';
+import { check, object } from '../internal/check.js';
+import { checkCube } from '../internal/cube.js';
 import { throwIfAborted, UnmixError } from '../internal/errors.js';
 import type { Totals } from '../internal/fit.js';
 import { allocateArrays, type MapArrays, mapShapeOf, mapsOf } from '../internal/maps.js';
 import { type PaperOptions, paperMethod } from '../internal/methods/index.js';
 import type { FitReply } from '../internal/methods/method.js';
-import { checkEndmemberCount, endmembers, type OptionsOf, option } from '../internal/options.js';
+import { checkEndmemberCount, type OptionsOf } from '../internal/options.js';
 import type { UnmixResult } from '../internal/solve.js';
 import { conclude, type Factors } from '../internal/summary.js';
 import type { Cube, JobOptions } from '../internal/types.js';
 import { findCandidates, type SearchOptions } from './candidates.js';
 import { startDense } from './dense.js';
 import { chain, transpose } from './matrix.js';
-import type { Run, Settings } from './problem.js';
+import { ownOptions, type Run, type Settings } from './problem.js';
 import { startReduced } from './reduced.js';
 import { readScene, type Scene, toExternal, toInternal } from './scene.js';
 
 const forms = { reduced: startReduced, dense: startDense };
-
-export const ownOptions = {
-  endmembers,
-  form: option(
-    oneOf('reduced', 'dense'),
-    'dense follows the equations as the paper writes them; reduced gives the same result far sooner',
-    { default: 'reduced' },
-  ),
-};
 
 export interface JavaScriptOptions
   extends Omit<PaperOptions, 'endmembers' | 'mixing' | 'incidence' | 'emission'>,
@@ -124,13 +115,12 @@ function writeMaps(
  * const { endmembers, abundances } = await stvmlu(await readCube('scene.hdr'), { endmembers: 4, form: 'dense' });
  */
 export async function stvmlu(
-  input: Cube,
+  cube: Cube,
   options: JavaScriptOptions,
 ): Promise<UnmixResult & { factors: Factors }> {
   const began = performance.now();
-  checkCube(input);
+  checkCube(cube);
   check('options', options, object);
-  const cube = snapshotOf(input);
   const { form = ownOptions.form.default, ...common } = options;
   check('form', form, ownOptions.form);
   const method = paperMethod(cube, common);

@@ -1,5 +1,16 @@
 // What the two forms of the algorithm share.
+import { oneOf } from '../internal/check.js';
+import { endmembers, option } from '../internal/options.js';
 import { type Matrix, zeros } from './matrix.js';
+
+export const ownOptions = {
+  endmembers,
+  form: option(
+    oneOf('reduced', 'dense'),
+    'dense follows the equations as the paper writes them; reduced gives the same result far sooner',
+    { default: 'reduced' },
+  ),
+};
 
 /** Where the columns of X lie in the image. A pixel left out has no column. */
 export interface Grid {

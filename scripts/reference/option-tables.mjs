@@ -31,7 +31,7 @@ const tables = {
   synthesizeScene: ['synthesize-scene#synthesisOptions', job],
   unmix: ['internal/methods/index#blindOptions', 'internal/methods/index#optionsByBlindMethod', job],
   stvmlu: ['internal/methods/index#blindOptions', 'internal/methods/blind#stvmluOptions', job],
-  'hyperunmix/js#stvmlu': ['js/index#ownOptions', 'internal/methods/blind#stvmluOptions', job],
+  'hyperunmix/js#stvmlu': ['js/problem#ownOptions', 'internal/methods/blind#stvmluOptions', job],
   writeModel: ['model-files#writeModelOptions'],
   readCube: ['io/options#readOptions'],
   readSpectra: ['io/options#readSpectraOptions', 'io/access#requestOptions'],
