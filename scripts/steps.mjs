@@ -103,6 +103,7 @@ export function placeAddon(built, destination) {
 export function buildTypeScript() {
   execute(['tsc']);
   execute(['tsc', '-p', 'lib/report/browser']);
+  execute([process.execPath, 'scripts/vendor.mjs']);
 }
 
 /**

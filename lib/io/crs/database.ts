@@ -1,5 +1,10 @@
 // Esri's database of coordinate systems, which spells the EPSG codes as ENVI and ArcGIS do.
+// scripts/vendor.mjs abridges it.
 import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { packageRoot } from '../../internal/addon.js';
 import { nameOf, parseWkt, type Wkt } from './wkt.js';
 import { agree, datumOf } from './wkt1.js';
 
@@ -16,14 +21,13 @@ type List = 'geogcs' | 'projcs';
 const MOST_REMEMBERED = 256;
 const remembered = new Map<string, Promise<Entry | undefined>>();
 
-/** Parsing the whole list would stall the event loop for a tenth of a second, so only one entry is cut out of it. */
+/** Parsing the whole list would stall the event loop, so only one line is cut out of it. */
 async function search(list: List, text: string): Promise<Entry | undefined> {
-  const bytes = await readFile(require.resolve(`@esri/proj-codes/pe_list_${list}.json`));
+  const packed = await readFile(join(packageRoot, `dist/vendor/esri/${list}.jsonl.gz`));
+  const bytes = await promisify(gunzip)(packed, { chunkSize: 2 ** 20 });
   const found = bytes.indexOf(text);
   if (found < 0) return undefined;
-  const start = bytes.lastIndexOf('{ "wkid"', found);
-  const fields = bytes.toString('utf8', start, bytes.indexOf('"deprecated"', found));
-  return JSON.parse(fields.replace(/,\s*$/, '}'));
+  return JSON.parse(bytes.toString('utf8', bytes.lastIndexOf('\n', found) + 1, bytes.indexOf('\n', found)));
 }
 
 function entryWith(list: List, text: string): Promise<Entry | undefined> {
@@ -38,7 +42,7 @@ function entryWith(list: List, text: string): Promise<Entry | undefined> {
 }
 
 export async function systemOfCode(code: number): Promise<Wkt | undefined> {
-  const text = `"wkid": ${code},`;
+  const text = `"wkid":${code},`;
   return parseWkt(((await entryWith('geogcs', text)) ?? (await entryWith('projcs', text)))?.wkt);
 }
 
@@ -47,12 +51,12 @@ export async function statePlaneSystem(zone: number, year: 1927 | 1983): Promise
   const fips = `_FIPS_${String(zone).padStart(4, '0')}`;
   const anyDatum = parseWkt((await entryWith('projcs', fips))?.wkt);
   const state = /_StatePlane_.*_FIPS_\d+/.exec(nameOf(anyDatum))?.[0];
-  return state ? parseWkt((await entryWith('projcs', `"name": "NAD_${year}${state}"`))?.wkt) : undefined;
+  return state ? parseWkt((await entryWith('projcs', `"name":"NAD_${year}${state}"`))?.wkt) : undefined;
 }
 
 /** The code of a system that bears Esri's name for it. Codes since EPSG 10 are passed over: many readers lack them. */
 export async function codeOfSystem(system: Wkt): Promise<number | undefined> {
-  const name = `"name": ${JSON.stringify(nameOf(system))},`;
+  const name = `"name":${JSON.stringify(nameOf(system))},`;
   const entry = await entryWith(system.key === 'GEOGCS' ? 'geogcs' : 'projcs', name);
   if (entry?.authority !== 'EPSG' || Number.parseInt(entry.version, 10) >= 10) return undefined;
   const listed = parseWkt(entry.wkt);

@@ -3,9 +3,10 @@ import { realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
+import { packageRoot } from '../../internal/addon.js';
 import { messageOf, throwIfAborted, UnmixError } from '../../internal/errors.js';
 import { isLocal } from '../access.js';
-import { type ByteSource, existingFiles } from '../bytes/source.js';
+import type { ByteSource } from '../bytes/source.js';
 import { damaged, unsupported } from '../faults.js';
 import { relayOf, STAND_IN, useRelay } from './relay.js';
 import { type Operations, type Reply, type Request, serve } from './serve.js';
@@ -37,17 +38,9 @@ function leaveIdle(path: FileKey, worker: Worker): void {
   idle.set(path, { worker, timer: setTimeout(stop, IDLE_MILLISECONDS).unref() });
 }
 
-/** h5wasm exports itself to `import` only, which `require.resolve` refuses and a thread made from text cannot resolve. */
-async function libraryUrl(): Promise<string> {
-  const folders = require.resolve.paths('h5wasm') ?? [];
-  const [found] = await existingFiles(folders.map((folder) => join(folder, 'h5wasm/dist/node/hdf5_hl.js')));
-  if (!found)
-    throw new UnmixError('MISSING_DEPENDENCY', 'Reading HDF5 needs the package h5wasm, which was not found');
-  return pathToFileURL(found.path).href;
-}
-
-async function startWorker(file: FileKey): Promise<Worker> {
-  const script = `Promise.all([import(${JSON.stringify(await libraryUrl())}), import('node:worker_threads')])
+function startWorker(file: FileKey): Worker {
+  const library = pathToFileURL(join(packageRoot, 'dist/vendor/h5wasm/hdf5_hl.js')).href;
+  const script = `Promise.all([import(${JSON.stringify(library)}), import('node:worker_threads')])
     .then(async ([h5, { parentPort, receiveMessageOnPort, workerData: { path, relay } }]) => {
       if (relay) (${useRelay})((await h5.ready).FS, relay, receiveMessageOnPort);
       await (${serve})(h5, parentPort, path);
@@ -141,7 +134,7 @@ export class Hdf5Thread {
     const { signal } = this.stopped;
     signal.throwIfAborted();
     const path = isLocal(this.source.path) ? await this.unchangedPath() : this.source;
-    const worker = takeIdle(path) ?? (await startWorker(path));
+    const worker = takeIdle(path) ?? startWorker(path);
     let reply: Reply | undefined;
     try {
       worker.ref();
