@@ -20,7 +20,12 @@ const anchorsOf = (page) =>
       .replaceAll(' ', '-'),
   );
 
-test('every link between pages leads somewhere', () => {
+/** npm adds the first three by itself. */
+const shipped = ['README.md', 'LICENSE', 'package.json', ...JSON.parse(read('package.json')).files].map(
+  (pattern) => new RegExp(`^${pattern.replaceAll('.', '\\.').replaceAll('*', '[^/]*')}(/|$)`),
+);
+
+test('every link between pages leads somewhere inside the package', () => {
   const pages = ['README.md', 'THIRD-PARTY.md', ...filesIn('docs', '.md')];
   const links = pages.flatMap((page) =>
     allOf(/\]\((?!\w+:)([^)\s]+)\)/g, proseOf(page)).map((link) => ({ page, link })),
@@ -28,6 +33,7 @@ test('every link between pages leads somewhere', () => {
   const isDead = ({ page, link }) => {
     const [file, anchor] = link.split('#');
     const target = file ? join(dirname(page), file) : page;
+    if (!shipped.some((pattern) => pattern.test(target))) return true;
     return !existsSync(join(projectRoot, target)) || (anchor && !anchorsOf(target).includes(anchor));
   };
   expect(links.length).toBeGreaterThan(100);
