@@ -44,7 +44,7 @@ function samplesOf(
 
 async function obey({ module, backend, cube, options, scale, repeatMs }: Order): Promise<Outcome> {
   const loaded = await importModule(module);
-  if (backend && loaded.runtimeInfo?.().backend !== backend)
+  if (backend && (loaded.runtimeInfo?.().backend ?? 'native') !== backend)
     return { status: 'unavailable', reason: `The backend ${backend} was not chosen` };
   const stvmlu = loaded.stvmlu ?? loaded.default?.stvmlu;
   if (typeof stvmlu !== 'function') throw new Error('It exports no function named stvmlu');
