@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type FileHandle, link, lstat, open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, systemCode, UnmixError } from './errors.js';
 
 function taken(path: string): UnmixError {
@@ -22,6 +23,21 @@ async function checkFree(path: string, force: boolean): Promise<void> {
   if (existing && !force) throw taken(path);
   if (existing && !existing.isFile() && !existing.isSymbolicLink())
     throw new Error('it is a folder or a device');
+}
+
+/** Windows will not replace a file that is open, as a reader or a virus scanner may have it for a moment. */
+async function replace(from: string, to: string): Promise<void> {
+  for (let waitMs = 10; ; waitMs *= 2) {
+    try {
+      return await rename(from, to);
+    } catch (cause) {
+      if (process.platform !== 'win32' || !['EPERM', 'EACCES', 'EBUSY'].includes(systemCode(cause) ?? ''))
+        throw cause;
+      if (waitMs > 1000)
+        throw new Error('it is open, here or in another program, or is read-only', { cause });
+      await sleep(waitMs);
+    }
+  }
 }
 
 export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
@@ -111,7 +127,7 @@ export class StagedFile {
 
   private async takeName(): Promise<void> {
     await Promise.all(this.leftovers.map((path) => rm(path, { force: true })));
-    if (this.force) return rename(this.hidden, this.path);
+    if (this.force) return replace(this.hidden, this.path);
     // Unlike renaming, linking fails if the name has been taken meanwhile. Not every file system has links.
     await link(this.hidden, this.path).catch((error) => {
       if (systemCode(error) === 'EEXIST') throw taken(this.path);

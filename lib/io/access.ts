@@ -1,5 +1,5 @@
 // What may be opened, under which name, and with what credentials.
-import { dirname, isAbsolute, join, sep } from 'node:path';
+import { dirname, isAbsolute, join, posix, sep } from 'node:path';
 import { abortSignal, callback, integer, invalid, type Rule, type Rules, rule } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { type OptionsOf, option } from '../internal/options.js';
@@ -138,6 +138,11 @@ export function originOf({ protocol, host }: URL): string {
 export function pathBelow(folder: string, relative: string): string {
   if (isLocal(folder)) return join(folder, relative);
   return `${folder.replace(/\/$/, '')}/${relative.split('/').map(encodeURIComponent).join('/')}`;
+}
+
+/** The name of a file beside another. On Windows, `join` would put backslashes into a URL. */
+export function pathBeside(path: string, name: string): string {
+  return isLocal(path) ? join(dirname(path), name) : posix.join(posix.dirname(path), name);
 }
 
 /** A URL of any kind, one of GDAL's virtual file systems, or a share on another machine. */

@@ -74,7 +74,7 @@ async function openStore(files: OpenFiles, path: string): Promise<Opened | undef
 
 export async function openFormat(files: OpenFiles, path: string): Promise<Opened> {
   // A store is a folder, which a server shows in any of several ways, or not at all.
-  const isNamedAsStore = /\.zarr\/?$/i.test(path) || ROOT_FILE.test(path);
+  const isNamedAsStore = /\.zarr[\\/]?$/i.test(path) || ROOT_FILE.test(path);
   const named = isNamedAsStore ? await openStore(files, path) : undefined;
   if (named) return named;
   let source: ByteSource;

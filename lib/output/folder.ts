@@ -43,8 +43,10 @@ async function makeFolders(path: string, mayMakeParent = true): Promise<string |
     return path;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'EEXIST') return undefined;
-    if (code !== 'ENOENT' || !mayMakeParent || dirname(path) === path) throw error;
+    const isRoot = dirname(path) === path;
+    // Windows answers EPERM for the root of a drive.
+    if (code === 'EEXIST' || (isRoot && code === 'EPERM')) return undefined;
+    if (code !== 'ENOENT' || !mayMakeParent || isRoot) throw error;
     const outer = await makeFolders(dirname(path));
     const inner = await makeFolders(path, false);
     return outer ?? inner;
@@ -125,7 +127,13 @@ export class OutputFolder {
     const { force, inputs = [] } = this.options;
     const own = [SUMMARY_FILE, ...names, ...listedInSummary(this.path)];
     const entry = (name: string) => lstatSync(join(this.path, name), { throwIfNoEntry: false });
-    const found = [...new Set([...own, ...own.flatMap(sideFilesOf)])].filter(entry);
+    // Where the file system ignores case, several of these names are one file, which must be moved only once.
+    const listed = readdirSync(this.path);
+    const asListed = (name: string): string =>
+      listed.includes(name)
+        ? name
+        : (listed.find((other) => other.toLowerCase() === name.toLowerCase()) ?? name);
+    const found = [...new Set([...own, ...own.flatMap(sideFilesOf)].filter(entry).map(asListed))];
 
     for (const name of found) {
       const path = join(this.path, name);

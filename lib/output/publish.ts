@@ -30,6 +30,7 @@ export const SUMMARY_FILE = 'summary.json';
 const LOCK = '.hyperunmix-publishing';
 /** A turn takes milliseconds. After this long its process, which may be on another host, counts as dead. */
 const PATIENCE_MILLISECONDS = 5000;
+const MOST_TRIES = 100;
 
 /** Nothing if the action fails with one of the codes, or with any if none is given. */
 function unless<Value>(codes: string[], action: () => Value): Value | undefined {
@@ -114,8 +115,10 @@ export async function publishExclusively(
   const turn = join(lock, basename(claim));
   try {
     mkdirSync(join(claim, basename(claim)));
-    // A folder can be renamed over an empty one only.
-    while (!unless(['ENOTEMPTY', 'EEXIST'], () => renameSync(claim, lock) ?? true))
+    // A folder can be renamed over an empty one only, and on Windows over none, which it does not tell from a refusal.
+    const taken = (tries: number): string[] =>
+      process.platform === 'win32' && tries < MOST_TRIES ? ['EPERM', 'EEXIST'] : ['ENOTEMPTY', 'EEXIST'];
+    for (let tries = 0; !unless(taken(tries), () => renameSync(claim, lock) ?? true); tries++)
       await settlePublishing(folder);
     // Synchronous, so that no signal handler runs within the turn.
     try {

@@ -1,6 +1,6 @@
 // Raw counts to reflectance: (scene − dark) / (white − dark).
 
-import { basename, dirname, join } from 'node:path';
+import { basename } from 'node:path';
 import {
   type Box,
   boxOf,
@@ -13,7 +13,7 @@ import {
 } from '../../internal/geometry.js';
 import type { Warning } from '../../internal/types.js';
 import { judgeReference } from '../../internal/warnings/notices.js';
-import { isLocal } from '../access.js';
+import { isLocal, pathBeside } from '../access.js';
 import type { OpenFiles } from '../bytes/source.js';
 import { calibrated } from '../cube/calibration.js';
 import { amended, type Raster, unfilledView } from '../cube/raster.js';
@@ -108,7 +108,7 @@ export async function referencesNotUsed(
 ): Promise<Warning[]> {
   // Its scans are ENVI files, and asking a server costs a round trip.
   if (format !== 'envi' && !isLocal(path)) return [];
-  const [white] = await files.existing([join(dirname(path), `WHITEREF_${basename(path)}`)]);
+  const [white] = await files.existing([pathBeside(path, `WHITEREF_${basename(path)}`)]);
   if (!white) return [];
   const message = `${path} is read as raw counts, although ${basename(white.path)} lies beside it. For reflectance, give white (--white) and dark (--dark)`;
   return [{ code: 'REFERENCE_NOT_USED', message }];

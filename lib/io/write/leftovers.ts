@@ -1,4 +1,5 @@
 // The parts of an earlier cube that writing would not replace, and that a reader would take for the new one's.
+import { lstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UnmixError } from '../../internal/errors.js';
 import { existingFiles, OpenFiles } from '../bytes/source.js';
@@ -8,9 +9,16 @@ import { openEnvi } from '../envi/read.js';
 import type { Plan } from './plan.js';
 
 const isTiff = (path: string): boolean => /\.tiff?$/i.test(path);
-const isSame = (left: string, right?: string): boolean => resolve(left) === resolve(right ?? '');
 const existing = async (paths: string[]): Promise<string[]> =>
   (await existingFiles(paths)).map(({ path }) => path);
+
+/** On macOS and Windows, names that differ only in case are usually one file. */
+function isSame(left: string, right = ''): boolean {
+  const [a, b] = [resolve(left), resolve(right)];
+  if (a === b || a.toLowerCase() !== b.toLowerCase()) return a === b;
+  const [first, second] = [a, b].map((path) => lstatSync(path, { bigint: true, throwIfNoEntry: false }));
+  return first !== undefined && first.ino === second?.ino;
+}
 
 /** What GDAL, QGIS and ENVI keep beside a raster: gains, statistics, overviews, a mask, a header, a position. */
 export function sideFilesOf(path: string): string[] {

@@ -31,7 +31,7 @@ export interface Node {
 }
 
 /** The files of which one at least lies at a store's root. */
-export const ROOT_FILE = /(^|\/)(zarr\.json|\.z(metadata|group|array))$/;
+export const ROOT_FILE = /(^|[\\/])(zarr\.json|\.z(metadata|group|array))$/;
 
 function parsed(path: string, bytes: Uint8Array | undefined): Json | undefined {
   if (!bytes) return undefined;
