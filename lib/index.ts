@@ -1,4 +1,5 @@
 export { type DenoiseOptions, denoiseTV } from './denoise-tv.js';
+export { type EditOptions, editModel } from './edit-model.js';
 export {
   type CountEstimate,
   type CountOptions,
@@ -55,6 +56,7 @@ export type {
 } from './internal/types.js';
 export { createMapper, type Mapper, type MapperOptions, type MapTargets } from './mapper.js';
 export { readModel, type WriteModelOptions, writeModel } from './model-files.js';
+export { type PickOptions, pickSpectra } from './pick.js';
 export { configurePool, type PoolInfo, type PoolOptions, type RuntimeInfo, runtimeInfo } from './runtime.js';
 export { type SynthesisOptions, type SyntheticScene, synthesizeScene } from './synthesize-scene.js';
 export {

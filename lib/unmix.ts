@@ -1,3 +1,4 @@
+import { UnmixError } from './internal/errors.js';
 import {
   type AbundanceOptions,
   blindMethod,
@@ -22,6 +23,7 @@ import {
 import type { Factors } from './internal/summary.js';
 import type { StreamedResult } from './internal/tiles.js';
 import type { Cube, CubeDescription, FileCube, JobOptions, Spectra } from './internal/types.js';
+import { hasPicks, type PickOptions, withPicks } from './pick.js';
 
 /**
  * Splits a cube into its materials' spectra and their share of each pixel, on the pool's threads.
@@ -31,11 +33,21 @@ import type { Cube, CubeDescription, FileCube, JobOptions, Spectra } from './int
  * @example
  * const { endmembers, abundances, summary } = await unmix(await readCube('scene.hdr'), { endmembers: 4 });
  */
-export function unmix(cube: Cube, options: UnmixOptions): Promise<UnmixResult>;
-export function unmix(cube: FileCube, options: UnmixOptions & Streaming): Promise<StreamedResult>;
-export function unmix(cube: Cube | FileCube, options: UnmixOptions & Assembling): Promise<AssembledResult>;
-export function unmix(cube: Cube | FileCube, options: UnmixOptions & TilingOptions): Promise<StreamedResult> {
-  return solve<UnmixOptions>(cube, options, blindMethod);
+export function unmix(cube: Cube, options: UnmixOptions & PickOptions): Promise<UnmixResult>;
+export function unmix(
+  cube: FileCube,
+  options: UnmixOptions & PickOptions & Streaming,
+): Promise<StreamedResult>;
+export function unmix(
+  cube: Cube | FileCube,
+  options: UnmixOptions & PickOptions & Assembling,
+): Promise<AssembledResult>;
+export function unmix(
+  cube: Cube | FileCube,
+  options: UnmixOptions & PickOptions & TilingOptions,
+): Promise<StreamedResult> {
+  const run = (given: UnmixOptions) => solve(cube, given, blindMethod);
+  return hasPicks(options) ? withPicks(cube, options, 'known').then(([given]) => run(given)) : run(options);
 }
 
 /**
@@ -45,6 +57,11 @@ export function unmix(cube: Cube | FileCube, options: UnmixOptions & TilingOptio
  * const { abundances } = unmixSync(await readCube('scene.hdr'), { endmembers: 4 });
  */
 export function unmixSync(cube: Cube, options: UnmixOptions): UnmixResult {
+  if (hasPicks(options))
+    throw new UnmixError(
+      'INVALID_OPTION',
+      "unmixSync cannot pick. Give the result of pickSpectra as 'known'",
+    );
   return solveSync(cube, options, blindMethod);
 }
 
@@ -72,7 +89,8 @@ export function stvmlu(
 }
 
 /** The options of `unmix` or, with `spectra`, those of `estimateAbundances`. */
-export type FitOptions = (UnmixOptions & { spectra?: undefined }) | (AbundanceOptions & { spectra: Spectra });
+export type FitOptions = PickOptions &
+  ((UnmixOptions & { spectra?: undefined }) | (AbundanceOptions & { spectra: Spectra }));
 
 function methodFor(scene: CubeDescription, { spectra, ...options }: FitOptions): Method {
   return spectra === undefined
@@ -82,7 +100,8 @@ function methodFor(scene: CubeDescription, { spectra, ...options }: FitOptions):
 
 /**
  * The first half of `unmix`: finds the materials on a sample of the scene, and settles how to map them.
- * `model.warnings` holds the fit's warnings. Several scenes are sampled together, on the bands of the first.
+ * `model.warnings` holds the fit's warnings. Several scenes are sampled together, on the bands of the first,
+ * from which any materials are picked.
  *
  * @example
  * const model = await fitModel(await readCube('monday.hdr'), { endmembers: 4 });
@@ -91,7 +110,10 @@ export function fitModel(
   cube: Cube | FileCube | (Cube | FileCube)[],
   options: FitOptions & Assembling,
 ): Promise<Model> {
-  return fitMany<FitOptions>(Array.isArray(cube) ? cube : [cube], options, methodFor);
+  const cubes = Array.isArray(cube) ? cube : [cube];
+  const run = (given: FitOptions) => fitMany(cubes, given, methodFor);
+  if (!hasPicks(options)) return run(options);
+  return withPicks(cubes[0], options, options.spectra ? 'spectra' : 'known').then(([given]) => run(given));
 }
 
 /**

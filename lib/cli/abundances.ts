@@ -1,7 +1,7 @@
 import { abundanceOptions, optionsByKnownMethod } from '../internal/methods/index.js';
-import type { AbundancesJob, SpectraFiles } from '../output/job.js';
+import type { AbundancesJob } from '../output/job.js';
 import { requireFlag } from './failure.js';
-import { FlagGroup, spectraFiles, spectraFlags } from './flags.js';
+import { FlagGroup, pickFlags, pickFromFlags, spectraFiles, spectraFlags } from './flags.js';
 import type { SceneTask } from './scene-job.js';
 
 const solverFlags = FlagGroup.of('Solver:', abundanceOptions);
@@ -14,26 +14,38 @@ export const abundancesTask: SceneTask = {
   examples: [
     'abundances scene.hdr -s field.sli --spectra-select Grass,Soil,7 -o maps',
     'abundances scene.hdr -s library.csv --classes class --uncertainty -o maps',
+    'abundances scene.tif --pick-from training.geojson -o maps',
     'abundances scene.hdr -s minerals.sli --method sparse -o maps',
   ],
   flags: [
     spectraFlags(
       'spectra',
       'Spectra:',
-      'a table, library or spectrometer file (required); repeat it for more',
+      'a table, library or spectrometer file (required, unless spectra are picked); repeat it for more',
       '-s',
     ),
     new FlagGroup('Spectra:', [['--classes <column>', 'a map for each class that this column names']]),
+    pickFlags,
+    pickFromFlags,
     solverFlags,
     methodFlags,
   ],
   jobFor(common, flags): AbundancesJob {
-    requireFlag(flags.spectra, '--spectra <file>');
+    requireFlag(flags.spectra ?? flags.pick ?? flags.pickFrom, '--spectra <file>');
+    // Without a file of spectra, --classes can only mean the polygons.
+    const pickClasses = flags.spectra ? undefined : flags.classes;
     return {
       task: 'abundances',
       ...common,
-      options: { ...solverFlags.pick(flags), ...methodFlags.pick(flags), ...common.options },
-      spectra: spectraFiles('spectra', flags) as SpectraFiles,
+      options: {
+        ...(pickClasses && { pickClasses }),
+        ...pickFlags.pick(flags),
+        ...solverFlags.pick(flags),
+        ...methodFlags.pick(flags),
+        ...common.options,
+      },
+      spectra: spectraFiles('spectra', flags),
+      ...pickFromFlags.pick(flags),
     };
   },
 };

@@ -1,7 +1,10 @@
+import { editOptions } from '../edit-model.js';
 import type { ApplyJob } from '../output/job.js';
 import { requireFlag } from './failure.js';
 import { FlagGroup } from './flags.js';
 import type { SceneTask } from './scene-job.js';
+
+const editFlags = FlagGroup.of('Correcting the model (the result holds the corrected one):', editOptions);
 
 export const applyTask: SceneTask = {
   name: 'apply',
@@ -9,11 +12,20 @@ export const applyTask: SceneTask = {
   description: "Map a scene exactly as an earlier result's was. A model on other wavelengths is resampled.",
   examples: [
     'apply tuesday.tif --model monday -o tuesday',
+    'apply monday.tif --model monday --rename 1=Water --merge Soil=2,4 --drop 5 -o corrected',
     'apply --scenes items.json --model monday --format cog -o maps --resume',
   ],
-  flags: [new FlagGroup('Model:', [['--model <folder>', 'a result folder, or its model.json (required)']])],
+  flags: [
+    new FlagGroup('Model:', [['--model <folder>', 'a result folder, or its model.json (required)']]),
+    editFlags,
+  ],
   jobFor(common, flags): ApplyJob {
     requireFlag(flags.model, '--model <folder>');
-    return { task: 'apply', ...common, model: flags.model };
+    return {
+      task: 'apply',
+      ...common,
+      options: { ...editFlags.pick(flags), ...common.options },
+      model: flags.model,
+    };
   },
 };

@@ -7,6 +7,7 @@ import { readOptions } from '../io/options.js';
 import { imageSize, numbersIn } from '../io/rules.js';
 import { CUBE_FORMATS } from '../io/write-cube.js';
 import type { SpectraFile, SpectraFiles } from '../output/job.js';
+import { pickOptions } from '../pick.js';
 import { kebabCase, requireFlag } from './failure.js';
 
 /** Parsed flags by camel-case name. Their values are checked by the API that they go to. */
@@ -125,9 +126,20 @@ export function spectraFlags(role: string, heading: string, description: string,
     [`${short && `${short}, `}--${role} <file>`, description, repeated],
     [`--${role}-variable <name>`, 'the array to read from that file'],
     [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
-    [`--${role}-select <list>`, 'the spectra to keep, by name or from 0', selection],
+    [
+      `--${role}-select <list>`,
+      'the spectra to keep from that file, by name or by position from 0',
+      selection,
+    ],
   ]);
 }
+
+const { pickFrom, ...ofPicking } = pickOptions;
+export const pickFlags = FlagGroup.of('Picking from the scene:', ofPicking);
+/** A job holds the file's path, where the API takes the polygons themselves. */
+export const pickFromFlags = new FlagGroup('Picking from the scene:', [
+  ['--pick-from <file>', pickFrom.help],
+]);
 
 export function spectraFiles(role: string, flags: Flags): SpectraFiles | undefined {
   const [variable, layout, select] = ['Variable', 'Layout', 'Select'].map((detail) => flags[role + detail]);

@@ -5,7 +5,7 @@ import { blindOptions, optionsByBlindMethod } from '../internal/methods/index.js
 import { precision, seed } from '../internal/options.js';
 import type { UnmixJob } from '../output/job.js';
 import { requireFlag } from './failure.js';
-import { FlagGroup, type Flags, spectraFiles, spectraFlags } from './flags.js';
+import { FlagGroup, type Flags, pickFlags, pickFromFlags, spectraFiles, spectraFlags } from './flags.js';
 import { runTask, type SceneTask, sceneCommand } from './scene-job.js';
 import { manyScenes } from './scenes.js';
 import { suggestCount } from './suggest.js';
@@ -50,6 +50,7 @@ function jobWith(optionsOf: (flags: Flags) => object): SceneTask['jobFor'] {
       candidates: spectraFiles('candidates', flags),
       known: spectraFiles('known', flags),
       library: spectraFiles('library', flags),
+      ...pickFromFlags.pick(flags),
     };
   };
 }
@@ -62,11 +63,14 @@ export const unmixTask: SceneTask = {
   examples: [
     'run scene.hdr -m 4 -o result',
     'run scene.tif -m 6 -o result --library field.csv --format envi',
+    'run scene.hdr -m 4 --pick Water=12,30,5,5 -o result',
     'run june.tif july.tif -m 5 --zones fields.geojson -o summer',
     'run scene.hdr',
   ],
   flags: [mainFlags],
   furtherFlags: [
+    pickFlags,
+    pickFromFlags,
     libraryFlags,
     spectraFlags('known', 'Known materials:', refinementOptions.known.help),
     refinementFlags,
@@ -75,6 +79,7 @@ export const unmixTask: SceneTask = {
   ],
   jobFor: jobWith((flags) => ({
     ...mainFlags.pick(flags),
+    ...pickFlags.pick(flags),
     ...refinementFlags.pick(flags),
     ...solverFlags.pick(flags),
   })),

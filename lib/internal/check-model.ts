@@ -2,7 +2,15 @@
 import { check, integer, listOf, number, object, oneOf, positive, type Rule, rule, text } from './check.js';
 import { mostBands } from './cube.js';
 import { UnmixError } from './errors.js';
-import { color, MODEL_VERSION, type Model, materialsOf, mixingOptions } from './model.js';
+import {
+  classesOf,
+  color,
+  type Model,
+  materialsOf,
+  mixingOptions,
+  NEWEST_MODEL_VERSION,
+  versionFor,
+} from './model.js';
 import { precision } from './options.js';
 import { kindOf, solverKinds } from './solvers.js';
 
@@ -36,7 +44,7 @@ function refuseNewer(what: string): never {
 
 export function checkModel(model: Model): void {
   checkFields('model', model, { formatVersion: integer(1) });
-  if (model.formatVersion > MODEL_VERSION) refuseNewer(`format ${model.formatVersion}`);
+  if (model.formatVersion > NEWEST_MODEL_VERSION) refuseNewer(`format ${model.formatVersion}`);
   checkFields('model', model, { spectra: listUpTo(mostSpectra, 'spectra') });
   check('model.spectra[0]', model.spectra[0], listUpTo(mostBands, 'numbers'), 'INVALID_MODEL');
   const [count, bands] = [model.spectra.length, model.spectra[0].length];
@@ -47,6 +55,8 @@ export function checkModel(model: Model): void {
     method: text,
     names: optional(listOf(text, count)),
     classes: optional(listOf(text, count)),
+    merged: optional(listOf(text, count)),
+    formatVersion: integer(versionFor(model)),
     wavelengths: optional(listOf(sample, bands)),
     fwhm: optional(listOf(number(0), bands)),
     bandNames: optional(listOf(text, bands)),
@@ -59,6 +69,11 @@ export function checkModel(model: Model): void {
     warnings: optional(listOf(warning)),
   });
   checkFields('model', model, { colors: optional(listOf(color, materialsOf(model).count)) });
+  if (model.merged && model.classes) {
+    const mapOf = new Map(model.classes.map((name, row) => [name, model.merged?.[row]]));
+    if (model.classes.some((name, row) => mapOf.get(name) !== model.merged?.[row]))
+      throw new UnmixError('INVALID_MODEL', 'model.merged must put all the spectra of a class in one map');
+  }
   if (model.spectralAxis !== undefined) {
     checkFields('model.spectralAxis', model.spectralAxis, {
       quantity: text,
@@ -77,5 +92,5 @@ export function checkModel(model: Model): void {
   checkFields('model.solver', model.solver, settings);
   const unknown = Object.keys(model.solver).find((name) => name !== 'kind' && !Object.hasOwn(settings, name));
   if (unknown !== undefined) refuseNewer(`the setting ${JSON.stringify(unknown)}`);
-  kindOf(model.solver).check?.(model.solver, materialsOf(model).classOf);
+  kindOf(model.solver).check?.(model.solver, classesOf(model).classOf);
 }

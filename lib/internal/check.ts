@@ -78,6 +78,18 @@ export function listOf<Item>({ expected, accepts }: Rule<Item>, length?: number)
   );
 }
 
+/** A plain object with such values, under names that are not blank. */
+export function recordOf<Item>(
+  { accepts }: Rule<Item>,
+  expected: string,
+  spelling?: Spelling<Record<string, Item>>,
+): Rule<Record<string, Item>> {
+  const isRecord = (value: unknown): boolean =>
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    Object.entries(value as object).every(([name, item]) => /\S/.test(name) && accepts(item));
+  return rule(expected, isRecord, spelling);
+}
+
 export const finite = rule('a finite number', isFiniteNumber, numeral);
 export const positive = rule('a number above 0', (value) => isFiniteNumber(value) && value > 0, numeral);
 export const boolean = rule<boolean>('true or false', (value) => typeof value === 'boolean');

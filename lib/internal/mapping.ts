@@ -3,7 +3,7 @@ import { nativeCube } from './cube.js';
 import { area } from './geometry.js';
 import { type CoreRequest, callCoreNow } from './job.js';
 import { type MapArrays, type MapShape, mapShapeOf } from './maps.js';
-import { hapkeOf, type Model, materialsOf, spectraOf } from './model.js';
+import { classesOf, groupingOf, hapkeOf, type Model, spectraOf } from './model.js';
 import { kindOf, rescaled } from './solvers.js';
 import type { Cube, Window } from './types.js';
 
@@ -20,12 +20,23 @@ export class CoreMapper {
     extras: object = {},
   ) {
     const { scale, precision, bandsLeftOut, bandWeights } = model;
-    const [{ data: spectra, bands }, { classOf }] = [spectraOf(model), materialsOf(model)];
+    const [{ data: spectra, bands }, { classOf, classes }] = [spectraOf(model), groupingOf(model)];
     const [solver, hapke] = [rescaled(model.solver, (share) => share * scale), hapkeOf(model.mixing, model)];
-    const fields = { bands, spectra, classOf, solver, precision, scale, bandsLeftOut, bandWeights, hapke };
+    const fields = {
+      bands,
+      spectra,
+      classOf,
+      classes,
+      solver,
+      precision,
+      scale,
+      bandsLeftOut,
+      bandWeights,
+      hapke,
+    };
     this.handle = callCoreNow<{ mapper: Handle }>({ operation: 'mapper', ...fields, ...extras }).mapper;
     this.shape = mapShapeOf(model);
-    this.cost = bands / 4 + kindOf(solver).cost(solver, classOf);
+    this.cost = bands / 4 + kindOf(solver).cost(solver, classesOf(model).classOf);
   }
 
   /** Frees the core's memory without waiting for the garbage collector. */

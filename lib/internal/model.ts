@@ -1,15 +1,21 @@
 import { number, oneOf, rule } from './check.js';
 import { UnmixError } from './errors.js';
 import { option, resolve } from './options.js';
-import type { Solver } from './solvers.js';
+import { detailOf, type Solver } from './solvers.js';
 import { positionsOf, type SpectralAxis } from './spectral-axis.js';
 import type { CubeDescription, Precision, Spectra, Warning } from './types.js';
 
-export const MODEL_VERSION = 1;
+export const NEWEST_MODEL_VERSION = 2;
+
+/** The lowest that holds a model: earlier releases open all that they can map, and refuse the rest. */
+export function versionFor({ merged }: Pick<Model, 'merged'>): Model['formatVersion'] {
+  return merged ? 2 : 1;
+}
 
 /** All that is needed to map any pixel. Plain JSON; a result folder stores it as `model.json`. */
 export interface Model extends Calibration {
-  formatVersion: typeof MODEL_VERSION;
+  /** 2 if it has merged materials. */
+  formatVersion: 1 | 2;
   /** The method that made it. */
   method: string;
   /** A spectrum a row, in the scene's units. Zero in the bands left out, since JSON has no NaN. */
@@ -17,6 +23,8 @@ export interface Model extends Calibration {
   names?: string[];
   /** One a spectrum. With them there is a map for each class, in order of first appearance. */
   classes?: string[];
+  /** One a spectrum: the map that it adds to, if materials were merged. The solver still sees them apart. */
+  merged?: string[];
   /** One for each map, as `#rrggbb`. Without them, a map's colour follows from its position. */
   colors?: string[];
   /** Nanometres, one a band. */
@@ -35,7 +43,7 @@ export interface Model extends Calibration {
   warnings?: Warning[];
 }
 
-type Described = Pick<Model, 'method' | 'names' | 'classes' | 'colors' | 'solver' | 'precision'>;
+type Described = Pick<Model, 'method' | 'names' | 'classes' | 'merged' | 'colors' | 'solver' | 'precision'>;
 
 /** A matrix as JSON can hold it, with zero in the columns left out. Plain loops: a library may hold a million values. */
 export function rowsOf(values: ArrayLike<number>, columns: number, leftOut: number[] = []): number[][] {
@@ -53,15 +61,16 @@ export function createModel(
   scene: CubeDescription,
   spectra: ArrayLike<number>,
   { scale, bandsLeftOut, bandWeights, mixing }: Calibration,
-  { method, names, classes, colors, solver, precision }: Described,
+  { method, names, classes, merged, colors, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
 
   return {
-    formatVersion: MODEL_VERSION,
+    formatVersion: versionFor({ merged }),
     method,
     ...(names && { names: [...names] }),
     ...(classes && { classes: [...classes] }),
+    ...(merged && { merged: [...merged] }),
     ...(colors && { colors: [...colors] }),
     solver,
     precision,
@@ -94,9 +103,42 @@ export function spectraOf(model: Model): Spectra {
   };
 }
 
-/** What the maps show: the classes, or else the spectra. */
-export function materialsOf({ spectra, names, classes }: Model): Classes {
-  return { names: names?.slice(), ...numberClasses(spectra.length, classes) };
+/** What the solver tells apart: the classes, or else the spectra. */
+export function classesOf({ spectra, classes }: Model): Classes {
+  return numberClasses(spectra.length, classes);
+}
+
+/** What the maps show: the same, unless some were merged. */
+export function materialsOf({ spectra, names, classes, merged }: Model): Classes {
+  return { names: names?.slice(), ...numberClasses(spectra.length, merged ?? classes) };
+}
+
+/** Both as the core takes them; see `mergedMapping` in mapper.cc. */
+export function groupingOf(model: Model): { classOf: number[]; classes: number } {
+  const { count, classOf } = materialsOf(model);
+  // The uncertainty of a sum does not follow from those of its parts, so there the solver adds them up itself.
+  if (!model.merged || detailOf(model.solver) === 'uncertainty') return { classOf, classes: count };
+  return {
+    classOf: classesOf(model).classOf.map((part, row) => part * count + classOf[row]),
+    classes: count,
+  };
+}
+
+export const materialName = rule<string>('a name', (value) => typeof value === 'string' && /\S/.test(value));
+
+export function numberedNames(count: number): string[] {
+  return Array.from({ length: count }, (_, index) => `Material ${index + 1}`);
+}
+
+/** Band names and CSV headings must tell materials apart even where a library does not. */
+export function distinct(names: string[]): string[] {
+  const taken = new Set<string>();
+  return names.map((name) => {
+    let free = name;
+    for (let copy = 2; taken.has(free); copy++) free = `${name} (${copy})`;
+    taken.add(free);
+    return free;
+  });
 }
 
 // Six colours of Okabe and Ito and the indigo of Paul Tol. Each later one lies as far as it can from all
@@ -120,10 +162,10 @@ export function colorsOfMaterials(model: Model): string[] {
   return model.colors ?? Array.from({ length: materialsOf(model).count }, (_, map) => materialColor(map));
 }
 
-/** A spectrum for each map; that of a class is the mean of its members. */
+/** A spectrum for each map; that of a class or a merged material is the mean of its members. */
 export function endmembersOf(model: Model): Spectra {
   const spectra = spectraOf(model);
-  if (!model.classes) return spectra;
+  if (!model.classes && !model.merged) return spectra;
   const { count, names, classOf } = materialsOf(model);
   const { bands } = spectra;
   const members = new Array<number>(count).fill(0);

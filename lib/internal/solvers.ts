@@ -14,6 +14,8 @@ interface SolverKind<Table> {
   spectraAtOnce?(settings: ValuesOf<Table>): number;
   /** Refuses settings that do not suit the spectra. `classOf` gives the map that each of those adds to. */
   check?(settings: ValuesOf<Table>, classOf: number[]): void;
+  /** The settings that change when only the spectra at these positions are kept. */
+  keeping?(settings: ValuesOf<Table>, rows: number[]): Partial<ValuesOf<Table>>;
   /** Roughly the nanoseconds that a pixel takes once it is projected. */
   cost(settings: ValuesOf<Table>, classOf: number[]): number;
 }
@@ -60,6 +62,13 @@ function checkModelCount(
   );
 }
 
+/** The new positions of those kept spectra that the solver uses. */
+function someAmong(rows: number[], isUsed: (row: number) => boolean): number[] {
+  const used = [...rows.keys()].filter((at) => isUsed(rows[at]));
+  if (used.length > 0) return used;
+  throw new UnmixError('INVALID_OPTION', 'None of the materials that would be left was found in the scene');
+}
+
 export const solverKinds = {
   'least-squares': kind({
     settings: { method: oneOf(...leastSquaresMethods), alpha, lambda, maxIterations, tolerance },
@@ -100,6 +109,7 @@ export const solverKinds = {
     spectraAtOnce: ({ selected }) => selected.length,
     check: ({ selected }, { length }) =>
       check('the last of model.solver.selected', selected.at(-1), integer(0, length - 1), 'INVALID_MODEL'),
+    keeping: ({ selected }, rows) => ({ selected: someAmong(rows, (row) => selected.includes(row)) }),
     cost: ({ selected = [], spatial }, { length }) =>
       length + solveCost(selected.length) * (spatial ? 10 : 1),
   }),
@@ -159,6 +169,7 @@ export const solverKinds = {
     },
     inScale: ['noise'],
     neighbours: { reach: denoisingReach, without: { smoothing: 0, tvWeight: 0 } },
+    keeping: ({ materials }, rows) => ({ materials: someAmong(rows, (row) => row < materials).length }),
     cost: (_, { length }) => 60 * length,
   }),
 

@@ -25,9 +25,10 @@ export interface Conclusion<Options = Record<string, unknown>> {
 }
 
 function libraryOf(
-  { spectra, names, classes, solver }: Model,
+  { spectra, names, solver, ...model }: Model,
   { choices }: Totals,
 ): Pick<Summary, 'library'> {
+  const classes = model.merged ?? model.classes;
   if (!classes && !choices && solver.kind !== 'sparse') return {};
   const listed = spectra.map((_, row) => ({
     name: names?.[row] ?? `Spectrum ${row + 1}`,

@@ -199,7 +199,7 @@ export interface LibrarySummary {
 
 /** What a summary says of known spectra. */
 export interface LibraryFindings {
-  /** Present where there are classes, and with the methods `'sparse'` and `'mesma'`. */
+  /** Present where there are classes or merged materials, and with the methods `'sparse'` and `'mesma'`. */
   library?: LibrarySummary;
 }
 

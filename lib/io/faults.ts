@@ -1,6 +1,8 @@
 import { messageOf, systemCode, UnmixError, type UnmixErrorCode } from '../internal/errors.js';
 import type { Warning } from '../internal/types.js';
 
+export { listed, quoted } from '../internal/errors.js';
+
 export function damaged(path: string, reason: string, cause?: unknown): UnmixError {
   return new UnmixError('DAMAGED_FILE', `${path} is damaged: ${reason}`, { cause });
 }
@@ -30,16 +32,6 @@ export function ignored(message: string): Warning {
 export function asDamage(path: string, what: string, error: unknown): unknown {
   if (error instanceof UnmixError || systemCode(error) === 'ABORT_ERR') return error;
   return damaged(path, `${what} (${messageOf(error)})`, error);
-}
-
-/** Text from a file, made short and printable for a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-}
-
-export function listed(items: string[], most = 20): string {
-  const more = items.length > most ? ` and ${items.length - most} more` : '';
-  return items.slice(0, most).join(', ') + more;
 }
 
 /** The same object without its `undefined` properties. */

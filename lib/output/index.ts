@@ -13,7 +13,14 @@ import { COVER_FILE, planCover, readZones } from './cover.js';
 import { formatFollowing } from './files.js';
 import { OutputFolder } from './folder.js';
 import { readInputs } from './inputs.js';
-import { accessFor, type JobControls, readOptionsFor, type SceneJob, spectraFilesOf } from './job.js';
+import {
+  accessFor,
+  correctionsOf,
+  type JobControls,
+  readOptionsFor,
+  type SceneJob,
+  spectraFilesOf,
+} from './job.js';
 import { type Material, ResultWriter, resultFiles } from './result-writer.js';
 
 export type * from './job.js';
@@ -108,6 +115,7 @@ async function solveIntoFolder(
         ...spectraFilesOf(job),
         model,
         zones: job.zones,
+        ...correctionsOf(job),
       });
       return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
     } finally {

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { applyEdits } from '../edit-model.js';
 import { check } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
 import { blindMethod, knownSpectraMethod, type UnmixOptions } from '../internal/methods/index.js';
@@ -11,16 +12,28 @@ import { alignSpectra } from '../internal/spectra.js';
 import { memory } from '../internal/tiling.js';
 import type { CubeDescription, Spectra, Warning } from '../internal/types.js';
 import { publicName } from '../io/access.js';
+import { openCube } from '../io/index.js';
+import { parseJson, readText } from '../io/scene-list.js';
 import { modelFileAt, readModel } from '../model-files.js';
+import { hasPicks, withPicks } from '../pick.js';
 import { ENDMEMBERS_FILE } from './files.js';
 import { SUMMARY_FILE } from './folder.js';
-import { accessFor, type JobControls, type SceneJob, type SpectraRole, spectraFilesOf } from './job.js';
+import {
+  type ApplyJob,
+  accessFor,
+  type JobControls,
+  readOptionsFor,
+  type SceneJob,
+  type SpectraRole,
+  spectraFilesOf,
+} from './job.js';
+import type { NamingLibrary } from './naming.js';
 import { readSpectraFiles } from './spectra-file.js';
 
 export interface Inputs {
   method: Method;
   /** Names the materials. */
-  library?: Spectra;
+  library?: NamingLibrary;
   /** The files that were read. */
   paths: string[];
   /** About the files that the method does not speak of. */
@@ -48,14 +61,41 @@ export async function readInputs(
     );
     paths.push(...files.map(({ path }) => publicName(path)));
   }
-  const { spectra, library, ...held } = read;
+  const { library, ...held } = read;
   // The library is used only after the solve, which is too late to learn that it does not fit.
   const ofLibrary = library ? alignSpectra('library spectra', library, scene).warnings : [];
+  const [{ spectra, ...given }, picked] = await withJobsPicks(job, { ...options, ...held }, controls);
   const method = spectra
-    ? knownSpectraMethod(scene, spectra, options)
-    : blindMethod(scene, { ...options, ...held } as UnmixOptions);
+    ? knownSpectraMethod(scene, spectra, given)
+    : blindMethod(scene, given as UnmixOptions);
   const warnings = [...(library?.warnings ?? []), ...ofLibrary];
-  return { method, library, paths, warnings };
+  return { method, library: library && { ...library, picked }, paths, warnings };
+}
+
+/** Places are given in the whole of the scene's file, so it is opened once more, without the job's window. */
+async function withJobsPicks(
+  job: Exclude<SceneJob, ApplyJob>,
+  options: { spectra?: Spectra },
+  controls: JobControls,
+): Promise<[options: { spectra?: Spectra }, picked: number]> {
+  if (!hasPicks(job) && !hasPicks(options)) return [options, 0];
+  const { signal, listed } = controls;
+  const file = job.pickFrom === undefined ? undefined : await readText(job.pickFrom, accessFor(controls));
+  const polygons = file && { pickFrom: parseJson(file.path, file.text) as object };
+  const whole = {
+    ...listed?.options,
+    ...readOptionsFor(job, controls),
+    window: undefined,
+    bounds: undefined,
+  };
+  const cube = await openCube(listed?.source ?? job.scene, whole);
+  const role = job.task === 'unmix' ? 'known' : 'spectra';
+  const [{ signal: _, ...given }, picked] = await withPicks(
+    cube,
+    { ...options, ...polygons, signal },
+    role,
+  ).finally(() => cube.close());
+  return [given, picked];
 }
 
 async function readModelInput(
@@ -68,15 +108,20 @@ async function readModelInput(
   const file = await modelFileAt(path);
   await controls.allowPath?.(file);
   const isEarlierResult = !existsSync(file) && existsSync(join(path, SUMMARY_FILE));
-  if (isEarlierResult) return readEarlierResult(path, scene, options, controls);
-  return { method: storedModelMethod(scene, await readModel(file), options), paths: [file] };
+  if (isEarlierResult && Object.values(options).some(Boolean))
+    throw new UnmixError(
+      'INVALID_MODEL',
+      `${path} has no model.json to edit. Run its scene again to get one`,
+    );
+  if (isEarlierResult) return readEarlierResult(path, scene, controls);
+  const { model, warnings } = applyEdits(await readModel(file), options);
+  return { method: storedModelMethod(scene, model, {}), paths: [file], warnings };
 }
 
 /** Result folders had no model at first. The nearest thing to one is their endmembers, as known spectra. */
 async function readEarlierResult(
   folder: string,
   scene: CubeDescription,
-  options: object,
   controls: JobControls,
 ): Promise<Inputs> {
   const { signal, allowPath } = controls;
@@ -102,7 +147,7 @@ async function readEarlierResult(
   };
   const warnings = [notice, ...(spectra.warnings ?? [])];
   return {
-    method: knownSpectraMethod(scene, { ...spectra, warnings }, { ...options, method }),
+    method: knownSpectraMethod(scene, { ...spectra, warnings }, { method }),
     paths: [path],
   };
 }

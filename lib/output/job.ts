@@ -1,3 +1,4 @@
+import type { EditOptions } from '../edit-model.js';
 import type { AbundanceOptions, UnmixOptions } from '../internal/methods/index.js';
 import type { TilingOptions } from '../internal/solve.js';
 import { memory } from '../internal/tiling.js';
@@ -6,6 +7,7 @@ import type { Access } from '../io/access.js';
 import { withoutUndefined } from '../io/faults.js';
 import type { CubeFormat, ListedScene, ReadOptions } from '../io/index.js';
 import type { Zones } from '../io/zones/geojson.js';
+import type { PickOptions } from '../pick.js';
 import type { SpectraFile } from './spectra-file.js';
 
 export type { SpectraFile };
@@ -25,6 +27,7 @@ export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath' |
 
 /** The same options as plain JSON: without `threads`, `signal`, callbacks and spectra. */
 type Described<Options> = Options extends unknown ? Omit<Options, keyof JobControls | SpectraRole> : never;
+type DescribedPicks = Pick<PickOptions, 'pick' | 'pickClasses'>;
 type MemoryOption = Pick<TilingOptions, 'memory'>;
 
 /** The parts that files of spectra can play in each task. */
@@ -61,7 +64,7 @@ interface CommonJob {
 
 export interface UnmixJob extends CommonJob {
   task: 'unmix';
-  options: Described<UnmixOptions> & MemoryOption & { start?: 'vca' | 'nfindr' };
+  options: Described<UnmixOptions> & DescribedPicks & MemoryOption & { start?: 'vca' | 'nfindr' };
   candidates?: SpectraFiles;
   /** Where the endmembers start. */
   start?: SpectraFiles;
@@ -69,17 +72,22 @@ export interface UnmixJob extends CommonJob {
   known?: SpectraFiles;
   /** Names the materials. */
   library?: SpectraFiles;
+  /** A GeoJSON file of polygons, whose mean spectra are held fixed too. */
+  pickFrom?: string;
 }
 
 export interface AbundancesJob extends CommonJob {
   task: 'abundances';
-  options?: Described<AbundanceOptions> & MemoryOption;
-  spectra: SpectraFiles;
+  options?: Described<AbundanceOptions> & DescribedPicks & MemoryOption;
+  /** Needed unless spectra are picked from the scene. */
+  spectra?: SpectraFiles;
+  /** A GeoJSON file of polygons, whose mean spectra are mapped. */
+  pickFrom?: string;
 }
 
 export interface ApplyJob extends CommonJob {
   task: 'apply';
-  options?: MemoryOption;
+  options?: EditOptions & MemoryOption;
   /** A result folder, or a model's file. */
   model: string;
 }
@@ -101,4 +109,13 @@ export function readOptionsFor({ read, options }: SceneJob, controls: JobControl
 export function spectraFilesOf(job: SceneJob): Partial<Record<SpectraRole, SpectraFiles>> {
   const files = SPECTRA_ROLES[job.task].map((role) => [role, Reflect.get(job, role)]);
   return Object.fromEntries(files.filter(([, file]) => file !== undefined));
+}
+
+/** What the user picked or edited, for the record. */
+export function correctionsOf(job: SceneJob): object {
+  const { pick, pickFrom, pickClasses, rename, merge, drop }: Record<string, unknown> = {
+    ...job,
+    ...job.options,
+  };
+  return withoutUndefined({ pick, pickFrom, pickClasses, rename, merge, drop });
 }

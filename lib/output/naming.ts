@@ -1,4 +1,5 @@
 import { identify } from '../identify.js';
+import { distinct, numberedNames } from '../internal/model.js';
 import { alignSpectra } from '../internal/spectra.js';
 import type { Spectra, Warning } from '../internal/types.js';
 import type { ReportMatch } from '../report/index.js';
@@ -13,22 +14,10 @@ export interface Naming {
   warnings: Warning[];
 }
 
-export function numberedNames(count: number): string[] {
-  return Array.from({ length: count }, (_, index) => `Material ${index + 1}`);
-}
+/** The first `picked` materials keep the names that the user gave them. */
+export type NamingLibrary = Spectra & { picked?: number };
 
-/** Band names and CSV headings must tell materials apart even where a library does not. */
-function distinct(names: string[]): string[] {
-  const taken = new Set<string>();
-  return names.map((name) => {
-    let free = name;
-    for (let copy = 2; taken.has(free); copy++) free = `${name} (${copy})`;
-    taken.add(free);
-    return free;
-  });
-}
-
-export async function nameMaterials(endmembers: Spectra, library?: Spectra): Promise<Naming> {
+export async function nameMaterials(endmembers: Spectra, library?: NamingLibrary): Promise<Naming> {
   if (!library) return { names: distinct(endmembers.names ?? numberedNames(endmembers.count)), warnings: [] };
 
   const { bands } = endmembers;
@@ -40,12 +29,20 @@ export async function nameMaterials(endmembers: Spectra, library?: Spectra): Pro
     angle,
     spectrum: data.subarray(index * bands, (index + 1) * bands),
   }));
-  const isDoubtful = ({ angle }: ReportMatch): boolean => angle > DOUBTFUL_ANGLE;
-  const names = distinct(matches.map((match) => (isDoubtful(match) ? `${match.name}?` : match.name)));
+  const own = endmembers.names?.slice(0, library.picked ?? 0) ?? [];
+  const isDoubtful = ({ angle }: ReportMatch, material: number): boolean =>
+    material >= own.length && angle > DOUBTFUL_ANGLE;
+  const names = distinct(
+    matches.map(
+      (match, material) => own[material] ?? `${match.name}${isDoubtful(match, material) ? '?' : ''}`,
+    ),
+  );
   const warning = (match: ReportMatch, material: number): Warning => ({
     code: 'DISTANT_LIBRARY_MATCH',
     message: `"${names[material]}" is ${degrees(match.angle)} from that library spectrum, so the library may not hold this material.`,
   });
-  const warnings = matches.flatMap((match, material) => (isDoubtful(match) ? warning(match, material) : []));
+  const warnings = matches.flatMap((match, material) =>
+    isDoubtful(match, material) ? warning(match, material) : [],
+  );
   return { names, matches, warnings };
 }

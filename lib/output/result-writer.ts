@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { layersOf, mapShapeOf } from '../internal/maps.js';
-import { endmembersOf, type Model, rowsOf } from '../internal/model.js';
+import { endmembersOf, type Model, numberedNames, rowsOf } from '../internal/model.js';
 import type { StreamedResult, Tile } from '../internal/tiles.js';
 import type { Spectra, Summary, Warning } from '../internal/types.js';
 import { MODEL_FILE, modelText } from '../model-files.js';
@@ -17,7 +17,7 @@ import {
   writeEndmembers,
 } from './files.js';
 import type { OutputFolder } from './folder.js';
-import { type Naming, nameMaterials, numberedNames } from './naming.js';
+import { type Naming, nameMaterials } from './naming.js';
 
 const REPORT_FILE = 'report.html';
 const FACTORS_FILE = 'factors.json';
@@ -102,7 +102,10 @@ export class ResultWriter {
     const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...ofFiles] };
     await files?.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
-    await writeFile(this.folder.staged(MODEL_FILE), modelText(model.classes ? model : { ...model, names }));
+    await writeFile(
+      this.folder.staged(MODEL_FILE),
+      modelText((model.merged ?? model.classes) ? model : { ...model, names }),
+    );
     if (factors) {
       const { data, bands } = factors.candidates;
       const stored = { formatVersion: 1, candidates: rowsOf(data, bands), layers: factors.layers };

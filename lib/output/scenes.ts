@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { applyEdits, type EditOptions } from '../edit-model.js';
 import { messageOf, throwIfAborted, UnmixError } from '../internal/errors.js';
 import { readingAhead } from '../internal/event-loop.js';
 import { volume } from '../internal/geometry.js';
@@ -129,7 +130,7 @@ async function fitAll(
       if (!scene) continue;
       try {
         if (!started) {
-          const inputs = await readInputs(job, scene, given);
+          const inputs = await readInputs(job, scene, { ...given, listed: scenes[0] });
           started = { inputs, fit: new JointFit(scene, inputs.method, memory) };
         }
         const [from, to] = [index, index + 1].map((done) => (0.8 * done) / scenes.length);
@@ -236,12 +237,14 @@ export async function runScenes(
   const { scene, output, read, format, force, report, zones: zonesFile } = job;
   const zones = zonesFile === undefined ? undefined : await readZones(zonesFile, { signal });
   const isFitted = job.task !== 'apply';
-  let model = isFitted ? undefined : await readModel(job.model);
+  const { memory, ...edits } = job.options ?? {};
+  const edited = isFitted ? undefined : applyEdits(await readModel(job.model), edits as EditOptions);
+  let model = edited?.model;
   const jobId = isFitted
     ? idOf({ ...job, format: undefined, report: undefined }, scenes.map(pathOf))
     : idOf(job, model);
   const earlier = resume ? await earlierResult<ScenesSummary>(output, jobId) : undefined;
-  let warnings = earlier?.warnings ?? [];
+  let warnings = earlier?.warnings ?? edited?.warnings ?? [];
 
   const claim = {
     names: [COVER_FILE, MODEL_FILE, ENDMEMBERS_FILE],
@@ -276,7 +279,7 @@ export async function runScenes(
   model = await readModel(output);
   const common = { scene, output, read, format, force, report, zones: zonesFile };
   const applying: ApplyJob = isFitted
-    ? { ...common, task: 'apply', model: output, options: { memory: job.options?.memory } }
+    ? { ...common, task: 'apply', model: output, options: { memory } }
     : job;
   const { onProgress } = during(controlsOf(controls), isFitted ? FIT_SHARE : 0, 1);
   const results = await applyToAll(scenes, applying, idOf(applying, model, zones?.zones), {

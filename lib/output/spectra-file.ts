@@ -1,5 +1,6 @@
 import { UnmixError } from '../internal/errors.js';
 import type { Spectra } from '../internal/types.js';
+import { takenByNumber } from '../internal/warnings/notices.js';
 import { publicName } from '../io/access.js';
 import { listed } from '../io/faults.js';
 import { type ReadSpectraOptions, readSpectra } from '../io/index.js';
@@ -61,8 +62,11 @@ function selectSpectra(path: string, spectra: Spectra, wanted: (string | number)
   for (const [index, row] of rows.entries()) {
     data.set(spectra.data.subarray(row * bands, (row + 1) * bands), index * bands);
   }
+  const numbers = wanted.filter((choice) => typeof choice === 'number');
+  const taken = names ? numbers.map((row): [number, string] => [row, names[row]]) : [];
   return {
     ...spectra,
+    warnings: [...(spectra.warnings ?? []), ...takenByNumber(`The spectra of ${path}`, 0, taken)],
     data,
     count: rows.length,
     ...(names && { names: rows.map((row) => names[row]) }),

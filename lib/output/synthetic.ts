@@ -1,4 +1,5 @@
 import { throwIfAborted } from '../internal/errors.js';
+import { numberedNames } from '../internal/model.js';
 import type { JobOptions } from '../internal/types.js';
 import { type CubeFormat, writeCube } from '../io/index.js';
 import { runtimeInfo } from '../runtime.js';
@@ -6,7 +7,6 @@ import { type SynthesisOptions, synthesizeScene } from '../synthesize-scene.js';
 import { cubeFiles, endmemberFiles, writeEndmembers } from './files.js';
 import { OutputFolder } from './folder.js';
 import type { SpectraFiles } from './job.js';
-import { numberedNames } from './naming.js';
 import { readSpectraFiles } from './spectra-file.js';
 
 export interface SynthesisJob {

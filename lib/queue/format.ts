@@ -141,10 +141,11 @@ function checkJob(given: SceneJob, place: (name: string, path: string) => string
   const job = checkOptions<object>(given, {
     ...commonRules,
     ...files,
-    ...(given.task === 'apply' && { model: filePath }),
+    ...(given.task === 'apply' ? { model: filePath } : { pickFrom: filePath }),
   }) as SceneJob;
   if (job.task === 'unmix') check('options', job.options, object);
-  if (job.task === 'abundances') check('spectra', job.spectra, spectraFiles);
+  if (job.task === 'abundances' && !job.pickFrom && !job.options?.pick)
+    check('spectra', job.spectra, spectraFiles);
 
   const placed = (name: string, path: string): string => {
     check(name, path, filePath);
@@ -173,6 +174,7 @@ function checkJob(given: SceneJob, place: (name: string, path: string) => string
     ...(job.read && { read: Object.fromEntries(read) }),
     ...(job.task === 'apply' && { model: placed('model', job.model) }),
     ...(job.zones !== undefined && { zones: placed('zones', job.zones) }),
+    ...('pickFrom' in job && { pickFrom: placed('pickFrom', job.pickFrom as string) }),
     scene: placed('scene', job.scene),
     output: placed('output', job.output),
   };

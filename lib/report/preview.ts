@@ -21,11 +21,11 @@ export interface PreviewOptions extends CellOptions {
 }
 
 export function previewOptionsFor(model: Model): PreviewOptions {
-  const { solver, classes, bandsLeftOut } = model;
+  const { solver, classes, merged, bandsLeftOut } = model;
   return {
     bandsLeftOut,
     hasUncertainty: mapShapeOf(model).detail === 'uncertainty',
-    present: solver.kind === 'sparse' && !classes ? solver.selected : undefined,
+    present: solver.kind === 'sparse' && !classes && !merged ? solver.selected : undefined,
   };
 }
 

@@ -62,7 +62,8 @@ Library libraryOf(const Request& request, Index bands) {
   Library library{request.spectra("spectra", bands), request.integers("classOf")};
   if (library.size() > kMostSpectra)
     throw Error("INVALID_SPECTRA", "There are more than ", kMostSpectra, " spectra");
-  library.classes = *std::max_element(library.classOf.begin(), library.classOf.end()) + 1;
+  const int last = *std::max_element(library.classOf.begin(), library.classOf.end());
+  library.classes = static_cast<int>(request.numberOr("classes", last + 1));
   return library;
 }
 

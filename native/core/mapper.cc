@@ -35,10 +35,31 @@ struct Preparation {
 };
 
 template <class T>
-Mapping<T> mappingOf(Context& context, const Model& model) {
+Mapping<T> solverMapping(Context& context, const Model& model, const Library& library) {
   return std::visit(
-      Preparation<T>{context, model.library.inInternalForm(model.calibration), model.calibration.scale},
+      Preparation<T>{context, library.inInternalForm(model.calibration), model.calibration.scale},
       model.solver);
+}
+
+// Where materials were merged, a spectrum's class is written as part × classes + map. The solver sees the
+// parts, as it did before, so that each map is exactly their sum.
+template <class T>
+Mapping<T> mergedMapping(Context& context, const Model& model) {
+  const int maps = model.library.classes;
+  Library parts = model.library, sums{{}, {}, maps};
+  for (int& index : parts.classOf) {
+    if (index / maps == static_cast<int>(sums.classOf.size())) sums.classOf.push_back(index % maps);
+    index /= maps;
+  }
+  parts.classes = static_cast<int>(sums.classOf.size());
+  return summedByClass(sums, solverMapping<T>(context, model, parts));
+}
+
+template <class T>
+Mapping<T> mappingOf(Context& context, const Model& model) {
+  const std::vector<int>& classOf = model.library.classOf;
+  const bool isMerged = *std::max_element(classOf.begin(), classOf.end()) >= model.library.classes;
+  return isMerged ? mergedMapping<T>(context, model) : solverMapping<T>(context, model, model.library);
 }
 
 // Copies a window of one map, unless `to` is null. Returns the sum of its values, or of their squares.

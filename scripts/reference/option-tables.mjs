@@ -19,6 +19,7 @@ const tables = {
   configurePool: ['runtime#poolOptions'],
   createMapper: ['mapper#mapperOptions'],
   denoiseTV: ['denoise-tv#denoiseOptions', job],
+  editModel: ['edit-model#editOptions'],
   estimateAbundances: [
     'internal/methods/index#abundanceOptions',
     'internal/methods/index#optionsByKnownMethod',
@@ -28,8 +29,14 @@ const tables = {
   evaluate: ['evaluate#evaluateOptions', job],
   extractEndmembers: ['endmembers#extractOptions', job],
   identify: ['identify#identifyOptions', job],
+  pickSpectra: ['pick#pickOptions', job],
   synthesizeScene: ['synthesize-scene#synthesisOptions', job],
-  unmix: ['internal/methods/index#blindOptions', 'internal/methods/index#optionsByBlindMethod', job],
+  unmix: [
+    'internal/methods/index#blindOptions',
+    'internal/methods/index#optionsByBlindMethod',
+    'pick#pickOptions',
+    job,
+  ],
   stvmlu: ['internal/methods/index#blindOptions', 'internal/methods/blind#stvmluOptions', job],
   'hyperunmix/js#stvmlu': ['js/problem#ownOptions', 'internal/methods/blind#stvmluOptions', job],
   writeModel: ['model-files#writeModelOptions'],

@@ -145,7 +145,7 @@ describe('a model on disk', () => {
   test.each([
     [changed({}).slice(0, 300), /cut short/],
     ['null', /model to be an object/],
-    [changed({ formatVersion: 2 }), /format 2, which needs a newer version/],
+    [changed({ formatVersion: 3 }), /format 3, which needs a newer version/],
     [changed({ solver: { kind: 'quantum' } }), /"quantum", which needs a newer version/],
     [changed({ solver: { ...first.model.solver, operation: 'count' } }), /setting "operation"/],
     [changed({ spectra: first.model.spectra.with(2, [1]) }), /model.spectra\[2\]/],

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { synthesizeScene } from '../../lib/index';
+import { fitModel, synthesizeScene, writeModel } from '../../lib/index';
 import { writeCube, writeSpectra } from '../../lib/io/index';
 import { expectSameAsLocal, startCluster } from './cluster';
 
@@ -17,7 +17,8 @@ test('every kind of model gives through the queue, in tiles, what it gives local
   });
   const [scene, path] = [join(root, 'scene.hdr'), join(root, 'library.mat')];
   await writeCube(scene, cube);
-  await writeSpectra(path, { ...endmembers, classes: ['a', 'b', 'a', 'c'] });
+  const library = { ...endmembers, classes: ['a', 'b', 'a', 'c'] };
+  await writeSpectra(path, library);
   const [spectra, classes] = [{ path }, { path, classes: 'classes' }];
   const zones = join(root, 'zones.json');
   const ring = [
@@ -26,6 +27,8 @@ test('every kind of model gives through the queue, in tiles, what it gives local
     [100, 160],
   ];
   writeFileSync(zones, JSON.stringify({ type: 'Polygon', crs: null, coordinates: [ring] }));
+  const model = join(root, 'model.json');
+  await writeModel(model, await fitModel(cube, { spectra: library, method: 'mesma' }));
   const jobs = [
     { task: 'abundances', spectra, options: { method: 'sparse' } },
     { task: 'abundances', spectra: classes, options: { uncertainty: true } },
@@ -39,7 +42,9 @@ test('every kind of model gives through the queue, in tiles, what it gives local
       ],
       options: { mixing: 'hapke' },
     },
-    { task: 'unmix', known: { path, select: [0] }, options: { endmembers: 4 } },
+    { task: 'unmix', known: { path, select: [0] }, options: { endmembers: 4, pick: { own: [3, 4, 2, 2] } } },
+    { task: 'abundances', pickFrom: zones, options: { pick: { corner: [0, 0] } } },
+    { task: 'apply', model, options: { merge: { both: ['a', 3] }, rename: { b: 'other' } } },
     { task: 'unmix', options: { endmembers: 'auto' } },
   ].map((job, index) => ({
     ...job,

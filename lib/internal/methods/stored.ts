@@ -4,7 +4,7 @@ import { checkModel } from '../check-model.js';
 import { UnmixError } from '../errors.js';
 import { optionsOfMixing } from '../fit.js';
 import { jobRules } from '../job.js';
-import { createModel, hapkeOf, type Model, materialsOf, spectraOf } from '../model.js';
+import { classesOf, createModel, groupingOf, hapkeOf, type Model, spectraOf } from '../model.js';
 import { detailOf, kindOf, rescaled, withoutNeighbours } from '../solvers.js';
 import { alignSpectra } from '../spectra.js';
 import { positionsOf } from '../spectral-axis.js';
@@ -53,7 +53,7 @@ export function withoutBands(
 ): { model: Model; warnings: Warning[] } {
   const bandsLeftOut = [...new Set([...model.bandsLeftOut, ...bands])].sort((a, b) => a - b);
   const count = Math.min(
-    materialsOf(model).count,
+    classesOf(model).count,
     kindOf(model.solver).spectraAtOnce?.(model.solver) ?? Infinity,
   );
   const shared = model.spectra[0].length - bandsLeftOut.length;
@@ -74,13 +74,13 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
   checkModel(stored);
   const placed = placeModel(stored, scene);
   const { scale, precision, mixing, bandWeights, bandsLeftOut: unusableBands } = placed.model;
-  const { count, classOf } = materialsOf(stored);
+  const [{ classOf }, grouping] = [classesOf(stored), groupingOf(stored)];
   const solver = rescaled(placed.model.solver, (share) => share * scale);
-  const method = { kind: 'stored', spectra: spectraOf(placed.model).data, classOf, solver, scale };
+  const method = { kind: 'stored', spectra: spectraOf(placed.model).data, ...grouping, solver, scale };
   return {
     materials: classOf.length,
     precision,
-    count,
+    count: grouping.classes,
     detail: detailOf(solver),
     landmarksFor: 0,
     storedGaps: unusableBands,

@@ -1,5 +1,5 @@
 // What a call says of the way in which it took its input. docs/warnings.md explains every code.
-import { UnmixError } from '../errors.js';
+import { listed, quoted, UnmixError } from '../errors.js';
 import type { BandPositions } from '../spectral-axis.js';
 import type { CountSuggestion, Warning } from '../types.js';
 
@@ -104,6 +104,13 @@ export function judgeReference(
       : []),
   ];
   return { deadBands, warnings: messages.map((message) => ({ code: 'DEAD_REFERENCE', message })) };
+}
+
+/** `taken` pairs each number that the user gave with the name that it stands for. */
+export function takenByNumber(what: string, first: 0 | 1, taken: [number, string][]): Warning[] {
+  const pairs = listed(taken.map(([number, name]) => `${number} is ${quoted(name)}`));
+  const message = `${what} are numbered from ${first}, so ${pairs}.`;
+  return taken.length > 0 ? [{ code: 'TAKEN_BY_NUMBER', message }] : [];
 }
 
 export function fromTheFit(warnings: Warning[] = []): Warning[] {

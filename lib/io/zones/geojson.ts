@@ -9,6 +9,7 @@ export type Polygon = Point[][];
 export interface Zone {
   name: string;
   polygons: Polygon[];
+  properties?: Record<string, unknown>;
 }
 
 export interface Zones {
@@ -81,7 +82,7 @@ export function parseZones(source: string, geojson: unknown): Zones {
         `has the point ${stray.slice(0, 2).join(', ')}, which is no longitude and latitude. Name the system in "crs", or set "crs": null for the scene's own coordinates`,
       );
     }
-    return { name, polygons };
+    return { name, polygons, properties: { ...feature?.properties } };
   });
   return { source, zones, epsg };
 }

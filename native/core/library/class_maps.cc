@@ -71,6 +71,21 @@ MapTotals mapPixels(Context& context, Scene& scene, PixelSolver& solver, const M
   return totals;
 }
 
+// Of the parts of a sum, the one with the largest share of a pixel gives the detail there.
+template <class T>
+void takeOfLargest(const std::vector<int>& classOf, Index sum, Index pixels, const T* shares,
+                   const T* details, T* to) {
+  std::vector<T> largest(pixels, -1);
+  for (std::size_t part = 0; part < classOf.size(); ++part, shares += pixels, details += pixels) {
+    if (classOf[part] != sum) continue;
+    for (Index pixel = 0; pixel < pixels; ++pixel) {
+      if (std::abs(shares[pixel]) <= largest[pixel]) continue;
+      largest[pixel] = std::abs(shares[pixel]);
+      to[pixel] = details[pixel];
+    }
+  }
+}
+
 }  // namespace
 
 Library Library::withoutClasses(Matrix spectra) {
@@ -119,7 +134,9 @@ Mapping<T> summedByClass(const Library& library, Mapping<T> bySpectrum) {
     using Map = Eigen::Map<Eigen::Array<T, Eigen::Dynamic, 1>>;
     const Index pixels = scene.pixels(), spectra = classOf.size();
     Buffer<T> separate = maps.abundances ? Buffer<T>(spectra * pixels) : Buffer<T>();
-    MapTotals totals = bySpectrum(context, scene, {separate.data(), maps.brightness, maps.residual});
+    Buffer<T> details = maps.detail ? Buffer<T>(spectra * pixels) : Buffer<T>();
+    MapTotals totals =
+        bySpectrum(context, scene, {separate.data(), maps.brightness, maps.residual, details.data()});
     const Vector sums = std::exchange(totals.abundanceSums, Vector::Zero(classes));
     for (Index m = 0; m < spectra; ++m) totals.abundanceSums[classOf[m]] += sums[m];
     totals.leastPivot = 1;
@@ -131,6 +148,8 @@ Mapping<T> summedByClass(const Library& library, Mapping<T> bySpectrum) {
       for (Index m = 0; m < spectra; ++m) {
         if (classOf[m] == index) sum += Map(separate.data() + m * pixels, pixels);
       }
+      if (maps.detail)
+        takeOfLargest(classOf, index, pixels, separate.data(), details.data(), maps.detail + index * pixels);
     });
     return totals;
   };
