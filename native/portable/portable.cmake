@@ -1,7 +1,13 @@
-# Links the addon so that it loads on any Linux that runs Node 20, however new the system that builds it.
+# Links the addon so that it loads on any Linux that runs Node 20, however new the system that builds it,
+# and with no more of its libraries than it uses.
 set(here ${CMAKE_CURRENT_LIST_DIR})
 target_link_options(hyperunmix PRIVATE LINKER:--version-script=${here}/exports.map LINKER:--exclude-libs,ALL LINKER:--gc-sections)
 set_property(TARGET hyperunmix APPEND PROPERTY LINK_DEPENDS ${here}/exports.map)
+
+add_custom_command(OUTPUT blas_stubs.cc
+  COMMAND node ${PROJECT_SOURCE_DIR}/scripts/blas-stubs.mjs ${CMAKE_NM} ${OPENBLAS_LIBRARY} blas_stubs.cc
+  DEPENDS ${PROJECT_SOURCE_DIR}/scripts/blas-stubs.mjs ${OPENBLAS_LIBRARY})
+target_sources(hyperunmix PRIVATE blas_stubs.cc)
 
 # The compiler answers with the bare name if it has no such file.
 execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libstdc++.a OUTPUT_VARIABLE static_libstdcxx)
