@@ -1,4 +1,4 @@
-# The one description of the native build: cmake-js drives it, and so does binding.gyp.
+# The one description of the addon: cmake-js drives it, and so do binding.gyp and Emscripten.
 cmake_minimum_required(VERSION 3.18)
 project(hyperunmix LANGUAGES CXX)
 
@@ -14,6 +14,9 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_FLAGS_DEBUG "-O0")  # for sanitizers: keeps Eigen's assertions, and compiles in half the time
 
+if(EMSCRIPTEN)
+  include(native/wasm/compile.cmake)
+endif()
 include(native/dependencies.cmake)
 
 add_library(settings INTERFACE)
@@ -59,7 +62,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_vector_target(avx512 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512)
 endif()
 add_library(core_library STATIC ${core_objects})
-target_link_libraries(core_library PUBLIC settings ${OPENBLAS_LIBRARY} ${DEFLATE_LIBRARY} ${ZSTD_LIBRARY} Threads::Threads)
+target_link_libraries(core_library PUBLIC settings ${OPENBLAS_LIBRARY} ${DEFLATE_LIBRARY} ${ZSTD_LIBRARY} ${CMAKE_THREAD_LIBS_INIT})
 
 if(HYPERUNMIX_TESTS)
   file(GLOB test_sources CONFIGURE_DEPENDS ${test_files})
@@ -70,8 +73,13 @@ if(HYPERUNMIX_TESTS)
 endif()
 
 file(GLOB_RECURSE binding_sources CONFIGURE_DEPENDS native/binding/*.cc)
-add_library(hyperunmix MODULE ${binding_sources})
-set_target_properties(hyperunmix PROPERTIES PREFIX "" SUFFIX ".node" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/Release)
+if(EMSCRIPTEN)
+  add_executable(hyperunmix ${binding_sources})
+  include(native/wasm/link.cmake)
+else()
+  add_library(hyperunmix MODULE ${binding_sources})
+  set_target_properties(hyperunmix PROPERTIES PREFIX "" SUFFIX ".node" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/Release)
+endif()
 target_include_directories(hyperunmix PRIVATE native/binding)
 target_include_directories(hyperunmix SYSTEM PRIVATE node_modules/node-addon-api node_modules/node-api-headers/include)
 target_compile_definitions(hyperunmix PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
@@ -79,7 +87,7 @@ target_precompile_headers(hyperunmix PRIVATE <Eigen/Core> <napi.h>)
 target_link_libraries(hyperunmix PRIVATE core_library)
 if(APPLE)
   target_link_options(hyperunmix PRIVATE -undefined dynamic_lookup)
-else()
+elseif(NOT EMSCRIPTEN)
   # The code stays mapped when a worker thread unloads it: the pool is still running.
   target_link_options(hyperunmix PRIVATE LINKER:-z,nodelete LINKER:-z,noexecstack)
   include(native/portable/portable.cmake)

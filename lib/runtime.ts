@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addon, packageRoot } from './internal/addon.js';
+import { addon, backend, packageRoot } from './internal/addon.js';
 import { checkOptions, integer } from './internal/check.js';
 import { mostThreads } from './internal/job.js';
 import { type OptionsOf, option } from './internal/options.js';
@@ -38,7 +38,9 @@ export interface PoolInfo extends Required<PoolOptions> {
 
 export interface RuntimeInfo {
   version: string;
-  /** The vector instructions in use: `'avx512'`, `'avx2'` or `'baseline'` on x64, `'neon'` on arm64. */
+  /** WebAssembly is used where no native binary loads. The environment variable HYPERUNMIX_BACKEND picks one. */
+  backend: 'native' | 'wasm';
+  /** The vector instructions in use: `'avx512'`, `'avx2'` or `'baseline'` on x64, `'neon'` on arm64, or `'simd128'`. */
   vectorTarget: string;
   /** Those this processor can run. The environment variable HYPERUNMIX_VECTOR_TARGET picks among them. */
   vectorTargets: string[];
@@ -60,5 +62,11 @@ let version: string | undefined;
 export function runtimeInfo(): RuntimeInfo {
   version ??= JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version as string;
   const build = addon().describeBuild();
-  return { version, ...build, vectorTargets: build.vectorTargets.split(','), pool: addon().describePool() };
+  return {
+    version,
+    backend: backend(),
+    ...build,
+    vectorTargets: build.vectorTargets.split(','),
+    pool: addon().describePool(),
+  };
 }

@@ -1,7 +1,5 @@
 # Finds Eigen, OpenBLAS, libdeflate, Zstandard and, for the C++ tests, doctest. On Debian and Ubuntu, what is
 # missing is unpacked into .deps, which needs no root and changes nothing on the system.
-find_package(Threads REQUIRED)
-
 set(unpacked ${PROJECT_SOURCE_DIR}/.deps)
 if(FOREIGN_DEBIAN_ARCHITECTURE)
   string(APPEND unpacked /${FOREIGN_DEBIAN_ARCHITECTURE})
@@ -14,19 +12,24 @@ endif()
 list(APPEND CMAKE_PREFIX_PATH ${unpacked}/usr /opt/homebrew/opt/openblas /usr/local/opt/openblas)
 find_program(APT_GET apt-get)
 
-function(unpack_debian_package package)
-  message(STATUS "Unpacking ${package} into .deps")
+# Runs apt-get with the further arguments in the folder `unpacked`, on lists of its own there.
+function(download_with_apt)
   file(MAKE_DIRECTORY ${unpacked}/lists/partial)
   set(apt ${APT_GET} -qq -o Dir::State::lists=${unpacked}/lists -o Dir::Cache=${unpacked} -o Debug::NoLocking=1 ${apt_target})
-  file(GLOB lists ${unpacked}/lists/*Packages*)
+  file(GLOB lists ${unpacked}/lists/*Packages* ${unpacked}/lists/*Sources*)
   if(NOT lists)
     execute_process(COMMAND ${apt} update OUTPUT_QUIET ERROR_QUIET)
   endif()
-  execute_process(COMMAND ${apt} download ${package} WORKING_DIRECTORY ${unpacked} ERROR_VARIABLE problem RESULT_VARIABLE failed)
+  execute_process(COMMAND ${apt} ${ARGN} WORKING_DIRECTORY ${unpacked} ERROR_VARIABLE problem RESULT_VARIABLE failed)
   if(failed)
     message(WARNING "${problem}")
     file(REMOVE_RECURSE ${unpacked}/lists)
   endif()
+endfunction()
+
+function(unpack_debian_package package)
+  message(STATUS "Unpacking ${package} into .deps")
+  download_with_apt(download ${package})
   file(GLOB archives ${unpacked}/*.deb)
   foreach(archive ${archives})
     execute_process(COMMAND dpkg-deb --extract ${archive} ${unpacked})
@@ -53,6 +56,13 @@ function(require variable kind package)
 endfunction()
 
 require(EIGEN_INCLUDE_DIR path libeigen3-dev Eigen/Core PATH_SUFFIXES eigen3)
+
+if(EMSCRIPTEN)
+  include(native/wasm/codecs.cmake)
+  return()
+endif()
+
+find_package(Threads REQUIRED)
 
 # Only the pthread build is safe for concurrent callers. On Debian the plain name may lead to the serial one.
 if(APT_GET)

@@ -20,6 +20,7 @@ import { RELEASED_PROCESSORS, root } from './steps.mjs';
 /** The last TypeScript that has node10. */
 const OLDER_TYPESCRIPT = 'typescript@5.9.3';
 const JEST = 'jest@30.5.2';
+const MOST_MEGABYTES = 45;
 
 const folder = mkdtempSync(join(tmpdir(), 'hyperunmix-package-'));
 const modules = join(folder, 'node_modules');
@@ -73,6 +74,24 @@ function checkCommand() {
   assert(existsSync(join(folder, 'out/report.html')));
 }
 
+/**
+ * As on a system for which there is no binary.
+ * @returns {void}
+ */
+function checkWasm() {
+  const onAlpine = ['env', 'LIBC=musl', 'node'];
+  assert.equal(run([...onAlpine, '-p', "require('hyperunmix').runtimeInfo().backend"]), 'wasm\n');
+  run([...onAlpine, join(modules, '.bin/hyperunmix'), 'run', 'scene.tif', '-m', '3', '-o', 'out-wasm']);
+  assert.equal(JSON.parse(readFileSync(join(folder, 'out-wasm/summary.json'), 'utf8')).cover.length, 3);
+}
+
+/** @returns {void} */
+function checkSize() {
+  const megabytes = Number.parseInt(run(['du', '--summarize', '--bytes', modules]), 10) / 1e6;
+  console.log(`It installs in ${megabytes.toFixed(1)} MB`);
+  assert(megabytes <= MOST_MEGABYTES, `With its dependencies it must install in ${MOST_MEGABYTES} MB`);
+}
+
 /** @returns {void} */
 function checkJest() {
   const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
@@ -88,13 +107,16 @@ try {
   const tarball = process.argv[2] ? resolve(process.argv[2]) : pack();
   cpSync(join(root, 'scripts/package/consumer'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  install(tarball, OLDER_TYPESCRIPT);
+  install(tarball);
+  checkSize();
+  install(OLDER_TYPESCRIPT);
   assert(!existsSync(join(modules, 'bullmq')), 'BullMQ must stay optional');
   for (const file of ['examples/tiles.ts', 'dist/examples/tiles.js'])
     assert(existsSync(join(modules, 'hyperunmix', file)), `${file} must be shipped`);
   checkBinaries();
   checkTypes();
   checkCommand();
+  checkWasm();
   checkJest();
   console.log('The tarball works from the command line, import, require and Jest');
 } finally {

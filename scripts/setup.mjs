@@ -1,7 +1,16 @@
 // Makes a checkout ready to run or, with --prebuild, ready to pack: for this platform, or for all of a release.
+// With --wasm it also builds the addon for WebAssembly.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildTypeScript, execute, installPackages, RELEASED_PROCESSORS, root, setUp } from './steps.mjs';
+import {
+  buildTypeScript,
+  buildWasm,
+  execute,
+  installPackages,
+  RELEASED_PROCESSORS,
+  root,
+  setUp,
+} from './steps.mjs';
 
 /**
  * @param {string} arch
@@ -25,8 +34,10 @@ if (process.argv.includes('--prebuild')) {
   // Nothing of an earlier build may be packed.
   for (const folder of ['prebuilds', 'dist']) rmSync(join(root, folder), { recursive: true, force: true });
   for (const arch of isRelease ? RELEASED_PROCESSORS : [process.arch]) prebuild(arch);
+  if (isRelease) buildWasm();
   buildTypeScript();
   execute(['tsc', '-p', 'examples', '--outDir', 'dist/examples']);
 } else {
   setUp();
+  if (process.argv.includes('--wasm')) buildWasm();
 }

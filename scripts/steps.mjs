@@ -87,6 +87,50 @@ export function compileAddon(arch = process.arch) {
 }
 
 /**
+ * Emscripten comes from conda-forge. Its own Binaryen is too old for it, so a later one has a prefix beside it.
+ * @returns {string[]} the start of a command that finds both
+ */
+function installEmscripten() {
+  const [emscripten, binaryen] = ['emscripten=4.0.9', 'binaryen=121'].map((release) => {
+    const prefix = join(root, '.deps', release.split('=')[0]);
+    if (existsSync(join(prefix, 'bin', 'wasm-opt'))) return prefix;
+    requireTools(['micromamba'], 'conda install -c conda-forge micromamba');
+    console.error(`Installing ${release} into .deps…`);
+    execute([
+      'micromamba',
+      'create',
+      '-qy',
+      '-p',
+      prefix,
+      '--override-channels',
+      '-c',
+      'conda-forge',
+      release,
+    ]);
+    return prefix;
+  });
+  const path = [environment.PATH, join(emscripten, 'bin')].join(delimiter);
+  return ['env', `PATH=${path}`, `EM_BINARYEN_ROOT=${binaryen}`];
+}
+
+/**
+ * Compiles what has changed for WebAssembly, and puts it where the package looks for it.
+ * @returns {void}
+ */
+export function buildWasm() {
+  const withEmscripten = installEmscripten();
+  const folder = join(root, '.out', 'addon-wasm');
+  if (!existsSync(join(folder, 'Release', 'hyperunmix.wasm'))) {
+    requireTools(['cmake'], 'sudo apt-get install cmake make');
+    console.error('Compiling the core for WebAssembly (a few minutes, once)…');
+    execute([...withEmscripten, 'emcmake', 'cmake', '-B', folder, '-DCMAKE_BUILD_TYPE=Release']);
+  }
+  execute([...withEmscripten, 'cmake', '--build', folder]);
+  for (const file of ['hyperunmix.wasm', 'hyperunmix.js'])
+    placeAddon(join(folder, 'Release', file), join(root, 'prebuilds', 'wasm32', file));
+}
+
+/**
  * @param {string} built
  * @param {string} destination
  * @returns {void}

@@ -1,52 +1,53 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, UnmixError, type UnmixErrorCode } from './errors.js';
-import type { SampleArray } from './types.js';
+import type { Addon } from './binding.js';
+import { messageOf, UnmixError } from './errors.js';
+import { loadWasm } from './wasm.js';
 
-export interface Failure {
-  error: { code: UnmixErrorCode; message: string };
-}
-
-export type JobEvent =
-  [kind: 'progress', stage: string, fraction: number] | [kind: 'errand'] | [kind: 'done', reply: object];
-
-/** A job, or an object that the core keeps between jobs. */
-export type Handle = { readonly opaque: unique symbol };
-
-/** What native/binding exports. */
-export interface Addon {
-  start(request: object, listener: (...event: JobEvent) => void): { handle: Handle } | Failure;
-  serve(handle: Handle, request: object): void;
-  cancel(handle: Handle): void;
-  runSync(request: object, onProgress: (stage: string, fraction: number) => void): object;
-  /** native/binding/calls.h lists the arguments. */
-  mapSync(mapper: Handle, ...cubeAndMaps: (number | SampleArray | undefined)[]): Failure | undefined;
-  release(object: Handle): void;
-  describeBuild(): Record<'vectorTarget' | 'vectorTargets' | 'blas' | 'blasKernel' | 'eigen', string>;
-  describePool(): Record<
-    'threads' | 'maxWaitingJobs' | 'maxWaitingBytes' | 'runningJobs' | 'waitingJobs' | 'waitingBytes',
-    number
-  >;
-  configurePool(limits: Record<'threads' | 'maxWaitingJobs' | 'maxWaitingBytes', number>): void;
-  /** For a large buffer not yet written: it then takes a few page faults instead of thousands. */
-  preferHugePages(buffer: ArrayBufferLike): void;
-}
+export type { Failure, Handle } from './binding.js';
 
 export const packageRoot = join(__dirname, '..', '..');
 
-let loaded: Addon | undefined;
+type Backend = 'native' | 'wasm';
+
+const wasmScript = join(packageRoot, 'prebuilds', 'wasm32', 'hyperunmix.js');
+
+let loaded: { addon: Addon; backend: Backend } | undefined;
 
 /** Loads on first use, so that reading uncompressed files and `--help` work even where the addon does not. */
 export function addon(): Addon {
-  try {
-    loaded ??= require('node-gyp-build')(packageRoot) as Addon;
-    return loaded;
-  } catch (cause) {
-    throw new UnmixError('ADDON_NOT_LOADED', explainLoadFailure(packageRoot, cause), { cause });
-  }
+  loaded ??= load();
+  return loaded.addon;
 }
 
-const COMPILE = 'install hyperunmix from its git URL, which compiles it';
+export function backend(): Backend {
+  loaded ??= load();
+  return loaded.backend;
+}
+
+function load(): { addon: Addon; backend: Backend } {
+  const wanted = process.env.HYPERUNMIX_BACKEND;
+  if (wanted && wanted !== 'native' && wanted !== 'wasm')
+    throw new UnmixError('ADDON_NOT_LOADED', `HYPERUNMIX_BACKEND must be native or wasm, not '${wanted}'`);
+  if (wanted !== 'wasm') {
+    try {
+      return { addon: require('node-gyp-build')(packageRoot), backend: 'native' };
+    } catch (cause) {
+      if (wanted || !existsSync(wasmScript))
+        throw new UnmixError('ADDON_NOT_LOADED', explainLoadFailure(packageRoot, cause), { cause });
+    }
+  }
+  try {
+    return { addon: loadWasm(wasmScript), backend: 'wasm' };
+  } catch (cause) {
+    const why = existsSync(wasmScript)
+      ? messageOf(cause).split('\n')[0]
+      : `There is none in ${packageRoot}. Use a release or, in a checkout, run: npm run build:wasm`;
+    throw new UnmixError('ADDON_NOT_LOADED', `Could not load hyperunmix's WebAssembly build.\n${why}`, {
+      cause,
+    });
+  }
+}
 
 function platformName(systemAndProcessor: string, libc?: string): string {
   return systemAndProcessor.startsWith('linux') && libc
@@ -65,12 +66,6 @@ function prebuiltPlatforms(root: string): string[] {
     .sort();
 }
 
-function remedyOn(platform: string): string {
-  if (platform.startsWith('win32')) return 'Run it under WSL, or in a Linux container';
-  if (platform.includes('musl')) return `Use an image with glibc, such as node:22-slim, or ${COMPILE}`;
-  return `Use one of those, or ${COMPILE}`;
-}
-
 /** Says why node-gyp-build found no addon under `root`, or could not load the one it found, and what to do. */
 export function explainLoadFailure(root: string, cause: unknown): string {
   const [said] = messageOf(cause).split('\n');
@@ -84,12 +79,15 @@ export function explainLoadFailure(root: string, cause: unknown): string {
   if (!sought) {
     return explain(
       `  ${said}`,
-      `On Linux it needs glibc 2.28 or later. Install the package again, or ${COMPILE}.`,
+      'On Linux it needs glibc 2.28 or later. Install the package again, or from its git URL, which compiles it.',
     );
   }
   const prebuilt = prebuiltPlatforms(root);
   if (prebuilt.length > 0) {
-    return explain(`This package has a binary only for ${prebuilt.join(' and ')}.`, `${remedyOn(platform)}.`);
+    return explain(
+      `This package has a binary only for ${prebuilt.join(' and ')}.`,
+      'A release also has a WebAssembly build, which runs anywhere unless HYPERUNMIX_BACKEND is native.',
+    );
   }
   return explain(
     `There is no binary in ${root}.`,

@@ -1,7 +1,8 @@
 // Memory that no caller's code can reach cannot be transferred, so the pool may read it in place. It can also be
 // used again: faulting in a fresh window's pages costs more than reading its samples.
 import { constants } from 'node:buffer';
-import { axes, type Extent, inOrder, type View, volume } from './geometry.js';
+import { backend } from './addon.js';
+import { axes, copySamples, type Extent, inOrder, type View, volume } from './geometry.js';
 import { run } from './job.js';
 import type { SampleArray } from './types.js';
 
@@ -54,6 +55,8 @@ export const leastPoolCopy = 2 ** 18;
 
 /** `copySamples` on the pool, between arrays that no caller's code can reach meanwhile. */
 export function copyOnPool(from: View, to: View, size: Extent): Promise<void> {
+  // WebAssembly would first copy both arrays whole.
+  if (backend() === 'wasm') return copySamples(from, to, size);
   const strided = (view: View) => ({ ...view, strides: inOrder(view.strides, axes) });
   const request = {
     operation: 'copySamples',

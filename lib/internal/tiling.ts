@@ -1,5 +1,6 @@
 // How a scene is cut into windows that fit a memory budget.
 
+import { backend } from './addon.js';
 import { cellsOver, type Grid } from './blocks.js';
 import { rule } from './check.js';
 import { area, gridOf, type Size } from './geometry.js';
@@ -86,6 +87,8 @@ export const memory = option(
 );
 
 export const defaultMemory = 512 * MiB;
+/** Half of all that WebAssembly has. */
+const mostWasmMemory = 1024 * MiB;
 /** One is being read, one solved and one cropped for the sink. Those that a caller got await the garbage collector. */
 const tilesInMemory = 14;
 /** From 32 MiB, glibc maps each buffer afresh, and faulting its pages in costs more than solving it. */
@@ -123,6 +126,7 @@ export class Budget {
     private readonly workload: Workload,
     private readonly bytes = defaultMemory,
   ) {
+    if (bytes > mostWasmMemory && backend() === 'wasm') this.bytes = mostWasmMemory;
     const { materials, precision, jointRank = 0 } = workload;
     const valueBytes = precision === 'double' ? 8 : 4;
     this.pixelBytes = (scene.bands * Number(scene.sampleType.replace(/\D/g, ''))) / 8;

@@ -59,6 +59,9 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("describePool", Napi::Function::New(env, describePool));
   exports.Set("configurePool", Napi::Function::New(env, configurePool));
   exports.Set("preferHugePages", Napi::Function::New(env, adviseHugePages));
+#if defined(__wasm__)
+  exports.Set("setCopiers", Napi::Function::New(env, setCopiers));
+#endif
   return exports;
 }
 

@@ -13,7 +13,7 @@ constexpr Index kSmallCubeBytes = 16 << 20;
 HandoffSource::HandoffSource(const Request& request, std::function<void()> ring)
     : Caller(request.cubeShape()), ring_(std::move(ring)) {
   const CubeView cube = cubeOf(request);
-  if (request.child("cube").flag("staysPut")) whole_ = cube;
+  if (kCopiesArrays || request.child("cube").flag("staysPut")) whole_ = cube;
 }
 
 bool HandoffSource::isSmall() const { return shape().pixels() * shape().pixelBytes() <= kSmallCubeBytes; }

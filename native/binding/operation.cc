@@ -42,7 +42,10 @@ Reply currentFailure() {
   } catch (const Cancelled&) {
     return failure("INTERNAL", "The job was cancelled");
   } catch (const std::bad_alloc&) {
-    return failure("OUT_OF_MEMORY", "There is not enough memory for this job");
+    return failure("OUT_OF_MEMORY",
+                   kCopiesArrays ? "WebAssembly has 2 GiB for all jobs, which is not enough for this one. "
+                                   "Run fewer at once, or work from a file with a lower memory option"
+                                 : "There is not enough memory for this job");
   } catch (const std::exception& error) {
     return failure("INTERNAL", error.what());
   }

@@ -1,7 +1,5 @@
 #include "reply.h"
 
-#include <algorithm>
-
 #include "request.h"
 
 namespace hyperunmix::binding {
@@ -32,9 +30,7 @@ struct ToJavaScript {
   }
 
   Napi::Value operator()(const Matrix& matrix) const {
-    auto array = Napi::Float64Array::New(env, matrix.size());
-    std::copy_n(matrix.data(), matrix.size(), array.Data());
-    return array;
+    return copyToJavaScript(env, matrix.data(), matrix.size());
   }
 };
 

@@ -3,28 +3,9 @@
 #include "base/error.h"
 
 namespace hyperunmix::binding {
-namespace {
-
-struct ArrayInfo {
-  napi_typedarray_type type;
-  std::size_t length = 0;
-  void* data = nullptr;
-};
-
-// Through the C interface, which also takes views of shared memory.
-ArrayInfo infoOf(Napi::Value array) {
-  ArrayInfo info;
-  if (napi_get_typedarray_info(array.Env(), array, &info.type, &info.length, &info.data, nullptr, nullptr) !=
-      napi_ok) {
-    throw Error("INTERNAL", "The addon was given something other than a typed array");
-  }
-  return info;
-}
-
-}  // namespace
 
 SampleType sampleTypeOf(Napi::Value samples) {
-  switch (infoOf(samples).type) {
+  switch (infoOf(samples, Use::kInspect).type) {
     case napi_int8_array:
       return SampleType::kInt8;
     case napi_uint8_array:
@@ -47,7 +28,7 @@ SampleType sampleTypeOf(Napi::Value samples) {
   }
 }
 
-void* Request::firstOf(const char* name) const { return infoOf(object_.Get(name)).data; }
+void* Request::firstOf(const char* name, Use use) const { return infoOf(object_.Get(name), use).data; }
 
 std::vector<double> Request::numbers(const char* name) const {
   if (!has(name)) return {};
@@ -69,11 +50,12 @@ std::vector<int> Request::integers(const char* name) const {
 Matrix Request::spectra(const char* name, Index bands) const {
   if (!has(name)) return {};
   const auto length = static_cast<Index>(array(name).ElementLength());
-  return Matrix::Map(output<double>(name, length), bands, length / bands);
+  const void* const values = dataOf(object_.Get(name), napi_float64_array, length, Use::kRead);
+  return Matrix::Map(static_cast<const double*>(values), bands, length / bands);
 }
 
-void* dataOf(Napi::Value array, napi_typedarray_type type, Index length) {
-  const ArrayInfo info = infoOf(array);
+void* dataOf(Napi::Value array, napi_typedarray_type type, Index length, Use use) {
+  const ArrayInfo info = infoOf(array, use);
   if (info.type != type || static_cast<Index>(info.length) < length)
     throw Error("INTERNAL", "The addon was given an array of the wrong type or length");
   return info.data;
@@ -122,7 +104,7 @@ void Request::call(const char* name, double argument) const {
 
 std::vector<PixelState> statesOf(Napi::Value mask, Index pixels) {
   if (mask.IsUndefined()) return {};
-  const auto* keeps = static_cast<const std::uint8_t*>(dataOf(mask, napi_uint8_array, pixels));
+  const auto* keeps = static_cast<const std::uint8_t*>(dataOf(mask, napi_uint8_array, pixels, Use::kRead));
   std::vector<PixelState> states(pixels);
   std::transform(keeps, keeps + pixels, states.begin(),
                  [](std::uint8_t keep) { return keep ? PixelState::kUsed : PixelState::kMasked; });
@@ -149,7 +131,7 @@ SceneOptions Request::sceneOptions() const {
 }
 
 CubeView viewOf(Napi::Value samples, const CubeShape& shape) {
-  const ArrayInfo info = infoOf(samples);
+  const ArrayInfo info = infoOf(samples, Use::kRead);
   if (!info.data || static_cast<Index>(info.length) < shape.pixels() * shape.bands) {
     throw Error("BUFFER_DETACHED", "The cube's buffer was transferred or shrunk before the job had read it");
   }

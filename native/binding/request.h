@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "arrays.h"
 #include "mapper.h"
 
 namespace hyperunmix::binding {
@@ -14,7 +15,7 @@ using Handle = Napi::External<std::shared_ptr<void>>;
 std::shared_ptr<void> objectOf(Napi::Value handle);
 
 // The first of `length` values of a typed array, which must be of that type.
-void* dataOf(Napi::Value array, napi_typedarray_type type, Index length);
+void* dataOf(Napi::Value array, napi_typedarray_type type, Index length, Use use = Use::kWrite);
 
 // Reads an object that lib/ has checked and built. On the JavaScript thread only: everything is copied to
 // plain C++ values before a job starts, except outputs, which no JavaScript but lib/ can reach until the job
@@ -34,7 +35,7 @@ class Request {
   Napi::TypedArray array(const char* name) const { return object_.Get(name).As<Napi::TypedArray>(); }
 
   // Where a typed array starts, in shared memory too.
-  void* firstOf(const char* name) const;
+  void* firstOf(const char* name, Use use = Use::kWrite) const;
 
   // From an array of numbers or a Float64Array. Empty if the field is absent.
   std::vector<double> numbers(const char* name) const;

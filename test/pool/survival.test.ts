@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { onWasm } from '../support/shared';
 
 function play(scenario, { limit = '' } = {}) {
   const command = [
@@ -21,18 +22,20 @@ function play(scenario, { limit = '' } = {}) {
   };
 }
 const survives = (found) => ({ status: 0, stderr: '', found });
+/** WebAssembly's job has a copy of its own from the start. */
+const takenAway = onWasm ? 'done' : 'BUFFER_DETACHED';
 
 describe('the process survives', () => {
   it('a buffer transferred during a job', () => {
-    expect(play('transfer')).toEqual(survives(Array(3).fill('BUFFER_DETACHED')));
+    expect(play('transfer')).toEqual(survives(Array(3).fill(takenAway)));
   });
 
   it('a buffer shrunk during a job', () => {
-    expect(play('shrink')).toEqual(survives(Array(2).fill('BUFFER_DETACHED')));
+    expect(play('shrink')).toEqual(survives([takenAway, 'BUFFER_DETACHED']));
   });
 
   it('another job, a transfer or an abort while a cube is handed over', () => {
-    expect(play('handoff')).toEqual(survives([true, true, 'BUFFER_DETACHED', 'ABORT_ERR', true]));
+    expect(play('handoff')).toEqual(survives([true, true, onWasm || 'BUFFER_DETACHED', 'ABORT_ERR', true]));
   });
 
   it('use from several worker threads, which agree', () => {
@@ -49,7 +52,7 @@ describe('the process survives', () => {
     expect(play('exit')).toEqual({ status: 7, stderr: '', found: null });
   });
 
-  it.runIf(process.platform === 'linux')('a failed allocation', () => {
+  it.runIf(process.platform === 'linux' && !onWasm)('a failed allocation', () => {
     const played = play('allocation', { limit: 'ulimit -v 6000000;' });
     expect(played).toEqual(survives(['done', 'OUT_OF_MEMORY', 'OUT_OF_MEMORY', 'done']));
   });
@@ -60,7 +63,7 @@ describe('the process survives', () => {
     expect(played.found).toBeLessThan(8);
   });
 
-  it("a large job, and gives back that job's working memory once idle", () => {
+  it.skipIf(onWasm)("a large job, and gives back that job's working memory once idle", () => {
     expect(play('givesBack')).toEqual(survives('done'));
   });
 

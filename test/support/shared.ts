@@ -4,6 +4,8 @@ import { describe } from 'vitest';
 
 export const projectRoot = resolve(__dirname, '../..');
 
+export const onWasm = process.env.HYPERUNMIX_BACKEND === 'wasm';
+
 /** A path in the folder of public scenes and test files that lies beside the checkout. */
 export const sharedPath = (...parts) => resolve(projectRoot, '../shared', ...parts);
 

@@ -5,6 +5,7 @@ import { onePixel, tilingByBlocks, windowsOf } from '../../lib/internal/tiling';
 import { openCube, readCube } from '../../lib/io';
 import * as native from '../../lib/io/bytes/native';
 import { bytesOf, digestOf, expectFailure, listed, npyFile, pixelsOf, scratchFolders } from '../io/support';
+import { onWasm } from '../support/shared';
 import { tiffFile } from './support';
 
 const folder = scratchFolders();
@@ -88,7 +89,7 @@ describe.each([true, false])('uncompressed samples (addon: %s)', (hasAddon) => {
     ['x.tif', () => tiffFile({ ...size, value, tile: [64, 48] })],
     ['x.npy', () => npyFile('>f8', [280, 300, 3], bytesOf(listed(size, 'bip', value), 'float64', true))],
   ])('of %s give any window', async (name, bytes) => {
-    vi.spyOn(native, 'hasAddon').mockReturnValue(hasAddon);
+    if (!hasAddon) vi.spyOn(native, 'fileForCore').mockReturnValue(undefined);
     const jobs = vi.spyOn(native.Batch.prototype, 'run');
     const file = await openCube(folder()(name, bytes()));
     await fc.assert(
@@ -96,7 +97,7 @@ describe.each([true, false])('uncompressed samples (addon: %s)', (hasAddon) => {
       settings,
     );
     await file.close();
-    expect(jobs.mock.calls.length > 0).toBe(hasAddon);
+    expect(jobs.mock.calls.length > 0).toBe(hasAddon && !onWasm);
   });
 });
 

@@ -14,7 +14,7 @@ import {
   type StoredBlock,
   samplesInCommon,
 } from './grid.js';
-import { Batch, hasAddon, loadBlock, MOST_BLOCKS, MOST_LOADED_BYTES } from './native.js';
+import { Batch, fileForCore, loadBlock, MOST_BLOCKS, MOST_LOADED_BYTES } from './native.js';
 import { readRuns, runsOf } from './runs.js';
 import { bytesOf, decode, type Encoding, encodeSample, product } from './samples.js';
 import { type ByteSource, lanesFor, requireBytes } from './source.js';
@@ -50,7 +50,7 @@ export class BlockReader {
   ): Promise<SampleArray[]> {
     const { source, type, bigEndian } = this.array;
     const windows = regions.map((region) => allocatePatch(source.path, type, region));
-    const onPool = this.isPacked || (source.file !== undefined && hasAddon());
+    const onPool = this.isPacked || fileForCore(source) !== undefined;
     if (product(regions[0].size) > 0) {
       if (this.cache) await this.readInTurn(this.cache, windows, locate, bandAxis);
       else if (onPool) await this.readOnPool(windows, locate);
@@ -185,7 +185,7 @@ function inSlabs({ source, offset, shape, type, bigEndian }: RawArray): BlockArr
 /** Reads `count` items from `start` along each axis. Long runs go straight from the file into the result. */
 export async function readRaw(array: RawArray, start: number[], count: number[]): Promise<SampleArray> {
   const { source, offset, shape, type } = array;
-  if (source.file && product(shape) * bytesOf(type) > SMALL_BYTES && hasAddon())
+  if (product(shape) * bytesOf(type) > SMALL_BYTES && fileForCore(source))
     return new BlockReader(inSlabs(array)).read(start, count);
   const patch = allocatePatch(source.path, type, { start, size: count });
   await readRuns(source, offset, shape, bytesOf(type), patch);

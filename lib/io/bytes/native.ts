@@ -1,4 +1,4 @@
-import { addon } from '../../internal/addon.js';
+import { addon, backend } from '../../internal/addon.js';
 import { UnmixError } from '../../internal/errors.js';
 import { run } from '../../internal/job.js';
 import { damaged, unsupported } from '../faults.js';
@@ -17,6 +17,16 @@ export function hasAddon(): boolean {
     loads = false;
   }
   return loads;
+}
+
+/** Whether the core reaches our arrays and files in place, which WebAssembly does not. */
+export function hasNativeAddon(): boolean {
+  return hasAddon() && backend() === 'native';
+}
+
+/** The file of a source, if the core can read it by itself. */
+export function fileForCore({ file }: ByteSource): ByteSource['file'] {
+  return file && hasNativeAddon() ? file : undefined;
 }
 
 /** Preparing more than this for one job would hold up the event loop. */
@@ -61,7 +71,7 @@ export class Batch {
   read(index: number, stored: StoredBlock | undefined, keeps: Patch[] = []): void {
     for (const patch of keeps) this.keeps.push({ row: this.rows, patch });
     this.blocks.push(index, stored?.offset ?? 0, stored?.length ?? 0, stored?.uncompressed ? 1 : 0);
-    if (this.array.source.file) return;
+    if (fileForCore(this.array.source)) return;
     this.toLoad.push(stored);
     this.bytesToLoad += stored?.length ?? 0;
   }
@@ -73,7 +83,8 @@ export class Batch {
   async run(): Promise<void> {
     const { source, shape, block, locate: _, fill = 0, ...encoding } = this.array;
     const { type, rowSamples = product(block) } = encoding;
-    const { path, file, signal } = source;
+    const { path, signal } = source;
+    const file = fileForCore(source);
     const loaded = await Promise.all(this.toLoad.map((stored) => stored && loadBlock(source, stored)));
     const blocks = Float64Array.from(this.blocks);
     for (let at = 1; at < blocks.length; at += NUMBERS_A_BLOCK) blocks[at] += file?.start ?? 0;

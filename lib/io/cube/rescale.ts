@@ -10,7 +10,7 @@ import {
 import { run } from '../../internal/job.js';
 import { leastPoolCopy } from '../../internal/own.js';
 import type { SampleType } from '../../internal/types.js';
-import { hasAddon } from '../bytes/native.js';
+import { hasNativeAddon } from '../bytes/native.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';
 
 /** to = from × gains + offsets, and NaN where `from` is `noData`. */
@@ -39,7 +39,7 @@ export function rescale(
   size: Extent,
   order: Order,
 ): Promise<void> {
-  if (volume(size) < leastPoolCopy || !hasAddon()) {
+  if (volume(size) < leastPoolCopy || !hasNativeAddon()) {
     return inLines(size, order, [from, gains, offsets, to], (lines, length) =>
       rescaleLine(lines, length, noData),
     );

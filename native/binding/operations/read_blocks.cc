@@ -24,10 +24,10 @@ Shape shapeOf(const Request& request, const char* name) {
   return listOf(request, name, [](const Request& list, const char* i) { return Index(list.number(i)); });
 }
 
-Byte* bytesOf(const Request& request, const char* name, Index size) {
-  const auto bytes = request.array(name).As<Napi::Uint8Array>();
-  if (static_cast<Index>(bytes.ByteLength()) < size) throw Error("INTERNAL", "'", name, "' is too short");
-  return static_cast<Byte*>(bytes.ArrayBuffer().Data()) + bytes.ByteOffset();
+Byte* bytesOf(const Request& request, const char* name, Index size, Use use = Use::kRead) {
+  if (static_cast<Index>(request.array(name).ByteLength()) < size)
+    throw Error("INTERNAL", "'", name, "' is too short");
+  return static_cast<Byte*>(request.firstOf(name, use));
 }
 
 Encoding encodingOf(const Request& request) {
@@ -55,7 +55,7 @@ Encoding encodingOf(const Request& request) {
 Patch patchOf(const Request& request, int sampleBytes) {
   const Region region{shapeOf(request, "start"), shapeOf(request, "size")};
   const Index size = region.volume() * sampleBytes;
-  Byte* const samples = bytesOf(request, "bytes", size);
+  Byte* const samples = bytesOf(request, "bytes", size, Use::kWrite);
   preferHugePages(samples, size);
   return {region, samples};
 }

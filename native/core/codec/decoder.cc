@@ -45,6 +45,8 @@ void spreadBits(const Encoding& encoding, Bytes packed, Index rows, Byte* sample
 }  // namespace
 
 void Decoder::decode(const Encoding& encoding, Bytes stored, Index rows, Bytes samples) {
+  // Places are counted in bits, and in WebAssembly an Index has 32.
+  if (std::max(stored.size, samples.size) > PTRDIFF_MAX / 8) throw std::bad_alloc();
   if (encoding.checksummed) stored = withoutChecksum(stored);
   if (encoding.packedBits) {
     const Bytes packed = between_.take(samples.size);

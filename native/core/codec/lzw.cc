@@ -20,7 +20,9 @@ class String {
  public:
   String() = default;
   static String ofByte(Byte byte) { return String(kUnitLength | byte); }
-  static String ofOutput(Index start, Index length) { return String(kLongMark | length << 40 | start); }
+  static String ofOutput(std::uint64_t start, std::uint64_t length) {
+    return String(kLongMark | length << 40 | start);
+  }
 
   // Whether the string is held whole, and would be with one more byte.
   bool hasRoom() const { return word_ < 7 * kUnitLength; }
@@ -68,8 +70,8 @@ class LzwDecoder {
   // and neither end is near, with its state in registers.
   void takeShortCodes() {
     const int width = this->width();
-    const Index count = std::min({Index{(1 << width) - 1} - pending_, (output_.size - written_) / 8,
-                                  (8 * (input_.size - 8) - bit_) / width});
+    const Index count = std::min({(Index{1} << width) - 1 - static_cast<Index>(pending_),
+                                  (output_.size - written_) / 8, (8 * (input_.size - 8) - bit_) / width});
     const Byte* const input = input_.data;
     Byte* to = output_.data + written_;
     Index bit = bit_;

@@ -1,5 +1,19 @@
 #include "linalg/blas.h"
 
+#if defined(__wasm__)
+
+namespace hyperunmix::blas {
+
+Matrix transposeTimes(const Matrix& left, const Matrix& right) { return left.transpose() * right; }
+
+std::string version() { return "Eigen"; }
+
+std::string kernelName() { return "simd128"; }
+
+}  // namespace hyperunmix::blas
+
+#else
+
 #include <cblas.h>
 #include <sys/mman.h>
 
@@ -96,3 +110,5 @@ std::string version() {
 std::string kernelName() { return openblas_get_corename(); }
 
 }  // namespace hyperunmix::blas
+
+#endif

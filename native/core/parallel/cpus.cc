@@ -66,8 +66,12 @@ void leaveCpu(int) {}
 #endif
 
 int availableCpus() {
+#if defined(__wasm__)
+  return affinityCount();  // it has no files to read a quota from
+#else
   const double cores = affinityCount();
   return std::max(1, static_cast<int>(std::min(cores, std::ceil(cpuQuota().value_or(cores)))));
+#endif
 }
 
 }  // namespace hyperunmix

@@ -23,7 +23,7 @@ std::vector<Index> spreadOver(Index count, Index most = kProbePixels) {
   const Index picks = std::min(count, most);
   std::vector<Index> chosen(picks);
   Random random(0);
-  for (Index i = 0; i < picks; ++i) {
+  for (std::int64_t i = 0; i < picks; ++i) {
     const Index from = i * count / picks;
     chosen[i] = from + random.below((i + 1) * count / picks - from);
   }

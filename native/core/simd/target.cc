@@ -8,6 +8,8 @@ namespace hyperunmix {
 const char* nameOf(Target target) {
 #if defined(__aarch64__)
   constexpr const char* kNames[] = {"neon"};  // every such processor has it, so it is the baseline
+#elif defined(__wasm__)
+  constexpr const char* kNames[] = {"simd128"};
 #else
   constexpr const char* kNames[] = {"baseline", "avx2", "avx512"};
 #endif

@@ -21,7 +21,7 @@ void Cursor::readIntegers(Index most, std::vector<std::uint32_t>& integers) {
   const Index count = countKind == 0   ? read<std::uint32_t>()
                       : countKind == 1 ? read<std::uint16_t>()
                                        : read<Byte>();
-  require(countKind < 3 && count <= most);
+  require(countKind < 3 && count >= 0 && count <= most);
   integers.resize(count);
   if (!hasTable) return readBits(width, integers.data(), count);
 

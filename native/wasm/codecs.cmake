@@ -1,0 +1,40 @@
+# libdeflate and Zstandard for WebAssembly, compiled from Debian's source packages, which are unpacked into .deps.
+set(unpacked ${unpacked}/sources)
+set(apt_target -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts=${unpacked}/origins)
+
+# A system lists where its binary packages come from, but seldom its sources. Only the authors' own archives are
+# used, which security updates leave as they are.
+file(GLOB origins /etc/apt/sources.list /etc/apt/sources.list.d/debian.sources /etc/apt/sources.list.d/ubuntu.sources)
+foreach(origin ${origins})
+  file(READ ${origin} text)
+  string(REGEX REPLACE "(Types:.*Suites:[^\n]*\n([^\n]+\n)*)\n.*-security.*" "\\1" text "${text}")
+  string(REGEX REPLACE "(^|\n)(Types: )?deb([ \n])" "\\1\\2deb-src\\3" text "${text}")
+  get_filename_component(name ${origin} NAME)
+  file(WRITE ${unpacked}/origins/${name} "${text}")
+endforeach()
+
+# add_debian_library(PACKAGE <patterns of its sources>)
+function(add_debian_library package)
+  set(folder ${unpacked}/${package})
+  if(NOT EXISTS ${folder}/lib)
+    download_with_apt(source --download-only ${package})
+    file(GLOB archive ${unpacked}/${package}_*.orig.tar.?z)
+    if(NOT archive)
+      message(FATAL_ERROR "Could not get Debian's source of ${package}. Unpack a release of it as ${folder}")
+    endif()
+    file(MAKE_DIRECTORY ${folder})
+    execute_process(COMMAND tar -xf ${archive} -C ${folder} --strip-components=1)
+  endif()
+  list(TRANSFORM ARGN PREPEND ${folder}/)
+  file(GLOB sources ${ARGN})
+  add_library(${package} STATIC ${sources})
+  target_include_directories(${package} PRIVATE ${folder})
+endfunction()
+
+add_debian_library(libdeflate lib/*.c)
+set(DEFLATE_LIBRARY libdeflate)
+set(DEFLATE_INCLUDE_DIR ${unpacked}/libdeflate)
+
+add_debian_library(libzstd lib/common/*.c lib/decompress/*.c)
+set(ZSTD_LIBRARY libzstd)
+set(ZSTD_INCLUDE_DIR ${unpacked}/libzstd/lib)
