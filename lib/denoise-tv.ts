@@ -13,7 +13,10 @@ import {
 import type { Cube, FloatArray, JobOptions } from './internal/types.js';
 
 export const denoiseOptions = {
-  weight: option(number(0), "the weight of total variation, in the input's units; the noise is a good start"),
+  weight: option(
+    number(0),
+    "the weight of total variation, in the input's units; the noise's standard deviation is a good first choice",
+  ),
   maxIterations: withDefault(maxIterations, 2000),
   tolerance: option(tolerance, 'stop once the duality gap is this share of the weighted variation', {
     default: 1e-4,

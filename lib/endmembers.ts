@@ -21,7 +21,7 @@ import { Budget, memory } from './internal/tiling.js';
 import type { CountSuggestion, Cube, FileCube, JobOptions, SceneSummary, Spectra } from './internal/types.js';
 
 export const countOptions = {
-  maxEndmembers: option(integer(2, mostEndmembers), 'where the curve ends, and the most to suggest', {
+  maxEndmembers: option(integer(2, mostEndmembers), 'the largest number of materials to consider', {
     default: mostEndmembers,
   }),
   ...mixingOptions,
@@ -43,9 +43,13 @@ export interface CountEstimate extends CountSuggestion {
 
 export const extractOptions = {
   endmembers,
-  method: option(oneOf('vca', 'nfindr'), 'nfindr takes the largest simplex of five runs; vca is one run', {
-    default: 'nfindr',
-  }),
+  method: option(
+    oneOf('vca', 'nfindr'),
+    'nfindr runs N-FINDR five times and keeps the largest simplex; vca runs VCA once',
+    {
+      default: 'nfindr',
+    },
+  ),
   seed,
   precision,
   memory,

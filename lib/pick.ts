@@ -37,7 +37,7 @@ export const pickOptions = {
     object,
     'GeoJSON polygons, whose mean spectra are taken as known materials under their names or classes',
   ),
-  pickClasses: option(text, "the polygons' property that holds their class; by default, class", {
+  pickClasses: option(text, "the property that gives each polygon's class, by default the one named class", {
     placeholder: 'property',
   }),
 };

@@ -8,13 +8,16 @@ import { type OptionsOf, option } from './internal/options.js';
 export const poolOptions = {
   threads: option(
     integer(1, mostThreads),
-    "at first the cores this process may use, capped by its container's CPU quota",
+    "how many threads the pool has; at first one for each core that this process may use, within its container's CPU quota",
   ),
   maxWaitingJobs: option(
     integer(0),
-    'the jobs that may wait for a thread before calls fail with POOL_FULL; at first 256',
+    'how many jobs may wait for a thread before calls fail with POOL_FULL; at first 256',
   ),
-  maxWaitingBytes: option(integer(0), 'the same for the memory of their cubes and results; at first 4 GiB'),
+  maxWaitingBytes: option(
+    integer(0),
+    'how many bytes the cubes and results of waiting jobs may take before calls fail with POOL_FULL; at first 4 GiB',
+  ),
 };
 
 /** The limits of the pool that every call in the process shares, worker threads included. */

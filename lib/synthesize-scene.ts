@@ -29,25 +29,49 @@ const noiseLevel = rule<number | null>(
 );
 
 export const synthesisOptions = {
-  endmembers: option(endmemberCount, 'how many materials; by default 5, or all of the spectra', {
-    short: 'm',
-  }),
-  spectra: option(object as Rule<Spectra>, 'the materials; the seed chooses among more than are asked for'),
-  width: option(side, 'in pixels', { default: 64 }),
-  height: option(side, 'in pixels', { default: 64 }),
-  bands: option(integer(1, mostBands), 'of the built-in spectra, from 400 to 2500 nm; by default 224'),
-  block: option(side, 'the side of a block of one material', { default: 8, placeholder: 'pixels' }),
-  blur: option(integer(1, widestBlur), 'the side of the blur that mixes them; by default block + 1', {
+  endmembers: option(
+    endmemberCount,
+    'how many materials to mix; by default 5, or all of the spectra that are given',
+    {
+      short: 'm',
+    },
+  ),
+  spectra: option(
+    object as Rule<Spectra>,
+    'the spectra to mix; if there are more than are needed, the seed chooses among them',
+  ),
+  width: option(side, "the scene's width in pixels", { default: 64 }),
+  height: option(side, "the scene's height in pixels", { default: 64 }),
+  bands: option(
+    integer(1, mostBands),
+    'how many bands the built-in spectra have between 400 and 2500 nm; by default 224',
+  ),
+  block: option(side, 'the side, in pixels, of the squares that each hold one material', {
+    default: 8,
     placeholder: 'pixels',
   }),
-  purity: option(number(0, 1), 'purer pixels become an even mixture', { default: 0.8, placeholder: 'share' }),
-  snr: option(noiseLevel, 'signal to noise, or none', { default: 20 }),
-  shade: option(number(0, 1), 'brightness varies smoothly from 1 - shade to 1', {
+  blur: option(
+    integer(1, widestBlur),
+    'the width, in pixels, of the blur that mixes neighbouring squares; by default one more than a square',
+    {
+      placeholder: 'pixels',
+    },
+  ),
+  purity: option(
+    number(0, 1),
+    'the largest share that a material may have; a purer pixel is replaced by an even mixture',
+    { default: 0.8, placeholder: 'share' },
+  ),
+  snr: option(noiseLevel, 'the signal-to-noise ratio in decibels, or none for no noise', { default: 20 }),
+  shade: option(number(0, 1), 'the depth of a smooth shade over the scene, from 0 for none to 1 for black', {
     default: 0,
     placeholder: 'depth',
   }),
-  outliers: option(number(0, 1), 'pixels replaced by random values', { default: 0, placeholder: 'share' }),
-  seed: option(seed, 'one seed gives one scene', { default: 0 }),
+  outliers: option(number(0, 1), 'the share of pixels that are replaced by random values', {
+    default: 0,
+    placeholder: 'share',
+  }),
+  seed: option(seed, 'the seed of the random choices; the same seed gives the same scene', { default: 0 }),
   precision: precisionOption,
 };
 

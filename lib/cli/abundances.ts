@@ -5,12 +5,13 @@ import { FlagGroup, pickFlags, pickFromFlags, spectraFiles, spectraFlags } from 
 import type { SceneTask } from './scene-job.js';
 
 const solverFlags = FlagGroup.of('Solver:', abundanceOptions);
-const methodFlags = FlagGroup.byMethod('By method:', optionsByKnownMethod);
+const methodFlags = FlagGroup.byMethod('Options of particular methods:', optionsByKnownMethod);
 
 export const abundancesTask: SceneTask = {
   name: 'abundances',
   summary: 'map materials whose spectra are known',
-  description: 'Find the share of known spectra in every pixel. Spectra on other bands are resampled.',
+  description:
+    "Find the share of known spectra in every pixel. Spectra with other wavelengths are resampled to the scene's.",
   examples: [
     'abundances scene.hdr -s field.sli --spectra-select Grass,Soil,7 -o maps',
     'abundances scene.hdr -s library.csv --classes class --uncertainty -o maps',
@@ -21,10 +22,15 @@ export const abundancesTask: SceneTask = {
     spectraFlags(
       'spectra',
       'Spectra:',
-      'a table, library or spectrometer file (required, unless spectra are picked); repeat it for more',
+      "a table of spectra, a spectral library or a spectrometer's file; repeat the flag for several (required, unless spectra are picked from the scene)",
       '-s',
     ),
-    new FlagGroup('Spectra:', [['--classes <column>', 'a map for each class that this column names']]),
+    new FlagGroup('Spectra:', [
+      [
+        '--classes <column>',
+        "the column that gives each spectrum's class; there is then one map for each class",
+      ],
+    ]),
     pickFlags,
     pickFromFlags,
     solverFlags,

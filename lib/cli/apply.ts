@@ -9,14 +9,17 @@ const editFlags = FlagGroup.of('Correcting the model (the result holds the corre
 export const applyTask: SceneTask = {
   name: 'apply',
   summary: "map a scene with an earlier result's model",
-  description: "Map a scene exactly as an earlier result's was. A model on other wavelengths is resampled.",
+  description:
+    'Map a scene with the materials and settings of an earlier result, so that the two can be compared. Materials can be renamed, merged or dropped on the way. If the scene has other wavelengths, the model is resampled to them.',
   examples: [
     'apply tuesday.tif --model monday -o tuesday',
     'apply monday.tif --model monday --rename 1=Water --merge Soil=2,4 --drop 5 -o corrected',
     'apply --scenes items.json --model monday --format cog -o maps --resume',
   ],
   flags: [
-    new FlagGroup('Model:', [['--model <folder>', 'a result folder, or its model.json (required)']]),
+    new FlagGroup('Model:', [
+      ['--model <folder>', 'the folder of an earlier result, or its model.json (required)'],
+    ]),
     editFlags,
   ],
   jobFor(common, flags): ApplyJob {

@@ -12,9 +12,9 @@ import { print, printJson, table } from './terminal.js';
 const SCENE = { width: 128, height: 128, block: 16, endmembers: 5, purity: 1, snr: 30 };
 
 const demoFlags = new FlagGroup('Options:', [
-  ['-o, --output <folder>', 'keep the scene, the result and its report'],
+  ['-o, --output <folder>', 'keep the scene, the result and its report in this folder'],
   forceFlag,
-  ['--seed <n>', 'another scene (default 0)', number],
+  ['--seed <n>', 'another seed makes another scene (default 0)', number],
 ]);
 
 async function demonstrate(folder: string, { output, force, seed, threads, json }: Flags): Promise<void> {
@@ -74,7 +74,7 @@ export function demoCommand(): Command {
   const command = new Command('demo').description(
     'Make a scene, unmix it with STVMLU and with the default, and show how close each came.',
   );
-  return addFlags(command.summary('try it on a generated scene'), demoFlags, localFlags)
+  return addFlags(command.summary('try hyperunmix on a generated scene'), demoFlags, localFlags)
     .addHelpText('after', example('demo -o demo'))
     .action(async (flags: Flags) => {
       if (flags.output !== undefined) return demonstrate(flags.output, flags);

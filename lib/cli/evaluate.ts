@@ -10,12 +10,15 @@ const LONGEST_NAME = 32;
 const scalingFlags = FlagGroup.of('Scoring:', evaluateOptions);
 
 function sideFlags(role: string): FlagGroup {
-  return new FlagGroup(`Where the ${role} is not a folder:`, [
-    [`--${role}-variable <name>`, 'the array of spectra'],
-    [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
-    [`--${role}-abundances <file>`, 'the maps, if in another file'],
-    [`--${role}-abundances-variable <name>`, 'the array of maps'],
-    [`--${role}-abundances-layout <axes>`, 'such as bands,height,width'],
+  return new FlagGroup(`If the ${role} is a file:`, [
+    [`--${role}-variable <name>`, 'the array that holds the spectra'],
+    [
+      `--${role}-layout <axes>`,
+      'spectra,bands if each row of that array is a spectrum, or bands,spectra if each column is one',
+    ],
+    [`--${role}-abundances <file>`, 'the file that holds the maps, if they are not with the spectra'],
+    [`--${role}-abundances-variable <name>`, 'the array that holds the maps'],
+    [`--${role}-abundances-layout <axes>`, "the order of that array's axes, such as bands,height,width"],
   ]);
 }
 
@@ -91,8 +94,11 @@ export function evaluateCommand(): Command {
     .description(
       'Match materials to a reference, and give the angle between their spectra (SAD) and the error of their abundances (RMSE).',
     )
-    .argument('<estimate>', 'a folder from run, or a file of spectra, maps or both')
-    .argument('<reference>', 'likewise, or a folder from synth');
+    .argument('<estimate>', 'the result to score: a result folder, or a file of spectra, maps or both')
+    .argument(
+      '<reference>',
+      'the truth to compare it with: a result folder, a folder from synth, or a file of spectra, maps or both',
+    );
   return addFlags(command, scalingFlags, sideFlags('reference'), sideFlags('estimate'), localFlags)
     .addHelpText(
       'after',

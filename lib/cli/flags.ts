@@ -65,7 +65,8 @@ export class FlagGroup {
         const methods = methodsTaking(name, tables);
         const first = tables[methods[0]][name];
         const agree = methods.every((method) => tables[method][name].default === first.default);
-        const owners = methods.length < Object.keys(tables).length ? ` (${methods.join(', ')})` : '';
+        const owners =
+          methods.length < Object.keys(tables).length ? ` (only with ${methods.join(', ')})` : '';
         return [name, { ...first, help: first.help + owners, default: agree ? first.default : undefined }];
       });
     return FlagGroup.of(heading, Object.fromEntries(merged));
@@ -102,16 +103,19 @@ export function example(...commandLines: string[]): string {
 
 export const formatFlag = (fallback: string): Definition => [
   '--format <name>',
-  `by default ${fallback}`,
+  `the format of the images that are written, by default ${fallback}`,
   CUBE_FORMATS,
 ];
 export const forceFlag: Definition = ['--force', 'replace an earlier result in the folder'];
 export const jsonFlag: Definition = ['--json', 'print JSON instead of text'];
 
 export const outputFlags = new FlagGroup('Output:', [
-  formatFlag("the scene's"),
+  formatFlag('that of the scene'),
   forceFlag,
-  ['--zones <file>', "GeoJSON polygons; cover.csv gets each material's cover in each"],
+  [
+    '--zones <file>',
+    "a GeoJSON file of polygons; each material's cover in each of them is written to cover.csv",
+  ],
   ['--no-report', 'do not write report.html'],
 ]);
 
@@ -124,8 +128,11 @@ export const localFlags = new FlagGroup('Running:', [...definitionOf('threads', 
 export function spectraFlags(role: string, heading: string, description: string, short = ''): FlagGroup {
   return new FlagGroup(heading, [
     [`${short && `${short}, `}--${role} <file>`, description, repeated],
-    [`--${role}-variable <name>`, 'the array to read from that file'],
-    [`--${role}-layout <axes>`, 'spectra,bands or bands,spectra'],
+    [`--${role}-variable <name>`, `the array to read from the --${role} file, if it holds several`],
+    [
+      `--${role}-layout <axes>`,
+      'spectra,bands if each row of that file is a spectrum, or bands,spectra if each column is one',
+    ],
     [
       `--${role}-select <list>`,
       'the spectra to keep from that file, by name or by position from 0',
@@ -173,6 +180,6 @@ export function repeated(text: string, earlier: string[] = []): string[] {
 }
 
 export const SCENE_ARGUMENT =
-  "an ENVI, GeoTIFF, VRT, MAT, NumPy, HDF5, NetCDF or Zarr file or URL, or band files as in 'B*.tif'";
+  "the path or URL of an ENVI, GeoTIFF, VRT, MAT, NumPy, HDF5, NetCDF or Zarr file, or a quoted pattern such as 'B*.tif' for a file for each band";
 
 export const readFlags = FlagGroup.of('Reading the scene:', readOptions);

@@ -14,7 +14,10 @@ const main = { ...blindOptions, refine, seed, precision };
 const { method: _, ...ofPaper } = { ...blindOptions, ...stvmluOptions };
 
 const mainFlags = FlagGroup.of('Unmixing:', main);
-const refinementFlags = FlagGroup.of('Refinement (auto is derived from the scene):', refinementOptions);
+const refinementFlags = FlagGroup.of(
+  'The default method (auto means that the value is derived from the scene):',
+  refinementOptions,
+);
 const solverFlags = FlagGroup.byMethod('Solver (summary.json lists the values used):', optionsByBlindMethod, {
   ...main,
   ...refinementOptions,
@@ -23,15 +26,15 @@ const paperFlags = FlagGroup.of('STVMLU:', ofPaper);
 const libraryFlags = spectraFlags(
   'library',
   'Naming the materials:',
-  'name each after its nearest spectrum here',
+  'a file of spectra; each material is named after the one that it is most like',
 );
 const searchFlags = [
   spectraFlags(
     'start',
-    'The start:',
-    'a file of spectra to start from, or the search that finds them: nfindr (default) or vca',
+    'Where the search starts:',
+    'a file of spectra for the search to start from, or the method that finds such spectra in the scene: nfindr (the default) or vca',
   ),
-  spectraFlags('candidates', 'Own candidates:', stvmluOptions.candidates.help),
+  spectraFlags('candidates', 'Your own candidate spectra:', stvmluOptions.candidates.help),
 ];
 
 function jobWith(optionsOf: (flags: Flags) => object): SceneTask['jobFor'] {
@@ -59,7 +62,7 @@ export const unmixTask: SceneTask = {
   name: 'run',
   summary: "find a scene's materials and map them",
   description:
-    "Find a scene's materials, and the share of each in every pixel. Without -m, suggest how many there are.",
+    "Find a scene's materials, and the share of each in every pixel. Without -m, the command only suggests how many materials there are.",
   examples: [
     'run scene.hdr -m 4 -o result',
     'run scene.tif -m 6 -o result --library field.csv --format envi',
@@ -87,7 +90,7 @@ export const unmixTask: SceneTask = {
 
 export const stvmluTask: SceneTask = {
   name: 'stvmlu',
-  summary: "the same with the paper's algorithm, STVMLU",
+  summary: "find and map materials with STVMLU, the paper's algorithm",
   description:
     'Unmix a scene with STVMLU as it was published. The result also holds the candidates and the layers, in factors.json.',
   examples: ['stvmlu scene.hdr -m 3 -o result', 'stvmlu scene.hdr -m 3 --layers 6 --alpha 0.1 -o result'],

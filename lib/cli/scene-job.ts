@@ -55,8 +55,11 @@ export function sceneCommand(task: SceneTask): Command {
   const command = new Command(task.name)
     .summary(task.summary)
     .description(task.description)
-    .argument('[scenes...]', `${SCENE_ARGUMENT}; several share one model`)
-    .option('-o, --output <folder>', 'where to write the result, or a folder for each scene (required)');
+    .argument('[scenes...]', `${SCENE_ARGUMENT}; several scenes are mapped with one model`)
+    .option(
+      '-o, --output <folder>',
+      'the folder for the result; several scenes each get a folder in it (required)',
+    );
   return addFlags(addTaskFlags(command, task), ...listFlags, resumeFlags, localFlags)
     .addHelpText('after', example(...task.examples))
     .action((scenes: string[], flags: Flags) => runTask(task, scenes, flags));

@@ -16,12 +16,19 @@ const HEADING = 'Many scenes:';
 
 export const listFlags = [
   new FlagGroup(HEADING, [
-    ['--scenes <file>', 'a list with a path or URL a line, or STAC items; repeat it for more', repeated],
+    [
+      '--scenes <file>',
+      'a text file with the path or URL of a scene on each line, or a file of STAC items; repeat the flag for several',
+      repeated,
+    ],
   ]),
   FlagGroup.of(HEADING, listOptions),
 ];
 export const resumeFlags = new FlagGroup(HEADING, [
-  ['--resume', 'keep the model and the scenes that this command has finished before'],
+  [
+    '--resume',
+    'go on with an interrupted run of the same command, and keep its model and the scenes that it finished',
+  ],
 ]);
 
 /** No scene is stored as JSON, apart from the root of a Zarr store. */

@@ -92,8 +92,11 @@ function taskCommand(task: SceneTask): Command {
   const { name } = task;
   const command = new Command(name)
     .description(`Queue "hyperunmix ${name}" for each scene.`)
-    .argument('[scenes...]', `each ${SCENE_ARGUMENT}`)
-    .requiredOption('-o, --output <folder>', `several scenes get a folder each in it, or in place of ${NAME}`)
+    .argument('[scenes...]', `for each scene, ${SCENE_ARGUMENT}`)
+    .requiredOption(
+      '-o, --output <folder>',
+      `the folder for the result; several scenes each get a folder in it, unless it holds ${NAME}, which stands for a scene's name`,
+    )
     .exitOverride();
   return addTaskFlags(addFlags(command, queueFlags, ownFlags, submitFlags, ...listFlags), task).action(
     async (named: string[], flags: Flags) =>

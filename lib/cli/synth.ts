@@ -21,13 +21,17 @@ import { print, printJson, withProgress } from './terminal.js';
 const { width, height, ...sceneOptions } = synthesisOptions;
 const sceneFlags = FlagGroup.of('Scene:', sceneOptions);
 const sizeFlags = new FlagGroup('Scene:', [
-  ['--size <WxH>', `in pixels (default ${width.default}x${height.default})`, size],
+  [
+    '--size <WxH>',
+    `the scene's width and height in pixels (default ${width.default}x${height.default})`,
+    size,
+  ],
 ]);
 
 const givenSpectraFlags = spectraFlags(
   'spectra',
-  'Own spectra:',
-  'use these, or a choice of -m of them',
+  'Your own spectra:',
+  'a file of spectra to mix in place of the built-in ones; with -m, that many are chosen from it',
   '-s',
 );
 const outputFlags = new FlagGroup('Output:', [formatFlag('envi'), forceFlag]);
@@ -58,7 +62,7 @@ export function synthCommand(): Command {
   const command = new Command('synth')
     .summary('make a scene whose answer is known')
     .description('Make a scene of blurred blocks, and write it with its true spectra and abundances.')
-    .requiredOption('-o, --output <folder>', 'where to write them');
+    .requiredOption('-o, --output <folder>', 'the folder for the scene and its truth');
   return addFlags(command, sceneFlags, sizeFlags, givenSpectraFlags, outputFlags, localFlags)
     .addHelpText(
       'after',

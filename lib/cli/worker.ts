@@ -14,8 +14,12 @@ export const queueFlags = FlagGroup.of('Queue:', queueOptions);
 const workerFlags = FlagGroup.of('Working:', workerOptions);
 
 const ownFlags = new FlagGroup('Working:', [
-  ['--root <folder>', 'jobs may read and write only under it (required; repeat it for several)', repeated],
-  ['--threads <n>', 'the threads that the jobs share (default: all cores)', number],
+  [
+    '--root <folder>',
+    'a folder under which jobs may read and write; repeat the flag for several (required)',
+    repeated,
+  ],
+  ['--threads <n>', 'how many threads the jobs share, by default one for each core', number],
 ]);
 
 export function connectionOf(flags: Flags): QueueOptions {
@@ -70,7 +74,9 @@ async function work(flags: Flags): Promise<void> {
 export function workerCommand(): Command {
   const command = new Command('worker')
     .summary('run the scenes that "submit" queues')
-    .description('Run queued scenes and tiles. SIGTERM or Ctrl-C finishes the jobs in hand and exits.');
+    .description(
+      'Run the scenes and tiles that wait in the queue. On SIGTERM or Ctrl-C, the worker finishes the jobs that it has started and then exits.',
+    );
   return addFlags(command, queueFlags, ownFlags, workerFlags)
     .addHelpText('after', example('worker --redis redis://queue-host --root /data'))
     .action(work);

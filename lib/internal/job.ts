@@ -15,7 +15,7 @@ export const jobRules = {
   signal: option(abortSignal, 'stops the call, which then fails with an AbortError'),
   onProgress: option(
     callback,
-    'gets { stage, fraction }; if it throws, the call stops and fails with that error',
+    'is called with { stage, fraction } as the work advances; if it throws, the call stops and fails with that error',
   ),
 } satisfies Rules<JobOptions>;
 

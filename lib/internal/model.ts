@@ -198,19 +198,27 @@ const angle = number(0, 89);
 export const mixingOptions = {
   mixing: option(
     oneOf('linear', 'hapke'),
-    'hapke is for intimate mixtures such as powders; it needs reflectance',
+    'how materials mix in a pixel: linear for patches side by side, or hapke for intimate mixtures such as powders, which needs a scene in reflectance',
     {
       default: 'linear',
     },
   ),
-  incidence: option(angle, "hapke: the light's angle from the normal", {
-    default: 30,
-    placeholder: 'degrees',
-  }),
-  emission: option(angle, "hapke: the sensor's angle from the normal", {
-    default: 0,
-    placeholder: 'degrees',
-  }),
+  incidence: option(
+    angle,
+    "for Hapke mixing, the angle in degrees between the light and the surface's normal",
+    {
+      default: 30,
+      placeholder: 'degrees',
+    },
+  ),
+  emission: option(
+    angle,
+    "for Hapke mixing, the angle in degrees between the sensor and the surface's normal",
+    {
+      default: 0,
+      placeholder: 'degrees',
+    },
+  ),
 };
 
 /** The mixing that checked options ask for. */

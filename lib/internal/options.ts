@@ -86,15 +86,33 @@ export function refuseForeignOptions(
 export const mostEndmembers = 30;
 
 export const endmembers = option(integer(2, mostEndmembers), 'how many materials to find', { short: 'm' });
-export const seed = option(integer(0), 'one seed gives the same bytes on one machine', { default: 0 });
-export const precision = option(oneOf('single', 'double'), 'of the per-pixel arithmetic and of the maps', {
-  default: 'single',
+export const seed = option(
+  integer(0),
+  'the seed of the random choices; the same seed gives the same result on the same machine',
+  { default: 0 },
+);
+export const precision = option(
+  oneOf('single', 'double'),
+  'whether the maps are computed and stored as 32-bit or as 64-bit numbers',
+  {
+    default: 'single',
+  },
+);
+export const maxIterations = option(integer(1, 1_000_000), 'the most iterations that the solver may take');
+export const tolerance = option(number(0), 'the solver stops once an iteration changes less than this', {
+  placeholder: 'change',
 });
-export const maxIterations = option(integer(1, 1_000_000), 'stop after this many');
-export const tolerance = option(number(0), 'stop when an iteration changes less', { placeholder: 'change' });
-export const alpha = option(number(0, 1e6), 'the weight of total variation', { placeholder: 'weight' });
-export const lambda = option(number(0, 1e6), 'the weight of L1/2 sparsity', { placeholder: 'weight' });
-export const layers = option(integer(1, 32), 'the number of layers');
+export const alpha = option(
+  number(0, 1e6),
+  'the weight of total variation, which makes neighbouring pixels more alike',
+  { placeholder: 'weight' },
+);
+export const lambda = option(
+  number(0, 1e6),
+  'the weight of L1/2 sparsity, which favours few materials in each pixel',
+  { placeholder: 'weight' },
+);
+export const layers = option(integer(1, 32), 'the number of layers in the factorisation');
 
 /** Refuses what the shape alone rules out. The core checks again once it knows what is valid, and the rank. */
 export function checkEndmemberCount(count: number, cube: CubeDescription): void {

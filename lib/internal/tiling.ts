@@ -83,7 +83,7 @@ export const memory = option(
     expected: 'a size such as 512M or 2G',
     parse: bytesIn,
   }),
-  'roughly the most bytes to hold at once, by default 512 MiB; a larger scene is worked through in tiles',
+  'roughly how much memory to use, by default 512 MiB; a scene that needs more is processed in tiles',
 );
 
 export const defaultMemory = 512 * MiB;

@@ -50,13 +50,21 @@ export const requestOptions = {
         },
       },
     },
-    "HTTP headers for the origin of the scene's URL; repeat the flag for several",
+    "HTTP headers to send to the scene's server; repeat the flag for several",
   ),
-  requestTimeout: option(integer(1, 2 ** 31 - 1), 'how many milliseconds a server may stay silent', {
-    default: 30_000,
-    placeholder: 'ms',
-  }),
-  retries: option(integer(0, 20), 'how often to repeat a request whose failure may pass', { default: 3 }),
+  requestTimeout: option(
+    integer(1, 2 ** 31 - 1),
+    'how many milliseconds to wait for a server that sends nothing',
+    {
+      default: 30_000,
+      placeholder: 'ms',
+    },
+  ),
+  retries: option(
+    integer(0, 20),
+    'how many times to repeat a request that fails for a reason that may be temporary',
+    { default: 3 },
+  ),
 };
 
 export interface Access extends OptionsOf<typeof requestOptions> {

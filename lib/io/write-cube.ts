@@ -31,7 +31,7 @@ export const CUBE_FORMATS = Object.keys(extensions) as CubeFormat[];
 export const writeOptions = {
   format: option(
     oneOf(...CUBE_FORMATS),
-    "by default, what the path's extension stands for; 'cog' is a compressed Cloud-Optimised GeoTIFF",
+    "the file's format, which by default follows from its extension; 'cog' is a compressed Cloud-Optimised GeoTIFF",
   ),
   resampling: option(
     oneOf('average', 'nearest'),

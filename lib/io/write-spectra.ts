@@ -20,7 +20,10 @@ import { writeOptions } from './write-cube.js';
 export type SpectraFormat = 'csv' | 'npy' | 'mat' | 'sli';
 
 export const writeSpectraOptions = {
-  format: option(oneOf('csv', 'npy', 'mat', 'sli'), "by default, what the path's extension stands for"),
+  format: option(
+    oneOf('csv', 'npy', 'mat', 'sli'),
+    "the file's format, which by default follows from its extension",
+  ),
   variable: option(text, "the array's name in a MAT file", { default: 'endmembers' }),
   force: writeOptions.force,
   signal: writeOptions.signal,

@@ -14,7 +14,7 @@ export const queueOptions = {
   // `connect` checks it, with an error that does not repeat the value.
   redis: option(
     rule<string>('a URL', () => true, text.spelling),
-    'redis://[user:password@]host[:port][/database], or rediss:// for TLS; commands also read HYPERUNMIX_REDIS',
+    'the Redis server, as redis://[user:password@]host[:port][/database], or with rediss:// for TLS; commands also read it from HYPERUNMIX_REDIS',
     { placeholder: 'url' },
   ),
   queue: option(
@@ -32,9 +32,13 @@ export const queueOptions = {
 };
 
 export const submitOptions = {
-  attempts: option(integer(1, 20), 'tries for a scene or tile whose storage, memory or worker fails', {
-    default: 3,
-  }),
+  attempts: option(
+    integer(1, 20),
+    'how many times to try a scene or a tile that fails because of its storage, its memory or its worker',
+    {
+      default: 3,
+    },
+  ),
   ids: option(
     {
       ...listOf(jobId),
@@ -63,20 +67,23 @@ export const workerOptions = {
     },
     'the URLs under which jobs may read, by default none; repeat the flag for several',
   ),
-  headers: { ...requestOptions.headers, help: 'HTTP headers for those URLs; repeat the flag for several' },
+  headers: {
+    ...requestOptions.headers,
+    help: 'HTTP headers to send to the URLs that jobs may read; repeat the flag for several',
+  },
   s3: option(s3Options, 'the service and the keys for s3:// URLs, by default from the AWS variables'),
-  concurrency: option(integer(1, 1024), 'jobs at once, by default one a thread'),
+  concurrency: option(integer(1, 1024), 'how many jobs to run at once, by default one for each thread'),
   lease: option(
     integer(1000, 3_600_000),
-    "the milliseconds of silence after which others take this worker's jobs",
+    'how many milliseconds this worker may be out of touch before others take over its jobs',
     {
       default: 30_000,
       placeholder: 'ms',
     },
   ),
-  onJob: option(callback, 'gets an event when a job starts or ends'),
+  onJob: option(callback, 'is called with an event when a job starts or ends'),
   onError: option(
     callback,
-    'gets trouble with Redis, which the worker outlasts; by default it is a process warning',
+    'is called when the worker has trouble with Redis, after which it carries on; by default a process warning is given',
   ),
 };

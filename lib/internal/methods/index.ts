@@ -54,12 +54,12 @@ export const optionsByKnownMethod = optionsByMethod(methods.known);
 export const blindOptions = {
   endmembers: option(
     autoOr(endmembers),
-    "how many materials to find, from 2 to 30; 'auto' takes the suggested count",
+    'how many materials to find, from 2 to 30, or auto for the number that the scene suggests',
     { short: 'm' },
   ),
   method: option(
     oneOf(...namesOf(methods.blind)),
-    "auto, a baseline of STVMLU's paper, or stvmlu together with refine turned off",
+    "how the materials are found. Besides auto, there are the methods that STVMLU's paper compares with. The name stvmlu gives the paper's own algorithm only if refine is turned off too",
     { default: 'auto' },
   ),
   ...mixingOptions,
@@ -68,7 +68,7 @@ export const blindOptions = {
 export const abundanceOptions = {
   method: option(
     oneOf(...namesOf(methods.known)),
-    'fcls (default) sums to one, nnls need not, scaled-nnls lets brightness vary, bundles is the default with classes, sparse picks from a large library',
+    'how the abundances are found. With fcls, the default, they sum to one, and with nnls they need not. scaled-nnls allows for shade, and sparse chooses a few spectra from a large library. bundles, mesma and monte-carlo are for several spectra in each class; with classes, bundles is the default',
   ),
   precision,
   ...mixingOptions,

@@ -6,7 +6,7 @@ import { kindOf, type Solver, solverKinds } from '../solvers.js';
 import * as notices from '../warnings/notices.js';
 import { known } from './method.js';
 
-const uncertainty = option(boolean, 'also map the standard deviation of each fraction', { default: false });
+const uncertainty = option(boolean, 'also map the standard deviation of each abundance', { default: false });
 const [mesma, monteCarlo] = [solverKinds.mesma.settings, solverKinds['monte-carlo'].settings];
 
 /** The core solves more than these a pixel at a time. */
@@ -81,17 +81,35 @@ export const knownMethods = {
 
   mesma: known({
     options: {
-      levels: option(mesma.levels, 'the endmembers in a model, shade counted', {
-        default: [2, 3] as number[],
+      levels: option(
+        mesma.levels,
+        'the sizes of the models to try in each pixel, where shade counts as one endmember',
+        {
+          default: [2, 3] as number[],
+        },
+      ),
+      minFraction: option(
+        mesma.minFraction,
+        'reject a model in which a spectrum has a smaller fraction than this',
+        { default: -0.05 },
+      ),
+      maxFraction: option(
+        mesma.maxFraction,
+        'reject a model in which a spectrum has a larger fraction than this',
+        { default: 1.05 },
+      ),
+      minShade: option(mesma.minShade, 'reject a model with less shade than this', { default: 0 }),
+      maxShade: option(mesma.maxShade, 'reject a model with more shade than this', { default: 0.8 }),
+      maxRmse: option(mesma.maxRmse, 'reject a model whose RMSE, in reflectance, is larger than this', {
+        default: 0.025,
       }),
-      minFraction: option(mesma.minFraction, 'the least fraction of a spectrum', { default: -0.05 }),
-      maxFraction: option(mesma.maxFraction, 'the greatest fraction of a spectrum', { default: 1.05 }),
-      minShade: option(mesma.minShade, 'the least fraction of shade', { default: 0 }),
-      maxShade: option(mesma.maxShade, 'the greatest fraction of shade', { default: 0.8 }),
-      maxRmse: option(mesma.maxRmse, 'the greatest RMSE of a model, in reflectance', { default: 0.025 }),
-      minImprovement: option(mesma.minImprovement, 'the RMSE that a higher level must gain', {
-        default: 0.007,
-      }),
+      minImprovement: option(
+        mesma.minImprovement,
+        'prefer a larger model only if it lowers the RMSE by at least this much',
+        {
+          default: 0.007,
+        },
+      ),
       maxModels: option(mesma.maxModels, 'refuse to try more models than this in each pixel', {
         default: 10_000_000,
       }),
@@ -121,12 +139,14 @@ export const knownMethods = {
 
   'monte-carlo': known({
     options: {
-      draws: option(monteCarlo.draws, 'how many sets of spectra to draw', { default: 20 }),
+      draws: option(monteCarlo.draws, 'how many random sets of spectra each pixel is unmixed with', {
+        default: 20,
+      }),
       spectraPerDraw: option(
         monteCarlo.spectraPerDraw,
-        `the spectra in a set; by default ${usualSpectraPerDraw}, or half of a smaller library`,
+        `how many spectra each set holds; by default ${usualSpectraPerDraw}, or half of a smaller library`,
       ),
-      normalize: option(boolean, 'scale every spectrum to the same length', { default: true }),
+      normalize: option(boolean, 'scale the spectra to equal length before unmixing', { default: true }),
       seed,
       uncertainty,
     },

@@ -141,7 +141,7 @@ export const bandOptions = {
         },
       },
     ),
-    'auto (the default) weights noisy bands down and leaves out useless ones; or equal, or one a band',
+    'how much each band counts. auto, the default, gives noisy bands less weight and leaves out those that hold only noise. Otherwise give equal, or a number for each band',
   ),
 };
 
