@@ -72,6 +72,8 @@ function checkCommand() {
   run([join(modules, '.bin/hyperunmix'), 'run', 'scene.tif', '-m', '3', '-o', 'out']);
   assert.equal(JSON.parse(readFileSync(join(folder, 'out/summary.json'), 'utf8')).cover.length, 3);
   assert(existsSync(join(folder, 'out/report.html')));
+  const bench = run([join(modules, '.bin/hyperunmix'), 'bench', '--crop', '24x24', '--seconds', '20']);
+  assert.doesNotMatch(bench, /not built|too slow/);
 }
 
 /**

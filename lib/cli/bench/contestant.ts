@@ -11,8 +11,8 @@ export interface Order {
   cube: Cube;
   options: object;
   scale: number;
-  /** Runs are added until they have taken this long. */
-  repeatMs: number;
+  /** No run starts that is likely to end after this long. */
+  patienceMs: number;
 }
 
 export interface Answer {
@@ -24,9 +24,11 @@ export type Outcome =
   | { status: 'ran'; samplesMs: number[]; answer: Answer }
   | { status: 'unavailable' | 'failed' | 'stopped'; reason: string };
 
+/** After the first. V8 takes a run or two to optimise JavaScript. */
+const leastRuns = 3;
+
 interface Exports {
   stvmlu?: unknown;
-  runtimeInfo?(): { backend?: string };
 }
 
 /** Ours become `require`, which cannot load an ES module on Node 20. */
@@ -42,10 +44,8 @@ function samplesOf(
   return Float64Array.from(data);
 }
 
-async function obey({ module, backend, cube, options, scale, repeatMs }: Order): Promise<Outcome> {
+async function obey({ module, cube, options, scale, patienceMs }: Order): Promise<Outcome> {
   const loaded = await importModule(module);
-  if (backend && (loaded.runtimeInfo?.().backend ?? 'native') !== backend)
-    return { status: 'unavailable', reason: `The backend ${backend} was not chosen` };
   const stvmlu = loaded.stvmlu ?? loaded.default?.stvmlu;
   if (typeof stvmlu !== 'function') throw new Error('It exports no function named stvmlu');
   const samplesMs: number[] = [];
@@ -55,7 +55,9 @@ async function obey({ module, backend, cube, options, scale, repeatMs }: Order):
     const start = performance.now();
     const result = await stvmlu(...problem);
     samplesMs.push(performance.now() - start);
-    if (performance.now() - began < repeatMs) continue;
+    const spentMs = performance.now() - began;
+    const isEnough = samplesMs.length > leastRuns && spentMs > patienceMs / 8;
+    if (!isEnough && spentMs + Math.min(...samplesMs) < patienceMs) continue;
     const answer = {
       endmembers: samplesOf(result, 'endmembers'),
       abundances: samplesOf(result, 'abundances'),

@@ -14,7 +14,7 @@ import { type Answer, type Order, runContestant } from './contestant.js';
 
 /** Of the largest value. Single precision stays well inside it. */
 export const mostDifference = 1e-3;
-const longestRepeatMs = 1500;
+const mostPatienceMs = 8000;
 
 export interface Entry {
   name: string;
@@ -107,7 +107,7 @@ export async function race(cube: Cube, rules: Rules, { signal, onProgress }: Con
       cube,
       options: { ...options, threads: 1, precision: 'double', ...settings, ...(form && { form }) },
       scale: expected.model.scale,
-      repeatMs: Math.min(longestRepeatMs, leftMs / 30),
+      patienceMs: Math.min(mostPatienceMs, leftMs / 6),
     };
     const outcome = await runContestant(order, place + 1 < field.length ? leftMs / 2 : leftMs, signal);
     if (outcome.status !== 'ran') {
