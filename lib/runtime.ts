@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { addon, backend, packageRoot } from './internal/addon.js';
+import { addon, backend, packageFile } from './internal/addon.js';
 import { checkOptions, integer } from './internal/check.js';
 import { mostThreads } from './internal/job.js';
 import { type OptionsOf, option } from './internal/options.js';
@@ -63,7 +62,7 @@ let version: string | undefined;
  * const { vectorTarget, pool } = runtimeInfo();
  */
 export function runtimeInfo(): RuntimeInfo {
-  version ??= JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version as string;
+  version ??= JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version as string;
   const build = addon().describeBuild();
   return {
     version,

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Addon } from './binding.js';
 import { messageOf, UnmixError } from './errors.js';
@@ -6,11 +7,23 @@ import { loadWasm } from './wasm.js';
 
 export type { Failure, Handle } from './binding.js';
 
-export const packageRoot = join(__dirname, '..', '..');
+/** A path from the package's root. A bundle has no such root, and whatever lies above it is not ours to load. */
+export function packageFile(path = '.'): string {
+  if (typeof __filename === 'string' && /[\\/]internal[\\/]addon\.[jt]s$/.test(__filename))
+    return join(__dirname, '..', '..', path);
+  throw new UnmixError(
+    'ADDON_NOT_LOADED',
+    'hyperunmix has been bundled, and cannot find its addon or its other files.\n' +
+      'Mark it as external (for esbuild, --external:hyperunmix), and install it beside the bundle.',
+  );
+}
+
+/** A file of a package that ours depends on. */
+export function dependencyFile(name: string): string {
+  return createRequire(packageFile('package.json')).resolve(name);
+}
 
 type Backend = 'native' | 'wasm';
-
-const wasmScript = join(packageRoot, 'prebuilds', 'wasm32', 'hyperunmix.js');
 
 let loaded: { addon: Addon; backend: Backend } | undefined;
 
@@ -26,6 +39,7 @@ export function backend(): Backend {
 }
 
 function load(): { addon: Addon; backend: Backend } {
+  const [packageRoot, wasmScript] = [packageFile(), packageFile('prebuilds/wasm32/hyperunmix.js')];
   const wanted = process.env.HYPERUNMIX_BACKEND;
   if (wanted && wanted !== 'native' && wanted !== 'wasm')
     throw new UnmixError('ADDON_NOT_LOADED', `HYPERUNMIX_BACKEND must be native or wasm, not '${wanted}'`);
@@ -92,7 +106,6 @@ export function explainLoadFailure(root: string, cause: unknown): string {
   return explain(
     `There is no binary in ${root}.`,
     '- In a checkout, run: npm run build',
-    '- If your code is bundled, mark hyperunmix as external',
     '- If it was installed from its git URL, install it again with scripts allowed',
   );
 }

@@ -1,6 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { dependencyFile, packageFile } from '../internal/addon.js';
 import { encodePayload, type Report } from './encode.js';
 import { html, Markup, scriptJson } from './markup.js';
 import { sections } from './sections.js';
@@ -11,10 +12,7 @@ export { colorsOf } from './color-bands.js';
 export type { Report, ReportMatch } from './encode.js';
 export { Preview, previewOptionsFor } from './preview.js';
 
-/** Named from the package's root, so that it is found from the sources as well as from `dist`. */
-const COMPILED = join(__dirname, '../../dist/report/browser');
-
-const readUplot = (file: string): Promise<string> => readFile(require.resolve(`uplot/dist/${file}`), 'utf8');
+const readUplot = (file: string): Promise<string> => readFile(dependencyFile(`uplot/dist/${file}`), 'utf8');
 
 async function pageStyle(): Promise<Markup> {
   return new Markup((await readUplot('uPlot.min.css')) + STYLE);
@@ -22,9 +20,10 @@ async function pageStyle(): Promise<Markup> {
 
 /** uPlot and the CommonJS modules compiled from `./browser`, with just enough of `require` to join them. */
 async function pageScript(): Promise<Markup> {
+  const compiled = packageFile('dist/report/browser');
   const modules = new Map([['uplot', `${await readUplot('uPlot.iife.min.js')}\nmodule.exports = uPlot;`]]);
-  for (const file of (await readdir(COMPILED)).filter((name) => name.endsWith('.js')).sort()) {
-    modules.set(`./${file}`, await readFile(join(COMPILED, file), 'utf8'));
+  for (const file of (await readdir(compiled)).filter((name) => name.endsWith('.js')).sort()) {
+    modules.set(`./${file}`, await readFile(join(compiled, file), 'utf8'));
   }
   const entries = [...modules].map(([name, code]) => `'${name}'(module, exports) {\n${code}\n}`);
   return new Markup(`

@@ -1,10 +1,9 @@
 // Esri's database of coordinate systems, which spells the EPSG codes as ENVI and ArcGIS do.
 // scripts/vendor.mjs abridges it.
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { packageRoot } from '../../internal/addon.js';
+import { packageFile } from '../../internal/addon.js';
 import { nameOf, parseWkt, type Wkt } from './wkt.js';
 import { agree, datumOf } from './wkt1.js';
 
@@ -23,7 +22,7 @@ const remembered = new Map<string, Promise<Entry | undefined>>();
 
 /** Parsing the whole list would stall the event loop, so only one line is cut out of it. */
 async function search(list: List, text: string): Promise<Entry | undefined> {
-  const packed = await readFile(join(packageRoot, `dist/vendor/esri/${list}.jsonl.gz`));
+  const packed = await readFile(packageFile(`dist/vendor/esri/${list}.jsonl.gz`));
   const bytes = await promisify(gunzip)(packed, { chunkSize: 2 ** 20 });
   const found = bytes.indexOf(text);
   if (found < 0) return undefined;

@@ -1,6 +1,7 @@
 // What EPSG codes stand for. Esri's database comes first; a second one has the codes of parts, and the systems it lacks.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { dependencyFile } from '../../internal/addon.js';
 import { systemOfCode as esriSystemOfCode } from './database.js';
 import {
   type Method,
@@ -40,7 +41,7 @@ const LOOK_UP = `
 
 /** The library takes longer to load than the event loop may stall, and is seldom needed, so a thread asks it. */
 async function lookUp(keys: Record<string, number>): Promise<Definition | undefined> {
-  const workerData = { library: require.resolve('geotiff-geokeys-to-proj4'), keys };
+  const workerData = { library: dependencyFile('geotiff-geokeys-to-proj4'), keys };
   const worker = new Worker(LOOK_UP, { eval: true, execArgv: [], workerData });
   const [[text, unitSize, errors]] = (await once(worker, 'message')) as [[string, number, number]];
   // A prime meridian alone comes as a number without a name.

@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { realpath, stat } from 'node:fs/promises';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { packageRoot } from '../../internal/addon.js';
+import { packageFile } from '../../internal/addon.js';
 import { messageOf, throwIfAborted, UnmixError } from '../../internal/errors.js';
 import { isLocal } from '../access.js';
 import type { ByteSource } from '../bytes/source.js';
@@ -39,7 +38,7 @@ function leaveIdle(path: FileKey, worker: Worker): void {
 }
 
 function startWorker(file: FileKey): Worker {
-  const library = pathToFileURL(join(packageRoot, 'dist/vendor/h5wasm/hdf5_hl.js')).href;
+  const library = pathToFileURL(packageFile('dist/vendor/h5wasm/hdf5_hl.js')).href;
   const script = `Promise.all([import(${JSON.stringify(library)}), import('node:worker_threads')])
     .then(async ([h5, { parentPort, receiveMessageOnPort, workerData: { path, relay } }]) => {
       if (relay) (${useRelay})((await h5.ready).FS, relay, receiveMessageOnPort);
