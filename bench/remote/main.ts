@@ -1,29 +1,32 @@
 // Scenes behind HTTP on loopback: the time for one tile beside GDAL's /vsicurl/, and the bytes that commands fetch.
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { readCube } from 'hyperunmix/io';
-import { materials, writeScene } from '../files/scene-files.js';
+import { applyModel, createMapper, fitModel, writeModel } from 'hyperunmix';
+import { readCube, renderMaps, writeCube } from 'hyperunmix/io';
+import { bands, materials, writeScene } from '../files/scene-files.js';
 import { machineSentence } from '../support/machine.js';
 import { outPath, projectRoot } from '../support/paths.js';
 import { writeResults } from '../support/results.js';
 import { formatBytes, formatMs, markdownTable } from '../support/table.js';
-import { median, timeMedian } from '../support/timing.js';
+import { median, timeMedian, timeOnce } from '../support/timing.js';
 
-const { side, memory, only } = new Command('remote')
+const { side, small, memory, only } = new Command('remote')
   .option('--side <pixels>', "the scene's width and height, at least 512", Number, 1024)
   .option(
     '--memory <size>',
     'for the commands; less than the scene needs, so that they work in windows',
     '256M',
   )
-  .option('--only <table>', 'tile or bytes')
+  .option('--small <pixels>', 'the width and height of the small scenes', Number, 100)
+  .option('--only <table>', 'tile, bytes or scenes')
   .parse()
-  .opts<{ side: number; memory: string; only?: string }>();
+  .opts<{ side: number; small: number; memory: string; only?: string }>();
 
 const RUNS = 9;
+const SCENES = 200;
 const window = { x: 256, y: 256, width: 256, height: 256 };
 const deflate = '-co COMPRESS=DEFLATE -co PREDICTOR=2';
 const forms = [
@@ -52,6 +55,8 @@ const execute = (command: string, ...words: string[]): string =>
 const python = process.env.HYPERUNMIX_BENCH_PYTHON ?? '/usr/bin/python3';
 const peer = (...words: string[]): string =>
   execute(python, '-B', join(projectRoot, 'bench/remote/peer.py'), ...words);
+const command = (...words: string[]): string =>
+  execute(process.execPath, join(projectRoot, 'dist/cli/main.js'), ...words, '--memory', memory, '--force');
 const times = (ours: number, theirs: number): string => `${(ours / theirs).toFixed(2)}×`;
 
 function sizeOf(path: string): number {
@@ -62,20 +67,34 @@ function sizeOf(path: string): number {
 }
 
 async function tileTable(origin: string): Promise<string> {
+  const tile = await readCube(join(folder, 'cog.tif'), { window });
+  const mapper = createMapper(await fitModel(tile, { endmembers: materials }));
   const rows: string[][] = [];
   for (const { name, title } of forms.filter(({ name }) => name.endsWith('.tif'))) {
     for (const delay of [0, 30]) {
       const url = `${origin}/${delay}/${name}`;
       const runs = delay > 0 ? 3 : RUNS;
       const rival = median(JSON.parse(peer('read', url, String(runs + 1))).slice(1));
-      const { medianMs } = await timeMedian(() => readCube(url, { window }), {
-        leastRuns: runs,
-        budgetMs: 0,
-      });
-      rows.push([title, `${delay} ms`, formatMs(rival), formatMs(medianMs), times(medianMs, rival)]);
+      const effort = { leastRuns: runs, budgetMs: 0 };
+      const read = () => readCube(url, { window });
+      const { medianMs } = await timeMedian(read, effort);
+      const drawn = (await timeMedian(async () => renderMaps(await mapper.map(await read())), effort))
+        .medianMs;
+      rows.push([
+        title,
+        `${delay} ms`,
+        formatMs(rival),
+        formatMs(medianMs),
+        times(medianMs, rival),
+        formatMs(drawn),
+        times(drawn, rival),
+      ]);
     }
   }
-  return markdownTable(['File', 'Delay a request', 'GDAL', '`readCube`', 'Ratio'], rows);
+  return markdownTable(
+    ['File', 'Delay a request', 'GDAL', '`readCube`', 'Ratio', 'Read, map and PNG', 'Ratio'],
+    rows,
+  );
 }
 
 async function bytesTable(origin: string): Promise<string> {
@@ -86,8 +105,6 @@ async function bytesTable(origin: string): Promise<string> {
     await work();
     return sent();
   };
-  const command = (...words: string[]) =>
-    execute(process.execPath, join(projectRoot, 'dist/cli/main.js'), ...words, '--memory', memory, '--force');
   const [fitted, applied] = ['fitted', 'applied'].map((name) => join(folder, name));
   const rows: string[][] = [];
   for (const { name, title } of forms) {
@@ -106,6 +123,39 @@ async function bytesTable(origin: string): Promise<string> {
   return markdownTable(['File', 'Size', "One block's window, over the mean block", '`apply`', '`run`'], rows);
 }
 
+/** The whole command, with its start and the writing of each scene's maps, against reading and solving in a loop. */
+async function scenesTable(origin: string): Promise<string> {
+  const names = Array.from({ length: SCENES }, (_, index) => `${small}/${index}.tif`);
+  mkdirSync(join(folder, String(small)), { recursive: true });
+  for (const [index, name] of names.entries()) {
+    const [x, y] = [37, 91].map((step) => (index * step) % (side - small));
+    const window = { x, y, width: small, height: small };
+    if (!existsSync(join(folder, name)))
+      await writeCube(join(folder, name), await readCube(join(folder, 'source.img'), { window }));
+  }
+  const [modelPath, list, output] = ['small.json', 'small.txt', 'mapped'].map((name) => join(folder, name));
+  const model = await fitModel(await readCube(join(folder, names[0])), { endmembers: materials });
+  await writeModel(modelPath, model, { force: true });
+  const loop = async () => {
+    for (const name of names) await applyModel(await readCube(join(folder, name)), model);
+  };
+  const { medianMs: sum } = await timeMedian(loop, { leastRuns: 1, budgetMs: 0 });
+  const rows = [['`readCube` and `applyModel` in turn, from disk', formatMs(sum), times(sum, sum)]];
+  for (const [title, base] of [
+    ['from disk', folder],
+    ['over HTTP', `${origin}/0`],
+    ['over HTTP, 30 ms a request', `${origin}/30`],
+  ]) {
+    writeFileSync(list, names.map((name) => `${base}/${name}`).join('\n'));
+    rmSync(output, { recursive: true, force: true });
+    const { ms } = await timeOnce(() =>
+      command('apply', '--scenes', list, '--model', modelPath, '-o', output, '--no-report'),
+    );
+    rows.push([`\`apply --no-report\`, ${title}`, formatMs(ms), times(ms, sum)]);
+  }
+  return markdownTable(['Way', 'Time', 'Ratio'], rows);
+}
+
 async function main(): Promise<void> {
   mkdirSync(folder, { recursive: true });
   const scene = join(folder, 'source.img');
@@ -116,13 +166,15 @@ async function main(): Promise<void> {
   try {
     const origin = `http://127.0.0.1:${(await once(server, 'message'))[0]}`;
     const parts = [machineSentence()];
-    if (only !== 'bytes')
+    if ((only ?? 'tile') === 'tile')
       parts.push('## Opening a URL and reading 256 × 256 × 187 samples', await tileTable(origin));
-    if (only !== 'tile')
+    if ((only ?? 'bytes') === 'bytes')
       parts.push(
         `## Bytes fetched of ${side} × ${side} × 187 samples, in ${memory}`,
         await bytesTable(origin),
       );
+    if ((only ?? 'scenes') === 'scenes')
+      parts.push(`## ${SCENES} scenes of ${small} × ${small} × ${bands} samples`, await scenesTable(origin));
     writeResults('remote', { side, memory }, parts.join('\n\n'));
     console.log(parts.join('\n\n'));
   } finally {
