@@ -216,6 +216,7 @@ async function solveFile(
   if (!onTile) return result;
   const { endmembers, summary, model, factors, ...maps } = result;
   await handOver({ window: windowOver(file), pixels, maps, endmembers, model }, onTile, controls);
+  recyclePart(pixels, file);
   return { endmembers, summary, model, ...(factors && { factors }) };
 }
 

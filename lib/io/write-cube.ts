@@ -81,6 +81,8 @@ export async function planCube(
   format: CubeFormat,
   options: WriteOptions,
 ): Promise<Plan> {
+  checkOutput(description);
+  checkSize(path, description, description.sampleType);
   const { georeference = description.georeference, warnings } = await positionFor(
     path,
     format,
@@ -113,8 +115,6 @@ export async function createCubeWriter(
 ): Promise<CubeWriter> {
   check('path', path, filePath);
   const checked = checkOptions(options, writeOptions);
-  checkOutput(description);
-  checkSize(path, description, description.sampleType);
   const described = { ...description };
   const format = checked.format ?? formatOf(path, extensions);
   return startWriting(await planCube(path, described, format, checked), described, checked);

@@ -3,13 +3,13 @@ import type { CubeDescription, Maps, Precision, Spectra, Warning, Window } from 
 import {
   type CubeFormat,
   type CubeWriter,
-  createCubeWriter,
   type FileFormat,
   type WriteOptions,
   writeSpectra,
 } from '../io/index.js';
 import { type RasterLayout, rasterLayoutOf } from '../io/write/array-writer.js';
 import type { OutputDescription, Plan } from '../io/write/plan.js';
+import { startWriting } from '../io/write/writer.js';
 import { planCube } from '../io/write-cube.js';
 import type { OutputFolder } from './folder.js';
 
@@ -102,13 +102,14 @@ export class MapFiles {
     folder: OutputFolder,
     layout: MapLayout,
     materials: string[],
-    names: readonly (keyof Maps)[] = MAP_NAMES,
+    names: (keyof Maps)[],
   ): Promise<MapFiles> {
     const files = new MapFiles();
     try {
       for (const name of names) {
         const { path, description, options } = mapFile(folder, layout, materials, name);
-        files.writers.set(name, await createCubeWriter(path, description, options));
+        const plan = await planCube(path, description, layout.format, options);
+        files.writers.set(name, await startWriting(plan, description, { isFolderNew: true }));
       }
       return files;
     } catch (error) {

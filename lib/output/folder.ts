@@ -1,5 +1,5 @@
 import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { mkdir, rmdir, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, rename, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { check } from '../internal/check.js';
@@ -118,8 +118,19 @@ export class OutputFolder {
     const files = [...readdirSync(this.staging).sort(), SUMMARY_FILE];
     const stored = { ...summary, files };
     await writeFile(this.staged(SUMMARY_FILE), `${JSON.stringify(stored, null, 2)}\n`);
-    await publishExclusively(this.staging, this.path, () => this.filesInTheWay(files));
+    if (!(await this.takesStagingWhole()))
+      await publishExclusively(this.staging, this.path, () => this.filesInTheWay(files));
     return stored;
+  }
+
+  /** A folder that was made for this result, and is still empty, can give way to a staging folder beside it. */
+  private async takesStagingWhole(): Promise<boolean> {
+    if (!this.created || dirname(this.staging) !== dirname(this.path)) return false;
+    await chmod(this.staging, statSync(this.path).mode);
+    return rename(this.staging, this.path).then(
+      () => true,
+      () => false,
+    );
   }
 
   /** What writing `names` would replace or make stale, the summary first. Throws unless all of it may go. */
@@ -129,11 +140,11 @@ export class OutputFolder {
     const entry = (name: string) => lstatSync(join(this.path, name), { throwIfNoEntry: false });
     // Where the file system ignores case, several of these names are one file, which must be moved only once.
     const listed = readdirSync(this.path);
+    const spellings = new Map(listed.map((name) => [name.toLowerCase(), name]));
     const asListed = (name: string): string =>
-      listed.includes(name)
-        ? name
-        : (listed.find((other) => other.toLowerCase() === name.toLowerCase()) ?? name);
-    const found = [...new Set([...own, ...own.flatMap(sideFilesOf)].filter(entry).map(asListed))];
+      listed.includes(name) ? name : (spellings.get(name.toLowerCase()) as string);
+    const isThere = (name: string) => spellings.has(name.toLowerCase()) && entry(name);
+    const found = [...new Set([...own, ...own.flatMap(sideFilesOf)].filter(isThere).map(asListed))];
 
     for (const name of found) {
       const path = join(this.path, name);

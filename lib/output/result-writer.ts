@@ -61,7 +61,7 @@ export class ResultWriter {
 
   /** Fails now, not after the solve, if the format cannot hold the result. */
   async rehearse(materials: number): Promise<void> {
-    await (await MapFiles.create(this.folder, this.layout, numberedNames(materials))).discard();
+    await planMap(this.folder, this.layout, numberedNames(materials), 'abundances');
   }
 
   readonly add = async (tile: Tile): Promise<void> => {

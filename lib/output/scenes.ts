@@ -197,7 +197,13 @@ async function applyToAll(
       const solver: SceneSolver = (scene, ...rest) =>
         inBudget(3 * pixelBytes(scene.cube), () => solve(scene, ...rest));
       const kept = resume ? await earlierResult<StoredSummary>(own.output, jobId) : undefined;
-      const summary = kept ?? (await runScene(own, { signal, jobId, listed, zones: controls.zones }, solver));
+      const summary =
+        kept ??
+        (await runScene(
+          own,
+          { signal, jobId, stagingParent: job.output, listed, zones: controls.zones },
+          solver,
+        ));
       const { materials, cover, scene, library, warnings } = summary;
       const whole = { name: '', cover, pixels: scene.pixelsUsed - (library?.unmodelled ?? 0) };
       const rows = job.zones

@@ -130,6 +130,7 @@ test('run fits one model, goes on past a bad scene, writes the cover by zone, an
     'model.json',
     'summary.json',
   ]);
+  expect(statSync(at('summer/june')).mode).toBe(statSync(at('summer')).mode);
   const model = await readModel(at('summer'));
   expect(await worstAngle(model)).toBeLessThan(0.03);
   const { abundances } = await applyModel(july, model);

@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, renameSync, symlinkSync, truncateSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
@@ -11,7 +19,8 @@ test('submit --wait reports each failure, and a bad file fails once and alone', 
   const [good, short] = [await jobFor('good'), await jobFor('short')];
   truncateSync(join(root, 'short.img'), 100);
   await startWorker();
-  const scenes = [short.scene, good.scene, join(root, 'absent.hdr')];
+  writeFileSync(join(root, 'list.txt'), 'absent.hdr');
+  const scenes = [short.scene, good.scene, '--scenes', join(root, 'list.txt')];
   const output = join(root, 'results');
   const args = ['submit', ...scenes, '-m', '3', '-o', output, '--wait', '--json'];
   const { code, stdout, stderr } = await runCli(args, { HYPERUNMIX_REDIS: redis });

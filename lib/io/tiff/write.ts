@@ -121,10 +121,11 @@ export function planGeoTiff(path: string, description: OutputDescription): Plan 
   const image = imageFields(description, planar);
   const headOf = (start: number, big: boolean) =>
     encodeHead([{ ...image, ...stripFields(description, planar, start, big) }], big);
-  const big = headOf(0, false).length + dataBytes >= 2 ** 32;
+  const { length } = headOf(0, false);
+  const big = length + dataBytes >= 2 ** 32;
   return {
     dataPath: path,
     order: planar ? orders.bsq : orders.bip,
-    before: headOf(headOf(0, big).length, big),
+    before: headOf(big ? headOf(0, true).length : length, big),
   };
 }

@@ -194,10 +194,12 @@ class PlannedWriter implements CubeWriter {
 export async function startWriting(
   plan: Plan,
   description: OutputDescription,
-  { force, signal }: Overwriting,
+  { force, signal, isFolderNew }: Overwriting & { isFolderNew?: boolean },
 ): Promise<CubeWriter> {
   throwIfAborted(signal);
-  const leftovers = await leftoversOf(plan, volume(description) * bytesOf(description.sampleType));
+  const leftovers = isFolderNew
+    ? []
+    : await leftoversOf(plan, volume(description) * bytesOf(description.sampleType));
   const files = [await StagedFile.create(plan.dataPath, force, leftovers)];
   try {
     if (plan.header) files.push(await StagedFile.create(plan.header.path, force));
