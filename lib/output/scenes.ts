@@ -10,11 +10,11 @@ import { controlsOf, during } from '../internal/job.js';
 import { JointFit } from '../internal/joint-fit.js';
 import { endmembersOf, type Model } from '../internal/model.js';
 import { readAll } from '../internal/solve.js';
-import { defaultMemory } from '../internal/tiling.js';
+import { Budget, defaultMemory, type Workload } from '../internal/tiling.js';
 import type { Cube, FileCube, JobOptions, Warning } from '../internal/types.js';
-import { publicForm } from '../io/access.js';
+import { isLocal, publicForm } from '../io/access.js';
 import { bytesOf } from '../io/bytes/samples.js';
-import { type ListedScene, openCube } from '../io/index.js';
+import { describeFile, type ListedScene, openCube, type ReadOptions } from '../io/index.js';
 import { pathOf, withFolderNames } from '../io/scene-list.js';
 import { MODEL_FILE, modelFileAt, modelText, readModel } from '../model-files.js';
 import { runtimeInfo } from '../runtime.js';
@@ -59,8 +59,6 @@ export interface ScenesControls extends JobOptions {
   onScene?: (outcome: SceneOutcome) => void;
 }
 
-const pixelBytes = (cube: FileCube): number => volume(cube) * bytesOf(cube.sampleType);
-
 /** What may change before a resume, as a token may. Of the files that a job names, the caller adds what counts. */
 const PASSING = ['requestTimeout', 'retries', 'memory', 'force', 'output', 'scene', 'model', 'zones'];
 
@@ -71,6 +69,15 @@ function idOf(job: SceneJob, ...more: unknown[]): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
+/** The sizes and dates of a scene's local files. A header, a list or a pattern leads to others. */
+async function versionOf(source: string | string[], read: ReadOptions): Promise<unknown[]> {
+  const named = [source].flat().filter(isLocal);
+  const leadsOn = named.some((path) => /\.(hdr|vrt|txt)$|[*?]/i.test(path));
+  const paths = leadsOn ? (await describeFile(source, read)).files : named;
+  const files = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
+  return files.map((file) => [file?.size, file?.mtimeMs]);
+}
+
 async function earlierResult<Summary>(folder: string, jobId: string): Promise<Summary | undefined> {
   const summary = await readFile(join(folder, SUMMARY_FILE), 'utf8')
     .then(JSON.parse)
@@ -78,14 +85,22 @@ async function earlierResult<Summary>(folder: string, jobId: string): Promise<Su
   return summary?.jobId === jobId ? summary : undefined;
 }
 
-/** Runs work in the order in which it comes, as much at a time as fits in `bytes`. What is larger runs alone. */
-function sharing(bytes: number) {
+/** The part of the memory that a scene is given: enough to solve it whole twice over, or else all. */
+function shareOf(cube: FileCube, workload: Workload, memory = defaultMemory): number {
+  for (let share = 1 / SCENES_AT_ONCE; share < 1; share *= 2) {
+    if (new Budget(cube, workload, (share * memory) / 2).fitsWhole) return share;
+  }
+  return 1;
+}
+
+/** Runs work in the order in which it comes, as much at a time as has shares that add up to 1. */
+function sharing() {
   const running = new Map<Promise<unknown>, number>();
   let turn = Promise.resolve();
   return <Result>(need: number, work: () => Promise<Result>): Promise<Result> =>
     new Promise((deliver, fail) => {
       turn = turn.then(async () => {
-        while (running.size > 0 && [...running.values()].reduce((sum, held) => sum + held, need) > bytes)
+        while ([...running.values()].reduce((sum, held) => sum + held, need) > 1)
           await Promise.race(running.keys());
         const ended: Promise<unknown> = work()
           .then(deliver, fail)
@@ -109,7 +124,7 @@ async function fitAll(
   const ifSmall = readingAhead(scenes.length, SCENES_AT_ONCE, async (index): Promise<Cube | undefined> => {
     try {
       const cube = await open(scenes[index]);
-      const isSmall = pixelBytes(cube) <= memory / (2 * SCENES_AT_ONCE);
+      const isSmall = volume(cube) * bytesOf(cube.sampleType) <= memory / (2 * SCENES_AT_ONCE);
       return await Promise.resolve(isSmall ? readAll(cube, controlsOf({ signal })) : undefined).finally(() =>
         cube.close(),
       );
@@ -161,7 +176,7 @@ async function applyToAll(
   controls: ScenesControls & Pick<JobControls, 'zones'>,
 ) {
   const { signal, threads, resume, onScene, onProgress } = controls;
-  const inBudget = sharing(job.options?.memory ?? defaultMemory);
+  const inBudget = sharing();
   const fractions = scenes.map(() => 0);
   let [ended, done] = [0, 0];
   const advance = (index: number, fraction: number): void => {
@@ -174,28 +189,20 @@ async function applyToAll(
     const { name, source, options } = listed;
     const about = { name, path: pathOf(listed) };
     try {
-      const sources = [source].flat();
       const own = {
         ...job,
-        scene: sources[0],
+        scene: [source].flat()[0],
         output: join(job.output, name),
         read: { ...options, ...job.read },
       };
-      const files = await Promise.all(sources.map((path) => stat(path).catch(() => undefined)));
-      const jobId = idOf(
-        own,
-        sharedId,
-        about.path,
-        files.map((file) => [file?.size, file?.mtimeMs]),
-      );
+      const jobId = idOf(own, sharedId, about.path, await versionOf(source, own.read));
       const solve = solverInThisProcess(own, {
         signal,
         threads,
         onProgress: (step) => advance(index, step.fraction),
       });
-      // The maps, and the copies on their way, take about as much again as the pixels.
-      const solver: SceneSolver = (scene, ...rest) =>
-        inBudget(3 * pixelBytes(scene.cube), () => solve(scene, ...rest));
+      const solver: SceneSolver = (scene, method, sink) =>
+        inBudget(shareOf(scene.cube, method, job.options?.memory), () => solve(scene, method, sink));
       const kept = resume ? await earlierResult<StoredSummary>(own.output, jobId) : undefined;
       const summary =
         kept ??
