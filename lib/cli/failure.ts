@@ -7,14 +7,14 @@ const FAILED = 1;
 const WRONG_USAGE = 2;
 
 /** These are on by default, so their flags turn them off. */
-const SWITCHES = ['refine', 'robust'];
+export const SWITCHES = ['refine', 'robust'];
 
 /** How a flag spells an option's name, or the words by which a message names it. */
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]| \w/g, (letter) => `-${letter.trim().toLowerCase()}`);
 }
 
-const flagOf = (name: string): string => `--${SWITCHES.includes(name) ? 'no-' : ''}${kebabCase(name)}`;
+export const flagOf = (name: string): string => `--${SWITCHES.includes(name) ? 'no-' : ''}${kebabCase(name)}`;
 
 /** How the API's messages name an option, and what a user of the command line would type. */
 const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [

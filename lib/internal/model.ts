@@ -154,7 +154,11 @@ export const color = rule<string>(
 
 /** The default for a map's position. The clearest colours come first. */
 export function materialColor(position: number): string {
-  return palette[position % palette.length];
+  // Each further round of a large library is lighter or darker, so that its materials do not share colours.
+  const [round, base] = [Math.floor(position / palette.length), palette[position % palette.length]];
+  const [towards, share] = [round % 2 ? 255 : 0, 0.5 * ((Math.ceil(round / 2) * 0.618) % 1)];
+  const channels = Buffer.from(base.slice(1), 'hex').map((value) => value + share * (towards - value));
+  return `#${Buffer.from(channels).toString('hex')}`;
 }
 
 /** One for each map, and the same in every scene. */

@@ -70,6 +70,8 @@ function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileC
 export interface OpenScene {
   description: FileDescription;
   cube: FileCube;
+  /** Where the cube lies in its file. */
+  area: Window;
   /** Of one of its URLs, as the server told it. */
   versionOf(url: string): string;
 }
@@ -101,6 +103,7 @@ export async function openScene(
     return {
       description: descriptionOf(raster, selection),
       cube,
+      area: selection.area,
       missingData: raster.missingData,
       versionOf: (url) => files.versionOf(url),
     };

@@ -1,36 +1,40 @@
 // cover.csv: each material's cover in each zone of each scene.
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import type { CubeDescription, Warning } from '../internal/types.js';
 import type { Access } from '../io/access.js';
 import { type CubeFormat, openCube } from '../io/index.js';
 import { parseJson, readText } from '../io/scene-list.js';
-import { averageOver, placeZones, warnIfAllEmpty, type ZoneCover } from '../io/zones/cover.js';
+import { averageOver, placeZones, warnIfAllEmpty } from '../io/zones/cover.js';
 import { parseZones, type Zones } from '../io/zones/geojson.js';
+import { COVER_HEADING, type CoverRow, coverText } from '../report/browser/payload.js';
 import { cubeFiles } from './files.js';
 import type { OutputFolder } from './folder.js';
 
 export const COVER_FILE = 'cover.csv';
-export const COVER_HEADING = 'scene,zone,material,cover,pixels\n';
 
 export async function readZones(source: string, access: Access): Promise<Zones> {
   const { path, text } = await readText(source, access);
   return parseZones(path, parseJson(path, text));
 }
 
-/** Names are kept as they are, for joins, unless a spreadsheet would run one as a formula. */
-function cellOf(name: string): string {
-  const text = /^[-=+@\t\r]/.test(name) && Number.isNaN(Number(name)) ? `'${name}` : name;
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-export function coverRows(scene: string, materials: { name: string }[], zones: ZoneCover[]): string {
-  const rows = zones.flatMap(({ name: zone, cover, pixels }) =>
-    materials.map(({ name }, material) => {
-      const share = pixels > 0 ? Number(cover[material].toPrecision(9)) : '';
-      return `${[scene, zone, name].map(cellOf)},${share},${pixels}\n`;
-    }),
-  );
-  return rows.join('');
+/** The rows of a scene's own cover.csv, whose lines list so many materials for each zone. */
+export async function readCover(path: string, scene: string, materials: number): Promise<CoverRow[]> {
+  const cell = '("(?:[^"]|"")*"|[^",\n]*)';
+  const text = (await readFile(path, 'utf8')).slice(COVER_HEADING.length);
+  const lines = [...text.matchAll(new RegExp(`${cell},${cell},${cell},(.*),(\\d+)\n`, 'gy'))];
+  return Array.from({ length: lines.length / materials }, (_, zone) => {
+    const own = lines.slice(zone * materials, (zone + 1) * materials);
+    const [, , name, , , pixels] = own[0];
+    return {
+      scene,
+      zone: name
+        .replace(/^"|"$/g, '')
+        .replaceAll('""', '"')
+        .replace(/^'(?=[-=+@\t\r])/, ''),
+      pixels: Number(pixels),
+      cover: own.map((line) => Number(line[4])),
+    };
+  });
 }
 
 /**
@@ -52,7 +56,14 @@ export async function planCover(given: Zones, name: string, scene: CubeDescripti
       signal,
     });
     const zones = await averageOver(placed.zones, maps, signal).finally(() => maps.close());
-    await writeFile(folder.staged(COVER_FILE), COVER_HEADING + coverRows(name, materials, zones));
+    const rows = zones.map(({ name: zone, ...own }) => ({ ...own, scene: name, zone }));
+    await writeFile(
+      folder.staged(COVER_FILE),
+      coverText(
+        materials.map((material) => material.name),
+        rows,
+      ),
+    );
     return [...placed.warnings, ...warnIfAllEmpty(given, zones)];
   };
 }

@@ -6,7 +6,7 @@ import { solve } from '../internal/solve.js';
 import type { StreamedResult } from '../internal/tiles.js';
 import type { JobOptions } from '../internal/types.js';
 import { publicForm, publicName } from '../io/access.js';
-import { type FileDescription, type OpenScene, openScene } from '../io/read-cube.js';
+import { type OpenScene, openScene } from '../io/read-cube.js';
 import { sceneNamed } from '../io/scene-list.js';
 import { runtimeInfo } from '../runtime.js';
 import { COVER_FILE, planCover, readZones } from './cover.js';
@@ -57,18 +57,17 @@ export async function runScene(
     controls.listed?.source ?? job.scene,
     readOptionsFor(job, controls),
   );
-  const { description, cube } = scene;
   try {
     if (missingData) throw missingData;
-    return await solveIntoFolder(job, description, controls, (method, sink) => solver(scene, method, sink));
+    return await solveIntoFolder(job, scene, controls, (method, sink) => solver(scene, method, sink));
   } finally {
-    await cube.close();
+    await scene.cube.close();
   }
 }
 
 async function solveIntoFolder(
   job: SceneJob,
-  scene: FileDescription,
+  { description: scene, area }: OpenScene,
   controls: JobControls,
   solveScene: (method: Method, sink: MapSink) => Promise<StreamedResult>,
 ): Promise<StoredSummary> {
@@ -85,6 +84,9 @@ async function solveIntoFolder(
     precision: method.precision,
     title: job.report === false ? undefined : basename(publicName(job.scene)),
     library,
+    origin: { x: area.x, y: area.y },
+    // No command names a scene that is put together from the assets of a list.
+    job: Array.isArray(listed.source) && listed.source.length > 1 ? undefined : job,
     appliedModel: job.task === 'apply' ? job.model : undefined,
   };
   const claim = {

@@ -5,8 +5,8 @@ import type { Spectra, Warning } from '../internal/types.js';
 import type { ReportMatch } from '../report/index.js';
 import { degrees } from '../report/wording.js';
 
-/** Radians. Beyond this, the nearest spectrum of a library is seldom the same material. */
-const DOUBTFUL_ANGLE = 0.15;
+/** Radians; the customary limit of spectral angle mapping. Unrelated flat spectra lie little farther apart. */
+const DOUBTFUL_ANGLE = 0.1;
 
 export interface Naming {
   names: string[];

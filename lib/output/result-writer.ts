@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { layersOf, mapShapeOf } from '../internal/maps.js';
-import { endmembersOf, type Model, numberedNames, rowsOf } from '../internal/model.js';
+import { colorsOfMaterials, endmembersOf, type Model, numberedNames, rowsOf } from '../internal/model.js';
 import type { StreamedResult, Tile } from '../internal/tiles.js';
 import type { Spectra, Summary, Warning } from '../internal/types.js';
 import { MODEL_FILE, modelText } from '../model-files.js';
-import { colorsOf, Preview, previewOptionsFor, renderReport } from '../report/index.js';
+import { commandsFor, Preview, previewOptionsFor, renderReport } from '../report/index.js';
 import {
   allOf,
   cubeFiles,
@@ -17,9 +17,10 @@ import {
   writeEndmembers,
 } from './files.js';
 import type { OutputFolder } from './folder.js';
+import type { SceneJob } from './job.js';
 import { type Naming, nameMaterials } from './naming.js';
 
-const REPORT_FILE = 'report.html';
+export const REPORT_FILE = 'report.html';
 const FACTORS_FILE = 'factors.json';
 
 export interface ResultLayout extends MapLayout {
@@ -28,6 +29,9 @@ export interface ResultLayout extends MapLayout {
   library?: Spectra;
   /** The path of the stored model that maps the scene, if nothing is fitted to it. */
   appliedModel?: string;
+  /** These two let the report name places as the scene's file does, and spell commands. */
+  origin?: { x: number; y: number };
+  job?: SceneJob;
 }
 
 export interface Material {
@@ -65,11 +69,9 @@ export class ResultWriter {
   }
 
   readonly add = async (tile: Tile): Promise<void> => {
-    const { window, pixels, maps, model } = tile;
     this.started ??= this.start(tile);
     const { files, preview } = await this.started;
-    const colors = preview && (await colorsOf(pixels, this.layout.scene, model.bandsLeftOut));
-    await allOf([files?.write(window, maps), preview?.add(window, colors, maps)]);
+    await allOf([files?.write(tile.window, tile.maps), preview?.add(tile)]);
   };
 
   /** The files that `add` would write for a model's maps. */
@@ -94,7 +96,7 @@ export class ResultWriter {
   }: StreamedResult): Promise<Summary & { materials: Material[] }> {
     const { naming, files, preview, warnings } = await (this.started as Promise<Started>);
     const { names, matches } = naming;
-    const { format, title = '', appliedModel } = this.layout;
+    const { format, title = '', appliedModel: path, origin, job } = this.layout;
     const ofFiles = warnings.map(({ code, message }) => ({
       code,
       message: this.folder.withFinalPaths(message),
@@ -112,7 +114,16 @@ export class ResultWriter {
       await writeFile(this.folder.staged(FACTORS_FILE), JSON.stringify(stored));
     }
     if (preview) {
-      const page = await renderReport({ title, summary, endmembers, names, matches, preview, appliedModel });
+      const page = await renderReport({
+        ...{ title, summary, endmembers, names, matches, preview, origin },
+        colors: colorsOfMaterials(model),
+        // The misfit is a share of a bright pixel, which is half the scale.
+        applied:
+          path === undefined
+            ? undefined
+            : { path, residual: model.misfit && (model.misfit * model.scale) / 2 },
+        commands: job && commandsFor(job, names.length),
+      });
       await writeFile(this.folder.staged(REPORT_FILE), page);
     }
     const materials = names.map((name, index) => {

@@ -1,14 +1,14 @@
 // Many scenes and one model: a result folder for each, and above them the model, cover.csv and a list of outcomes.
 import { createHash } from 'node:crypto';
 import { readFile, stat, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { applyEdits, type EditOptions } from '../edit-model.js';
 import { messageOf, throwIfAborted, UnmixError } from '../internal/errors.js';
 import { readingAhead } from '../internal/event-loop.js';
 import { volume } from '../internal/geometry.js';
 import { controlsOf, during } from '../internal/job.js';
 import { JointFit } from '../internal/joint-fit.js';
-import { endmembersOf, type Model } from '../internal/model.js';
+import { colorsOfMaterials, endmembersOf, type Model } from '../internal/model.js';
 import { readAll } from '../internal/solve.js';
 import { Budget, defaultMemory, type Workload } from '../internal/tiling.js';
 import type { Cube, FileCube, JobOptions, Warning } from '../internal/types.js';
@@ -17,14 +17,17 @@ import { bytesOf } from '../io/bytes/samples.js';
 import { describeFile, type ListedScene, openCube, type ReadOptions } from '../io/index.js';
 import { pathOf, withFolderNames } from '../io/scene-list.js';
 import { MODEL_FILE, modelFileAt, modelText, readModel } from '../model-files.js';
+import { type CoverRow, coverText } from '../report/browser/payload.js';
+import { renderScenes } from '../report/index.js';
 import { runtimeInfo } from '../runtime.js';
-import { COVER_FILE, COVER_HEADING, coverRows, readZones } from './cover.js';
+import { COVER_FILE, readCover, readZones } from './cover.js';
 import { allOf, ENDMEMBERS_FILE, writeEndmembers } from './files.js';
 import { OutputFolder, SUMMARY_FILE } from './folder.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from './index.js';
 import { type Inputs, readInputs } from './inputs.js';
 import { type ApplyJob, type JobControls, readOptionsFor, type SceneJob } from './job.js';
 import { nameMaterials } from './naming.js';
+import { REPORT_FILE } from './result-writer.js';
 
 /** Enough to hide a network's latency, and a disk's. */
 const SCENES_AT_ONCE = 16;
@@ -185,7 +188,7 @@ async function applyToAll(
     onProgress?.({ stage: `${ended}/${scenes.length} scenes`, fraction: Math.min(1, done / scenes.length) });
   };
 
-  async function applyTo(listed: ListedScene, index: number): Promise<[SceneOutcome, string]> {
+  async function applyTo(listed: ListedScene, index: number): Promise<[SceneOutcome, CoverRow[]]> {
     const { name, source, options } = listed;
     const about = { name, path: pathOf(listed) };
     try {
@@ -212,19 +215,19 @@ async function applyToAll(
           solver,
         ));
       const { materials, cover, scene, library, warnings } = summary;
-      const whole = { name: '', cover, pixels: scene.pixelsUsed - (library?.unmodelled ?? 0) };
+      const whole = { scene: name, zone: '', cover, pixels: scene.pixelsUsed - (library?.unmodelled ?? 0) };
       const rows = job.zones
-        ? (await readFile(join(own.output, COVER_FILE), 'utf8')).slice(COVER_HEADING.length)
-        : coverRows(name, materials, [whole]);
+        ? await readCover(join(own.output, COVER_FILE), name, materials.length)
+        : [whole];
       return [{ ...about, status: kept ? 'kept' : 'completed', warnings }, rows];
     } catch (error) {
       throwIfAborted(signal);
       const code = error instanceof UnmixError ? error.code : 'INTERNAL';
-      return [{ ...about, status: 'failed', error: { code, message: messageOf(error) }, warnings: [] }, ''];
+      return [{ ...about, status: 'failed', error: { code, message: messageOf(error) }, warnings: [] }, []];
     }
   }
 
-  const results: [SceneOutcome, string][] = [];
+  const results: [SceneOutcome, CoverRow[]][] = [];
   const waiting = scenes.entries();
   const lane = async (): Promise<void> => {
     for (const [index, listed] of waiting) {
@@ -260,7 +263,7 @@ export async function runScenes(
   let warnings = earlier?.warnings ?? edited?.warnings ?? [];
 
   const claim = {
-    names: [COVER_FILE, MODEL_FILE, ENDMEMBERS_FILE],
+    names: [COVER_FILE, MODEL_FILE, ENDMEMBERS_FILE, ...(report === false ? [] : [REPORT_FILE])],
     inputs: isFitted ? [] : [await modelFileAt(job.model)],
   };
   const publish = async (folder: OutputFolder, outcomes: SceneOutcome[]): Promise<ScenesSummary> => {
@@ -300,11 +303,16 @@ export async function runScenes(
     onProgress,
     zones,
   });
+  const [outcomes, rows] = [results.map(([outcome]) => outcome), results.flatMap(([, own]) => own)];
+  const [endmembers, colors] = [endmembersOf(model), colorsOfMaterials(model)];
+  const { names } = await nameMaterials(endmembers);
   return OutputFolder.use(output, { ...claim, force: true }, async (folder) => {
-    await writeFile(folder.staged(COVER_FILE), [COVER_HEADING, ...results.map(([, rows]) => rows)]);
-    return publish(
-      folder,
-      results.map(([outcome]) => outcome),
-    );
+    await writeFile(folder.staged(COVER_FILE), coverText(names, rows));
+    if (report !== false) {
+      const title = basename(resolve(output));
+      const page = await renderScenes({ title, endmembers, names, colors, scenes: outcomes, rows, warnings });
+      await writeFile(folder.staged(REPORT_FILE), page);
+    }
+    return publish(folder, outcomes);
   });
 }

@@ -8,10 +8,10 @@ import type { Preview } from '../report/index.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { createRasters, stageRasters } from './rasters.js';
 import { Strips, type TileSums } from './strips.js';
-import { loadPlan, type StoredPlan } from './tile-files.js';
+import { loadPlan, pixelsFile, type StoredPlan } from './tile-files.js';
 import type { PartOutcome } from './tiles.js';
 import { SHARES } from './wait.js';
-import { FILES_AT_ONCE } from './work-files.js';
+import { FILES_AT_ONCE, loadIfStored } from './work-files.js';
 
 async function addUpChildren(attempt: SceneAttempt, { plan, timings }: StoredPlan): Promise<StreamedResult> {
   const windows = listTiles(plan);
@@ -51,6 +51,13 @@ async function completeStrips(
   }
 }
 
+/** A tile that an earlier release solved has none, and the report does without them there. */
+async function addPixels(attempt: Attempt, tiles: Window[], preview: Preview): Promise<void> {
+  const load = readingAhead(tiles.length, FILES_AT_ONCE, (index) => loadIfStored(attempt, pixelsFile(index)));
+  for (const [index, window] of tiles.entries())
+    preview.addRecords(window, (await load(index)) ?? new Uint8Array());
+}
+
 export async function assemble(attempt: SceneAttempt, sink: MapSink): Promise<StreamedResult> {
   const stored = await loadPlan(attempt);
   const { plan } = stored;
@@ -58,6 +65,7 @@ export async function assemble(attempt: SceneAttempt, sink: MapSink): Promise<St
   const { maps, preview } = await sink.delegateMaps(plan.fit.model);
   const rasters = stored.rasters ?? (await createRasters(attempt, maps));
   await completeStrips(attempt, new Strips(attempt, plan, rasters), listTiles(plan), preview);
+  if (preview) await addPixels(attempt, listTiles(plan), preview);
   await stageRasters(attempt, rasters, maps);
   return result;
 }

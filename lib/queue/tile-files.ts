@@ -11,6 +11,8 @@ import { isStored, load, loadStamped, store, storeStamped } from './work-files.j
 
 const PLAN_FILE = 'plan.json';
 export const tileFile = (index: number): string => `tile-${index}.bin`;
+/** The spectra that the report keeps of a tile. */
+export const pixelsFile = (index: number): string => `pixels-${index}.bin`;
 export const stripFile = (index: number): string => `strip-${index}.bin`;
 
 export interface StoredPlan {
@@ -42,7 +44,7 @@ export async function wasSplitByEarlierRelease(attempt: Attempt): Promise<boolea
 }
 
 export async function listTilesAndStrips({ workspace }: Attempt): Promise<string[]> {
-  return (await readdir(workspace.path)).filter((name) => /^(tile|strip)-\d+\.bin$/.test(name));
+  return (await readdir(workspace.path)).filter((name) => /^(tile|strip|pixels)-\d+\.bin$/.test(name));
 }
 
 function bytesOf({ maps, colors }: StoredTile): Uint8Array[] {

@@ -4,11 +4,11 @@ import { CoreMapper } from '../internal/mapping.js';
 import { recycle } from '../internal/own.js';
 import { listTiles, solveTile, surroundings } from '../internal/tiles.js';
 import { recyclePart } from '../internal/windows.js';
-import { colorsOf } from '../report/index.js';
+import { Cells, colorsOf, PixelLattice, previewOptionsFor } from '../report/index.js';
 import type { SceneAttempt } from './context.js';
 import { Strips } from './strips.js';
-import { loadPlan, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
-import { readPart } from './work-files.js';
+import { loadPlan, pixelsFile, storeTile, wasSplitByEarlierRelease } from './tile-files.js';
+import { readPart, store } from './work-files.js';
 
 /** What a child job returns through Redis. Only a tile has totals. */
 export interface PartOutcome {
@@ -33,6 +33,15 @@ export async function runTile(attempt: SceneAttempt, index: number): Promise<Par
     solveTile(plan, mapper, windows[index], pixels, controls),
   );
   const colors = await colorsOf(tile.pixels, attempt.scene.cube, plan.fit.model.bandsLeftOut);
+  if (attempt.job.report !== false) {
+    const [{ cube }, options] = [attempt.scene, previewOptionsFor(tile.model)];
+    const lattice = new PixelLattice(
+      cube,
+      new Cells(cube, tile.endmembers.count, options),
+      options.bandsLeftOut,
+    );
+    await store(attempt, pixelsFile(index), [await lattice.take(tile)]);
+  }
   recyclePart(tile.pixels, pixels);
   recycle(pixels.data);
   await storeTile(attempt, index, { maps: tile.maps, colors });

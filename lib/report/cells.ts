@@ -2,10 +2,14 @@ import { inSlices } from '../internal/event-loop.js';
 import type { Cube, CubeDescription, Maps, SampleArray, Window } from '../internal/types.js';
 import type { Grid } from './browser/payload.js';
 
-/** At a byte a cell and layer, this is 3.2 MB of base64; spectra take at most 1.4 MB more. */
+/** At a byte a cell and layer, this is 3.2 MB of base64; spectra take what is left of 5 MB. */
 const MOST_BYTES = 2_400_000;
 /** Of a larger library, the report shows the materials that cover most, but all must be summed. */
 export const MOST_SHOWN = 30;
+/** Of the rest, a cell names so many. Each takes three bytes. */
+export const OTHER_LEADERS = 3;
+/** Over all curves, which are thinned to stay below it. */
+export const MOST_SPECTRUM_POINTS = 96_000;
 const MOST_SUMS = 8_000_000;
 const MOST_CELLS = 640 * 640;
 const LONGEST_SIDE = 2048;
@@ -64,6 +68,8 @@ export class Cells {
   readonly grid: Grid;
   readonly present: number[];
   readonly layerCount: number;
+  /** What the maps take of the page, before base64. */
+  readonly bytes: number;
 
   constructor(
     scene: CubeDescription,
@@ -74,6 +80,9 @@ export class Cells {
     this.grid = planGrid(scene, present.length, mapsEach);
     this.present = present;
     this.layerCount = 1 + OTHER_LAYERS + mapsEach * present.length;
+    const ofMaterials =
+      present.length > MOST_SHOWN ? mapsEach * MOST_SHOWN + 3 * OTHER_LEADERS : mapsEach * present.length;
+    this.bytes = (OTHER_LAYERS + ofMaterials) * this.grid.columns * this.grid.rows;
   }
 
   /** The cells that a window touches, as a window of the grid. */

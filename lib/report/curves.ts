@@ -2,10 +2,9 @@
 import { shownAxis } from '../internal/spectral-axis.js';
 import type { Spectra } from '../internal/types.js';
 import type { Axis } from './browser/payload.js';
+import { MOST_SPECTRUM_POINTS } from './cells.js';
 import { base64, quantiles } from './layers.js';
 
-/** Over all curves; 30 materials and their matches on 4,096 bands stay just below it. */
-const MOST_SPECTRUM_POINTS = 256_000;
 /** A step this many times the usual one means that bands were removed, and the line must not bridge it. */
 const GAP_IN_STEPS = 4;
 /** The bands of a multispectral sensor are uneven by design. */
@@ -45,6 +44,8 @@ export function scaledTo(target: ArrayLike<number>, spectrum: ArrayLike<number>)
 
 export interface Plotter {
   axis: Axis;
+  /** The band at each point of the axis, or −1 at a break. */
+  bands: number[];
   /** Takes one value a band. */
   curve(values: ArrayLike<number | null>): string;
 }
@@ -60,6 +61,7 @@ export function plotterFor(spectra: Spectra, curves: number): Plotter {
       whole: !shown,
       falls: shown?.quantity !== 'wavelength' && values[0] > values[values.length - 1],
     },
+    bands: order.map(({ band }) => band),
     curve(byBand) {
       const points = new Float32Array(order.length);
       for (let i = 0; i < order.length; i++) points[i] = byBand[order[i].band] ?? Number.NaN;

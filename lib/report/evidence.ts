@@ -33,7 +33,8 @@ function countCard({ count }: Summary): Markup | undefined {
 export function evidence(summary: Summary): Markup | false {
   const cards = [noiseCard(summary), countCard(summary)];
   return (
-    cards.some(Boolean) && html`<section><h2>Evidence</h2><div class="cards wide">${cards}</div></section>`
+    cards.some(Boolean) &&
+    html`<section><header><h2>Evidence</h2></header><div class="cards wide">${cards}</div></section>`
   );
 }
 

@@ -1,6 +1,7 @@
 // Turns the preview's maps into a byte a cell.
 import { inSlices } from '../internal/event-loop.js';
-import { type Layer, LEFT_OUT, TOP_LEVEL } from './browser/payload.js';
+import { type Layer, LEFT_OUT, type Others, PEAK_LEVEL, type Scale, TOP_LEVEL } from './browser/payload.js';
+import { OTHER_LEADERS } from './cells.js';
 import type { Means } from './preview.js';
 
 /** Enough to set a colour scale by. */
@@ -9,8 +10,8 @@ const MOST_SAMPLED = 8000;
 const CELL_COST = 4;
 const CURVE_STEPS = 4096;
 
-export function base64(values: Uint8Array | Float32Array): string {
-  return Buffer.from(values.buffer).toString('base64');
+export function base64(values: Uint8Array | Uint16Array | Float32Array): string {
+  return Buffer.from(values.buffer, values.byteOffset, values.byteLength).toString('base64');
 }
 
 export function quantiles(values: Float64Array, ...shares: number[]): number[] {
@@ -34,42 +35,39 @@ async function sampleOf({ sums, counts }: Means): Promise<Float64Array> {
   return sample;
 }
 
-function largestIn({ sums, counts }: Means, from: number, to: number): number {
-  let largest = 0;
-  for (let cell = from; cell < to; cell++) {
-    const mean = sums[cell] / counts[cell];
-    if (mean > largest) largest = mean;
+/** For each cell, the largest of the maps. */
+async function largestOf(maps: Means[]): Promise<Means> {
+  const largest = maps[0].sums.slice();
+  for (const { sums } of maps.slice(1)) {
+    await inSlices(sums.length, 1, (from, to) => {
+      for (let cell = from; cell < to; cell++) if (sums[cell] > largest[cell]) largest[cell] = sums[cell];
+    });
   }
-  return largest;
+  return { sums: largest, counts: maps[0].counts };
 }
 
-function fillLevels(
-  { sums, counts }: Means,
-  levels: Uint8Array,
-  scale: Scale,
-  from: number,
-  to: number,
-): void {
-  const { low, high, curve } = scale;
+function peakOf({ sums, counts }: Means, least: number): number {
+  let peak = least;
+  for (let cell = 0; cell < sums.length; cell++)
+    if (sums[cell] > peak * counts[cell]) peak = sums[cell] / counts[cell];
+  return peak;
+}
+
+/** `curve` has the level for each step of the range, if they are not evenly spaced. */
+async function encodeLayer({ sums, counts }: Means, scale: Scale, curve?: Uint8Array): Promise<Layer> {
+  const { low, high, peak } = scale;
+  const levels = new Uint8Array(sums.length);
   const perUnit = 1 / (high - low || 1);
-  for (let cell = from; cell < to; cell++) {
-    const share = Math.min(1, Math.max(0, (sums[cell] / counts[cell] - low) * perUnit));
-    if (Number.isNaN(share)) levels[cell] = LEFT_OUT;
-    else levels[cell] = curve ? curve[(share * CURVE_STEPS) | 0] : TOP_LEVEL * share + 0.5;
-  }
-}
-
-interface Scale {
-  low: number;
-  high: number;
-  /** The level for each step of the range, if they are not evenly spaced. */
-  curve?: Uint8Array;
-}
-
-async function encodeLayer(means: Means, scale: Scale): Promise<Layer> {
-  const levels = new Uint8Array(means.sums.length);
-  await inSlices(levels.length, CELL_COST, (from, to) => fillLevels(means, levels, scale, from, to));
-  return { levels: base64(levels), low: scale.low, high: scale.high };
+  const perFactor = peak > high ? (PEAK_LEVEL - TOP_LEVEL) / Math.log(peak / high) : 0;
+  await inSlices(levels.length, CELL_COST, (from, to) => {
+    for (let cell = from; cell < to; cell++) {
+      const share = Math.max(0, (sums[cell] / counts[cell] - low) * perUnit);
+      if (Number.isNaN(share)) levels[cell] = LEFT_OUT;
+      else if (share > 1) levels[cell] = TOP_LEVEL + perFactor * Math.log(share) + 0.5;
+      else levels[cell] = curve ? curve[(share * CURVE_STEPS) | 0] : TOP_LEVEL * share + 0.5;
+    }
+  });
+  return { levels: base64(levels), ...scale };
 }
 
 /** One after another: work that is started together would all run within one turn of the event loop. */
@@ -92,7 +90,7 @@ export async function encodeScene(channels: Means[], natural = false): Promise<L
   );
   return inTurn([...channels.keys()], (channel) => {
     const high = natural ? brightest : (brightest + ranges[channel][1]) / 2;
-    return encodeLayer(channels[channel], { low, high, curve });
+    return encodeLayer(channels[channel], { low, high, peak: high }, curve);
   });
 }
 
@@ -102,17 +100,53 @@ export async function encodeMagnitudes(maps: Means[]): Promise<Layer[]> {
     const [median, high] = quantiles(await sampleOf(means), 0.5, 0.995);
     return Math.max(high, 2 * median);
   });
-  const high = Number(Math.max(...tops).toPrecision(2));
-  return inTurn(maps, (means) => encodeLayer(means, { low: 0, high }));
+  const high = Number(Math.max(...tops).toPrecision(2)) || 1;
+  return inTurn(maps, (means) => encodeLayer(means, { low: 0, high, peak: peakOf(means, high) }));
 }
 
-/** On one scale, which ends at 1 unless abundances that need not sum to one exceed it. */
-export async function encodeAbundances(maps: Means[]): Promise<Layer[]> {
-  let high = 1;
-  for (const means of maps) {
-    await inSlices(means.sums.length, CELL_COST, (from, to) => {
-      high = Math.max(high, largestIn(means, from, to));
+/** The few maps that are largest in each cell, the largest first. */
+async function leadersOf(maps: Means[]): Promise<{ which: Uint16Array; means: Means }[]> {
+  const { counts } = maps[0];
+  const sums = Array.from({ length: OTHER_LEADERS }, () => new Float64Array(counts.length));
+  const which = sums.map(() => new Uint16Array(counts.length));
+  for (const [index, { sums: own }] of maps.entries()) {
+    await inSlices(counts.length, 2, (from, to) => {
+      for (let cell = from; cell < to; cell++) {
+        for (let rank = OTHER_LEADERS - 1; rank >= 0 && own[cell] > sums[rank][cell]; rank--) {
+          if (rank + 1 < OTHER_LEADERS) {
+            sums[rank + 1][cell] = sums[rank][cell];
+            which[rank + 1][cell] = which[rank][cell];
+          }
+          sums[rank][cell] = own[cell];
+          which[rank][cell] = index;
+        }
+      }
     });
   }
-  return inTurn(maps, (means) => encodeLayer(means, { low: 0, high }));
+  return sums.map((ofRank, rank) => ({ which: which[rank], means: { sums: ofRank, counts } }));
+}
+
+/**
+ * On one scale. Its colours end at 1, unless abundances need not sum to one and that of a cell's main material
+ * is usually larger, as with spectra in other units than the scene.
+ */
+export async function encodeAbundances(
+  shown: Means[],
+  others: Means[],
+): Promise<{ layers: Layer[]; leaders: Others['leaders'] }> {
+  const leaders = others.length > 0 ? await leadersOf(others) : [];
+  const maps = [...shown, ...leaders.map(({ means }) => means)];
+  if (maps.length === 0) return { layers: [], leaders: [] };
+  const largest = await largestOf(maps);
+  const [usual, high] = quantiles(await sampleOf(largest), 0.5, 0.9);
+  const top = usual > 1.05 ? Number(high.toPrecision(2)) : 1;
+  const scale = { low: 0, high: top, peak: peakOf(largest, top) };
+  const layers = await inTurn(maps, (means) => encodeLayer(means, scale));
+  return {
+    layers,
+    leaders: leaders.map(({ which }, rank) => ({
+      which: base64(which),
+      abundance: layers[shown.length + rank],
+    })),
+  };
 }

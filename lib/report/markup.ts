@@ -1,4 +1,5 @@
-import type { Grid, Layer, Place } from './browser/payload.js';
+import type { Folding } from './browser/folding.js';
+import type { Layer, Named } from './browser/payload.js';
 
 /** HTML that is safe to place in a page as it is. */
 export class Markup {
@@ -30,26 +31,28 @@ export function scriptJson(value: unknown): string {
 
 // The markup that the page's script draws maps into.
 
-/** A map is stretched rather than drawn as a sliver. */
-const MOST_ELONGATION = 8;
-
-/** `marks` are pixels to ring. */
-export function map(id: string | number, label: string, grid: Grid, marks: Place[] = []): Markup {
-  const { width, height, columns, rows, cellWidth, cellHeight } = grid;
-  const aspect = Math.min(MOST_ELONGATION, Math.max(1 / MOST_ELONGATION, width / height));
-  const along = (pixel: number, pixels: number): string => `${((100 * (pixel + 0.5)) / pixels).toFixed(2)}%`;
-  return html`<div class="map ${Math.max(columns, rows) > 300 && 'fine'}" style="--aspect: ${aspect}">
-  <canvas id="map-${id}" width="${columns}" height="${rows}" role="img" aria-label="${label}"></canvas>
-  ${marks.map(({ x, y }) => html`<i class="mark" style="left: ${along(x, columns * cellWidth)}; top: ${along(y, rows * cellHeight)}"></i>`)}
-</div>`;
+export function map(
+  id: string | number,
+  name: string,
+  { width, height, aspect }: Folding,
+  below: Markup,
+): Markup {
+  return html`<figure style="--aspect: ${aspect}"><div class="frame"><div class="map ${Math.max(width, height) > 300 && 'fine'}">
+  <canvas id="map-${id}" width="${width}" height="${height}" role="img" aria-label="${name}"></canvas>
+</div></div>${below}</figure>`;
 }
 
-export function colorBar(ramp: string[], { low, high }: Layer, format: (value: number) => string): Markup {
-  return html`<div class="color-bar" style="--ramp: ${ramp.join(', ')}">
-  ${[low, (low + high) / 2, high].map((value) => html`<span>${format(value)}</span>`)}
-</div>`;
+export function colorBar(
+  ramp: string[],
+  { low, high, peak }: Layer,
+  format: (value: number) => string,
+): Markup {
+  // Rounding alone takes a fraction a little over 1.
+  const labels = [format(low), format((low + high) / 2), `${peak > 1.01 * high ? '≥ ' : ''}${format(high)}`];
+  return html`<div class="color-bar" style="--ramp: ${ramp.join(', ')}">${labels.map((text) => html`<span>${text}</span>`)}</div>`;
 }
 
-export function swatch(color: string): Markup {
-  return html`<i class="swatch" style="background: ${color}"></i>`;
+/** A name after its colour, kept apart from the text around it in case it runs from right to left. */
+export function label({ name, color }: Named): Markup {
+  return html`<span class="label"><i class="swatch" style="background: ${color}"></i><bdi>${name}</bdi></span>`;
 }

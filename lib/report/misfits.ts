@@ -1,19 +1,29 @@
 // Finds where the residual has structure: noise averages out over a patch, and a missing material does not.
 import { inSlices } from '../internal/event-loop.js';
+import type { Warning } from '../internal/types.js';
 import type { Grid, Place } from './browser/payload.js';
 import { quantiles } from './layers.js';
 import type { Means } from './preview.js';
 
 const PATCHES_A_SIDE = 32;
 const LEAST_PATCH_SIDE = 3;
-/** Times the median patch's residual. */
+/** Times the residual of the patches that it is compared with. */
 const LEAST_EXCESS = 2;
+/** These send the reader to the residual map. */
+const DOUBTS = ['HIGH_RESIDUAL', 'STRUCTURED_RESIDUAL', 'POOR_FIT', 'LIBRARY_MISMATCH'];
 const MOST_PLACES = 3;
 /** In patches. */
 const LEAST_DISTANCE = 3;
 
-/** The centres of the patches whose mean residual stands out most, the worst first. */
-export async function worstPlaces({ sums, counts }: Means, grid: Grid): Promise<Place[]> {
+/**
+ * The centres of the patches whose mean residual stands out most, the worst first. Some ground always fits worse
+ * than other, so unless the fit is in doubt, a patch must stand out from nearly all and not only from the median.
+ */
+export async function worstPlaces(
+  { sums, counts }: Means,
+  grid: Grid,
+  warnings: Warning[],
+): Promise<Place[]> {
   const { columns, rows, cellWidth, cellHeight, width, height } = grid;
   const side = Math.max(LEAST_PATCH_SIDE, Math.ceil(Math.sqrt(columns * rows) / PATCHES_A_SIDE));
   const across = Math.ceil(columns / side);
@@ -33,9 +43,9 @@ export async function worstPlaces({ sums, counts }: Means, grid: Grid): Promise<
   const means = totals.map((total, patch) =>
     pixels[patch] >= fullest / 2 ? total / pixels[patch] : Number.NaN,
   );
-  const [median] = quantiles(means, 0.5);
+  const [usual] = quantiles(means, warnings.some(({ code }) => DOUBTS.includes(code)) ? 0.5 : 0.95);
   const candidates = [...means.keys()]
-    .filter((patch) => means[patch] > LEAST_EXCESS * median)
+    .filter((patch) => means[patch] > LEAST_EXCESS * usual)
     .sort((a, b) => means[b] - means[a])
     .map((patch) => ({ x: patch % across, y: Math.floor(patch / across) }));
   const chosen: Place[] = [];

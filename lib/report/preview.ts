@@ -1,11 +1,14 @@
 import { addon } from '../internal/addon.js';
 import { inSlices } from '../internal/event-loop.js';
+import { windowOver } from '../internal/geometry.js';
 import { mapShapeOf } from '../internal/maps.js';
 import type { Model } from '../internal/model.js';
-import type { Cube, CubeDescription, Maps, Window } from '../internal/types.js';
+import type { Tile } from '../internal/tiles.js';
+import type { CubeDescription, Window } from '../internal/types.js';
 import type { Grid } from './browser/payload.js';
 import { type CellOptions, Cells } from './cells.js';
-import { type ColorBands, chooseColorBands } from './color-bands.js';
+import { type ColorBands, chooseColorBands, colorsOf } from './color-bands.js';
+import { PixelLattice } from './pixels.js';
 
 /** A map whose cells hold `sums / counts`, which is NaN where none of a cell's pixels was used. */
 export interface Means {
@@ -44,13 +47,22 @@ export class Preview {
   readonly abundances: Layers;
   /** The mean of the pixels' deviations, not the deviation of their mean. */
   readonly uncertainty?: Layers;
+  readonly pixels: PixelLattice;
+  /** Of all those pixels. */
+  readonly records: Buffer;
   private readonly cells: Cells;
   private readonly sums: Float64Array;
 
-  constructor(scene: CubeDescription, materials: number, options: PreviewOptions = {}) {
+  constructor(
+    private readonly scene: CubeDescription,
+    materials: number,
+    private readonly options: PreviewOptions = {},
+  ) {
     this.cells = new Cells(scene, materials, options);
     this.grid = this.cells.grid;
     this.colorBands = chooseColorBands(scene, options.bandsLeftOut ?? []);
+    this.pixels = new PixelLattice(scene, this.cells, options.bandsLeftOut);
+    this.records = this.pixels.allocate(windowOver(scene));
     this.sums = new Float64Array(this.cells.layerCount * this.grid.columns * this.grid.rows);
     addon().preferHugePages(this.sums.buffer);
     const layers = this.cells.layersIn(this.sums);
@@ -64,12 +76,20 @@ export class Preview {
     if (options.hasUncertainty) this.uncertainty = byMaterial(layers.uncertainty);
   }
 
-  /** `colors`, from `colorsOf`, and `maps` both cover exactly `window`. Windows must not overlap. */
-  async add(window: Window, colors: Cube | undefined, maps: Maps): Promise<void> {
+  /** Tiles must not overlap. */
+  async add(tile: Omit<Tile, 'model'>): Promise<void> {
+    const { window, pixels, maps } = tile;
+    this.addRecords(window, await this.pixels.take(tile));
+    const colors = await colorsOf(pixels, this.scene, this.options.bandsLeftOut ?? []);
     const isWhole = window.width === this.grid.width && window.height === this.grid.height;
     if (isWhole) await this.cells.sum(window, colors, maps, this.sums);
     // A part is summed apart, so that it rounds the same wherever that is done.
     else await this.addSums(window, await this.cells.sum(window, colors, maps));
+  }
+
+  /** Takes what a `PixelLattice` took from a window. */
+  addRecords(window: Window, records: Uint8Array): void {
+    this.pixels.paste(window, records, this.records);
   }
 
   /** Takes what `Cells` summed for a window. */

@@ -2,31 +2,45 @@ import { basename, dirname, resolve } from 'node:path';
 import { admmOptions } from '../internal/methods/blind.js';
 import type { Summary } from '../internal/types.js';
 import { RAMPS } from '../io/render.js';
-import { type Payload, type Place, shortNumber } from './browser/payload.js';
+import { Folding } from './browser/folding.js';
+import { OTHERS, type Payload, shortNumber } from './browser/payload.js';
 import { type CostStage, costStages, type Report } from './encode.js';
 import { evidence } from './evidence.js';
-import { colorBar, html, type Markup, map, swatch } from './markup.js';
-import { hasClasses, materialCards } from './materials.js';
+import { colorBar, html, label, type Markup, map } from './markup.js';
+import { corrections, hasClasses, materialCards } from './materials.js';
 import { counted, duration, grouped, methodName, percent, runs, shorten } from './wording.js';
 
 const MOST_WARNINGS = 50;
 
-export function sections(report: Report, payload: Payload): Markup {
-  const stages = costStages(report.summary);
-  return html`
-${heading(report)}
-<noscript><p class="warnings">The maps and charts need JavaScript.</p></noscript>
-${warnings(report.summary)}
-${overview(report, payload)}
-${materialCards(report, payload)}
-<section>
-  <h2>Spectra</h2>
-  <p class="note">In the units of the input; gaps are bands left out. Drag to zoom, double-click to reset.</p>
+export const spectraSection = html`<section>
+  <header><h2>Spectra</h2>
+  <p class="note">In the units of the input; gaps are bands left out. <span class="hint">Drag to zoom, double-click to reset.</span></p></header>
   <div class="card"><div id="spectra" data-height="340"></div></div>
-</section>
-${evidence(report.summary)}
-${stages.length > 0 && html`<section><h2>Convergence</h2><div class="cards wide">${stages.map(costCard)}</div></section>`}
-${details(report.summary)}`;
+</section>`;
+
+export function sections(report: Report, payload: Payload): Markup {
+  const { title, summary, applied } = report;
+  const [stages, folding] = [costStages(summary), new Folding(payload.grid)];
+  const origin =
+    applied &&
+    `Mapped with the stored model ${modelName(applied.path)}. Its spectra were not fitted to this scene.`;
+  return html`
+${heading(title, factsOf(report), origin)}
+${warnings(summary.warnings.map(({ message }) => message))}
+${overview(report, payload, folding)}
+${materialCards(report, payload, folding)}
+${corrections(payload)}
+${spectraSection}
+${evidence(summary)}
+${stages.length > 0 && html`<section><header><h2>Convergence</h2></header><div class="cards wide">${stages.map(costCard)}</div></section>`}
+${details(summary)}
+<div id="probe" role="tooltip" hidden></div>
+<aside id="place" aria-labelledby="place-title" hidden>
+  <h3><span id="place-title"></span><button id="place-close">Close</button></h3>
+  <div><div id="place-spectrum" data-height="180"></div><p id="place-note" class="caption"></p></div>
+  <div>${payload.commands && html`<form id="mark"><input id="mark-name" dir="auto" placeholder="Name" aria-label="The new material's name"><button>Mark as a material</button></form>`}
+    <div id="place-readings"></div></div>
+</aside>`;
 }
 
 /** A page is passed around, so it names the model's folder and not the way there. */
@@ -34,33 +48,38 @@ function modelName(path: string): string {
   return basename(path) === 'model.json' ? basename(dirname(resolve(path))) : basename(resolve(path));
 }
 
-function heading({ title, summary, endmembers, preview, appliedModel }: Report): Markup {
+function factsOf({ summary, endmembers, preview }: Report): Record<string, string> {
   const [found, count] = [preview.abundances.size, endmembers.count];
   const { width, height, bands } = summary.scene;
-  const facts = [
-    [
-      hasClasses(summary) ? 'Classes' : 'Materials',
+  return {
+    [hasClasses(summary) ? 'Classes' : 'Materials']:
       `${found < count ? `${found} of ` : ''}${grouped(count)}`,
-    ],
-    ['Pixels', `${grouped(width)} × ${grouped(height)}`],
-    ['Bands', grouped(bands)],
-    ['Method', methodName(summary.method)],
-    ['RMS residual', shortNumber(summary.residual)],
-    ['Time', duration(summary.timings.total)],
-  ];
-  return html`<header class="top">
-  <div><p class="note">hyperunmix report</p><h1>${title}</h1>
-    ${appliedModel && html`<p class="note">Mapped with the stored model ${modelName(appliedModel)}. Its spectra were not fitted to this scene.</p>`}</div>
-  <dl>${facts.map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
-</header>`;
+    Pixels: `${grouped(width)} × ${grouped(height)}`,
+    Bands: grouped(bands),
+    Method: methodName(summary.method),
+    'RMS residual': shortNumber(summary.residual),
+    Time: duration(summary.timings.total),
+  };
 }
 
-function warnings({ warnings: all }: Summary): Markup | false {
-  const lines = all.slice(0, MOST_WARNINGS).map(({ message }) => shorten(message, 400));
-  if (all.length > lines.length) lines.push(`${all.length - lines.length} more are in summary.json.`);
+export function heading(title: string, facts: Record<string, string>, note?: string): Markup {
+  return html`<header class="top">
+  <div><p class="note">hyperunmix report</p><h1><bdi>${title}</bdi></h1>${note && html`<p class="note">${note}</p>`}</div>
+  <dl>${Object.entries(facts).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
+</header>
+<noscript><p class="warnings">The maps and charts need JavaScript.</p></noscript>`;
+}
+
+export function warnings(messages: string[]): Markup | false {
+  const lines = messages.slice(0, MOST_WARNINGS).map((message) => shorten(message, 600));
+  if (messages.length > lines.length)
+    lines.push(`${messages.length - lines.length} more are in summary.json.`);
+  // What a message quotes is a name, which may run from right to left.
+  const item = (line: string): Markup =>
+    html`<li>${line.split(/("[^"]+")/).map((part, at) => (at % 2 ? html`<bdi>${part}</bdi>` : part))}</li>`;
   return (
-    all.length > 0 &&
-    html`<section class="warnings"><h2>${counted(all.length, 'warning')}</h2><ul>${lines.map((line) => html`<li>${line}</li>`)}</ul></section>`
+    messages.length > 0 &&
+    html`<section class="warnings"><h2>${counted(messages.length, 'warning')}</h2><ul>${lines.map(item)}</ul></section>`
   );
 }
 
@@ -69,36 +88,51 @@ function selection({ summary, endmembers }: Report, shown: number): string | fal
   const found = hasClasses(summary) ? undefined : summary.library?.selected?.length;
   if (found === shown)
     return `${grouped(found)} of the library's ${grouped(endmembers.count)} spectra were found in the scene.`;
-  return endmembers.count > shown && `This page shows only the ${shown} materials with the most cover.`;
+  return (
+    endmembers.count > shown &&
+    `Only the ${shown} materials with the most cover have maps here. Pointing at a map names the others too.`
+  );
 }
 
-function structureNote({ trust }: Summary, misfits: Place[]): Markup {
-  const places = misfits.map(({ x, y }) => `(${x}, ${y})`).join(', ');
-  return html`<p class="caption">
-    ${trust && `Its strongest pattern is ${shortNumber(trust.pattern)}, and the noise ${shortNumber(trust.noise)}.`}
-    ${places && `Ringed where it stands out, at (column, row) ${places}.`}</p>`;
+function residualNote(
+  { summary: { residual, noise }, applied }: Report,
+  { misfits, origin }: Payload,
+): Markup {
+  const places = misfits.map(({ x, y }) => `(${origin.x + x}, ${origin.y + y})`).join(', ');
+  return html`<p class="caption">What the materials leave unexplained: ${shortNumber(residual)} over the scene.
+    ${noise !== undefined && `Noise alone would leave about ${shortNumber(noise)}.`}
+    ${applied?.residual !== undefined && `The model left ${shortNumber(applied.residual)} where it was fitted.`}
+    ${places && `A material may be missing at the ${misfits.length > 1 ? 'rings' : 'ring'}, at (column, row) ${places}.`}</p>`;
 }
 
-function overview(report: Report, { grid, materials, residual, misfits, brightness }: Payload): Markup {
+function shapeNote({ strips, isTall, stretch }: Folding): string {
+  const order = isTall ? 'left to right' : 'top to bottom';
+  const cut =
+    strips > 1 ? `The scene is cut into ${strips} strips, which follow each other from ${order}.` : '';
+  return stretch > 1.05 ? `${cut} They are drawn ${shortNumber(stretch)} times too thick.` : cut;
+}
+
+function overview(report: Report, payload: Payload, folding: Folding): Markup {
   const { preview, summary } = report;
-  const card = (id: string, title: string, below: Markup, marks?: Place[]): Markup =>
-    html`<div class="card"><h3>${title}</h3>${map(id, title, grid, marks)}${below}</div>`;
-  const legend = materials.map(
-    ({ name, color }) => html`<li tabindex="0" title="${name}">${swatch(color)}${name}</li>`,
+  const { grid, materials, others, residual, brightness } = payload;
+  const card = (id: string, title: string, below: Markup): Markup =>
+    html`<div class="card"><h3>${title}</h3>${map(id, title, folding, below)}</div>`;
+  const legend = [...materials, ...(others ? [OTHERS] : [])].map(
+    (entry) => html`<li tabindex="0">${label(entry)}</li>`,
   );
   const averaged = grid.cellWidth * grid.cellHeight > 1;
   const unmodelled = summary.library?.unmodelled ?? 0;
-  const belowResidual = html`${colorBar(RAMPS.residual, residual, shortNumber)}${structureNote(summary, misfits)}`;
   return html`<section>
-  <h2>Overview</h2>
-  <p class="note">Point at a map for the fractions there, or at a name to single it out. Click a map to enlarge it.
+  <header><h2>Overview</h2>
+  <p class="note"><span class="hint">Click or drag on any map to see that place's spectrum beside its fit.</span>
+    ${shapeNote(folding)}
     ${averaged && `Maps show means of ${grid.cellWidth} × ${grid.cellHeight} pixels; the data files hold every pixel.`}
     ${unmodelled > 0 && `No model fits ${percent(unmodelled / summary.scene.pixelsUsed)} of the pixels, which are left blank.`}
-    ${selection(report, materials.length)}</p>
-  <div class="cards" style="--columns: ${grid.width >= 2 * grid.height ? 2 : 4}">
+    ${selection(report, materials.length)}</p></header>
+  <div class="cards overview" style="--columns: ${folding.aspect >= 2 ? 2 : 4}">
     ${card('scene', 'Scene', html`<p class="caption">${preview.colorBands.caption}</p>`)}
-    ${card('dominant', `Dominant ${hasClasses(summary) ? 'class' : 'material'}`, html`<ul id="legend" class="caption">${legend}</ul>`)}
-    ${card('residual', 'Residual (RMS)', belowResidual, misfits)}
+    ${card('dominant', `Dominant ${hasClasses(summary) ? 'class' : 'material'}`, html`<ul id="legend" class="legend">${legend}</ul>`)}
+    ${card('residual', 'Residual (RMS)', html`${colorBar(RAMPS.residual, residual, shortNumber)}${residualNote(report, payload)}`)}
     ${card('brightness', 'Brightness', colorBar(RAMPS.brightness, brightness, shortNumber))}
   </div>
 </section>`;
@@ -146,7 +180,7 @@ function details(summary: Summary): Markup {
   const used = Object.entries(options).filter(([name]) => !(method === 'auto' && name in admmOptions));
   const times = Object.entries(timings).map(([stage, time]): Row => [stage, duration(time)]);
   return html`<section>
-  <h2>Details</h2>
+  <header><h2>Details</h2></header>
   ${table('Options', used)}
   <div class="cards">
     ${table('Data', dataRows(summary))}

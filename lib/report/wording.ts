@@ -55,3 +55,9 @@ export function runs(numbers: readonly number[]): string {
 export function shorten(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text;
 }
+
+/** Long names tend to differ at their end, so the middle goes. */
+export function shortName(name: string, most = 200): string {
+  const half = Math.floor((most - 1) / 2);
+  return name.length > most ? `${name.slice(0, half)}…${name.slice(-half)}` : name;
+}

@@ -55,7 +55,11 @@ export function runCli(args, env = {}, script = cliPath) {
 export function contentsOf(folder) {
   const read = (name) => {
     const content = readFileSync(join(folder, name));
-    if (name === 'report.html') return String(content).match(/<script id="payload".*/)[0];
+    // Its commands name the folder.
+    if (name === 'report.html')
+      return String(content)
+        .match(/<script id="payload".*/)[0]
+        .replace(/"commands":{.*?}/, '');
     if (name !== 'summary.json') return content.toString('base64');
     const { timings: _timings, jobId: _jobId, ...summary } = JSON.parse(String(content));
     return { ...summary, options: { ...summary.options, threads: undefined } };

@@ -1,4 +1,5 @@
-import { colorsOf, Preview, renderReport } from '../../lib/report/index.js';
+import { materialColor } from '../../lib/internal/model.js';
+import { Preview, renderReport } from '../../lib/report/index.js';
 
 const wave = (material, band, bands) => 0.4 + 0.3 * Math.sin(material + ((material + 2) * band) / bands);
 
@@ -9,7 +10,7 @@ export function makeResult({ width = 20, height = 10, bands = 40, count = 3, fra
   const wavelengths = Array.from({ length: bands }, (_, band) => 400 + (band * 600) / bands);
   const fill = (length, value) => new Float32Array(length).map((_, index) => value(index));
   const abundances = fill(pixels * count, (index) =>
-    (fraction ?? ramp)(Math.floor(index / pixels), index % width),
+    (fraction ?? ramp)(Math.floor(index / pixels), index % width, Math.floor((index % pixels) / width)),
   );
   return {
     cube: { width, height, bands, wavelengths, data: fill(pixels * bands, (index) => index % 251) },
@@ -62,6 +63,10 @@ export function withEvidence(result) {
   return { ...result, uncertainty: { ...result.abundances, data } };
 }
 
+export function tileOf({ cube, endmembers, ...maps }, { x = 0, y = 0 } = {}) {
+  return { window: { x, y, width: cube.width, height: cube.height }, pixels: cube, maps, endmembers };
+}
+
 export async function makeReport(result, extra = {}) {
   const { cube, endmembers, summary } = result;
   const { bandsLeftOut } = summary.scene;
@@ -70,17 +75,21 @@ export async function makeReport(result, extra = {}) {
     hasUncertainty: 'uncertainty' in result,
     present: summary.library?.selected,
   });
-  await preview.add(
-    { x: 0, y: 0, width: cube.width, height: cube.height },
-    await colorsOf(cube, cube, bandsLeftOut),
-    result,
-  );
+  await preview.add(tileOf(result));
   const names = Array.from({ length: endmembers.count }, (_, index) => `Material ${index + 1}`);
-  return { title: 'scene.hdr', summary, endmembers, names, preview, ...extra };
+  return {
+    title: 'scene.hdr',
+    summary,
+    endmembers,
+    names,
+    colors: names.map((_, index) => materialColor(index)),
+    preview,
+    ...extra,
+  };
 }
 
 /** The part of a result from `makeResult` that lies in a window. */
-export function cutWindow({ cube, abundances, brightness, residual }, { x, y, width, height }) {
+export function cutWindow({ cube, endmembers, abundances, brightness, residual }, { x, y, width, height }) {
   const pixels = Array.from(
     { length: width * height },
     (_, i) => (y + Math.floor(i / width)) * cube.width + x + (i % width),
@@ -93,6 +102,7 @@ export function cutWindow({ cube, abundances, brightness, residual }, { x, y, wi
     cut(abundances.data, index * residual.length),
   );
   return {
+    endmembers,
     cube: { ...cube, width, height, data: Float32Array.from(spectra) },
     abundances: { ...abundances, width, height, data: Float32Array.from(maps.flat()) },
     brightness: Float32Array.from(cut(brightness)),

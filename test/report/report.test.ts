@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { materialColor } from '../../lib/internal/model.js';
 import { encodePayload } from '../../lib/report/encode.js';
-import { colorsOf, Preview } from '../../lib/report/index.js';
-import { cutWindow, makeReport, makeResult, pageOf } from './fixtures.js';
+import { Preview, renderScenes } from '../../lib/report/index.js';
+import { cutWindow, makeReport, makeResult, pageOf, tileOf } from './fixtures.js';
 
 const floats = (base64) => [...new Float32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer)];
 
@@ -24,10 +24,10 @@ describe('Preview', () => {
       { x: 0, y: 0, width: 1000, height: 5 },
       { x: 1000, y: 0, width: 3100, height: 2 },
     ]) {
-      const part = cutWindow(result, window);
-      await tiled.add(window, await colorsOf(part.cube, result.cube, []), part);
+      await tiled.add(tileOf(cutWindow(result, window), window));
     }
-    expect(tiled).toEqual(whole);
+    for (const part of ['records', 'sums'])
+      expect(Buffer.from(tiled[part].buffer).equals(Buffer.from(whole[part].buffer))).toBe(true);
   });
 
   it.each([
@@ -99,16 +99,30 @@ describe('the page', () => {
     expect(await misfits()).toEqual([{ x: 61, y: 31 }]);
   });
 
+  it('stays under 5 MB with thousands of scenes and zones, and says what it leaves out', async () => {
+    const { endmembers, names, colors } = await makeReport(makeResult({ count: 40 }));
+    const scenes = Array.from({ length: 5000 }, (_, index) => ({ name: `Ünïcode & ${index}`, warnings: [] }));
+    const cover = names.map((_, index) => 1 / (index + 7));
+    const rows = scenes.flatMap(({ name }) =>
+      ['<a>', 'b'].map((zone) => ({ scene: name, zone, pixels: 9, cover })),
+    );
+    const page = (
+      await renderScenes({ title: 'all', endmembers, names, colors, scenes, rows, warnings: [] })
+    ).join('');
+    expect(Buffer.byteLength(page)).toBeLessThan(5_000_000);
+    expect(page).toMatch(/room for [\d,]+ rows and 30 materials; cover.csv has all/);
+  });
+
   it('shows the 30 materials with the most cover when there are more', async () => {
     const result = makeResult({ count: 100 });
     result.summary.cover = result.summary.cover.map((_, index) => index / 1000);
     const page = await pageOf(makeReport(result));
-    expect(page).toMatch(/only the 30 materials.*Material 71<\/span><small>7\.0% cover/s);
-    expect(page).not.toContain('Material 70');
+    expect(page).toMatch(/Only the 30 materials.*Material 71<\/bdi><\/span><small>7\.0% cover/s);
+    expect(page).not.toContain('Abundance of Material 70');
   });
 
   it('names a stored model that was applied, but not the way to it', async () => {
-    const page = await pageOf(makeReport(makeResult(), { appliedModel: '/private/june/model.json' }));
+    const page = await pageOf(makeReport(makeResult(), { applied: { path: '/private/june/model.json' } }));
     expect(page).toContain('Mapped with the stored model june.');
     expect(page).not.toContain('private');
   });
@@ -137,21 +151,22 @@ describe('the page', () => {
   it.each([
     [30, 261, 262],
     [30, 100_000, 80_000],
+    [100, 261, 262],
     [2, 640, 640],
+    [2, 30, 20],
     [6, 50_000_000, 1],
   ])('stays under 5 MB with %i materials on %i × %i pixels and 4,096 bands', async (count, width, height) => {
     const result = makeResult({ width: 2, height: 1, bands: 4096, count });
     result.summary.costHistory = Array.from({ length: 100_000 }, (_, index) => 1 / (index + 3));
     result.summary.warnings = Array(435).fill({ code: 'X', message: 'w'.repeat(1000) });
     const preview = new Preview({ ...result.cube, width, height }, count);
-    await preview.add(
-      { x: 0, y: 0, width: 2, height: 1 },
-      await colorsOf(result.cube, result.cube, []),
-      result,
-    );
+    await preview.add(tileOf(result));
     const name = '<'.repeat(10_000);
+    const commands = { mark: [], edit: [], output: [], count };
     const matches = Array(count).fill({ name, angle: 0.1, spectrum: Array(4096).fill(1) });
-    const page = await pageOf(makeReport(result, { preview, matches, names: Array(count).fill(name) }));
+    const page = await pageOf(
+      makeReport(result, { preview, matches, commands, names: Array(count).fill(name) }),
+    );
     expect(Buffer.byteLength(page)).toBeLessThan(5_000_000);
   });
 });
@@ -184,6 +199,10 @@ describe('the palette', () => {
     );
     return [116 * y - 16, 500 * (x - y), 200 * (y - z)];
   }
+
+  it('gives each of 120 spectra a colour of its own', () => {
+    expect(new Set(Array.from({ length: 120 }, (_, index) => materialColor(index))).size).toBe(120);
+  });
 
   it.each(Object.entries(SIGHTS))('keeps 30 materials apart under %s', (_, sight) => {
     const colors = Array.from({ length: 30 }, (_, index) => cielab(materialColor(index), sight));

@@ -93,7 +93,7 @@ export class Selection {
   readonly warnings: Warning[];
   readonly blockSize: FileCube['blockSize'];
   readonly blockOffset: FileCube['blockOffset'];
-  private readonly area: Window;
+  readonly area: Window;
   private readonly sources: BandSource[];
   private readonly readMask: Raster['readMask'];
 

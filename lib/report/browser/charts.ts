@@ -1,152 +1,109 @@
-import uPlot from 'uplot';
-import { byId, decodeSeries } from './dom.js';
-import type { Axis, Material, Payload } from './payload.js';
+// The charts of the pages: which lines each has, and the bars of the cover by scene and zone.
+import { byId, decodeSeries, element, label, shape } from './dom.js';
+import type { CoverRow, Payload, ScenesPayload } from './payload.js';
+import { keepDrawn, type Line, plot } from './plot.js';
+import { FIGURE_WIDTH, INK, LETTER_WIDTH, saveButtons, wrapped } from './save.js';
 
-const INK = '#1b2430';
 const LEFT_OUT_COLOR = '#d55e00';
-const SHADE = '#dcecf8';
-const FONT = '12px system-ui, sans-serif';
-const DASHED = [5, 4];
-const MOST_MARKERS = 16;
-const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((power) => [power, 2 * power, 5 * power]);
+const BAR_HEIGHT = 18;
+/** More would not fit on a page, nor in a PNG. */
+const MOST_BARS = 100;
 
-const Y_SCALES: Record<string, uPlot.Scale> = {
-  'from-zero': { range: rangeWithZero },
-  logarithmic: { distr: 3 },
-};
-
-interface Chart {
-  id: string;
-  x: Axis;
-  lines: { style: uPlot.Series; values: (number | null)[] }[];
-  /** A full chart has an axis title and a legend that shows the values under the pointer. */
-  full: boolean;
-  y?: 'from-zero' | 'logarithmic';
-  /** A range of x to shade. */
-  shaded?: [number, number];
+function spectrumLine({ name, color, spectrum }: ScenesPayload['materials'][number]): Line {
+  return { name, color, values: decodeSeries(spectrum) };
 }
 
-function axis(extra: uPlot.Axis): uPlot.Axis {
-  return {
-    stroke: '#566170',
-    font: FONT,
-    labelFont: FONT,
-    grid: { stroke: '#e9ecf0', width: 1 },
-    ticks: { show: false },
-    // Seven digits keep close ticks apart without showing binary rounding.
-    values: (_, ticks) => ticks.map((tick) => (tick === null ? '' : numberLabel(tick, 7))),
-    ...extra,
-  };
-}
-
-function numberLabel(value: number, digits: number): string {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size > 0 && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded);
-}
-
-function draw({ id, x, lines, full, y, shaded }: Chart): uPlot {
-  const host = byId(id);
-  const size = (): { width: number; height: number } => ({
-    width: host.clientWidth,
-    height: Number(host.dataset.height),
+export function drawSpectra({ title, axis, materials }: Omit<ScenesPayload, 'rows'>): void {
+  plot('spectra', {
+    title: `${title}: spectra`,
+    x: axis,
+    lines: materials.map(spectrumLine),
+    y: 'from-zero',
   });
-  const value = (_: uPlot, raw: number | null): string => (raw === null ? '–' : numberLabel(raw, 5));
-  const chart = new uPlot(
-    {
-      ...size(),
-      padding: [8, 14, 0, 0],
-      scales: { x: { time: false, dir: x.falls ? -1 : 1 }, y: y ? Y_SCALES[y] : {} },
-      legend: { show: full, markers: { fill: (_, index) => lines[index - 1].style.stroke as string } },
-      cursor: { show: full, y: false, focus: { prox: 12 } },
-      focus: { alpha: 0.25 },
-      hooks: shaded ? { drawClear: [(plot) => shade(plot, shaded)] } : {},
-      axes: [
-        axis({
-          size: 26,
-          ...(x.whole && { incrs: WHOLE_STEPS }),
-          ...(full && { label: x.label, labelSize: 20 }),
-        }),
-        axis({ space: full ? 36 : 24, size: (_, labels) => 14 + 7 * longest(labels ?? []) }),
-      ],
-      series: [
-        { label: x.label, value },
-        ...lines.map(({ style }) => ({
-          width: 2,
-          value,
-          points: { show: x.positions.length <= MOST_MARKERS },
-          ...style,
-        })),
-      ],
-    },
-    [
-      x.positions,
-      ...lines.map(({ values }) => (y === 'logarithmic' ? values.map((v) => v || null) : values)),
-    ],
-    host,
-  );
-  new ResizeObserver(() => chart.setSize(size())).observe(host);
-  return chart;
 }
 
-function shade(plot: uPlot, range: [number, number]): void {
-  const { left, top, width, height } = plot.bbox;
-  const [from, to] = range.map((x) => Math.min(left + width, Math.max(left, plot.valToPos(x, 'x', true))));
-  plot.ctx.save();
-  plot.ctx.fillStyle = SHADE;
-  plot.ctx.fillRect(from, top, to - from, height);
-  plot.ctx.restore();
-}
-
-function rangeWithZero(_: uPlot, least: number, most: number): uPlot.Range.MinMax {
-  return [Math.min(0, least), 1.05 * Math.max(0, most) || 1];
-}
-
-function longest(labels: string[]): number {
-  return Math.max(1, ...labels.map((label) => label.length));
-}
-
-function spectrumLine({ name, color, spectrum }: Material): Chart['lines'][number] {
-  return { style: { label: name, stroke: color }, values: decodeSeries(spectrum) };
-}
-
-function drawEvidence({ axis: bands, noise, count }: Payload): void {
-  if (noise) {
-    const lines: Chart['lines'] = [
-      { style: { label: 'Noise', stroke: INK }, values: decodeSeries(noise.used) },
-    ];
-    const dots = { stroke: LEFT_OUT_COLOR, width: 0, points: { show: true, size: 5, fill: LEFT_OUT_COLOR } };
-    if (noise.leftOut)
-      lines.push({ style: { label: 'Left out', ...dots }, values: decodeSeries(noise.leftOut) });
-    draw({ id: 'noise', x: bands, lines, full: true, y: 'logarithmic' });
-  }
-  if (count) {
-    const x = { label: 'Materials', positions: count.counts, whole: true };
-    const lines = [{ style: { label: 'Residual', stroke: INK }, values: count.residuals }];
-    const [least, most] = count.range;
-    draw({ id: 'count', x, lines, full: true, y: 'logarithmic', shaded: [least - 0.5, most + 0.5] });
-  }
-}
-
-export function drawCharts(payload: Payload): void {
-  const { materials, axis: bands, convergence } = payload;
-  drawEvidence(payload);
-  const against = { x: bands, y: 'from-zero' as const };
-  draw({ id: 'spectra', ...against, lines: materials.map(spectrumLine), full: true });
+export function drawCharts({ title, materials, axis, noise, count, convergence }: Payload): void {
   for (const [index, material] of materials.entries()) {
     const lines = [spectrumLine(material)];
-    if (material.match) {
-      lines.push({ style: { stroke: INK, width: 1.25, dash: DASHED }, values: decodeSeries(material.match) });
-    }
-    draw({ id: `spectrum-${index}`, ...against, lines, full: false });
+    if (material.match)
+      lines.push({ name: 'Library', style: 'dashed', values: decodeSeries(material.match) });
+    const chart = { title: `${title}: spectrum of ${material.name}`, x: axis, lines };
+    plot(`spectrum-${index}`, { ...chart, y: 'from-zero', isSmall: true });
   }
-  for (const [index, { iterations, costs }] of convergence.entries()) {
-    const lines = [{ style: { label: 'Cost', stroke: INK }, values: costs }];
-    draw({
-      id: `cost-${index}`,
-      x: { label: 'Iteration', positions: iterations, whole: true },
-      lines,
-      full: true,
+  if (noise) {
+    const lines: Line[] = [{ name: 'Noise', values: decodeSeries(noise.used) }];
+    if (noise.leftOut)
+      lines.push({
+        name: 'Left out',
+        color: LEFT_OUT_COLOR,
+        style: 'dots',
+        values: decodeSeries(noise.leftOut),
+      });
+    plot('noise', { title: `${title}: noise by band`, x: axis, lines, y: 'logarithmic' });
+  }
+  if (count) {
+    plot('count', {
+      title: `${title}: number of materials`,
+      x: { label: 'Materials', positions: count.counts, whole: true },
+      lines: [{ name: 'Residual', values: count.residuals }],
+      y: 'logarithmic',
+      shaded: [count.range[0] - 0.5, count.range[1] + 0.5],
     });
   }
+  for (const [index, { iterations, costs }] of convergence.entries()) {
+    const x = { label: 'Iteration', positions: iterations, whole: true };
+    plot(`cost-${index}`, { title: `${title}: cost`, x, lines: [{ name: 'Cost', values: costs }] });
+  }
+}
+
+/** A stacked bar a row. With zones, those of one zone stand together, so that its change shows. */
+function bars({ materials, rows }: ScenesPayload, width: number): { drawing: SVGElement[]; height: number } {
+  const shown = rows.slice(0, MOST_BARS);
+  const total = ({ cover }: CoverRow): number => cover.reduce((sum, share) => sum + Math.max(0, share), 0);
+  const longest = Math.max(...shown.map(({ scene }) => scene.length));
+  const letters = Math.min(longest, Math.floor(width / 3 / LETTER_WIDTH));
+  const left = 12 + letters * LETTER_WIDTH;
+  const perShare = (width - left) / Math.max(1, ...shown.map(total));
+  const drawing: SVGElement[] = [];
+  let y = 0;
+  const write = (lines: string[], weight: number): void => {
+    for (const line of lines) {
+      drawing.push(shape('text', { class: 'ink', y: y + 13, fill: INK, 'font-weight': weight }, line));
+      y += BAR_HEIGHT;
+    }
+    y += 4;
+  };
+  for (const zone of new Set(shown.map((row) => row.zone))) {
+    if (y > 0) y += 10;
+    if (zone) write(wrapped(zone, Math.floor(width / LETTER_WIDTH / 1.1)), 600);
+    for (const { scene, cover } of shown.filter((row) => row.zone === zone)) {
+      let x = left;
+      for (const [index, { name, color }] of materials.entries()) {
+        const size = { width: Math.max(0, cover[index]) * perShare, height: BAR_HEIGHT };
+        const hint = shape('title', {}, `${name}: ${(100 * cover[index]).toFixed(1)}%`);
+        drawing.push(shape('rect', { x, y, ...size, fill: color }, hint));
+        x += size.width;
+      }
+      write(wrapped(scene, letters), 400);
+    }
+  }
+  return { drawing, height: y };
+}
+
+export function drawCover(payload: ScenesPayload): void {
+  const { materials, rows } = payload;
+  const title = `${payload.title}: cover`;
+  const frame = element('div', 'chart bars');
+  const tools = saveButtons(() => ({ title, ...bars(payload, FIGURE_WIDTH), legend: materials }));
+  const note = rows.length > MOST_BARS ? `The bars are the first ${MOST_BARS} rows of the table.` : '';
+  byId('cover').append(
+    element('div', 'legend', ...materials.map(label)),
+    frame,
+    element('div', 'tools', element('b', '', note), ...tools),
+  );
+  keepDrawn(frame, () => {
+    const { drawing, height } = bars(payload, frame.clientWidth);
+    const attributes = { viewBox: `0 0 ${frame.clientWidth} ${height}`, role: 'img', 'aria-label': title };
+    frame.replaceChildren(shape('svg', attributes, ...drawing));
+  });
 }

@@ -1,31 +1,34 @@
-import { drawCharts } from './charts.js';
+import { drawCharts, drawCover, drawSpectra } from './charts.js';
+import { attachCorrections } from './correct.js';
 import { byId } from './dom.js';
-import { decodeLevels, drawDominant, drawMaps } from './maps.js';
-import type { Payload } from './payload.js';
+import { Maps } from './maps.js';
+import type { Payload, ScenesPayload } from './payload.js';
 import { attachProbe } from './probe.js';
+import { saveCover } from './save.js';
 
-const payload: Payload = JSON.parse(byId('payload').textContent);
-const levels = decodeLevels(payload);
-
-drawMaps(payload, levels);
-attachProbe(payload, levels);
-drawCharts(payload);
-
-for (const [index, entry] of document.querySelectorAll('#legend li').entries()) {
-  for (const event of ['pointerenter', 'focus']) {
-    entry.addEventListener(event, () => drawDominant(payload, levels, index));
-  }
-  for (const event of ['pointerleave', 'blur']) {
-    entry.addEventListener(event, () => drawDominant(payload, levels));
-  }
+function showResult(payload: Payload): void {
+  const { title, materials, others, commands, pixelsMapped: pixels } = payload;
+  const maps = new Maps(payload);
+  maps.draw();
+  attachProbe(payload, maps, commands ? attachCorrections(materials, commands) : () => {});
+  drawCharts(payload);
+  const names = [...materials.map(({ name }) => name), ...(others?.names ?? [])];
+  const cover = [...materials.map((material) => material.cover), ...(others?.cover ?? [])];
+  const scene = title.replace(/\.\w+$/, '');
+  byId('save-cover').onclick = () => saveCover(title, names, [{ scene, zone: '', pixels, cover }]);
 }
 
-for (const canvas of document.querySelectorAll<HTMLElement>('.map canvas')) {
-  canvas.addEventListener('click', (event) => {
-    // A finger taps to read a pixel.
-    if (event.pointerType === 'touch') return;
-    const card = canvas.closest('.card');
-    card?.classList.toggle('enlarged');
-    card?.scrollIntoView({ block: 'nearest' });
-  });
+function showScenes(payload: ScenesPayload): void {
+  const names = payload.materials.map(({ name }) => name);
+  drawCover(payload);
+  byId('save-cover').onclick = () => saveCover(payload.title, names, payload.rows);
 }
+
+// First of all listeners, so that the charts find their width on paper.
+addEventListener('beforeprint', () => document.body.classList.add('printing'));
+addEventListener('afterprint', () => document.body.classList.remove('printing'));
+
+const payload: Payload | ScenesPayload = JSON.parse(byId('payload').textContent);
+if ('rows' in payload) showScenes(payload);
+else showResult(payload);
+drawSpectra(payload);
