@@ -65,8 +65,8 @@ export function requireFullRank(spectra: Float64Array[], endmembers: number): Fl
 /** A pixel far outside the subspace is zero in both views, so that no search takes it. */
 export function viewsOf({ pixels, energies }: Scene, endmembers: number, random: () => number): Views {
   const { mean, covariance } = momentsOf(pixels);
-  const axes = leadingAxes(covariance, endmembers - 1, random);
-  const basis = fromColumns(requireFullRank([...axes, mean], endmembers));
+  const axes = leadingAxes(covariance, endmembers, random);
+  const basis = fromColumns(requireFullRank([...axes.slice(0, endmembers - 1), mean], endmembers));
   const centre = transposeTimes(basis, fromColumns([mean])).data;
   const projected = projectAll(basis, pixels);
   const coordinates = projected.data;
@@ -76,7 +76,10 @@ export function viewsOf({ pixels, energies }: Scene, endmembers: number, random:
   const outlierLimit = Math.max(10 * upperQuantile(remainders), 0.01 * dot(mean, mean));
 
   const variance = mean.reduce((sum, _, b) => sum + covariance.data[b * mean.length + b], 0);
-  const noise = variance - dot(basis.data, transposeTimes(covariance, basis).data);
+  const noise = axes.reduce(
+    (rest, axis) => rest - dot(axis, transposeTimes(covariance, fromColumns([axis])).data),
+    variance,
+  );
   const isQuiet = variance + dot(mean, mean) - noise > noise * 10 ** 1.5 * endmembers;
 
   const affine = zeros(endmembers, pixels.columns);

@@ -47,6 +47,7 @@ describe('stvmlu in JavaScript', () => {
     expect(Object.keys(ours.summary).sort()).toEqual(Object.keys(theirs.summary).sort());
     for (const field of ['method', 'options', 'scene', 'warnings'])
       expect(ours.summary[field]).toEqual(theirs.summary[field]);
+    expect(ours.summary.noise / theirs.summary.noise).toBeCloseTo(1, 1);
     expect(ours.summary.scene.bandsLeftOut).toEqual([5, 9]);
     expect(relativeDifference(ours.factors.layers.flat(2), theirs.factors.layers.flat(2))).toBeLessThan(1e-8);
     const [first, second] = [await applyModel(scene, ours.model), await applyModel(scene, theirs.model)];
