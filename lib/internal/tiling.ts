@@ -97,6 +97,9 @@ const mostTileBytes = 30 * MiB;
 const mostKeptBytes = 32 * MiB;
 /** Smaller tiles would save less than Node itself varies by, and cost speed. */
 const leastTilePixels = 32 * 32;
+const negligibleBytes = 16 * MiB;
+/** The core solves this many at a time. */
+const kernelPixels = 128;
 /** The rest is for the sample and the tiles' maps. */
 const mostForPixels = 0.75;
 
@@ -160,7 +163,8 @@ export class Budget {
   tiling(margin: number, step: Size = onePixel): Tiling {
     const { scene, pixelBytes } = this;
     const affordable = this.bytes / (tilesInMemory * pixelBytes + 2 * this.solvingBytes);
-    const pixels = Math.max(leastTilePixels, Math.floor(Math.min(affordable, mostTileBytes / pixelBytes)));
+    const least = Math.max(kernelPixels, Math.min(leastTilePixels, negligibleBytes / this.solvingBytes));
+    const pixels = Math.max(Math.floor(least), Math.floor(Math.min(affordable, mostTileBytes / pixelBytes)));
     const block = scene.blockSize;
     const rows = Math.floor(pixels / scene.width) - 2 * margin;
     // Where a block is a row, even a thin strip is better than reading the row for several windows.

@@ -39,6 +39,23 @@ TEST_CASE("constrained least squares is optimal, from a cold or a misleading war
   }
 }
 
+TEST_CASE("a library too large for its Gram matrix is solved as exactly, with noise and without") {
+  constexpr Index kBands = 21, kSize = Shortlists::kMostSpectraWithGram + 7;
+  Random random(2);
+  const Matrix endmembers = 0.1 * normalMatrix(kBands, kSize, random).array() + 1;
+  for (const double noise : {0.0, 0.3}) {
+    for (const Constraint constraint : {Constraint::kNonnegative, Constraint::kSimplex}) {
+      const Matrix pixels = 0.3 * endmembers.leftCols(kTile) + 0.7 * endmembers.rightCols(kTile) +
+                            noise * normalMatrix(kBands, kTile, random);
+      Tiles<double> solution(kSize, 1);
+      ConstrainedLeastSquares<double>(1, endmembers, constraint)
+          .solve(0, toTiles<double>(pixels)[0], solution[0]);
+      const Matrix s = fromTiles(solution, kTile);
+      CHECK(worstViolation(s, endmembers.transpose() * (endmembers * s - pixels), constraint) < 1e-9);
+    }
+  }
+}
+
 TEST_CASE("constrained least squares recovers exact mixtures of similar spectra, from a start of zero too") {
   Random random(3);
   for (const Target target : supportedTargets()) {

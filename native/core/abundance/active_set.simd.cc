@@ -211,11 +211,38 @@ class Solver : ActiveSetState {
                            : Solver<false>(problem, state).solve(linear);
 }
 
+void formGram(const double* columns, int length, const int* list, int count, double* gram) {
+  constexpr int kSide = kHas32Registers ? 4 : 3;
+  // A block at the edge repeats the last column.
+  const auto at = [&](int position) { return min(position, count - 1); };
+  for (int top = 0; top < count; top += kSide) {
+    for (int left = 0; left <= top; left += kSide) {
+      const double *down[kSide], *across[kSide];
+      UNROLLED_FOR (int i = 0; i < kSide; ++i) {
+        down[i] = columns + Index{list[at(top + i)]} * length;
+        across[i] = columns + Index{list[at(left + i)]} * length;
+      }
+      V sums[kSide][kSide] = {};
+      for (int k = 0; k < length; k += kStep) {
+        UNROLLED_FOR (int i = 0; i < kSide; ++i) {
+          UNROLLED_FOR (int j = 0; j < kSide; ++j) sums[i][j] += load(down[i] + k) * load(across[j] + k);
+        }
+      }
+      UNROLLED_FOR (int i = 0; i < kSide; ++i) {
+        UNROLLED_FOR (int j = 0; j < kSide; ++j) {
+          const Index row = at(top + i), column = at(left + j);
+          gram[row * count + column] = gram[column * count + row] = sumLanes(sums[i][j]);
+        }
+      }
+    }
+  }
+}
+
 }  // namespace
 
 template <>
 ActiveSetKernels compiledFor<ActiveSetKernels, kTarget>() {
-  return {solve};
+  return {solve, formGram};
 }
 
 }  // namespace hyperunmix

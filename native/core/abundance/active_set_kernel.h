@@ -40,6 +40,9 @@ struct ActiveSetState {
 
 struct ActiveSetKernels {
   void (*solve)(const ActiveSetProblem& problem, const double* linear, ActiveSetState& state);
+
+  // G (count × count) of the listed columns, whose `length` is padded.
+  void (*formGram)(const double* columns, int length, const int* list, int count, double* gram);
 };
 
 }  // namespace hyperunmix

@@ -32,6 +32,12 @@ ConstrainedLeastSquares<T>::ConstrainedLeastSquares(int slots, const Matrix& end
 template <class T>
 void ConstrainedLeastSquares<T>::setEndmembers(const Matrix& endmembers, double ridge) {
   transposed_ = endmembers.transpose();
+  shortlists_.reset();
+  // With a ridge nearly every spectrum is in use, and no list would be short.
+  if (endmembers.cols() > Shortlists::kMostSpectraWithGram && ridge == 0) {
+    shortlists_.emplace(endmembers, sumToOne_);
+    return;
+  }
   gram_ = blas::transposeTimes(endmembers, endmembers);
   gram_.diagonal().array() += ridge;
   const Index rank = ridge > 0 ? gram_.rows() : endmembers.rows();
@@ -108,7 +114,15 @@ void ConstrainedLeastSquares<T>::solve(int slot, const Tiles<T>& coordinates, In
 template <class T>
 void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* products, T* solution, bool warm,
                                                    const Stretches& coming) {
-  const int size = static_cast<int>(gram_.rows());
+  const int size = static_cast<int>(transposed_.rows());
+  const auto write = [&](int pixel, const ActiveSetState& exact, double = 0) {
+    for (int k = 0; k < exact.count; ++k)
+      solution[exact.variables[k] * kTile + pixel] = static_cast<T>(exact.values[k]);
+  };
+  if (shortlists_) {
+    std::fill_n(solution, size * kTile, T{0});
+    return shortlists_->solve(products, nullptr, write);
+  }
   const bool pivots = size <= kMostPivotingVariables && leastPivot_ >= kLeastSafePivot;
   std::uint8_t unsolved[kTile];
   if (pivots &&
@@ -121,9 +135,7 @@ void ConstrainedLeastSquares<T>::solveFromProducts(int slot, const double* produ
       activeSet.linear()[i] = products[i * kTile + pixel];
       solution[i * kTile + pixel] = 0;
     }
-    const ActiveSetState& exact = activeSet.solve(problem_);
-    for (int k = 0; k < exact.count; ++k)
-      solution[exact.variables[k] * kTile + pixel] = static_cast<T>(exact.values[k]);
+    write(pixel, activeSet.solve(problem_));
   }
 }
 

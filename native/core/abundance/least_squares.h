@@ -1,7 +1,9 @@
 #pragma once
 
-#include "abundance/active_set.h"
+#include <optional>
+
 #include "abundance/pivoting.h"
+#include "abundance/shortlists.h"
 
 namespace hyperunmix {
 
@@ -58,6 +60,7 @@ class ConstrainedLeastSquares {
   Scratch<double> scratch_;
   GramProblem problem_;
   std::vector<ActiveSet> activeSets_;
+  std::optional<Shortlists> shortlists_;  // in place of G, for a large library
 };
 
 }  // namespace hyperunmix

@@ -29,11 +29,22 @@ class ClassSolver : public PixelSolver {
         pull_(options.holdsBrightness
                   ? kBrightnessCost * options.typical.misfit / std::pow(options.typical.brightness, 2)
                   : 0),
-        problem_(blas::transposeTimes(library.spectra, library.spectra).array() + pull_,
-                 library.spectra.rows() + 1, options.constraint == Constraint::kSimplex),
-        deviations_(deviationProblem(problem_, library, options)),
-        classOf_(library.classOf.begin(), library.classOf.end()),
-        scratch_(2 * problem_.view().stride, slots) {
+        classOf_(library.classOf.begin(), library.classOf.end()) {
+    const Index bands = library.spectra.rows();
+    const bool sumToOne = options.constraint == Constraint::kSimplex;
+    // The cost on brightness is one more band, in which every spectrum is √pull.
+    if (library.size() > Shortlists::kMostSpectraWithGram && !options.uncertainty) {
+      Matrix spectra = Matrix::Constant(bands + 1, library.size(), std::sqrt(pull_));
+      spectra.topRows(bands) = library.spectra;
+      shortlists_.emplace(spectra, sumToOne);
+      linear_ = Scratch<double>(library.size(), slots);
+      return;
+    }
+    Matrix gram = blas::transposeTimes(library.spectra, library.spectra);
+    gram.array() += pull_;
+    problem_ = GramProblem(gram, bands + 1, sumToOne);
+    deviations_ = deviationProblem(problem_, library, options);
+    scratch_.resize(2 * problem_.view().stride, slots);
     classOf_.resize(problem_.view().stride, -1);
     for (int slot = 0; slot < slots; ++slot) activeSets_.emplace_back(library.size());
   }
@@ -41,27 +52,36 @@ class ClassSolver : public PixelSolver {
   const Library& library() const override { return library_; }
 
   void solve(const Context& context, const TileProducts& tile, const ClassTile& result) override {
+    const double pulled = pull_ * options_.typical.brightness;
+    if (shortlists_) {
+      double* linear = linear_[tile.slot];
+      std::transform(tile.products, tile.products + linear_.tileSize(), linear,
+                     [&](double product) { return product + pulled; });
+      return shortlists_->solve(linear, result.used,
+                                [&](int pixel, const ActiveSetState& solution, double explained) {
+                                  context.throwIfCancelled();
+                                  write(tile, pixel, solution, explained, result);
+                                });
+    }
+    ActiveSet& activeSet = activeSets_[tile.slot];
     for (int pixel = 0; pixel < kTile; ++pixel) {
       if (result.used[pixel] == 0) continue;
       context.throwIfCancelled();
-      solvePixel(tile, pixel, result);
+      for (int i = 0; i < library_.size(); ++i)
+        activeSet.linear()[i] = tile.products[i * kTile + pixel] + pulled;
+      const ActiveSetState& solution = activeSet.solve(problem_);
+      write(tile, pixel, solution, activeSet.explained(), result);
     }
   }
 
  private:
-  // The cost on brightness is one more band, in which every spectrum is √pull.
-  void solvePixel(const TileProducts& tile, int pixel, const ClassTile& result) {
-    ActiveSet& activeSet = activeSets_[tile.slot];
+  void write(const TileProducts& tile, int pixel, const ActiveSetState& solution, double explained,
+             const ClassTile& result) {
     const double typical = options_.typical.brightness;
-    double* linear = activeSet.linear();
-    for (int i = 0; i < library_.size(); ++i) linear[i] = tile.products[i * kTile + pixel] + pull_ * typical;
-    const ActiveSetState& solution = activeSet.solve(problem_);
-
     const double sum = addUpByClass(solution, library_.classOf.data(), library_.classes, normalized_,
                                     result.fractions + pixel);
     result.brightness[pixel] = normalized_ ? sum : 1;
-    result.misfit[pixel] =
-        std::max(0.0, tile.energy[pixel] - activeSet.explained() + pull_ * sum * (2 * typical - sum));
+    result.misfit[pixel] = std::max(0.0, tile.energy[pixel] - explained + pull_ * sum * (2 * typical - sum));
     if (!options_.uncertainty) return;
     kernels_.solve(deviations_, solution, result.misfit[pixel], classOf_.data(), library_.classes,
                    result.detail + pixel, scratch_.col(tile.slot).data());
@@ -71,12 +91,14 @@ class ClassSolver : public PixelSolver {
   const ClassOptions options_;
   const bool normalized_;
   const double pull_;
-  const GramProblem problem_;
-  const DeviationProblem deviations_;
+  GramProblem problem_;
+  DeviationProblem deviations_{};
   const PixelDeviationKernels kernels_ = kernels<PixelDeviationKernels>();
   std::vector<double> classOf_;
   Matrix scratch_;
   std::vector<ActiveSet> activeSets_;
+  std::optional<Shortlists> shortlists_;  // in place of those, for a large library
+  Scratch<double> linear_;
 };
 
 // The same results for a few independent spectra without classes, a tile at a time and several times as fast.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "abundance/shortlists.h"
 #include "library/mesma_kernel.h"
 #include "linalg/blas.h"
 
@@ -10,6 +11,7 @@ namespace {
 
 // Lets a fraction that is exactly on a limit pass, as in a pixel that is itself in the library.
 constexpr double kRounding = 1e-6;
+constexpr int kColumnsAtOnce = 128;
 
 static_assert(kMostSpectra < 1 << kModelBits);
 
@@ -27,8 +29,12 @@ class MesmaSolver : public PixelSolver {
       : options_(options),
         order_(orderByClass(library)),
         sorted_(library.subset(order_)),
-        gram_(blas::transposeTimes(sorted_.spectra, sorted_.spectra)),
+        diagonal_(sorted_.spectra.colwise().squaredNorm()),
         rootBands_(std::sqrt(static_cast<double>(library.spectra.rows()))) {
+    // Up to level 3 a search needs only its first spectrum's column, so a large library's are made in
+    // passing.
+    if (library.size() <= Shortlists::kMostSpectraWithGram || options.levels.back() > 3)
+      gram_ = blas::transposeTimes(sorted_.spectra, sorted_.spectra);
     const std::vector<int>& classOf = sorted_.classOf;
     for (const int c : classOf) {
       nextClass_.push_back(
@@ -40,19 +46,29 @@ class MesmaSolver : public PixelSolver {
   int choices() const override { return sorted_.size(); }
 
   void solve(const Context& context, const TileProducts& tile, const ClassTile& result) override {
-    const MesmaProblem problem{sorted_.size(),
-                               gram_.data(),
-                               nextClass_.data(),
-                               options_.minFraction - kRounding,
-                               options_.maxFraction + kRounding,
-                               std::max(1 - options_.maxShade - kRounding, kRounding),
-                               1 - options_.minShade + kRounding};
+    Matrix columns;
+    MesmaProblem problem{sorted_.size(),
+                         diagonal_.data(),
+                         gram_.data(),
+                         0,
+                         nextClass_.data(),
+                         options_.minFraction - kRounding,
+                         options_.maxFraction + kRounding,
+                         std::max(1 - options_.maxShade - kRounding, kRounding),
+                         1 - options_.minShade + kRounding};
     MesmaBest best{};
     std::int64_t before[kTile] = {};
     std::fill_n(best.misfit, kTile, std::pow(options_.maxRmse * rootBands_, 2));
     for (const int level : options_.levels) {
       for (int first = 0; first < problem.size; ++first) {
         context.throwIfCancelled();
+        if (gram_.size() == 0 && level > 2 && first % kColumnsAtOnce == 0) {
+          columns = blas::transposeTimes(
+              sorted_.spectra,
+              sorted_.spectra.middleCols(first, std::min(kColumnsAtOnce, problem.size - first)));
+          problem.columns = columns.data();
+          problem.firstColumn = first;
+        }
         kernels_.search(problem, level - 1, first, tile.products, tile.energy, best);
       }
       for (int pixel = 0; pixel < kTile; ++pixel) {
@@ -85,7 +101,8 @@ class MesmaSolver : public PixelSolver {
   const MesmaOptions options_;
   const std::vector<int> order_;
   const Library sorted_;
-  const Matrix gram_;
+  const Vector diagonal_;
+  Matrix gram_;
   const double rootBands_;
   const MesmaKernels kernels_ = kernels<MesmaKernels>();
   std::vector<int> nextClass_;

@@ -45,16 +45,17 @@ struct Extension {
   bool prepare(const Search& search, const Fit<count>& parent, int spectrum) {
     products = search.products + spectrum * kTile;
     model = parent.model | std::int64_t{spectrum + 1} << (count * kModelBits);
-    const double* gram = search.problem.gram + Index{spectrum} * search.problem.size;
-    UNROLLED_FOR (int i = 0; i < count; ++i) overlap[i] = gram[parent.spectra[i]];
-    double curvature = gram[spectrum];
+    const MesmaProblem& problem = search.problem;
+    UNROLLED_FOR (int i = 0; i < count; ++i)
+      overlap[i] = problem.columns[Index{parent.spectra[i] - problem.firstColumn} * problem.size + spectrum];
+    double curvature = problem.diagonal[spectrum];
     UNROLLED_FOR (int i = 0; i < count; ++i) {
       standIn[i] = 0;
       UNROLLED_FOR (int j = 0; j < count; ++j) standIn[i] += parent.inverseGram[i][j] * overlap[j];
       curvature -= standIn[i] * overlap[i];
     }
     inverse = 1 / curvature;
-    return curvature > kLeastCurvature * gram[spectrum];
+    return curvature > kLeastCurvature * problem.diagonal[spectrum];
   }
 
   // For the vector of pixels from `p`. Returns the squared misfit.

@@ -14,7 +14,10 @@ constexpr int kModelBits = 12;
 // The spectra are sorted by class.
 struct MesmaProblem {
   int size;
-  const double* gram;
+  const double* diagonal;  // of the Gram matrix
+  // Its columns from `firstColumn` on: those of the spectra of a model, apart from the last.
+  const double* columns;
+  int firstColumn;
   const int* nextClass;  // for each spectrum, where the class after its own starts
   double minFraction, maxFraction;
   double minSum, maxSum;  // of the fractions, which is 1 less the shade

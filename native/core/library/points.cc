@@ -11,9 +11,15 @@ constexpr Index kPointsPerTask = 32;
 
 PointFits fitPoints(Context& context, const Matrix& spectra, const Matrix& projected, const Matrix& points,
                     Constraint constraint, const Vector& penalty) {
-  const Index size = spectra.cols(), count = points.cols(), tasks = divideUp(count, kPointsPerTask);
-  const GramProblem problem(blas::transposeTimes(spectra, spectra), spectra.rows(),
-                            constraint == Constraint::kSimplex);
+  const Index size = spectra.cols(), count = points.cols();
+  const bool sumToOne = constraint == Constraint::kSimplex;
+  std::optional<Shortlists> shortlists;
+  GramProblem problem;
+  if (size > Shortlists::kMostSpectraWithGram)
+    shortlists.emplace(spectra, sumToOne);
+  else
+    problem = GramProblem(blas::transposeTimes(spectra, spectra), spectra.rows(), sumToOne);
+  const Index tasks = divideUp(count, kPointsPerTask);
   const Vector cost = penalty.size() > 0 ? penalty : Vector::Zero(size);
   std::vector<ActiveSet> activeSets;
   for (int slot = 0; slot < context.slots(); ++slot) activeSets.emplace_back(size);
@@ -21,13 +27,11 @@ PointFits fitPoints(Context& context, const Matrix& spectra, const Matrix& proje
   Matrix squares = Matrix::Zero(size, tasks);
 
   context.forEach(tasks, [&](Index task, int slot) {
-    ActiveSet& activeSet = activeSets[slot];
     const Index first = task * kPointsPerTask, length = std::min(kPointsPerTask, count - first);
     const Matrix products = blas::transposeTimes(projected, points.middleCols(first, length));
-    for (Index point = first; point < first + length; ++point) {
-      Vector::Map(activeSet.linear(), size) = products.col(point - first) - cost;
-      const ActiveSetState& solution = activeSet.solve(problem);
-      double misfit = points.col(point).squaredNorm() - activeSet.explained();
+    const auto note = [&](int column, const ActiveSetState& solution, double explained) {
+      const Index point = first + column;
+      double misfit = points.col(point).squaredNorm() - explained;
       for (int k = 0; k < solution.count; ++k) {
         const double value = solution.values[k];
         misfit -= 2 * cost[solution.variables[k]] * value;
@@ -36,6 +40,19 @@ PointFits fitPoints(Context& context, const Matrix& spectra, const Matrix& proje
       }
       fits.misfits[point] = std::max(misfit, 0.0);
       fits.counts[point] = solution.count;
+    };
+    if (shortlists) {
+      RowMatrix<double> linear(size, kTile);
+      linear.leftCols(length) = products.colwise() - cost;
+      double used[kTile] = {};
+      std::fill_n(used, length, 1);
+      return shortlists->solve(linear.data(), used, note);
+    }
+    ActiveSet& activeSet = activeSets[slot];
+    for (int column = 0; column < length; ++column) {
+      Vector::Map(activeSet.linear(), size) = products.col(column) - cost;
+      const ActiveSetState& solution = activeSet.solve(problem);
+      note(column, solution, activeSet.explained());
     }
   });
   fits.presence = (squares.rowwise().sum() / static_cast<double>(count)).cwiseSqrt();
