@@ -57,7 +57,9 @@ function fileCubeOf(path: string, files: OpenFiles, selection: Selection): FileC
     ...withoutUndefined({ blockSize: selection.blockSize, blockOffset: selection.blockOffset }),
     read: markAsOurs(async (window?: Window) => {
       if (closed) throw new UnmixError('FILE_UNREADABLE', `Cannot read ${path}: it has been closed`);
-      return selection.read(window);
+      const pixels = await selection.read(window);
+      files.requireUnchanged();
+      return pixels;
     }),
     close() {
       closed = true;

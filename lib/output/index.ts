@@ -34,6 +34,7 @@ export type StoredSummary = StreamedResult['summary'] & {
   /** Of this package. */
   version: string;
   jobId?: string;
+  jobDigest?: string;
   files: string[];
 };
 
@@ -71,7 +72,7 @@ async function solveIntoFolder(
   controls: JobControls,
   solveScene: (method: Method, sink: MapSink) => Promise<StreamedResult>,
 ): Promise<StoredSummary> {
-  const { signal, onProgress, stagingParent, jobId, listed = sceneNamed(job.scene) } = controls;
+  const { signal, onProgress, stagingParent, jobId, jobDigest, listed = sceneNamed(job.scene) } = controls;
   const { method, library, paths, warnings = [] } = await readInputs(job, scene, controls);
   const zones =
     job.zones === undefined
@@ -119,7 +120,7 @@ async function solveIntoFolder(
         zones: job.zones,
         ...correctionsOf(job),
       });
-      return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId });
+      return await folder.publish({ ...finished, input, version: runtimeInfo().version, jobId, jobDigest });
     } finally {
       await writer.discard();
     }

@@ -20,6 +20,7 @@ export interface JobControls extends JobOptions, Pick<ReadOptions, 'allowPath' |
   stagingParent?: string;
   /** Stored in the summary, so that a repeated job can recognise its own result. */
   jobId?: string;
+  jobDigest?: string;
   /** For one scene of many: its name and all its files, and the job's zones, which have been read. */
   listed?: ListedScene;
   zones?: Zones;

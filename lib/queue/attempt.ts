@@ -6,7 +6,7 @@ import { openScene } from '../io/read-cube.js';
 import { type JobControls, readOptionsFor } from '../output/job.js';
 import type { Attempt, SceneAttempt } from './context.js';
 import { asUnmixError, mayPass, toReason } from './context.js';
-import { childIdOf, idOf, readJobData } from './format.js';
+import { idOf, markOf, readJobData } from './format.js';
 import type { BullMQ } from './redis.js';
 import { advanceScene } from './scene.js';
 import { runSurvey } from './surveys.js';
@@ -60,12 +60,8 @@ async function withScene<Result>(
 
 /** Runs a job, and turns how it ended into what BullMQ acts on: a value, a retry, a failure or a wait. */
 export async function attempt(station: Station, entry: Job, signal: AbortSignal): Promise<unknown> {
-  const { bullmq, allowPath, lease, onJob } = station;
+  const { bullmq, addTogether, allowPath, lease, onJob } = station;
   const isOwner = async (): Promise<boolean> => (await entry.extendLock(entry.token as string, lease)) === 1;
-  const addTogether: Attempt['addTogether'] = (children) =>
-    station.addTogether(
-      children.map((child) => ({ ...child, opts: { ...child.opts, jobId: childIdOf(entry, child.data) } })),
-    );
   // Each read under way listens to it, and Node warns of a leak beyond ten.
   setMaxListeners(0, signal);
   const controls = { ...station.remote, signal, allowPath, onProgress: progressTo(entry) };
@@ -76,9 +72,9 @@ export async function attempt(station: Station, entry: Job, signal: AbortSignal)
     const { job, survey, tile } = readJobData(entry.id, entry.data);
     const part = survey ?? tile;
     const which = part && { [survey ? 'survey' : 'tile']: part.index };
-    subject = { id: idOf(part?.of ?? entry.id), scene: job.scene, ...which };
+    subject = { id: part?.of ?? subject.id, scene: job.scene, ...which };
     onJob({ type: 'started', ...subject });
-    const workspace = await Workspace.of(job.output, subject.id, entry.timestamp, allowPath);
+    const workspace = await Workspace.of(job.output, subject.id, markOf(job, entry), allowPath);
     const context = { job, entry, addTogether, workspace, controls, isOwner };
     if (part) {
       refuseIfFatal(entry);

@@ -1,5 +1,6 @@
 // What is stored in Redis. Whoever can write there can write anything, so workers check all of it.
 
+import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Job, JobsOptions, Queue } from 'bullmq';
 import {
@@ -57,8 +58,8 @@ export function entryIdOf(id: string, { keys }: Queue): string {
 }
 
 /** The time keeps it apart from the children of an earlier job with this id, which may outlast their parent. */
-export function childIdOf({ id, timestamp }: Job, { survey, tile }: JobData): string {
-  return `${id}.${timestamp}.${survey ? `survey-${survey.index}` : `tile-${tile?.index}`}`;
+export function childIdOf({ id, timestamp }: Job, kind: string, index: number): string {
+  return `${id}.${timestamp}.${kind}-${index}`;
 }
 
 /** The id that the user knows. */
@@ -77,6 +78,18 @@ export function contentOf({
       ? Object.fromEntries(Object.entries(value as object).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
   return JSON.stringify({ force, report, read, options, ...rest }, inOrder);
+}
+
+/** How a job tells its own result from that of an earlier job with its id, which Redis has dropped. */
+export interface Mark {
+  digest: string;
+  submitted: number;
+}
+
+/** With `force` the user wants a new result, so only this very submission's will do. */
+export function markOf(job: SceneJob, { timestamp }: Job): Mark {
+  const content = contentOf(job) + (job.force ? timestamp : '');
+  return { digest: createHash('sha256').update(content).digest('hex').slice(0, 16), submitted: timestamp };
 }
 
 const {
@@ -199,7 +212,7 @@ export function readJobData(id: string | undefined, data: JobData): JobData {
     checkOptions(data, { formatVersion: known, job: object, survey: object, tile: object });
     for (const kind of ['survey', 'tile'] as const) {
       if (!data[kind]) continue;
-      check(`${kind}.of`, idOf(data[kind].of), jobId);
+      check(`${kind}.of`, data[kind].of, jobId);
       check(`${kind}.index`, data[kind].index, integer(0));
     }
     const job = checkJob(data.job, (name, path) => {

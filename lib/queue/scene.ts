@@ -10,7 +10,7 @@ import { isUrl } from '../io/access.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from '../output/index.js';
 import { assemble } from './assemble.js';
 import { type Attempt, fromReason, requireOwnership, TilesFailed } from './context.js';
-import { deliveryOptions, type JobData } from './format.js';
+import { childIdOf, deliveryOptions, idOf, type JobData } from './format.js';
 import { createRasters } from './rasters.js';
 import { loadSurvey, loadSurveyPlan, storeSurveyPlan } from './surveys.js';
 import { listTilesAndStrips, storePlan, wasSplitByEarlierRelease } from './tile-files.js';
@@ -38,10 +38,10 @@ async function queueChildren(
   const children = Array.from({ length: count }, (_, index) => ({
     name,
     queueName: entry.queueName,
-    data: { ...entry.data, [name]: { of: id, index } } satisfies JobData,
+    data: { ...entry.data, [name]: { of: idOf(id), index } } satisfies JobData,
     opts: {
       ...deliveryOptions(entry.opts.attempts || 1),
-      jobId: name === 'tile' ? `${id}-${index}` : `${id}-survey-${index}`,
+      jobId: childIdOf(entry, name, index),
       parent: { id, queue: entry.queueQualifiedName },
       // The scene's job must run again even so, to clear up and give the reason.
       ignoreDependencyOnFailure: true,
@@ -125,7 +125,12 @@ export async function advanceScene(attempt: Attempt): Promise<StoredSummary | un
   }
   await workspace.create();
   const force = job.force || (await workspace.isHalfPublished());
-  const own = { ...controls, jobId: entry.id, stagingParent: workspace.path };
+  const own = {
+    ...controls,
+    jobId: idOf(entry.id),
+    jobDigest: workspace.mark.digest,
+    stagingParent: workspace.path,
+  };
   try {
     return await runScene({ ...job, force }, own, solverFor(attempt, children));
   } catch (error) {

@@ -46,12 +46,15 @@ export async function discard({ workspace }: Attempt, names: string[]): Promise<
 }
 
 /** Changes when any file of the scene does. */
-async function stampOf({ scene }: SceneAttempt): Promise<string> {
+async function stampOf(
+  { scene }: SceneAttempt,
+  timeOf = (milliseconds: number) => milliseconds,
+): Promise<string> {
   const { files } = scene.description;
   const versionOf = async (path: string) => {
     if (isUrl(path)) return scene.versionOf(path);
     const { size, mtimeMs } = await stat(path);
-    return `${size} bytes at ${Math.floor(mtimeMs / 1000)}`;
+    return `${size} bytes at ${timeOf(mtimeMs)}`;
   };
   return (await Promise.all(files.map(versionOf))).join(', ');
 }
@@ -67,7 +70,8 @@ export async function storeStamped(attempt: SceneAttempt, name: string, value: o
 
 export async function loadStamped<Value>(attempt: SceneAttempt, name: string): Promise<Value> {
   const { stamp, value } = await loadJson<{ stamp: string; value: Value }>(attempt, name);
-  if (stamp === (await stampOf(attempt))) return value;
+  const asEarlierRelease = () => stampOf(attempt, (milliseconds) => Math.floor(milliseconds / 1000));
+  if (stamp === (await stampOf(attempt)) || stamp === (await asEarlierRelease())) return value;
   throw new UnmixError('DAMAGED_FILE', `${attempt.job.scene} changed while its tiles were being solved`);
 }
 

@@ -7,7 +7,7 @@ import { publicName } from '../io/access.js';
 import { asUnwritable, SUMMARY_FILE } from '../output/folder.js';
 import type { StoredSummary } from '../output/index.js';
 import { settlePublishing } from '../output/publish.js';
-import { idOf } from './format.js';
+import type { Mark } from './format.js';
 
 /** Marks an output folder that the job made, and so removes if it fails. */
 const MADE_OUTPUT = 'made-output';
@@ -22,14 +22,14 @@ export class Workspace {
   private constructor(
     private readonly output: string,
     private readonly id: string,
-    private readonly submitted: number,
+    readonly mark: Mark,
     private readonly allowPath: AllowPath,
   ) {
     this.path = join(output, `.hyperunmix-job-${id}`);
   }
 
-  static async of(output: string, id: string, submitted: number, allowPath: AllowPath): Promise<Workspace> {
-    const workspace = new Workspace(output, id, submitted, allowPath);
+  static async of(output: string, id: string, mark: Mark, allowPath: AllowPath): Promise<Workspace> {
+    const workspace = new Workspace(output, id, mark, allowPath);
     await allowPath(output);
     await settlePublishing(output).catch((error) => Promise.reject(asUnwritable(output, error)));
     for (const path of [workspace.path, join(output, SUMMARY_FILE)]) await allowPath(path);
@@ -56,9 +56,10 @@ export class Workspace {
     const summary = await readFile(join(this.output, SUMMARY_FILE), 'utf8')
       .then(JSON.parse)
       .catch(() => undefined);
-    if (idOf(summary?.jobId) !== this.id) return undefined;
-    // An id is free again once Redis has dropped its job.
-    return (await stat(join(this.output, SUMMARY_FILE))).mtimeMs >= this.submitted ? summary : undefined;
+    if (summary?.jobId !== this.id) return undefined;
+    if (summary.jobDigest) return summary.jobDigest === this.mark.digest ? summary : undefined;
+    // An earlier release stored no digest.
+    return (await stat(join(this.output, SUMMARY_FILE))).mtimeMs >= this.mark.submitted ? summary : undefined;
   }
 
   /** Whether an earlier release died while moving its files in, so that those in the output are this job's own. */

@@ -1,7 +1,15 @@
-import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readCube, readSpectra, writeCube, writeSpectra } from '../../lib/io';
+import { openCube, readCube, readSpectra, writeCube, writeSpectra } from '../../lib/io';
 import { scratchFolders } from './support';
 
 const folder = scratchFolders();
@@ -76,4 +84,16 @@ describe('replacing a cube', () => {
     await writeSpectra(at('x.sli'), spectra('new'), { force: true });
     expect((await readSpectra(at('x.sli'))).names).toEqual(['new']);
   });
+});
+
+test('an open cube fails once its file is rewritten, within the same second too', async () => {
+  const [path] = await writeCube(folder()('x.img'), filled(1));
+  const second = Math.floor(statSync(path).mtimeMs / 1000);
+  utimesSync(path, second, second);
+  const cube = await openCube(path);
+  await cube.read();
+  writeFileSync(path, readFileSync(path).reverse());
+  utimesSync(path, second, second + 0.01);
+  await expect(cube.read()).rejects.toThrow(/x.img changed while it was being read/);
+  await cube.close();
 });

@@ -61,7 +61,12 @@ export function contentsOf(folder) {
         .match(/<script id="payload".*/)[0]
         .replace(/"commands":{.*?}/, '');
     if (name !== 'summary.json') return content.toString('base64');
-    const { timings: _timings, jobId: _jobId, ...summary } = JSON.parse(String(content));
+    const {
+      timings: _timings,
+      jobId: _jobId,
+      jobDigest: _jobDigest,
+      ...summary
+    } = JSON.parse(String(content));
     return { ...summary, options: { ...summary.options, threads: undefined } };
   };
   return Object.fromEntries(readdirSync(folder).map((name) => [name, read(name)]));

@@ -195,6 +195,8 @@ test('an id stands for one job, and is free again once Redis has dropped that', 
   }
   expect(await bull.getJob('new')).toBeUndefined();
 
+  await bull.remove('site');
+  expect(await run(job)).toMatchObject({ status: 'completed' });
   const successor = { ...other, output: job.output };
   await bull.remove('site');
   expect(await run(successor)).toMatchObject({ error: { code: 'OUTPUT_EXISTS' } });

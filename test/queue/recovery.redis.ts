@@ -143,7 +143,8 @@ test('a failed tile fails its scene with the reason, and leaves nothing', async 
   const worker = await startWorker();
   const ids = await queue.submit([job]);
   await worker.said(/split/);
-  utimesSync(job.scene, 1, 1);
+  const second = Math.floor(statSync(job.scene).mtimeMs / 1000);
+  utimesSync(job.scene, second, second);
   expect(statuses(await queue.wait(ids))).toEqual([
     expect.stringMatching(/of its tiles failed.* changed while/),
   ]);

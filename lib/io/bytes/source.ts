@@ -1,3 +1,4 @@
+import { fstatSync, type Stats } from 'node:fs';
 import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
 import { messageOf, systemCode, throwIfAborted, UnmixError } from '../../internal/errors.js';
 import { type Access, type FileSource, isLocal, isUrl } from '../access.js';
@@ -94,6 +95,7 @@ export function lanesFor(path: string): number {
 /** The only way in to files for readers, wherever they lie: it asks `allowPath` and closes everything together. */
 export class OpenFiles {
   private readonly closers: (() => Promise<unknown>)[] = [];
+  private readonly opened: { path: string; handle: FileHandle; status: Stats }[] = [];
   private remote?: RemoteFiles;
   private givenCount = 0;
 
@@ -125,6 +127,7 @@ export class OpenFiles {
         throw new Error(`it is ${status.isDirectory() ? 'a folder' : 'not a regular file'}`);
       const handle = await open(path);
       this.onClose(() => handle.close());
+      this.opened.push({ path, handle, status });
       const read = async (target: Uint8Array, position: number) => {
         throwIfAborted(signal);
         await fill(handle, path, target, position);
@@ -161,6 +164,15 @@ export class OpenFiles {
       throw error;
     } finally {
       await once.close();
+    }
+  }
+
+  /** A file that is written to between two windows would give maps of two scenes. */
+  requireUnchanged(): void {
+    for (const { path, handle, status } of this.opened) {
+      const { size, mtimeMs } = handle.fd < 0 ? status : fstatSync(handle.fd);
+      if (size !== status.size || mtimeMs !== status.mtimeMs)
+        throw new UnmixError('DAMAGED_FILE', `${path} changed while it was being read`);
     }
   }
 
