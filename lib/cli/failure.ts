@@ -26,7 +26,7 @@ const REWORDINGS: [RegExp, (...parts: string[]) => string][] = [
   [/^The option '?(\w+)'?/g, flagOf],
   [/\bmark them as bad\b/g, () => 'leave them out with --bands'],
   [/\bthe cert and the key\b/g, () => '--cert and --key'],
-  [/\b(?:set|give) '(force|resume|assets)'/g, (name) => `add --${name}`],
+  [/\b(?:set|give) '(force|resume|assets|keepSuspectPixels)'/g, (name) => `add ${flagOf(name)}`],
   [/(?<= )(muMax|maxIterations|refineIterations)(?= )/g, flagOf],
 ];
 

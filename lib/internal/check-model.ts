@@ -82,6 +82,16 @@ export function checkModel(model: Model): void {
     });
   }
 
+  if (model.screen !== undefined) {
+    const ceilings = listOf(sample, model.screen?.clippedBands?.length);
+    checkFields('model.screen', model.screen, {
+      clippedBands: listOf(integer(0, bands - 1)),
+      ceilings,
+      fills: listOf(sample),
+      floor: number(0),
+    });
+  }
+
   const { mixing, ...angles } = mixingOptions;
   checkFields('model.mixing', model.mixing, { kind: mixing, ...(model.mixing?.kind === 'hapke' && angles) });
   checkFields('model.solver', model.solver, { kind: text });

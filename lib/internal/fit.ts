@@ -2,7 +2,7 @@
 import type { Mixing, Model } from './model.js';
 import type { CountSuggestion, SceneSummary, Summary, Warning } from './types.js';
 
-export type PixelCounts = Pick<SceneSummary, 'pixelsUsed' | 'pixelsLeftOut'>;
+export type PixelCounts = Pick<SceneSummary, 'pixelsUsed' | 'pixelsLeftOut' | 'pixelsScreened'>;
 type Convergence = Pick<Summary, 'iterations' | 'stopReason' | 'costHistory'>;
 type Derived = 'formatVersion' | 'method' | 'scene' | 'cover' | 'residual' | 'warnings' | 'timings';
 
@@ -18,6 +18,10 @@ export interface Fit {
   warnings: Warning[];
   /** The RMS of a bright pixel of this scene, in its units. Zero if it has no valid pixel. */
   brightPixel: number;
+  /** Those on a scale of their own. */
+  oddBands?: number[];
+  /** As in native/core/library/agreement.h. */
+  agreement?: { oddSpectra: number[]; isReversed: boolean; gain: number; unexplained: number };
   /** STVMLU's Φ and W₁ … W_L, by rows. */
   factors?: { candidates: number[][]; layers: number[][][] };
 }
@@ -29,6 +33,8 @@ export interface Totals extends PixelCounts, Convergence {
   squaredResidualSum: number;
   /** The least squared sine of the angle from a spectrum to the span of those before it. */
   leastPivot?: number;
+  /** The invalid pixels that lack only a few bands, and how many lack each. */
+  holes?: { pixels: number; byBand: number[] };
   /** From MESMA. */
   choices?: { usage: number[]; unmodelled: number };
 }

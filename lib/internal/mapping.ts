@@ -33,6 +33,7 @@ export class CoreMapper {
       bandsLeftOut,
       bandWeights,
       hapke,
+      screen: model.screen,
     };
     this.handle = callCoreNow<{ mapper: Handle }>({ operation: 'mapper', ...fields, ...extras }).mapper;
     this.shape = mapShapeOf(model);

@@ -60,7 +60,7 @@ export function rowsOf(values: ArrayLike<number>, columns: number, leftOut: numb
 export function createModel(
   scene: CubeDescription,
   spectra: ArrayLike<number>,
-  { scale, bandsLeftOut, bandWeights, mixing }: Calibration,
+  { scale, bandsLeftOut, bandWeights, mixing, screen }: Calibration,
   { method, names, classes, merged, colors, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
@@ -79,6 +79,7 @@ export function createModel(
     ...(reflectanceScale && { reflectanceScale }),
     bandsLeftOut,
     ...(bandWeights && { bandWeights }),
+    ...(screen && { screen }),
     ...positionsOf(scene),
     spectra: rowsOf(spectra, bands, bandsLeftOut),
   };
@@ -192,6 +193,16 @@ export interface Calibration {
   /** What each band is multiplied by, so that noisy ones count for less. Absent if all count alike. */
   bandWeights?: number[];
   mixing: Mixing;
+  /** Stored values that are no measurements. Absent if none were found. */
+  screen?: {
+    /** A pixel is saturated if one of these bands holds its ceiling. */
+    clippedBands: number[];
+    ceilings: number[];
+    /** The spectra that fill borders, one after another. */
+    fills: number[];
+    /** Above zero, a pixel that exceeds it in no band is black background. */
+    floor: number;
+  };
 }
 
 /** How spectra combine in a pixel. Angles are in degrees from the surface's normal. */

@@ -67,10 +67,10 @@ class Sampler {
     return callCore({ ...request, cube, sampler: this.handle }, data?.length ?? 1e6, controls);
   }
 
-  /** The patches that have been chosen and not yet copied. */
-  get wanted(): Window[] {
+  /** The patches that have been chosen and not yet copied, or the pixels at which a border would show. */
+  windows(kind: 'wanted' | 'edges'): Window[] {
     const request = { operation: 'wanted-patches', sampler: this.handle };
-    return Object.values(callCoreNow<{ wanted: Record<number, Window> }>(request).wanted);
+    return Object.values(callCoreNow<Record<string, Record<number, Window>>>(request)[kind]);
   }
 
   /** Copies the patches in some windows, block by block. */
@@ -170,7 +170,10 @@ async function surveyAll(
     };
     if (request.found) await sampler.call(request, undefined, controls);
   }
-  await sampler.fill((prefersWindows ? windows : sampler.wanted).map(inPlace), controls);
+  await sampler.fill(
+    (prefersWindows ? windows : [...sampler.windows('wanted'), ...sampler.windows('edges')]).map(inPlace),
+    controls,
+  );
 }
 
 /** Calls `work` with a scene's pixels: those of a cube in memory or of a small file, or else the file's sample. */
@@ -190,7 +193,9 @@ export async function withSample<Result>(
     const { isRepresentative } = await asStage('sample', controls, async (inner) => {
       // That a band is empty in the patches calls for a survey, unless the model has no use for it.
       const unused = sampling.storedGaps && [...new Set([...(scene.badBands ?? []), ...sampling.storedGaps])];
-      await sampler.fill(placeFew(sampler.wanted, scene, sampling, plan.windows[0].width), inner, unused);
+      const patches = placeFew(sampler.windows('wanted'), scene, sampling, plan.windows[0].width);
+      const edges = sampling.storedGaps ? [] : sampler.windows('edges');
+      await sampler.fill([...edges.map(inPlace), ...patches], inner, unused);
       return sampler.call<{ isRepresentative: boolean }>({ operation: 'check-sample' }, undefined, inner);
     });
     return isRepresentative ? [await work({ sampler: sampler.handle as Handle })] : undefined;

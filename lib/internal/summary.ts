@@ -3,7 +3,7 @@ import { UnmixError } from './errors.js';
 import type { Fit, PixelCounts, Totals } from './fit.js';
 import { endmembersOf, type Model, spectraOf } from './model.js';
 import type { CubeDescription, Spectra, Summary } from './types.js';
-import { warningsOfFit, warningsOfPixels } from './warnings/index.js';
+import { warningsOfFit, warningsOfScene } from './warnings/index.js';
 
 /** STVMLU's endmembers are A = Φ·W₁⋯W_L, with a spectrum in each column of A and of Φ. */
 export interface Factors {
@@ -54,7 +54,7 @@ export function conclude(
   timings: Record<string, number>,
 ): Conclusion {
   const { model, findings, origin } = fit;
-  const { pixelsUsed, pixelsLeftOut, leastPivot } = totals;
+  const { pixelsUsed, pixelsLeftOut, pixelsScreened, leastPivot } = totals;
   if (pixelsUsed === 0 && origin !== 'stored')
     throw new UnmixError('NO_VALID_DATA', 'Every pixel is masked, no-data, NaN or zero');
   const mapped = Math.max(1, pixelsUsed - (totals.choices?.unmodelled ?? 0));
@@ -79,6 +79,7 @@ export function conclude(
         bands,
         pixelsUsed,
         pixelsLeftOut,
+        ...(pixelsScreened && { pixelsScreened }),
         bandsUsed: bands - bandsLeftOut.length,
         bandsLeftOut,
       },
@@ -87,7 +88,11 @@ export function conclude(
       costHistory,
       cover,
       residual,
-      warnings: [...(Array.isArray(ofReading) ? ofReading : []), ...warningsOfPixels(totals), ...warnings],
+      warnings: [
+        ...(Array.isArray(ofReading) ? ofReading : []),
+        ...warningsOfScene(fit, totals),
+        ...warnings,
+      ],
       timings,
     },
     model: origin === 'stored' ? model : { ...model, misfit, warnings },
@@ -100,6 +105,7 @@ function sumOver<Part>(parts: Part[], of: (part: Part) => number): number {
 }
 
 export function addCounts(parts: PixelCounts[]): PixelCounts {
+  const screened = parts.flatMap((part) => part.pixelsScreened ?? []);
   return {
     pixelsUsed: sumOver(parts, (part) => part.pixelsUsed),
     pixelsLeftOut: {
@@ -107,12 +113,19 @@ export function addCounts(parts: PixelCounts[]): PixelCounts {
       invalid: sumOver(parts, (part) => part.pixelsLeftOut.invalid),
       empty: sumOver(parts, (part) => part.pixelsLeftOut.empty),
     },
+    ...(screened.length > 0 && {
+      pixelsScreened: {
+        saturated: sumOver(screened, (part) => part.saturated),
+        fill: sumOver(screened, (part) => part.fill),
+      },
+    }),
   };
 }
 
 /** The slowest window speaks for the convergence of all. */
 export function addTotals(parts: Totals[]): Totals {
   const choices = parts.flatMap((part) => part.choices ?? []);
+  const holes = parts.flatMap((part) => part.holes ?? []);
   return {
     ...addCounts(parts),
     abundanceSums: parts[0].abundanceSums.map((_, material) =>
@@ -123,6 +136,10 @@ export function addTotals(parts: Totals[]): Totals {
     stopReason: parts.every((part) => part.stopReason === 'converged') ? 'converged' : 'max-iterations',
     costHistory: [],
     leastPivot: parts.find((part) => part.leastPivot !== undefined)?.leastPivot,
+    holes: holes[0] && {
+      pixels: sumOver(holes, ({ pixels }) => pixels),
+      byBand: holes[0].byBand.map((_, band) => sumOver(holes, ({ byBand }) => byBand[band])),
+    },
     choices: choices[0] && {
       usage: choices[0].usage.map((_, row) => sumOver(choices, ({ usage }) => usage[row])),
       unmodelled: sumOver(choices, ({ unmodelled }) => unmodelled),

@@ -95,8 +95,10 @@ export interface SceneSummary {
   height: number;
   bands: number;
   pixelsUsed: number;
-  /** By cause: the mask; NaN, infinity or no-data in a band in use; zero in every band. */
+  /** By cause: the mask; NaN, infinity, no-data or saturation in a band in use, or fill; zero in every band, or black background. */
   pixelsLeftOut: { masked: number; invalid: number; empty: number };
+  /** Those of the invalid pixels that were found to be saturated or a border's fill, if there are any. */
+  pixelsScreened?: { saturated: number; fill: number };
   bandsUsed: number;
   /** From 0: the `badBands`, and those without one valid sample. */
   bandsLeftOut: number[];

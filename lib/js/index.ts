@@ -21,7 +21,7 @@ import { readScene, type Scene, toExternal, toInternal } from './scene.js';
 const forms = { reduced: startReduced, dense: startDense };
 
 export interface JavaScriptOptions
-  extends Omit<PaperOptions, 'endmembers' | 'mixing' | 'incidence' | 'emission'>,
+  extends Omit<PaperOptions, 'endmembers' | 'mixing' | 'incidence' | 'emission' | 'keepSuspectPixels'>,
     OptionsOf<typeof ownOptions> {
   endmembers: number;
 }

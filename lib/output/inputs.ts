@@ -1,7 +1,7 @@
 // Reads what a job names besides its scene, and makes its method.
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { applyEdits } from '../edit-model.js';
 import { check } from '../internal/check.js';
 import { UnmixError } from '../internal/errors.js';
@@ -11,10 +11,11 @@ import { storedModelMethod } from '../internal/methods/stored.js';
 import { alignSpectra } from '../internal/spectra.js';
 import { memory } from '../internal/tiling.js';
 import type { CubeDescription, Spectra, Warning } from '../internal/types.js';
+import { spectraOfResult } from '../internal/warnings/notices.js';
 import { publicName } from '../io/access.js';
 import { openCube } from '../io/index.js';
 import { parseJson, readText } from '../io/scene-list.js';
-import { modelFileAt, readModel } from '../model-files.js';
+import { MODEL_FILE, modelFileAt, readModel } from '../model-files.js';
 import { hasPicks, withPicks } from '../pick.js';
 import { ENDMEMBERS_FILE } from './files.js';
 import { SUMMARY_FILE } from './folder.js';
@@ -68,7 +69,11 @@ export async function readInputs(
   const method = spectra
     ? knownSpectraMethod(scene, spectra, given)
     : blindMethod(scene, given as UnmixOptions);
-  const warnings = [...(library?.warnings ?? []), ...ofLibrary];
+  const warnings = [
+    ...(library?.warnings ?? []),
+    ...ofLibrary,
+    ...(spectra ? await resultsAsLibraries(paths, controls) : []),
+  ];
   return { method, library: library && { ...library, picked }, paths, warnings };
 }
 
@@ -96,6 +101,18 @@ async function withJobsPicks(
     role,
   ).finally(() => cube.close());
   return [given, picked];
+}
+
+/** A result's maps came from its model's solver, which the spectra alone do not repeat. */
+async function resultsAsLibraries(paths: string[], { allowPath }: JobControls): Promise<Warning[]> {
+  const [path] = paths;
+  if (paths.length !== 1 || !/^endmembers\.(csv|npy|mat)$/.test(basename(path))) return [];
+  const { solver } = await (async () => {
+    const file = join(dirname(path), MODEL_FILE);
+    await allowPath?.(file);
+    return readModel(file);
+  })().catch(() => ({ solver: {} }));
+  return Reflect.get(solver, 'brightness') === 'free' ? [spectraOfResult(dirname(path))] : [];
 }
 
 async function readModelInput(

@@ -165,6 +165,8 @@ function dataRows({ scene, residual, noise, library }: Summary): Row[] {
     ['Pixels used', grouped(scene.pixelsUsed)],
     ['Pixels masked', grouped(scene.pixelsLeftOut.masked)],
     ['Pixels without data', grouped(scene.pixelsLeftOut.invalid)],
+    ['Of those, saturated', scene.pixelsScreened && grouped(scene.pixelsScreened.saturated)],
+    ['Of those, fill', scene.pixelsScreened && grouped(scene.pixelsScreened.fill)],
     ['Pixels all zero', grouped(scene.pixelsLeftOut.empty)],
     ['Pixels unmodelled', library?.unmodelled === undefined ? undefined : grouped(library.unmodelled)],
     ['Bands used', grouped(scene.bandsUsed)],

@@ -67,6 +67,34 @@ Library libraryOf(const Request& request, Index bands) {
   return library;
 }
 
+Screen screenOf(const Request& request, Index bands) {
+  Screen screen;
+  if (!request.has("screen")) return screen;
+  const Request given = request.child("screen");
+  screen.floor = given.number("floor");
+  const std::vector<double> ceilings = given.numbers("ceilings");
+  for (const int band : given.integers("clippedBands"))
+    screen.ceilings.emplace_back(band, ceilings.at(screen.ceilings.size()));
+  const std::vector<double> fills = given.numbers("fills");
+  for (std::size_t first = 0; first + bands <= fills.size(); first += bands)
+    screen.fills.push_back(Vector::Map(&fills[first], bands));
+  return screen;
+}
+
+Reply describeScreen(const Screen& screen) {
+  std::vector<double> bands, ceilings, fills;
+  for (const auto& [band, ceiling] : screen.ceilings) {
+    bands.push_back(band);
+    ceilings.push_back(ceiling);
+  }
+  for (const Vector& fill : screen.fills) fills.insert(fills.end(), fill.begin(), fill.end());
+  return Reply()
+      .setList("clippedBands", bands)
+      .setList("ceilings", ceilings)
+      .setList("fills", fills)
+      .set("floor", screen.floor);
+}
+
 Solver solverOf(const Request& solver) {
   const std::string kind = solver.text("kind");
   if (kind == "refined") return refined(solver);

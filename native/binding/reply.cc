@@ -59,9 +59,14 @@ Reply& Reply::describe(const Scene& scene) {
 }
 
 Reply& Reply::describe(const PixelCounts& counts) {
-  return set("pixelsUsed", static_cast<double>(counts.used))
-      .set("pixelsLeftOut",
-           numbers({{"masked", counts.masked}, {"invalid", counts.invalid}, {"empty", counts.empty}}));
+  const Index screened = counts.saturated + counts.fill;
+  set("pixelsUsed", static_cast<double>(counts.used));
+  set("pixelsLeftOut", numbers({{"masked", counts.masked},
+                                {"invalid", counts.invalid + counts.holed + screened},
+                                {"empty", counts.empty}}));
+  return screened > 0
+             ? set("pixelsScreened", numbers({{"saturated", counts.saturated}, {"fill", counts.fill}}))
+             : *this;
 }
 
 Reply& Reply::describe(const Fit::Count& count) {
@@ -84,6 +89,8 @@ Reply& Reply::describe(const Convergence& convergence) {
 Reply& Reply::describe(const MapTotals& totals) {
   if (totals.usage.size() > 0)
     set("choices", numbers({{"unmodelled", totals.unmodelled}}).setList("usage", totals.usage));
+  if (totals.counts.holed > 0)
+    set("holes", numbers({{"pixels", totals.counts.holed}}).setList("byBand", totals.counts.holesByBand));
   return describe(totals.counts)
       .setList("abundanceSums", totals.abundanceSums)
       .set("squaredResidualSum", totals.squaredResidualSum)

@@ -113,6 +113,7 @@ class Fitter {
   void fit(KnownSpectra& method) {
     Scene& scene = calibrateSample();
     beginPart(1);
+    fit_.agreement = measureAgreement(context_, scene, method.library.spectra);
     const auto spectra = [&] { return method.library.inInternalForm(scene.calibration()).spectra; };
     if (auto* solver = std::get_if<ClassOptions>(&method.solver); solver && solver->needsTypicalFit()) {
       context_.beginStage("fit", 1);
@@ -257,13 +258,23 @@ Fit unmix(Context& context, const Sample& scene, const FitOptions& options, Mapp
                                                                                                       : 0.1;
   context.beginPart(fitted / 2);
   std::optional<Sampler> sampler;
-  const Sample sample = scene.mosaic || options.solvesWhole
-                            ? scene
-                            : takeSample(context, scene.source, scene.options, options.landmarksFor, sampler);
+  Sample sample = scene.mosaic || options.solvesWhole
+                      ? scene
+                      : takeSample(context, scene.source, scene.options, options.landmarksFor, sampler);
+
+  context.beginStage("calibrate", 1);
+  sample.options.screen = options.screen;
+  // A stored model takes no sample of a large cube, or not always the same, so it keeps the screen that it
+  // has.
+  const bool keepsScreen = std::holds_alternative<StoredModel>(options.method) &&
+                           (sample.mosaic || !Sampler::isOwnSample(sample.source.shape()));
+  Inspection inspection = keepsScreen ? Inspection() : screenSample(context, sample, options.unusableBands);
+  if (options.keepsSuspectPixels) sample.options.screen = {};
 
   context.beginPart(fitted);
   Fit fit = options.isDouble ? Fitter<double>(context, sample, options, mapsFor).run()
                              : Fitter<float>(context, sample, options, mapsFor).run();
+  fit.oddBands = std::move(inspection.oddBands);
   fit.samplePixels =
       sample.source.shape().pixels() -
       std::count(sample.options.pixels.begin(), sample.options.pixels.end(), PixelState::kMasked);

@@ -2,6 +2,7 @@
 
 #include "baselines/baselines.h"
 #include "count/count.h"
+#include "library/agreement.h"
 #include "mapper.h"
 #include "refine/refine.h"
 #include "sample/sampler.h"
@@ -41,6 +42,8 @@ struct FitOptions {
   std::vector<double> bandWeights;  // given
   bool weighsBands = false;         // by their noise
   std::optional<Hapke> hapke;
+  Screen screen;  // a stored model's
+  bool keepsSuspectPixels = false;
 };
 
 // A model, and what was learnt on the way to it. All is in the cube's bands and units.
@@ -61,7 +64,9 @@ struct Fit {
 
   Model model;  // a joint method leaves the solver to its caller
   Index samplePixels = 0;
-  double brightPixel = 0;  // the RMS of one; zero if the scene has no valid pixel
+  double brightPixel = 0;     // the RMS of one; zero if the scene has no valid pixel
+  std::vector<int> oddBands;  // see Inspection
+  std::optional<Agreement> agreement;
   std::optional<Count> count;
   std::optional<Bands> bands;
 

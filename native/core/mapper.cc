@@ -88,6 +88,7 @@ MapTotals mapInner(Context& context, Scene& scene, const Mapping<T>& mapping, in
   copyWindow(plane(classes), width, inner, maps.brightness);
   totals.squaredResidualSum = copyWindow(plane(classes + 1), width, inner, maps.residual, true);
   totals.counts = {};
+  totals.counts.holesByBand = scene.counts().holesByBand;
   for (Index y = inner.y; y < inner.y + inner.height; ++y) {
     for (Index x = inner.x; x < inner.x + inner.width; ++x) totals.counts.add(scene.stateOf(y * width + x));
   }

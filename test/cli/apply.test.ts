@@ -38,6 +38,12 @@ it.each(['512M', '1M'])("maps a result's scene again, under its names, in %s", a
   expect('tiling' in summary).toBe(memory === '1M');
 });
 
+it("points to apply when a result's spectra are given as a library, if its brightness was free", async () => {
+  await hyperunmix('run scene.img -m 3 -o free --brightness free --no-report');
+  const { stderr } = await hyperunmix('abundances scene.img -s free/endmembers.csv -o again --no-report');
+  expect(stderr).toContain('hyperunmix apply --model free');
+});
+
 it('does not write over the model that it reads', async () => {
   const { code, stderr } = await hyperunmix('apply scene.img --model monday -o monday --force');
   expect([code, stderr]).toEqual([1, expect.stringMatching(/would replace the input/)]);

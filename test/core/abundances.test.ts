@@ -130,7 +130,10 @@ describe('estimateAbundances', () => {
     const declared = await estimateAbundances({ ...counts, reflectanceScale: 1e4 }, spectra);
     expect(largestDifference(declared.abundances.data, abundances)).toBeLessThan(1e-5);
     const { summary } = await estimateAbundances(counts, spectra);
-    expect(summary.warnings).toEqual([{ code: 'POOR_FIT', message: expect.stringContaining('scaled-nnls') }]);
+    expect(summary.warnings).toEqual([
+      { code: 'UNITS_DIFFER', message: expect.stringContaining('10000 times') },
+      { code: 'POOR_FIT', message: expect.stringContaining('scaled-nnls') },
+    ]);
   });
 
   it.each(['fcls', 'nnls'])('with TV and %s, matches the known answer for a step', async (method) => {

@@ -28,6 +28,7 @@ import {
   type Method,
   type MethodEntry,
   type MethodPlan,
+  pixelOptions,
   placeSpectra,
 } from './method.js';
 
@@ -63,6 +64,7 @@ export const blindOptions = {
     { default: 'auto' },
   ),
   ...mixingOptions,
+  ...pixelOptions,
 };
 
 export const abundanceOptions = {
@@ -73,9 +75,10 @@ export const abundanceOptions = {
   precision,
   ...mixingOptions,
   ...bandOptions,
+  ...pixelOptions,
 };
 
-interface SearchOptions extends JobOptions, OptionsOf<typeof mixingOptions> {
+interface SearchOptions extends JobOptions, OptionsOf<typeof mixingOptions & typeof pixelOptions> {
   endmembers: number | 'auto';
 }
 export interface RefinementOptions extends OptionsOf<typeof refinementOptions> {}
@@ -152,7 +155,7 @@ function methodOf(
 ): Method {
   const { library, ...sizes } = own;
   const mixing = mixingOf(checked);
-  const common = resolve({ precision, ...bandOptions }, checked);
+  const common = resolve({ precision, ...bandOptions, ...pixelOptions }, checked);
   const given = Array.isArray(common.bandWeights) ? [...common.bandWeights] : undefined;
   if (given) check('bandWeights', given, listOf(bandWeight, scene.bands));
   return {
@@ -165,11 +168,12 @@ function methodOf(
       ...own.request,
       unusableBands: (plan.uses ?? []).flatMap((spectra) => spectra?.gaps ?? []),
       bandWeights: given,
+      keepSuspectPixels: common.keepSuspectPixels,
       weighsBands: !plan.jointRank && (common.bandWeights ?? 'auto') === 'auto',
       hapke: hapkeOf(mixing, scene),
     },
     finish(reply, threads): Fit {
-      const { scale, bandsLeftOut, brightPixel, noise } = reply;
+      const { scale, bandsLeftOut, brightPixel, noise, screen, oddBands, agreement } = reply;
       const later = plan.finish?.(reply) ?? {};
       const spectra = reply.endmembers ?? library?.data ?? [];
       const found = reply.endmembers && spectra.length / scene.bands;
@@ -183,7 +187,7 @@ function methodOf(
       );
       const bandNoise = reply.bands && describeBandNoise(reply.bands);
       const count = reply.count && describeCount(reply.count);
-      const calibration = { scale, bandsLeftOut, bandWeights: given ?? bandNoise?.weights, mixing };
+      const calibration = { scale, bandsLeftOut, bandWeights: given ?? bandNoise?.weights, mixing, screen };
       return {
         origin: found ? 'blind' : 'known',
         model: createModel(scene, spectra, calibration, {
@@ -214,6 +218,8 @@ function methodOf(
           ...(later.warnings ?? []),
         ],
         brightPixel,
+        oddBands,
+        agreement,
         factors: later.factors,
       };
     },

@@ -1,10 +1,10 @@
 // What a method is, and what all of them share.
-import { invalid, listOf, number, object, type Rule, rule } from '../check.js';
+import { boolean, invalid, listOf, number, object, type Rule, rule } from '../check.js';
 import { UnmixError } from '../errors.js';
 import type { CountReply, Findings, Fit, Totals } from '../fit.js';
 import { area } from '../geometry.js';
 import type { CoreRequest } from '../job.js';
-import type { Classes } from '../model.js';
+import type { Calibration, Classes } from '../model.js';
 import { type OptionDeclaration, type OptionTable, option, type Resolved } from '../options.js';
 import type { Solver } from '../solvers.js';
 import { alignSpectra, bandsWithGaps, checkSpectra } from '../spectra.js';
@@ -21,7 +21,7 @@ import type {
 import * as notices from '../warnings/notices.js';
 
 /** What the core's operation "unmix" answers with. All is in the input's units. */
-export interface FitReply {
+export interface FitReply extends Pick<Fit, 'oddBands' | 'agreement'>, Pick<Calibration, 'screen'> {
   scale: number;
   bandsLeftOut: number[];
   brightPixel: number;
@@ -145,6 +145,13 @@ export const bandOptions = {
   ),
 };
 
+export const pixelOptions = {
+  keepSuspectPixels: option(
+    boolean,
+    'use the pixels that look like clipping, the fill of a border or a black background',
+  ),
+};
+
 /** In a job and on the command line it is a file. */
 export function spectraOption(help: string): OptionDeclaration<Spectra> {
   return option(object as Rule<Spectra>, help);
@@ -176,6 +183,7 @@ export function placeSpectra(name: string, spectra: Spectra, scene: CubeDescript
     ...(spectra.warnings ?? []),
     ...aligned.warnings,
     ...(aligned.resampled ? [notices.spectraResampled(name, gaps.length)] : []),
+    ...notices.bandsLostToGaps(spectra.names, aligned.data, gaps, scene),
     ...(factor === 1 ? [] : [notices.spectraRescaled(name, factor)]),
   ];
   return {

@@ -31,6 +31,7 @@ export function placeModel(stored: Model, scene: CubeDescription): { model: Mode
     bandsLeftOut: gaps,
     bandWeights: placeWeights(stored, scene),
     mixing: stored.mixing,
+    screen: scene.bands === stored.spectra[0].length ? stored.screen : undefined,
   };
   const solver = scene.height === 1 ? withoutNeighbours(stored.solver) : stored.solver;
   // The first releases stored the default under STVMLU's name.
@@ -73,7 +74,7 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
   checkOptions(given, jobRules);
   checkModel(stored);
   const placed = placeModel(stored, scene);
-  const { scale, precision, mixing, bandWeights, bandsLeftOut: unusableBands } = placed.model;
+  const { scale, precision, mixing, bandWeights, screen, bandsLeftOut: unusableBands } = placed.model;
   const [{ classOf }, grouping] = [classesOf(stored), groupingOf(stored)];
   const solver = rescaled(placed.model.solver, (share) => share * scale);
   const method = { kind: 'stored', spectra: spectraOf(placed.model).data, ...grouping, solver, scale };
@@ -86,13 +87,14 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
     storedGaps: unusableBands,
     solvesWhole: true,
     cost: scene.bands / 4 + kindOf(solver).cost(solver, classOf),
-    request: { method, unusableBands, bandWeights, hapke: hapkeOf(mixing, scene) },
-    finish({ bandsLeftOut, brightPixel }, threads) {
+    request: { method, unusableBands, bandWeights, screen, hapke: hapkeOf(mixing, scene) },
+    finish({ bandsLeftOut, brightPixel, oddBands, screen }, threads) {
       const { model, warnings } = withoutBands(placed.model, bandsLeftOut, stored);
       const options = { precision, ...optionsOfMixing(mixing), threads };
       return {
         origin: 'stored',
-        model,
+        model: screen ? { ...model, screen } : model,
+        oddBands,
         findings: { options },
         warnings: [...placed.warnings, ...warnings],
         brightPixel,

@@ -2,10 +2,11 @@
 import type { Fit, Outcome, Totals } from '../fit.js';
 import type { Warning } from '../types.js';
 import { blindWarnings } from './blind.js';
-import { knownWarnings, storedWarnings } from './known.js';
+import { knownWarnings, mismatchOf, storedWarnings } from './known.js';
 
 const doubtsByOrigin = { blind: blindWarnings, known: knownWarnings, stored: storedWarnings };
 const mostUnmodelled = 0.05;
+const mostHoles = 0.05;
 
 /** What a model takes with it to other scenes. */
 export function warningsOfFit(fit: Fit, { stopReason, iterations }: Totals, outcome: Outcome): Warning[] {
@@ -17,28 +18,51 @@ export function warningsOfFit(fit: Fit, { stopReason, iterations }: Totals, outc
   ];
 }
 
-/** What concerns this scene's pixels alone. */
-export function warningsOfPixels({ pixelsUsed, pixelsLeftOut, choices }: Totals): Warning[] {
-  if (pixelsUsed === 0)
-    return [
-      {
-        code: 'NO_VALID_PIXELS',
-        message: 'Every pixel is masked, no-data, NaN or zero, so the maps hold only NaN.',
-      },
-    ];
-  const warnings: Warning[] = [];
-  if (pixelsLeftOut.invalid > pixelsUsed) {
-    warnings.push({
-      code: 'MANY_INVALID_PIXELS',
-      message: `${pixelsLeftOut.invalid} pixels hold NaN or no-data and only ${pixelsUsed} do not. If a few bands are the cause, mark them as bad.`,
-    });
-  }
+/** What concerns this scene's samples alone. */
+export function warningsOfScene(
+  fit: Fit,
+  { pixelsUsed, pixelsLeftOut, pixelsScreened, holes, choices }: Totals,
+): Warning[] {
+  const { saturated = 0, fill = 0 } = pixelsScreened ?? {};
+  const { oddBands = [] } = fit;
+  const { pixels: holed = 0, byBand = [] } = holes ?? {};
+  const holedBands = [...byBand.keys()].filter((band) => byBand[band] > holed / 20);
+  const invalid = pixelsLeftOut.invalid - saturated - fill;
   const unmodelled = (choices?.unmodelled ?? 0) / pixelsUsed;
-  if (unmodelled > mostUnmodelled) {
-    warnings.push({
-      code: 'UNMODELLED_PIXELS',
-      message: `No model within the limits fits ${Math.round(100 * unmodelled)}% of the pixels, which are NaN in the maps and not counted in the cover. Add spectra or a level, or loosen the limits.`,
-    });
-  }
-  return warnings;
+  const hasHoles = holed > mostHoles * (holed + pixelsUsed) && holedBands.length > 0;
+  const ifWrong = "If they are measurements, set 'keepSuspectPixels'.";
+  const remedy = mismatchOf(fit)
+    ? 'First correct the spectra'
+    : 'Add spectra or a level, or loosen the limits';
+  const messages = {
+    NO_VALID_PIXELS:
+      pixelsUsed === 0 && 'Every pixel is masked, no-data, NaN or zero, so the maps hold only NaN.',
+    MANY_INVALID_PIXELS: hasHoles
+      ? `${Math.round((100 * holed) / (holed + pixelsUsed))}% of the pixels are left out only for NaN or no-data in ${bandsNamed(holedBands)}. If such bands matter less than the pixels, mark them as bad.`
+      : pixelsUsed > 0 &&
+        invalid > pixelsUsed &&
+        `${invalid} pixels hold NaN or no-data and only ${pixelsUsed} do not. If a few bands are the cause, mark them as bad.`,
+    SATURATED_PIXELS:
+      saturated > 0 &&
+      `${saturated} pixels are saturated or clipped in some band, and were left out. ${ifWrong}`,
+    FILL_PIXELS:
+      fill > 0 &&
+      `${fill} pixels repeat the spectrum that fills the scene's border, and were left out. ${ifWrong}`,
+    BLACK_BACKGROUND:
+      Boolean(fit.model.screen?.floor) &&
+      pixelsLeftOut.empty > 0 &&
+      `${pixelsLeftOut.empty} pixels are a black background that holds only noise, and were left out. ${ifWrong}`,
+    BAND_UNITS_DIFFER:
+      oddBands.length > 0 &&
+      `The values of ${bandsNamed(oddBands)} are on another scale than their neighbours', as a thermal band's are, and distort the fit. Convert such bands to the others' unit with a gain, or mark them as bad.`,
+    UNMODELLED_PIXELS:
+      unmodelled > mostUnmodelled &&
+      `No model within the limits fits ${Math.round(100 * unmodelled)}% of the pixels, which are NaN in the maps and not counted in the cover. ${remedy}.`,
+  };
+  return Object.entries(messages).flatMap(([code, message]) => (message ? [{ code, message }] : []));
+}
+
+function bandsNamed(bands: number[]): string {
+  const more = bands.length > 10 ? ` and ${bands.length - 10} more` : '';
+  return `band${bands.length > 1 ? 's' : ''} ${bands.slice(0, 10).join(', ')}${more} (from 0)`;
 }

@@ -4,6 +4,9 @@ import type { Warning } from '../types.js';
 import { fromTheFit } from './notices.js';
 
 const mostMisfit = 0.25;
+const mostUnexplained = 0.15;
+/** MESMA takes spectra that are too bright for shade, of which it allows this much by default. */
+const leastMesmaGain = 0.2;
 /** A misfit over this many times the noise is mostly not noise. */
 const mostOverNoise = 2;
 /** Below this share of a bright pixel, no misfit matters. */
@@ -13,7 +16,7 @@ const shadedMethods = ['scaled-nnls', 'bundles', 'mesma', 'monte-carlo'];
 
 /** The reasons to doubt the maps of known spectra. */
 export function knownWarnings(fit: Fit, outcome: Outcome): Warning[] {
-  return [collinearSpectra, poorFit, libraryMismatch, shadeSpectrum].flatMap(
+  return [mismatchOf, collinearSpectra, poorFit, libraryMismatch, shadeSpectrum].flatMap(
     (doubt) => doubt(fit, outcome) ?? [],
   );
 }
@@ -64,8 +67,35 @@ function libraryMismatch(
   };
 }
 
-function poorFit({ model }: Fit, { misfit }: Outcome): Warning | undefined {
-  if (misfit <= mostMisfit) return undefined;
+/** Spectra that cannot be right for the scene as they stand. */
+export function mismatchOf({ model, agreement }: Fit): Warning | undefined {
+  const { oddSpectra = [], isReversed, gain = 1 } = agreement ?? {};
+  if (oddSpectra.length > 0) {
+    const more = oddSpectra.length > 3 ? ` and ${oddSpectra.length - 3} more` : '';
+    const names = oddSpectra.slice(0, 3).map((row) => nameOf(model, row));
+    const message = `${names.join(', ')}${more} cannot be on the scale of the scene and the other spectra. Is one in percent, and another a fraction?`;
+    return { code: 'SCALES_DIFFER', message };
+  }
+  if (isReversed) {
+    const message =
+      'The spectra fit far better with their bands in reverse order. Reverse them, or give both them and the scene wavelengths.';
+    return { code: 'BANDS_REVERSED', message };
+  }
+  const matters =
+    model.method === 'mesma' ? gain > 1 || gain < leastMesmaGain : ['fcls', 'nnls'].includes(model.method);
+  if (gain === 1 || !matters) return undefined;
+  return {
+    code: 'UNITS_DIFFER',
+    message: `The scene's values are about ${Number(gain.toPrecision(2))} times those of the spectra, which distorts the fractions. Convert one of them, or use the method 'scaled-nnls'.`,
+  };
+}
+
+function poorFit({ model, agreement }: Fit, { misfit }: Outcome): Warning | undefined {
+  if (misfit <= mostMisfit) {
+    const { unexplained = 0 } = agreement ?? {};
+    const message = `No mixture of the spectra, at any brightness, explains about ${Math.round(100 * unexplained)}% of the pixels. A material is probably missing; the residual map shows where.`;
+    return unexplained > mostUnexplained ? { code: 'POOR_FIT', message } : undefined;
+  }
   const remedy =
     model.method === 'fcls'
       ? ", or they may be in other units than the cube: try the method 'scaled-nnls'"

@@ -1,10 +1,11 @@
 // What a call says of the way in which it took its input. docs/warnings.md explains every code.
 import { listed, quoted, UnmixError } from '../errors.js';
 import type { BandPositions } from '../spectral-axis.js';
-import type { CountSuggestion, Warning } from '../types.js';
+import type { CountSuggestion, CubeDescription, Warning } from '../types.js';
 
 /** Water absorption and detector edges take fewer of the bands. */
 const usualShareLeftOut = 0.15;
+const mostLostToGaps = 0.05;
 /** A band with more dead columns than this is left out, so that it does not take their pixels with it. */
 const mostDeadColumns = 0.02;
 
@@ -37,10 +38,35 @@ export function spectraResampled(name: string, gaps: number): Warning {
   };
 }
 
+/** Names the spectrum whose gaps take most bands from the others, if that is many. `gaps` are those of any. */
+export function bandsLostToGaps(
+  names: string[] | undefined,
+  data: Float64Array,
+  gaps: number[],
+  { bands, badBands = [] }: CubeDescription,
+): Warning[] {
+  const rows = [...Array(data.length / bands).keys()];
+  const lacks = (row: number, band: number): boolean => !Number.isFinite(data[row * bands + band]);
+  const lost = gaps.filter((band) => !badBands.includes(band) && !rows.every((row) => lacks(row, band)));
+  if (lost.length <= mostLostToGaps * (bands - gaps.length + lost.length)) return [];
+  const losses = rows.map((row) => lost.filter((band) => lacks(row, band)).length);
+  const worst = losses.indexOf(Math.max(...losses));
+  const name = names ? `"${names[worst]}"` : `Spectrum ${worst + 1}`;
+  const message = `${name} lacks ${losses[worst]} bands that other spectra have. A band must be in all of them, so only ${bands - gaps.length} of ${bands} are used. Fill its gap, or leave it out.`;
+  return [{ code: 'SPECTRUM_HAS_GAP', message }];
+}
+
 export function spectraRescaled(name: string, factor: number): Warning {
   return {
     code: 'SPECTRA_RESCALED',
     message: `The ${name} were multiplied by ${factor} to match the cube's reflectance scale.`,
+  };
+}
+
+export function spectraOfResult(folder: string): Warning {
+  return {
+    code: 'SPECTRA_OF_RESULT',
+    message: `These spectra are those of a result in which each pixel's brightness was free, so these maps differ from that result's. To map as it did, use "hyperunmix apply --model ${folder}".`,
   };
 }
 

@@ -11,6 +11,7 @@ Work prepareMapper(const Request& request) {
   reading.bandWeights = request.numbers("bandWeights");
   reading.scale = request.number("scale");
   reading.hapke = request.hapke();
+  reading.screen = screenOf(request, bands);
   Model model{libraryOf(request, bands), solverOf(request.child("solver")),
               request.text("precision") == "double", givenCalibration(bands, reading)};
   std::optional<Radiometry> radiometry;

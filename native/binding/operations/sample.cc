@@ -53,7 +53,9 @@ Reply describeWanted(const Sampler& sampler) {
   Reply wanted;
   int index = 0;
   for (const Window& patch : sampler.wanted()) wanted.set(std::to_string(index++), describeWindow(patch));
-  return Reply().set("wanted", std::move(wanted));
+  Reply edges;
+  for (const Window& side : sampler.edges().sides()) edges.set(std::to_string(index++), describeWindow(side));
+  return Reply().set("wanted", std::move(wanted)).set("edges", std::move(edges));
 }
 
 // Without "landmarksFor" it makes no survey. There is none for a scene that is its own sample.

@@ -6,19 +6,21 @@ namespace {
 
 constexpr int kNfindrRuns = 5;
 
-// Calls measure(context, scene, sample), and adds the scene's description to its reply.
+// Calls measure(context, scene, sample), on screened pixels if it `screens`, and adds the scene's description
+// to its reply.
 template <class Measure>
-Work onScene(const Request& request, Measure measure) {
+Work onScene(const Request& request, Measure measure, bool screens = true) {
   return onPixels(request,
                   [=, hapke = request.hapke(), scale = request.numberOr("scale", 0),
-                   leftOut = request.integers("bandsLeftOut"), keepsEmpty = request.flag("keepEmptyPixels")](
-                      Context& context, const Sample& sample, Caller*) {
+                   leftOut = request.integers("bandsLeftOut"),
+                   keepsEmpty = request.flag("keepEmptyPixels")](Context& context, Sample sample, Caller*) {
+                    context.beginStage("calibrate", 0);
+                    if (screens) screenSample(context, sample);
                     SceneOptions options = sample.options;
                     options.badBands.insert(options.badBands.end(), leftOut.begin(), leftOut.end());
                     options.scale = scale;
                     options.hapke = hapke;
                     options.keepEmptyPixels = keepsEmpty;
-                    context.beginStage("calibrate", 0);
                     Scene scene(context, sample.source, std::move(options));
                     Reply reply = measure(context, scene, sample);
                     return reply.describe(scene);
@@ -26,10 +28,13 @@ Work onScene(const Request& request, Measure measure) {
 }
 
 Work prepareDescription(const Request& request) {
-  return onScene(request, [](Context& context, Scene& scene, const Sample&) {
-    scene.screenAll(context);
-    return Reply().set("scale", scene.scale());
-  });
+  return onScene(
+      request,
+      [](Context& context, Scene& scene, const Sample&) {
+        scene.screenAll(context);
+        return Reply().set("scale", scene.scale());
+      },
+      false);
 }
 
 Work prepareCount(const Request& request) {
@@ -72,10 +77,13 @@ Work prepareDenoising(const Request& request) {
   const CubeShape shape = request.cubeShape();
   return request.withPrecision([&](auto precision) {
     auto* const bands = request.output<decltype(precision)>("denoised", shape.pixels() * shape.bands);
-    return onScene(request, [=](Context& context, Scene& scene, const Sample&) {
-      denoiseTv(context, scene, options, bands);
-      return Reply();
-    });
+    return onScene(
+        request,
+        [=](Context& context, Scene& scene, const Sample&) {
+          denoiseTv(context, scene, options, bands);
+          return Reply();
+        },
+        false);
   });
 }
 

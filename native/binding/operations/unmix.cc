@@ -89,6 +89,8 @@ FitOptions fitOptions(const Request& request) {
   options.bandWeights = request.numbers("bandWeights");
   options.weighsBands = request.flag("weighsBands");
   options.hapke = request.hapke();
+  options.screen = screenOf(request, request.integer("bands"));
+  options.keepsSuspectPixels = request.flag("keepSuspectPixels");
   return options;
 }
 
@@ -128,6 +130,16 @@ Reply describeFit(const Fit& fit) {
       .set("samplePixels", static_cast<double>(fit.samplePixels))
       .set("sparseRank", static_cast<double>(fit.sparseRank))
       .set("beta", fit.beta);
+  const Screen& screen = fit.model.calibration.screen;
+  if (!screen.isEmpty()) reply.set("screen", describeScreen(screen));
+  reply.setList("oddBands", fit.oddBands);
+  if (const auto& agreement = fit.agreement) {
+    reply.set("agreement", Reply()
+                               .setList("oddSpectra", agreement->oddSpectra)
+                               .setFlag("isReversed", agreement->isReversed)
+                               .set("gain", agreement->gain)
+                               .set("unexplained", agreement->unexplained));
+  }
   if (fit.noise) reply.set("noise", *fit.noise).set("endmembers", fit.model.library.spectra);
   if (fit.count) reply.set("count", Reply().describe(*fit.count));
   if (fit.bands)

@@ -69,7 +69,7 @@ Window Sampler::patchOf(const CubeShape& scene) {
   return {0, 0, std::min(scene.width, kPatchSide), std::min(scene.height, kPatchSide)};
 }
 
-Sampler::Sampler(const CubeShape& scene) : patch_(patchOf(scene)) {
+Sampler::Sampler(const CubeShape& scene) : patch_(patchOf(scene)), edges_(scene) {
   const Index columns = scene.width / patch_.width, rows = scene.height / patch_.height;
   const Index down = std::min(rows, std::max(kFewRows, divideUp(kFewPixels, patch_.pixels() * columns)));
   const Index across = std::min(columns, divideUp(kFewPixels, patch_.pixels() * down));
@@ -84,7 +84,8 @@ Sampler::Sampler(const CubeShape& scene) : patch_(patchOf(scene)) {
   mosaic_.emplace(patch_.width, patch_.height, scene.bands, down * across);
 }
 
-Sampler::Sampler(const CubeShape& scene, int materials) : patch_(patchOf(scene)), materials_(materials) {
+Sampler::Sampler(const CubeShape& scene, int materials)
+    : patch_(patchOf(scene)), edges_(scene), materials_(materials) {
   const Index places = std::max<Index>(
       {Mosaic::placesIn(samplePixels(scene.bands), patch_.width, patch_.height), 16 * materials, 16});
   const Index forCorners = materials > 0 ? std::max<Index>(places / 16, 4 * materials) : 0;
@@ -196,6 +197,7 @@ void Sampler::copyFrom(Context& context, PixelSource& source, const SceneOptions
   for (const auto& [place, patch] : wanted_) {
     if (window.contains(patch)) placements.push_back({place, patch});
   }
+  edges_.copyFrom(context, source, window);
   mosaic_->put(context, source, options, window, placements);
   for (const auto& placement : placements) wanted_.erase(placement.place);
 }
@@ -212,9 +214,23 @@ bool Sampler::isRepresentative(Context& context) {
 }
 
 Sample Sampler::sample() {
-  Sample sample{mosaic_->source(), mosaic_->options(), mosaic_->columnOf(even_.firstPlace), &*mosaic_};
+  Sample sample{mosaic_->source(), mosaic_->options(), mosaic_->columnOf(even_.firstPlace), &*mosaic_,
+                &edges_};
   if (badBands_) sample.options.badBands = *badBands_;
   return sample;
+}
+
+Inspection screenSample(Context& context, Sample& sample, const std::vector<int>& unusable) {
+  const CubeShape& shape = sample.source.shape();
+  Edges own(shape);
+  if (!sample.edges) own.copyFrom(context, sample.source, {0, 0, shape.width, shape.height});
+  SceneOptions options = sample.options;
+  options.badBands.insert(options.badBands.end(), unusable.begin(), unusable.end());
+  const auto found = unlessEmpty([&] {
+    return inspect(context, sample.source, std::move(options), sample.edges ? *sample.edges : own);
+  });
+  if (found) sample.options.screen = found->screen;
+  return found.value_or(Inspection());
 }
 
 Sample takeSample(Context& context, PixelSource& source, const SceneOptions& options, int landmarksFor,

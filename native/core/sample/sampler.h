@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include "sample/mosaic.h"
+#include "scene/inspection.h"
 
 namespace hyperunmix {
 
@@ -13,7 +14,11 @@ struct Sample {
   // The columns, from the left, that hold unusual patches. The others are spread evenly over the scene.
   Index landmarkColumns = 0;
   const Mosaic* mosaic = nullptr;  // null if the sample is the scene itself
+  const Edges* edges = nullptr;    // likewise
 };
+
+// Inspects the sample in its bands that are not `unusable`, and gives its options the screen that is found.
+Inspection screenSample(Context& context, Sample& sample, const std::vector<int>& unusable = {});
 
 // What one window of a scene has to offer to its sample.
 struct WindowSurvey {
@@ -50,7 +55,8 @@ class Sampler {
   void choose(Context& context, const Window& window, const WindowSurvey& survey);
   // The patches that have been chosen and not yet copied, in the order of the scene's rows.
   std::vector<Window> wanted() const;
-  // Copies those that lie in the window.
+  const Edges& edges() const { return edges_; }
+  // Copies those, and the edges, that lie in the window.
   void copyFrom(Context& context, PixelSource& source, const SceneOptions& options, const Window& window);
   // Without a survey, the patches may leave open whether a band, or much of the scene, is valid anywhere.
   bool isRepresentative(Context& context);
@@ -75,6 +81,7 @@ class Sampler {
             std::vector<Index> winners);
 
   Window patch_;
+  Edges edges_;
   int materials_ = 0;
   std::array<Reservoir, 3> landmarks_;
   Reservoir even_;

@@ -15,8 +15,6 @@ constexpr const char* kNoValidPixel =
     "Every pixel is masked, zero, or has NaN or no-data in some band. If a few bands are the cause, mark "
     "them as bad";
 constexpr Index kBlockSamples = 1 << 19;
-// Software marks missing samples with the extremes of float32, often without saying so.
-constexpr double kFillMagnitude = 3e38;
 
 // Evenly spread, with a jitter so that the step cannot fall in with the image's width.
 std::vector<Index> spreadOver(Index count, Index most = kProbePixels) {
@@ -44,8 +42,13 @@ std::vector<int> goodBands(int count, const SceneOptions& options) {
 
 Calibration calibrationOf(int count, const std::vector<int>& bands, const SceneOptions& options,
                           double scale) {
-  Calibration calibration{bands, std::vector<int>(count, -1), Vector::Ones(bands.size()), options.hapke,
-                          scale, Vector::Zero(bands.size())};
+  Calibration calibration{bands,
+                          std::vector<int>(count, -1),
+                          Vector::Ones(bands.size()),
+                          options.hapke,
+                          scale,
+                          Vector::Zero(bands.size()),
+                          options.screen};
   for (std::size_t row = 0; row < bands.size(); ++row)
     calibration.rowOfBand[bands[row]] = static_cast<int>(row);
   if (options.bandWeights.empty()) return calibration;
@@ -92,6 +95,7 @@ class Calibrator {
 
   // The bands in use that hold no valid sample, or −1 if the pixel holds no data at all.
   int countInvalid(const double* spectrum) const {
+    if (options_.screen.judge(spectrum, bands_) != PixelState::kUsed) return -1;
     const bool isPlain =
         (spectrum[bands_.front()] > 0 || spectrum[bands_.back()] > 0) &&
         std::all_of(bands_.begin(), bands_.end(), [&](int band) { return isValid(spectrum[band]); });
@@ -194,6 +198,31 @@ class Calibrator {
 };
 
 }  // namespace
+
+double roundedTo(SampleType type, double noData) {
+  return withSampleType(type, [&](auto zero) -> double {
+    using Sample = decltype(zero);
+    using Limits = std::numeric_limits<Sample>;
+    if (!(noData >= Limits::lowest() && noData <= Limits::max())) return kNaN;
+    const double rounded = static_cast<Sample>(noData);
+    return Limits::is_integer && rounded != noData ? kNaN : rounded;
+  });
+}
+
+PixelState Screen::judge(const double* spectrum, const std::vector<int>& bands) const {
+  for (const Vector& fill : fills) {
+    if (std::all_of(bands.begin(), bands.end(), [&](int band) { return spectrum[band] == fill[band]; }))
+      return PixelState::kFill;
+  }
+  if (floor > 0 &&
+      std::all_of(bands.begin(), bands.end(), [&](int band) { return std::abs(spectrum[band]) <= floor; }))
+    return PixelState::kEmpty;
+  for (const auto& [band, ceiling] : ceilings) {
+    if (spectrum[band] == ceiling && std::binary_search(bands.begin(), bands.end(), band))
+      return PixelState::kSaturated;
+  }
+  return PixelState::kUsed;
+}
 
 Calibration calibrate(Context& context, PixelSource& source, const SceneOptions& options) {
   return Calibrator(context, source, options, goodBands(source.shape().bands, options)).run();

@@ -10,9 +10,25 @@
 
 namespace hyperunmix {
 
-enum class PixelState : std::uint8_t { kUsed, kMasked, kInvalid, kEmpty };
+// A pixel is holed if it is invalid in only a few bands.
+enum class PixelState : std::uint8_t { kUsed, kMasked, kInvalid, kEmpty, kSaturated, kFill, kHoled };
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+// Software marks missing samples with the extremes of float32, often without saying so.
+constexpr double kFillMagnitude = 3e38;
+
+// The stored values that an inspection found to be no measurements. Only the exact equals of a ceiling or a
+// fill are left out, so they do no harm in another scene.
+struct Screen {
+  std::vector<std::pair<int, double>> ceilings;  // a band, and the value at which it is clipped
+  std::vector<Vector> fills;                     // in the cube's bands
+  double floor = 0;  // above zero, a pixel that exceeds it in no band is black background
+
+  bool isEmpty() const { return ceilings.empty() && fills.empty() && floor == 0; }
+  // By the given bands, which are in ascending order, of a spectrum in all of the cube's.
+  PixelState judge(const double* spectrum, const std::vector<int>& bands) const;
+};
 
 struct SceneOptions {
   std::vector<PixelState> pixels;  // kUsed or kMasked; empty without a mask
@@ -26,6 +42,7 @@ struct SceneOptions {
   std::vector<double> bandWeights;
   // If set, the solvers see albedo in place of reflectance.
   std::optional<Hapke> hapke;
+  Screen screen;
 };
 
 // How stored values become those that the solvers see. It is settled before the first pass over a cube, and a
@@ -37,6 +54,7 @@ struct Calibration {
   std::optional<Hapke> hapke;
   double scale = 1;  // weighted values are divided by it, which brings a bright pixel near 1
   Vector typical;    // a rescaled spectrum near the mean, or zero if the scale was given
+  Screen screen;
 
   std::vector<int> bandsLeftOut() const;
 
@@ -47,6 +65,9 @@ struct Calibration {
   // As toInternal, from the bands in use alone and without a check.
   Matrix rescaled(Matrix spectra) const;
 };
+
+// NaN, which equals no sample, if the type cannot hold the value.
+double roundedTo(SampleType type, double noData);
 
 // For options that have a scale, and so need no pixel.
 Calibration givenCalibration(int bands, const SceneOptions& options);

@@ -14,14 +14,11 @@ constexpr Index kBlockSamples = 1 << 20;
 // sum.
 constexpr double kMostEnergy = 1e16;
 
-// NaN, which equals no sample, if the type cannot hold the value.
-double roundedTo(SampleType type, double noData) {
-  return withSampleType(type, [&](auto zero) -> double {
-    using Sample = decltype(zero);
-    using Limits = std::numeric_limits<Sample>;
-    if (!(noData >= Limits::lowest() && noData <= Limits::max())) return kNaN;
-    const double rounded = static_cast<Sample>(noData);
-    return Limits::is_integer && rounded != noData ? kNaN : rounded;
+// NaN for a type of floats.
+double fullScaleOf(SampleType type) {
+  return withSampleType(type, [](auto zero) -> double {
+    using Limits = std::numeric_limits<decltype(zero)>;
+    return Limits::is_integer ? Limits::max() : kNaN;
   });
 }
 
@@ -36,7 +33,7 @@ bool allVary(const T* samples, int bands) {
 }  // namespace
 
 void PixelCounts::add(PixelState state, Index count) {
-  Index* const byState[] = {&used, &masked, &invalid, &empty};
+  Index* const byState[] = {&used, &masked, &invalid, &empty, &saturated, &fill, &holed};
   *byState[static_cast<int>(state)] += count;
 }
 
@@ -118,6 +115,8 @@ void Scene::decode(const CubeView& block, Index first, T* samples) {
   if (correction_) {
     energy = kernels<DecodeKernels<T>>().correct(correction_->from<T>(first), correction_->stride(), bands(),
                                                  width, samples);
+  } else if (!scanned_ && !calibration_.screen.isEmpty()) {
+    applyScreen<width>(block, first, samples);
   }
   const bool isSound =
       end - first == width && energy < T(kMostEnergy / 2) && allVary<width>(samples, bands()) &&
@@ -130,6 +129,44 @@ void Scene::decode(const CubeView& block, Index first, T* samples) {
   transform<width>(samples);
 }
 
+// The rescaled samples only show which pixels may be screened out. The stored ones decide.
+template <int width, class T>
+void Scene::applyScreen(const CubeView& block, Index first, const T* samples) {
+  using Row = Eigen::Array<T, width, 1>;
+  Row nearest = Row::Constant(1);
+  const auto compare = [&](int band, double stored, double margin) {
+    const int row = calibration_.rowOfBand[band];
+    const auto value = static_cast<T>(stored / scale());
+    const auto reach = static_cast<T>((margin + 1e-6 * (std::abs(stored) + margin)) / scale());
+    if (row >= 0) nearest = nearest.min((Row::Map(samples + row * width) - value).abs() - reach);
+  };
+  const Screen& screen = calibration_.screen;
+  const int last = calibration_.bands.back();
+  for (const auto& [band, ceiling] : screen.ceilings) compare(band, ceiling, 0);
+  for (const Vector& fill : screen.fills) compare(last, fill[last], 0);
+  if (screen.floor > 0) compare(last, 0, screen.floor);
+  Vector stored;
+  for (Index pixel = first; pixel < std::min(first + width, pixels()); ++pixel) {
+    if (!(nearest[pixel - first] <= 0) || !isUsed(pixel)) continue;
+    stored.resize(shape().bands);
+    block.gather(&pixel, 1, stored.data());
+    options_.pixels[pixel] = screen.judge(stored.data(), calibration_.bands);
+  }
+}
+
+// False for a pixel that lacks many bands, which a few of them show.
+template <int width, class T>
+bool Scene::noteHoles(const T* pixel) {
+  const auto isHole = [&](int row) { return !(pixel[row * width] * pixel[row * width] < T(kMostEnergy)); };
+  int holes = 0;
+  for (int quarter = 0; quarter <= 4; ++quarter) holes += isHole((bands() - 1) * quarter / 4);
+  if (holes > 2) return false;
+  const std::lock_guard lock(holesMutex_);
+  counts_.holesByBand.resize(shape().bands);
+  for (int row = 0; row < bands(); ++row) counts_.holesByBand[calibration_.bands[row]] += isHole(row);
+  return true;
+}
+
 // Every pass checks the samples again, because the caller may have changed them since the first.
 template <int width, class T>
 void Scene::screen(Index first, T* samples) {
@@ -139,13 +176,19 @@ void Scene::screen(Index first, T* samples) {
   const int count = static_cast<int>(std::min<Index>(width, pixels() - first));
   std::fill_n(used, width, T{0});
   std::fill_n(keep, width, T{0});
+  const double fullScale = fullScaleOf(shape().type) / scale();
   bool keepsAll = !correction_ || count == width;
   for (int p = 0; p < count; ++p) {
     PixelState& state = options_.pixels[first + p];
     const bool valid = energy[p] < T(kMostEnergy);
-    const bool empty = greatest[p] <= 0 && least[p] == greatest[p] && !options_.keepEmptyPixels;
-    if ((!valid || empty) && !scanned_ && state == PixelState::kUsed) {
-      state = valid ? PixelState::kEmpty : PixelState::kInvalid;
+    const bool isFlat = least[p] == greatest[p] && !options_.keepEmptyPixels;
+    if (!scanned_ && state == PixelState::kUsed) {
+      if (!valid)
+        state = noteHoles<width>(samples + p) ? PixelState::kHoled : PixelState::kInvalid;
+      else if (isFlat && greatest[p] <= 0)
+        state = PixelState::kEmpty;
+      else if (isFlat && !correction_ && std::abs(greatest[p] / fullScale - 1) < 1e-6)
+        state = PixelState::kSaturated;
     }
     used[p] = state == PixelState::kUsed;
     keep[p] = valid ? used[p] : 0;
@@ -168,15 +211,13 @@ void Scene::transform(T* samples) const {
 }
 
 void Scene::countPixels() {
-  const auto count = [&](PixelState state) {
-    return std::count(options_.pixels.begin(), options_.pixels.end(), state);
-  };
-  counts_.used = count(PixelState::kUsed);
+  counts_.used = std::count(options_.pixels.begin(), options_.pixels.end(), PixelState::kUsed);
   if (counts_.used == pixels()) return;
   if (counts_.used == 0 && !mayBeEmpty_)
     throw Error("NO_VALID_DATA", "Every pixel is masked, no-data, NaN or zero");
-  counts_ = {counts_.used, count(PixelState::kMasked), count(PixelState::kInvalid),
-             count(PixelState::kEmpty)};
+  for (const PixelState state : options_.pixels) {
+    if (state != PixelState::kUsed) counts_.add(state);
+  }
 }
 
 Grid Scene::grid() const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "scene/radiometry.h"
 
 namespace hyperunmix {
@@ -16,6 +18,10 @@ struct PixelCounts {
   Index masked = 0;
   Index invalid = 0;
   Index empty = 0;
+  Index saturated = 0;
+  Index fill = 0;
+  Index holed = 0;
+  std::vector<Index> holesByBand = {};  // empty if no pixel is holed
 
   void add(PixelState state, Index count = 1);
 };
@@ -108,9 +114,13 @@ class Scene {
   template <int width, class T>
   void decode(const CubeView& block, Index first, T* samples);
   template <int width, class T>
+  void applyScreen(const CubeView& block, Index first, const T* samples);
+  template <int width, class T>
   void screen(Index first, T* samples);
   template <int width, class T>
   void transform(T* samples) const;
+  template <int width, class T>
+  bool noteHoles(const T* pixel);
   void countPixels();
 
   PixelSource& source_;
@@ -120,6 +130,7 @@ class Scene {
   bool isWeighted_ = false;
   bool mayBeEmpty_ = true;
   PixelCounts counts_;
+  std::mutex holesMutex_;
   bool scanned_ = false;
 };
 
