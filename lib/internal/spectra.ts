@@ -95,7 +95,7 @@ function alignByName(name: string, spectra: Spectra, target: Target): AlignedSpe
     lacking.length > 0
       ? ` They lack ${lacking.length}, which are left out: ${lacking.slice(0, 10).join(', ')}.`
       : '';
-  const message = `The ${name} list their bands in another way, so the bands were matched by name.${leftOut}`;
+  const message = `The ${name} do not list the same bands in the same order as the scene, so the bands were matched by name.${leftOut}`;
   return { data, resampled: false, warnings: [{ code: 'BANDS_MATCHED_BY_NAME', message }] };
 }
 
@@ -108,7 +108,7 @@ function withLikelyWidths(
   if (shapes.toWidths || shapes.toResponse) return shapes;
   const toWidths = likelyWidths(to);
   const matters = toWidths.some((width) => width > 0) && from.length > 2 * to.length;
-  const message = `The ${name} were resampled to broad bands whose widths are not known, and were guessed. Give the sensor's response curves or band widths (--response).`;
+  const message = `The ${name} were resampled to broad bands whose widths are not known, so the widths were guessed. Give the sensor's response curves or band widths (--response).`;
   return { ...shapes, toWidths, warnings: matters ? [{ code: 'BAND_WIDTHS_ASSUMED', message }] : [] };
 }
 
@@ -137,7 +137,7 @@ export function alignSpectra(name: string, spectra: Spectra, target: Target): Al
       `The ${name} cover ${span(from)}, which does not overlap ${span(to)}; ${advice}`,
     );
   }
-  const message = `The ${name} were matched as if both axes were in ${unit || 'one unit'}, which a file does not say. Name the unit in that file's heading.`;
+  const message = `The ${name} were matched as if both spectral axes were in ${unit || 'the same unit'}, although a file does not state its unit. Name the unit in that file's heading.`;
   if (isAssumed) warnings.push({ code: 'UNIT_ASSUMED', message });
   return { data: resampled, resampled: true, warnings };
 }

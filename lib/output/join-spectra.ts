@@ -46,7 +46,7 @@ function commonScale(parts: Part[]): { divisors: number[]; reflectanceScale?: nu
   const lit = peaks.filter((peak) => peak > 0);
   const isSuspect = !areAlike || (!areKnown && Math.max(...lit) > SUSPECT_RATIO * Math.min(...lit));
   const reaches = listed(parts.map(({ path }, i) => `${parse(path).base} ${peaks[i].toPrecision(3)}`));
-  const message = `The files of spectra may not be on one scale, and are used as they are. Their largest values: ${reaches}.`;
+  const message = `The files of spectra may not be on one scale, but are used as they are. Their largest values are: ${reaches}. If their units differ, convert them to the same one.`;
   return {
     divisors,
     reflectanceScale: areKnown ? scales[0] : undefined,
@@ -79,7 +79,7 @@ export async function joinSpectra(parts: Part[], scene?: Bands): Promise<Spectra
   }
   if (resampled.length > 0) {
     const whose = target === scene ? "the scene's bands" : "the first file's bands";
-    const message = `The spectra of ${listed(resampled)} were resampled to ${whose}; any band that one does not cover is left out.`;
+    const message = `The spectra of ${listed(resampled)} were resampled to ${whose}. A band that any of these files does not cover is left out.`;
     warnings.push({ code: 'SPECTRA_RESAMPLED', message });
   }
   return withoutUndefined({

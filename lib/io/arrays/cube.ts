@@ -123,7 +123,7 @@ function swathWarnings(container: Container, { size, metadata, warnings }: Raste
 /** The cube that was meant may be among what could not be read. */
 function linkWarnings({ path, skipped }: Container): Warning[] {
   const names = skipped.filter(({ elsewhere }) => elsewhere).map(({ name }) => quoted(name));
-  const message = `${path} also names ${listed(names)} in other files, which are never followed. Give the variable to confirm the one that is read`;
+  const message = `${path} also names ${listed(names)} in other files, but such links are never followed. Give the variable to confirm that the array that was read is the right one`;
   return names.length > 0 ? [{ code: 'LINK_NOT_FOLLOWED', message }] : [];
 }
 

@@ -156,7 +156,7 @@ function guessMatrix(container: Container, variable: Variable, { size, bandCount
 function timeWarnings({ path }: Container, variable: Variable, roles: Role[]): Warning[] {
   const name = dimensionName(variable, roles.indexOf('bands'));
   if (!/^(t|time|dates?)$/i.test(name) || lengthAlong(variable, roles, 'bands') === 1) return [];
-  const message = `${path} has no axis of bands in ${shown(variable)}, so ${quoted(name)} is taken for it. Give the layout (--layout) to confirm that`;
+  const message = `${path} has no axis of bands in ${shown(variable)}, so ${quoted(name)} is taken to be that axis. Give the layout (--layout) to confirm that`;
   return [{ code: 'LAYOUT_GUESSED', message }];
 }
 

@@ -80,7 +80,7 @@ export async function withSensorConventions(files: OpenFiles, raster: Raster): P
     if (found) return asProduct(files, raster, found, tags);
   }
   if (!numbers) return raster;
-  const message = `The band names of ${path}, such as ${raster.metadata.bandNames?.[0]}, are taken for nanometres. If they are not, give wavelengths (--wavelengths)`;
+  const message = `The band names of ${path}, such as ${raster.metadata.bandNames?.[0]}, are taken to be wavelengths in nanometres. If they are not, give wavelengths (--wavelengths)`;
   return amended(raster, {
     metadata: { wavelengths: numbers },
     warnings: [{ code: 'WAVELENGTHS_GUESSED', message }],

@@ -43,7 +43,7 @@ function lossOf(path: string, { wkt, epsg, geoKeys, envi }: Georeference, remedy
       `the header's coordinate system, ${quoted(enviName)}`,
   ].find(Boolean);
   if (!system) return [];
-  const message = `${path} keeps the map coordinates but cannot spell out ${system}. Assign it in your GIS${remedy}`;
+  const message = `${path} keeps the map coordinates, but its format cannot describe ${system}. Assign it in your GIS${remedy}`;
   return [{ code: 'COORDINATE_SYSTEM_NOT_WRITTEN', message }];
 }
 
@@ -119,6 +119,6 @@ function reasonToDoubt(system: Wkt, epsg?: number): string | undefined {
 export function doubtsOf(path: string, system: Wkt, remedy: string, epsg?: number): Warning[] {
   const reason = reasonToDoubt(system, epsg);
   if (!reason) return [];
-  const message = `${path} spells out ${quoted(nameOf(system))}, but ${reason}, so a GIS may misplace it. Check it against the scene, or write ${remedy}`;
+  const message = `${path} describes its coordinate system as ${quoted(nameOf(system))}, but ${reason}, so a GIS may misplace it. Check it against the scene, or write ${remedy}`;
   return [{ code: 'COORDINATE_SYSTEM_DOUBTFUL', message }];
 }

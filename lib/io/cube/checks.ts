@@ -43,7 +43,7 @@ export function withFittingLists(raster: Raster): Raster {
 export function doubtsAboutUnit({ files, metadata: { wavelengths, spectralAxis } }: Raster): Warning[] {
   if (!wavelengths || spectralAxis) return [];
   if (!wavelengths.every((nm) => nm < 100) && !wavelengths.every((nm) => nm > 200_000)) return [];
-  const message = `The wavelengths of ${files[0]} start at ${wavelengths[0]} nm, so its unit may be wrong. If so, give wavelengths (--wavelengths)`;
+  const message = `The wavelengths of ${files[0]} start at ${wavelengths[0]} nm, so its unit may be wrong. If it is, give the right wavelengths (--wavelengths)`;
   return [{ code: 'UNIT_DOUBTFUL', message }];
 }
 

@@ -70,7 +70,7 @@ export function positionWarnings(path: string, header: Header): Warning[] {
   const mapInfo = header.text('map info');
   if (mapInfo && transformOf(mapInfo)) return [];
   if (header.text('geo points') ?? header.text('rpc info')) return [notOnGrid(path)];
-  const message = `${header.path} has a "map info" that lacks numbers, so the maps are not placed`;
+  const message = `${header.path} has a "map info" that lacks numbers, so the maps get no georeference`;
   return mapInfo ? [{ code: 'METADATA_IGNORED', message }] : [];
 }
 

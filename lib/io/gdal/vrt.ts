@@ -46,7 +46,7 @@ function scaling(vrt: Vrt, elements: XmlElement[], bands: VrtBand[]): Partial<Ra
     const { gains, offsets } = calibrationOf(file);
     return gains.some((gain) => gain !== 1) || offsets.some((offset) => offset !== 0);
   });
-  const message = `${vrt.path} does not repeat the gains and offsets of ${calibrated?.files[0]}, so its values are the stored ones`;
+  const message = `${vrt.path} does not repeat the gains and offsets of ${calibrated?.files[0]}, so its values are read as they are stored, without that scaling`;
   return {
     metadata: { reflectanceScale: scales.size === 1 ? declaredScale(files[0]) : undefined },
     warnings: calibrated ? [ignored(message)] : [],

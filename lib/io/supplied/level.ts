@@ -115,7 +115,7 @@ function doubtsAbout(reference: Raster, scene: Raster): Warning[] {
   }
   if (own.exposure && wanted.exposure && Math.abs(own.exposure / wanted.exposure - 1) > 0.01) {
     doubts.push(
-      `The exposure is ${own.exposure} in ${path} but ${wanted.exposure} in ${scenePath}, which is not corrected. For a white reference, give their ratio as gain (--gain)`,
+      `The exposure is ${own.exposure} in ${path} but ${wanted.exposure} in ${scenePath}, which is not corrected. For a white reference, give their ratio as the gain (--gain)`,
     );
   }
   return doubts.map((message) => ({ code: 'REFERENCE_DIFFERS', message }));

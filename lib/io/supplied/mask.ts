@@ -60,7 +60,7 @@ function doubtsAbout(path: string, leftOut: number, isPlain: boolean): Warning[]
   ];
   const advice = isPlain
     ? 'It leaves out a pixel where it is 0. For flags or classes, such as clouds, give maskBits (--mask-bits) or maskValues (--mask-values)'
-    : 'The bits and values that are given are those to leave out';
+    : 'Check that the bits and values that you gave mark the pixels to leave out, and not those to keep';
   if (leftOut >= NEARLY_ALL)
     return doubt(`leaves out ${Math.floor(100 * leftOut)}% of the pixels. ${advice}`);
   if (leftOut === 0) return doubt(`leaves out none of the pixels that were checked. ${advice}`);
@@ -85,7 +85,7 @@ export async function withMask(files: OpenFiles, scene: Raster, options: ReadOpt
   const own = jointMask(mask.readMask, maskInBand(mask, 0, excludes)) as Required<Raster>['readMask'];
   const warnings = doubtsAbout(path, await shareLeftOut(own, areaOf(scene, options)), !excludes);
   if (lieApart(scene, mask)) {
-    const message = `The mask ${path} does not lie where ${scene.files[0]} does. It is applied pixel for pixel`;
+    const message = `The mask ${path} does not lie where ${scene.files[0]} does. It is applied pixel for pixel all the same, so warp it to the scene's grid if the two really differ`;
     warnings.push({ code: 'MASK_ELSEWHERE', message });
   }
   return { ...amended(scene, { files: mask.files, warnings }), readMask: jointMask(scene.readMask, own) };

@@ -110,6 +110,6 @@ export async function referencesNotUsed(
   if (format !== 'envi' && !isLocal(path)) return [];
   const [white] = await files.existing([pathBeside(path, `WHITEREF_${basename(path)}`)]);
   if (!white) return [];
-  const message = `${path} is read as raw counts, although ${basename(white.path)} lies beside it. For reflectance, give white (--white) and dark (--dark)`;
+  const message = `${path} is read as raw counts, although ${basename(white.path)} lies beside it. For reflectance, give the white reference (--white) and the dark one (--dark)`;
   return [{ code: 'REFERENCE_NOT_USED', message }];
 }

@@ -124,7 +124,7 @@ async function spectraAmong(
   }
   const suspects = spectra.filter(({ heading = '' }) => !heading.startsWith("'") && SPREAD_OF.test(heading));
   if (suspects.length > 0) {
-    const predicate = `has columns that are read as spectra but are headed like errors: ${shown(suspects)}. Remove any that is no spectrum.`;
+    const predicate = `has columns that are read as spectra although their headings suggest errors or deviations: ${shown(suspects)}. Remove any that is not a spectrum.`;
     warnings.push(doubt(table.path, 'DOUBTFUL_COLUMN', predicate));
   }
   return spectra;

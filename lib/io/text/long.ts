@@ -88,7 +88,11 @@ function chooseValues(
   }
   const others = choices(columns.filter((column) => column !== measures[0]));
   warnings.push(
-    doubt(table.path, 'COLUMN_IGNORED', `is read from its column ${choices(measures)}. Left out: ${others}.`),
+    doubt(
+      table.path,
+      'COLUMN_IGNORED',
+      `is read from its column ${choices(measures)}. These columns were left out: ${others}.`,
+    ),
   );
   return measures[0];
 }

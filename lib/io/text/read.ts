@@ -102,7 +102,7 @@ async function understand(
   if ((orientation ?? orientationIn(table, expectedBands)) === 'columns') return byColumns(table);
   const reading = await byRows(table);
   if (!orientation && mayBeNames(table) && reading.bands !== expectedBands) {
-    const taken = 'was read as a spectrum a row, though most of its headings could name spectra';
+    const taken = 'was read with a spectrum in each row, though most of its headings could name spectra';
     reading.warnings.push(
       doubt(table.path, 'LAYOUT_GUESSED', `${taken}. Give the layout 'bands,spectra' if they do.`),
     );

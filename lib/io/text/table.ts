@@ -100,7 +100,7 @@ export async function parseTable(file: TextFile, start = 0): Promise<Table> {
   const settings = block.settingRows
     .toReversed()
     .map((row) => quoted(grid.cell(row, numberColumns[0].index)));
-  const message = `${file.path} has rows of numbers under its headings that are not bands. Left out: ${listed(settings, 5)}.`;
+  const message = `${file.path} has rows of numbers under its headings that are not bands. These were left out: ${listed(settings, 5)}.`;
   return {
     path: file.path,
     rows: body.length,

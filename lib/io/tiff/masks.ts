@@ -27,7 +27,7 @@ export function alphaOf(
   if (bands !== 4 || alphaBands.join() !== '3') return { alphaBands, warnings: [] };
   const isData = stack?.writer === 'tifffile';
   const message = isData
-    ? `${path} calls its fourth band alpha, as tifffile does with any array of four, so it is read as data. If it is alpha, leave it out with bands (--bands 0-2)`
+    ? `${path} marks its fourth band as transparency (alpha). The program tifffile does that with any image of four bands, so the band is read as data. If it really is transparency, leave it out (--bands 0-2)`
     : `${path} calls its fourth band alpha, so it is used as a mask. If it is data, such as near infrared, convert the file with gdal_translate -colorinterp_4 undefined`;
   return { alphaBands: isData ? [] : alphaBands, warnings: [{ code: 'ALPHA_GUESSED', message }] };
 }

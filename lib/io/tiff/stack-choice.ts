@@ -106,7 +106,7 @@ function chooseUndescribed(path: string, pages: Page[], variable?: string): Choi
   const dimensions = [{ name: 'page', length: pages.length }];
   if (variable || pages.length === 1 || (areAlike(pages) && sizeOf(pages[0].tags).bands === 1))
     return { ...choosePlanes(path, pages, dimensions, variable), warnings: [] };
-  const message = `${path} has ${pages.length} pages that do not make one cube, so the first is read. Choose another with variable (--variable page=1)`;
+  const message = `${path} has ${pages.length} pages that do not make one cube, so the first is read. To read another, name it as the variable (--variable page=1)`;
   return { pages: [pages[0]], warnings: [{ code: 'PAGES_IGNORED', message }] };
 }
 

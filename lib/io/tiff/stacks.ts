@@ -117,7 +117,7 @@ function doubtsAbout(path: string, images: number, description: string): Warning
       message: `${path} holds ${images} OME images, and the first is read`,
     });
   if (description.includes('<ModuloAlong')) {
-    const message = `${path} folds a further dimension into its channels, slices or frames (OME Modulo), and it is not unfolded. Pick the spectrum's pages with bands (--bands)`;
+    const message = `${path} stores a further dimension within its channels, slices or frames (OME Modulo), and the two are not separated. Choose the pages that make one spectrum as the bands (--bands)`;
     warnings.push({ code: 'LAYOUT_GUESSED', message });
   }
   return warnings;

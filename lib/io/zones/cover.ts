@@ -203,6 +203,6 @@ export async function coverByZone(
 }
 
 export function warnIfAllEmpty({ source }: Zones, zones: ZoneCover[]): Warning[] {
-  const message = `No polygon of ${source} holds a pixel of the scene. GeoJSON puts longitude before latitude`;
+  const message = `No polygon of ${source} holds a pixel of the scene. Check that they lie on it, and that each point has its longitude before its latitude`;
   return zones.some(({ pixels }) => pixels > 0) ? [] : [{ code: 'ZONES_EMPTY', message }];
 }
