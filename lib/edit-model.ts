@@ -161,7 +161,7 @@ function relabel(model: Model, labels: (string | undefined)[]): Model {
   const maps = kept(labels) as string[];
   const merged = new Set(maps).size < classesOf(edited).count ? maps : undefined;
   const named = merged ? { merged } : model.classes ? { classes: maps } : { names: maps };
-  return { ...edited, ...named, formatVersion: versionFor({ merged }) };
+  return { ...edited, ...named, formatVersion: versionFor({ ...edited, merged }) };
 }
 
 /** The spread of the draws is known only for each class, and only while they differ from one another. */

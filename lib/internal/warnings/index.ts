@@ -10,7 +10,7 @@ const mostHoles = 0.05;
 
 /** What a model takes with it to other scenes. */
 export function warningsOfFit(fit: Fit, { stopReason, iterations }: Totals, outcome: Outcome): Warning[] {
-  const message = `The solver was still moving after ${iterations} iterations; raise maxIterations to let it settle.`;
+  const message = `The solver had not converged after ${iterations} iterations; raise maxIterations to let it finish.`;
   return [
     ...(stopReason === 'max-iterations' ? [{ code: 'NOT_CONVERGED', message }] : []),
     ...fit.warnings,
@@ -33,7 +33,7 @@ export function warningsOfScene(
   const ifWrong = "If they are measurements, set 'keepSuspectPixels'.";
   const remedy = mismatchOf(fit)
     ? 'First correct the spectra'
-    : 'Add spectra or a level, or loosen the limits';
+    : 'Add spectra, allow larger models, or loosen the limits';
   const messages = {
     NO_VALID_PIXELS:
       pixelsUsed === 0 && 'Every pixel is masked, no-data, NaN or zero, so the maps hold only NaN.',
@@ -57,7 +57,7 @@ export function warningsOfScene(
       `The values of ${bandsNamed(oddBands)} are on another scale than their neighbours', as a thermal band's are, and distort the fit. Convert such bands to the others' unit with a gain, or mark them as bad.`,
     UNMODELLED_PIXELS:
       unmodelled > mostUnmodelled &&
-      `No model within the limits fits ${Math.round(100 * unmodelled)}% of the pixels, which are NaN in the maps and not counted in the cover. ${remedy}.`,
+      `For ${Math.round(100 * unmodelled)}% of the pixels, MESMA found no model within its limits. They are NaN in the maps, and are not counted in the cover. ${remedy}.`,
   };
   return Object.entries(messages).flatMap(([code, message]) => (message ? [{ code, message }] : []));
 }

@@ -93,7 +93,7 @@ export function mismatchOf({ model, agreement }: Fit): Warning | undefined {
 function poorFit({ model, agreement }: Fit, { misfit }: Outcome): Warning | undefined {
   if (misfit <= mostMisfit) {
     const { unexplained = 0 } = agreement ?? {};
-    const message = `No mixture of the spectra, at any brightness, explains about ${Math.round(100 * unexplained)}% of the pixels. A material is probably missing; the residual map shows where.`;
+    const message = `About ${Math.round(100 * unexplained)}% of the pixels cannot be explained by any mixture of the spectra, at any brightness. A material is probably missing; the residual map shows where.`;
     return unexplained > mostUnexplained ? { code: 'POOR_FIT', message } : undefined;
   }
   const remedy =

@@ -26,7 +26,7 @@ export function defaultRanForStvmlu(): Warning {
 export function countSuggested(chosen: number, { suggested, reason }: CountSuggestion): Warning {
   return {
     code: 'COUNT_SUGGESTED',
-    message: `Looked for ${chosen} materials; the scene suggests ${suggested}. ${reason} Give the number if you know it.`,
+    message: `The scene suggests ${suggested} materials, and ${chosen} were looked for. ${reason} Give the number if you know it.`,
   };
 }
 
@@ -34,7 +34,7 @@ export function spectraResampled(name: string, gaps: number): Warning {
   const leftOut = gaps > 0 ? `; ${gaps} bands that they do not cover were left out` : '';
   return {
     code: 'SPECTRA_RESAMPLED',
-    message: `The ${name} were resampled to the cube's wavelengths${leftOut}.`,
+    message: `The ${name} were resampled to the scene's wavelengths${leftOut}.`,
   };
 }
 
@@ -59,21 +59,21 @@ export function bandsLostToGaps(
 export function spectraRescaled(name: string, factor: number): Warning {
   return {
     code: 'SPECTRA_RESCALED',
-    message: `The ${name} were multiplied by ${factor} to match the cube's reflectance scale.`,
+    message: `The ${name} were multiplied by ${factor} to match the scene's reflectance scale.`,
   };
 }
 
 export function spectraOfResult(folder: string): Warning {
   return {
     code: 'SPECTRA_OF_RESULT',
-    message: `These spectra are those of a result in which each pixel's brightness was free, so these maps differ from that result's. To map as it did, use "hyperunmix apply --model ${folder}".`,
+    message: `These spectra come from a result that allowed for shade in each pixel, so these maps differ from that result's. To map as it did, use "hyperunmix apply --model ${folder}".`,
   };
 }
 
 export function scaleAssumed(peak: number, unit: number): Warning {
   return {
     code: 'REFLECTANCE_SCALE_ASSUMED',
-    message: `The scene declares no reflectance scale. As the spectra reach ${Number(peak.toPrecision(3))}, MESMA's limits on the RMSE take ${unit} for a reflectance of 1.`,
+    message: `The scene declares no reflectance scale. Since the spectra reach ${Number(peak.toPrecision(3))}, a value of ${unit} is taken to mean a reflectance of 1 in MESMA's limits on the RMSE.`,
   };
 }
 
@@ -93,7 +93,7 @@ export function manyMaterials(selected: number, rank: number, spectra: number): 
   return [
     {
       code: 'MANY_MATERIALS',
-      message: `The scene's signal above the noise can tell ${rank} materials apart, and ${outcome}.`,
+      message: `Only ${rank} materials can be told apart above the scene's noise, but ${outcome}.`,
     },
   ];
 }
@@ -105,7 +105,7 @@ export function bandsAssumed(model: BandPositions, scene: BandPositions & { band
 }
 
 export function modelBandsMissing(lost: number): Warning[] {
-  const message = `${lost} of the bands that the model uses are bad or empty in this scene, so its maps rest on the others.`;
+  const message = `${lost} of the bands that the model uses are bad or empty in this scene, so the maps were made from the other bands.`;
   return lost > 0 ? [{ code: 'MODEL_BANDS_MISSING', message }] : [];
 }
 
@@ -158,14 +158,14 @@ export function scenesDiffer(scenes: SampledScene[]): Warning[] {
   const byGaps = scenes.toSorted((a, b) => a.gaps.length - b.gaps.length);
   const lost = new Set(scenes.flatMap(({ gaps }) => gaps)).size - byGaps[0].gaps.length;
   if (lost > 0) {
-    const message = `The model leaves out ${lost} of the bands because some scene lacks them, ${byGaps.at(-1)?.name} above all.`;
+    const message = `The model leaves out ${lost} of the bands because at least one scene lacks them. The scene that lacks the most is ${byGaps.at(-1)?.name}.`;
     warnings.push({ code: 'BANDS_NOT_SHARED', message });
   }
   const [dark, ...others] = scenes.filter(({ level }) => level > 0).sort((a, b) => a.level - b.level);
   const bright = others.at(-1);
   if (bright && bright.level > mostLevelsApart * dark.level) {
     const ratio = Number((bright.level / dark.level).toPrecision(2));
-    const message = `The values of ${bright.name} are about ${ratio} times those of ${dark.name}, so the model may fit neither. Bring the scenes to one unit.`;
+    const message = `The values of ${bright.name} are about ${ratio} times those of ${dark.name}, so the model may fit neither. Convert the scenes to the same unit.`;
     warnings.push({ code: 'UNITS_DIFFER', message });
   }
   return warnings;
