@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: [
-      'test/{core,library,pool,refine}/*.test.ts',
+      'test/{core,library,model,pool,refine}/*.test.ts',
       'test/reference/stvmlu.test.ts',
       'test/tiff/{blocks,gdal}.test.ts',
       'test/**/*.wasm.ts',

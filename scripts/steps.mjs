@@ -90,7 +90,7 @@ export function compileAddon(arch = process.arch) {
  * Emscripten comes from conda-forge. Its own Binaryen is too old for it, so a later one has a prefix beside it.
  * @returns {string[]} the start of a command that finds both
  */
-function installEmscripten() {
+export function installEmscripten() {
   const [emscripten, binaryen] = ['emscripten=4.0.9', 'binaryen=121'].map((release) => {
     const prefix = join(root, '.deps', release.split('=')[0]);
     if (existsSync(join(prefix, 'bin', 'wasm-opt'))) return prefix;

@@ -4,10 +4,19 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileAddon, execute, placeAddon, requireTools, root } from './steps.mjs';
 
-/** Those that compare the kernels with independent answers. Emulation is too slow for the whole suite. */
-const NUMERICAL_TESTS = ['reference/stvmlu', 'core/abundances', 'core/denoise', 'core/extract'].map(
-  (name) => `test/${name}.test.ts`,
-);
+/** Those that compare the kernels and the codecs with independent answers. Emulation is too slow for the whole suite. */
+const NUMERICAL_TESTS = [
+  'reference/stvmlu',
+  'core/abundances',
+  'core/denoise',
+  'core/extract',
+  'library/classes',
+  'library/mesma',
+  'library/sparse',
+  'library/uncertainty',
+  'tiff/blocks',
+  'tiff/gdal',
+].map((name) => `test/${name}.test.ts`);
 
 const folder = join(root, '.deps', 'arm64', `node-${process.versions.node}`);
 const node = join(folder, 'package', 'bin', 'node');

@@ -63,7 +63,9 @@ auto unlessEmpty(const Work& work) -> std::optional<decltype(work())> {
 
 }  // namespace
 
-bool Sampler::isOwnSample(const CubeShape& scene) { return scene.pixels() <= samplePixels(scene.bands); }
+bool Sampler::isOwnSample(const CubeShape& scene) {
+  return std::int64_t{scene.width} * scene.height <= samplePixels(scene.bands);  // beyond 32 bits in a file
+}
 
 Window Sampler::patchOf(const CubeShape& scene) {
   return {0, 0, std::min(scene.width, kPatchSide), std::min(scene.height, kPatchSide)};
