@@ -11,6 +11,7 @@ namespace {
 // Spread evenly over the library. Every pixel starts from these, so their G is made once.
 constexpr Index kFirstSpectra = 384;
 constexpr std::size_t kMostNewcomers = 48;
+constexpr int kSpectraAtOnce = 24;
 // Bounds on the rounding of a product in float and in double, as shares of the factors' norms.
 constexpr double kFloatRounding = 2e-6;
 constexpr double kDoubleRounding = 1e-12;
@@ -19,10 +20,12 @@ constexpr double kDoubleRounding = 1e-12;
 
 struct Shortlists::Pixel {
   int column;
-  const double* linear;  // kTile apart
-  std::vector<float> narrowLinear;
-  std::vector<int> list;  // after a solve, only the spectra in use
+  const double* linear;              // kTile apart
+  std::vector<float> firstDescents;  // exact, at the first solution
+  std::vector<int> list;             // after a solve, only the spectra in use
   std::vector<double> values = {};
+  Vector fit = {}, firstFit = {};  // As
+  double level = 0, firstLevel = 0;
   double explained = -HUGE_VAL;
   bool hasGained = true;
   std::vector<std::pair<double, int>> descents = {};  // negated, so that the steepest sort first
@@ -59,38 +62,41 @@ void Shortlists::solveOn(const GramProblem& problem, Pixel& pixel) const {
   const ActiveSetState& solution = activeSet.solve(problem);
   for (int k = 0; k < solution.count; ++k) pixel.list.push_back(list[solution.variables[k]]);
   pixel.values.assign(solution.values, solution.values + solution.count);
+  pixel.fit.setZero(spectra_.rows());
+  double along = 0;
+  for (std::size_t k = 0; k < pixel.list.size(); ++k) {
+    pixel.fit += pixel.values[k] * spectra_.col(pixel.list[k]);
+    along += pixel.values[k] * pixel.linear[pixel.list[k] * kTile];
+  }
+  pixel.level = sumToOne_ ? along - pixel.fit.squaredNorm() : 0;
   pixel.hasGained = activeSet.explained() > pixel.explained;
   pixel.explained = activeSet.explained();
 }
 
 // The cost falls along a spectrum a if b − aᵀAs exceeds the level that the spectra in use share, which is
-// zero without the sum to one. Floats decide that for nearly all, and doubles for the rest.
+// zero without the sum to one. Floats give the change since the first solution, and doubles settle what is
+// too near zero for them.
 void Shortlists::findDescents(std::vector<Pixel>& pixels) const {
   const int count = static_cast<int>(pixels.size());
-  Matrix fits = Matrix::Zero(bands_, count);
-  Vector levels = Vector::Zero(count);
+  Eigen::MatrixXf changes(bands_, count);
+  Vector doubts(count);
   for (int p = 0; p < count; ++p) {
-    Pixel& pixel = pixels[p];
-    for (std::size_t k = 0; k < pixel.list.size(); ++k) {
-      fits.col(p) += pixel.values[k] * spectra_.col(pixel.list[k]).head(bands_);
-      levels[p] += pixel.values[k] * pixel.linear[pixel.list[k] * kTile];
-    }
-    levels[p] = sumToOne_ ? levels[p] - fits.col(p).squaredNorm() : 0;
-    pixel.descents.clear();
+    changes.col(p) = (pixels[p].fit - pixels[p].firstFit).head(bands_).cast<float>();
+    doubts[p] = kFloatRounding * changes.col(p).norm() + kDoubleRounding * pixels[p].fit.norm();
+    pixels[p].descents.clear();
   }
-  const Eigen::MatrixXf narrowFits = fits.cast<float>();
-  const Vector sizes = fits.colwise().norm();
   Tiles<float> overlaps(count, 1);
   for (Index tile = 0; tile < narrow_.count(); ++tile) {
     const Index first = tile * kTile, length = std::min<Index>(kTile, spectra_.cols() - first);
-    kernels<ProductKernels<float>>().multiply(narrowFits.data(), count, narrow_.rows(), narrow_[tile],
+    kernels<ProductKernels<float>>().multiply(changes.data(), count, narrow_.rows(), narrow_[tile],
                                               overlaps[0]);
     for (int p = 0; p < count; ++p) {
       using Row = Eigen::Map<const Eigen::ArrayXf>;
       auto descents = Eigen::ArrayXf::Map(overlaps[0] + p * kTile, length);
-      descents = (Row(&pixels[p].narrowLinear[first], length) - descents - static_cast<float>(levels[p])) *
+      descents = (Row(&pixels[p].firstDescents[first], length) - descents -
+                  static_cast<float>(pixels[p].level - pixels[p].firstLevel)) *
                  inverseNorms_.segment(first, length);
-      const auto least = static_cast<float>(-kFloatRounding * sizes[p]);
+      const auto least = static_cast<float>(-doubts[p]);
       int found[kTile], kept = 0;
       for (int i = 0; i < length; ++i) {
         found[kept] = i;
@@ -106,13 +112,13 @@ void Shortlists::findDescents(std::vector<Pixel>& pixels) const {
       descents.erase(std::remove_if(descents.begin(), descents.end(), test), descents.end());
     };
     dropIf([&](auto entry) { return std::count(list.begin(), list.end(), entry.second) > 0; });
-    if (std::any_of(descents.begin(), descents.end(),
-                    [&](auto entry) { return -entry.first > kFloatRounding * sizes[p]; }))
+    if (std::any_of(descents.begin(), descents.end(), [&](auto entry) { return -entry.first > doubts[p]; }))
       continue;
+    const double least = kDoubleRounding * pixels[p].fit.norm();
     for (auto& [negated, i] : descents)
-      negated = (spectra_.col(i).head(bands_).dot(fits.col(p)) + levels[p] - pixels[p].linear[i * kTile]) *
+      negated = (spectra_.col(i).dot(pixels[p].fit) + pixels[p].level - pixels[p].linear[i * kTile]) *
                 inverseNorms_[i];
-    dropIf([&](auto entry) { return -entry.first <= kDoubleRounding * sizes[p]; });
+    dropIf([&](auto entry) { return -entry.first <= least; });
   }
 }
 
@@ -122,10 +128,25 @@ void Shortlists::solve(const double* linear, const double* used, Visit visit) co
     if (!used || used[p] != 0)
       open.push_back({p, linear + p, std::vector<float>(spectra_.cols()), firstList_});
   }
-  for (Index i = 0; i < spectra_.cols(); ++i) {
-    for (Pixel& pixel : open) pixel.narrowLinear[i] = static_cast<float>(pixel.linear[i * kTile]);
+  Tiles<double> fits(static_cast<int>(spectra_.rows()), 1), overlaps(kSpectraAtOnce, 1);
+  fits.setZero();
+  for (Pixel& pixel : open) {
+    solveOn(firstProblem_, pixel);
+    pixel.firstFit = pixel.fit;
+    pixel.firstLevel = pixel.level;
+    for (int band = 0; band < bands_; ++band) fits.at(band, pixel.column) = pixel.fit[band];
   }
-  for (Pixel& pixel : open) solveOn(firstProblem_, pixel);
+  for (Index first = 0; first < spectra_.cols(); first += kSpectraAtOnce) {
+    const int count = static_cast<int>(std::min<Index>(kSpectraAtOnce, spectra_.cols() - first));
+    kernels<ProductKernels<double>>().multiply(spectra_.col(first).data(), count, fits.rows(), fits[0],
+                                               overlaps[0]);
+    for (Pixel& pixel : open) {
+      for (int i = 0; i < count; ++i) {
+        pixel.firstDescents[first + i] = static_cast<float>(pixel.linear[(first + i) * kTile] -
+                                                            overlaps.at(i, pixel.column) - pixel.level);
+      }
+    }
+  }
   while (!open.empty()) {
     findDescents(open);
     for (Pixel& pixel : std::exchange(open, {})) {
