@@ -264,16 +264,24 @@ Fit unmix(Context& context, const Sample& scene, const FitOptions& options, Mapp
 
   context.beginStage("calibrate", 1);
   sample.options.screen = options.screen;
-  // A stored model takes no sample of a large cube, or not always the same, so it keeps the screen that it
-  // has.
+  // A stored model's sample of a large scene depends on how that is read, and its screen must not.
   const bool keepsScreen = std::holds_alternative<StoredModel>(options.method) &&
                            (sample.mosaic || !Sampler::isOwnSample(sample.source.shape()));
   Inspection inspection = keepsScreen ? Inspection() : screenSample(context, sample, options.unusableBands);
   if (options.keepsSuspectPixels) sample.options.screen = {};
 
   context.beginPart(fitted);
-  Fit fit = options.isDouble ? Fitter<double>(context, sample, options, mapsFor).run()
-                             : Fitter<float>(context, sample, options, mapsFor).run();
+  Fit fit;
+  try {
+    fit = options.isDouble ? Fitter<double>(context, sample, options, mapsFor).run()
+                           : Fitter<float>(context, sample, options, mapsFor).run();
+  } catch (const Error& error) {
+    if (!error.is("TOO_MANY_ENDMEMBERS") || inspection.oddBands.empty()) throw;
+    throw Error(error.code(), "Band ", inspection.oddBands[0],
+                " (from 0) seems to be in another unit, as a thermal band is, and may drown the rest. If "
+                "there are such bands, mark them as bad. ",
+                error.what());
+  }
   fit.oddBands = std::move(inspection.oddBands);
   fit.samplePixels =
       sample.source.shape().pixels() -

@@ -127,3 +127,10 @@ it.each([
   const { warnings } = (await unmix(cube, { endmembers: 3 })).summary;
   expect(warnings).toContainEqual({ code, message: expect.stringContaining('band 7 (from 0)') });
 });
+
+it('names a band that drowns the others, where that makes the fit fail', async () => {
+  const { cube } = mixedScene({ ...size, bands: 6 });
+  const { normal } = randomSource(4);
+  paint(cube, { x: 0, y: 0, ...size }, (band, value) => (band === 5 ? 3e5 + 2e3 * normal() : value));
+  await expect(unmix(cube, { endmembers: 3 })).rejects.toThrow(/^Band 5 .* another unit/);
+});
