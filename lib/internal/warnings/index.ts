@@ -34,32 +34,52 @@ export function warningsOfScene(
   const remedy = mismatchOf(fit)
     ? 'First correct the spectra'
     : 'Add spectra, allow larger models, or loosen the limits';
-  const messages = {
-    NO_VALID_PIXELS:
-      pixelsUsed === 0 && 'Every pixel is masked, no-data, NaN or zero, so the maps hold only NaN.',
-    MANY_INVALID_PIXELS: hasHoles
-      ? `${Math.round((100 * holed) / (holed + pixelsUsed))}% of the pixels are left out only for NaN or no-data in ${bandsNamed(holedBands)}. If such bands matter less than the pixels, mark them as bad.`
-      : pixelsUsed > 0 &&
-        invalid > pixelsUsed &&
-        `${invalid} pixels hold NaN or no-data and only ${pixelsUsed} do not. If a few bands are the cause, mark them as bad.`,
-    SATURATED_PIXELS:
-      saturated > 0 &&
-      `${saturated} pixels are saturated or clipped in some band, and were left out. ${ifWrong}`,
-    FILL_PIXELS:
-      fill > 0 &&
-      `${fill} pixels repeat the spectrum that fills the scene's border, and were left out. ${ifWrong}`,
-    BLACK_BACKGROUND:
-      Boolean(fit.model.screen?.floor) &&
-      pixelsLeftOut.empty > 0 &&
-      `${pixelsLeftOut.empty} pixels are a black background that holds only noise, and were left out. ${ifWrong}`,
-    BAND_UNITS_DIFFER:
-      oddBands.length > 0 &&
-      `The values of ${bandsNamed(oddBands)} are on another scale than their neighbours', as a thermal band's are, and distort the fit. Convert such bands to the others' unit with a gain, or mark them as bad.`,
-    UNMODELLED_PIXELS:
-      unmodelled > mostUnmodelled &&
-      `For ${Math.round(100 * unmodelled)}% of the pixels, MESMA found no model within its limits. They are NaN in the maps, and are not counted in the cover. ${remedy}.`,
-  };
-  return Object.entries(messages).flatMap(([code, message]) => (message ? [{ code, message }] : []));
+  const possible = [
+    {
+      code: 'NO_VALID_PIXELS',
+      message: pixelsUsed === 0 && 'Every pixel is masked, no-data, NaN or zero, so the maps hold only NaN.',
+    },
+    {
+      code: 'MANY_INVALID_PIXELS',
+      message: hasHoles
+        ? `${Math.round((100 * holed) / (holed + pixelsUsed))}% of the pixels are left out only for NaN or no-data in ${bandsNamed(holedBands)}. If such bands matter less than the pixels, mark them as bad.`
+        : pixelsUsed > 0 &&
+          invalid > pixelsUsed &&
+          `${invalid} pixels hold NaN or no-data and only ${pixelsUsed} do not. If a few bands are the cause, mark them as bad.`,
+    },
+    {
+      code: 'SATURATED_PIXELS',
+      message:
+        saturated > 0 &&
+        `${saturated} pixels are saturated or clipped in some band, and were left out. ${ifWrong}`,
+    },
+    {
+      code: 'FILL_PIXELS',
+      message:
+        fill > 0 &&
+        `${fill} pixels repeat the spectrum that fills the scene's border, and were left out. ${ifWrong}`,
+    },
+    {
+      code: 'BLACK_BACKGROUND',
+      message:
+        Boolean(fit.model.screen?.floor) &&
+        pixelsLeftOut.empty > 0 &&
+        `${pixelsLeftOut.empty} pixels are a black background that holds only noise, and were left out. ${ifWrong}`,
+    },
+    {
+      code: 'BAND_UNITS_DIFFER',
+      message:
+        oddBands.length > 0 &&
+        `The values of ${bandsNamed(oddBands)} are on another scale than their neighbours', as a thermal band's are, and distort the fit. Convert such bands to the others' unit with a gain, or mark them as bad.`,
+    },
+    {
+      code: 'UNMODELLED_PIXELS',
+      message:
+        unmodelled > mostUnmodelled &&
+        `For ${Math.round(100 * unmodelled)}% of the pixels, MESMA found no model within its limits. They are NaN in the maps, and are not counted in the cover. ${remedy}.`,
+    },
+  ];
+  return possible.filter((warning): warning is Warning => warning.message !== false);
 }
 
 function bandsNamed(bands: number[]): string {
