@@ -50,7 +50,7 @@ Matrix excerptOf(const Matrix& pixels) {
   constexpr Index kMostBands = 16, kMostPixels = 64;
   const auto spread = [](Index count, Index most) {
     Indices chosen(std::min(count, most));
-    for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = i * count / chosen.size();
+    for (std::uint64_t i = 0; i < chosen.size(); ++i) chosen[i] = i * count / chosen.size();
     return chosen;
   };
   if (pixels.cols() <= kLeastPixels) return {};
@@ -210,7 +210,8 @@ Indices spreadPixels(const std::vector<PixelState>& states, Index most) {
   Indices chosen;
   Random random(0);
   for (Index pair = 0; pair < pairs; ++pair) {
-    const auto first = unmasked.begin() + pair * count / pairs + random.below(count / pairs - 1);
+    const auto first =
+        unmasked.begin() + std::int64_t{pair} * count / pairs + random.below(count / pairs - 1);
     chosen.insert(chosen.end(), first, first + 2);
   }
   return chosen;
