@@ -14,7 +14,7 @@ import {
 import { type OptionsOf, option } from './internal/options.js';
 import { detailOf, kindOf, type Solver } from './internal/solvers.js';
 import type { Warning } from './internal/types.js';
-import { takenByNumber } from './internal/warnings/notices.js';
+import { takenByNumber, withNewNames } from './internal/warnings/notices.js';
 
 type Address = string | number;
 
@@ -190,6 +190,7 @@ export function applyEdits(model: Model, options: EditOptions): { model: Model; 
   const outcomes = outcomesOf(names, found, edits);
   const labels = classOf.map((map) => outcomes[map]);
   const edited = withoutFalseUncertainty(relabel(model, labels));
+  edited.warnings &&= withNewNames(edited.warnings, names, outcomes);
   const colors = colorsOfMaterials(model);
   edited.colors = materialsOf(edited).names?.map((name) => colors[outcomes.indexOf(name)]);
   checkModel(edited);

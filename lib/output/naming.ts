@@ -1,7 +1,8 @@
 import { identify } from '../identify.js';
-import { distinct, numberedNames } from '../internal/model.js';
+import { distinct, type Model, materialsOf, numberedNames } from '../internal/model.js';
 import { alignSpectra } from '../internal/spectra.js';
 import type { Spectra, Warning } from '../internal/types.js';
+import { withNewNames } from '../internal/warnings/notices.js';
 import type { ReportMatch } from '../report/index.js';
 import { degrees } from '../report/wording.js';
 
@@ -16,6 +17,18 @@ export interface Naming {
 
 /** The first `picked` materials keep the names that the user gave them. */
 export type NamingLibrary = Spectra & { picked?: number };
+
+/** A library names the materials only after the solve has worded its warnings. */
+export function withNames(warnings: Warning[], model: Model, names: string[]): Warning[] {
+  const { count, names: own = numberedNames(count) } = materialsOf(model);
+  return withNewNames(warnings, own, names);
+}
+
+/** The model as a result stores it. Classes and merged maps have their names already. */
+export function namedModel(model: Model, names: string[]): Model {
+  if (model.merged ?? model.classes) return model;
+  return { ...model, names, warnings: model.warnings && withNames(model.warnings, model, names) };
+}
 
 export async function nameMaterials(endmembers: Spectra, library?: NamingLibrary): Promise<Naming> {
   if (!library) return { names: distinct(endmembers.names ?? numberedNames(endmembers.count)), warnings: [] };

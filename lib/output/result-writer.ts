@@ -18,7 +18,7 @@ import {
 } from './files.js';
 import type { OutputFolder } from './folder.js';
 import type { SceneJob } from './job.js';
-import { type Naming, nameMaterials } from './naming.js';
+import { type Naming, namedModel, nameMaterials, withNames } from './naming.js';
 
 export const REPORT_FILE = 'report.html';
 const FACTORS_FILE = 'factors.json';
@@ -101,13 +101,13 @@ export class ResultWriter {
       code,
       message: this.folder.withFinalPaths(message),
     }));
-    const summary = { ...solved, warnings: [...solved.warnings, ...naming.warnings, ...ofFiles] };
+    const summary = {
+      ...solved,
+      warnings: [...withNames(solved.warnings, model, names), ...naming.warnings, ...ofFiles],
+    };
     await files?.finish();
     await writeEndmembers(this.folder, format, { ...endmembers, names });
-    await writeFile(
-      this.folder.staged(MODEL_FILE),
-      modelText((model.merged ?? model.classes) ? model : { ...model, names }),
-    );
+    await writeFile(this.folder.staged(MODEL_FILE), modelText(namedModel(model, names)));
     if (factors) {
       const { data, bands } = factors.candidates;
       const stored = { formatVersion: 1, candidates: rowsOf(data, bands), layers: factors.layers };

@@ -26,7 +26,7 @@ import { OutputFolder, SUMMARY_FILE } from './folder.js';
 import { runScene, type SceneSolver, type StoredSummary, solverInThisProcess } from './index.js';
 import { type Inputs, readInputs } from './inputs.js';
 import { type ApplyJob, type JobControls, readOptionsFor, type SceneJob } from './job.js';
-import { nameMaterials } from './naming.js';
+import { namedModel, nameMaterials } from './naming.js';
 import { REPORT_FILE } from './result-writer.js';
 
 /** Enough to hide a network's latency, and a disk's. */
@@ -164,8 +164,9 @@ async function fitAll(
       code: 'SCENE_NOT_FITTED',
       message: `The model was fitted without ${name}. ${messageOf(error)}`,
     }));
-    const warnings = [...ofScenes, ...(model.warnings ?? []), ...(started.inputs.warnings ?? []), ...ofNames];
-    return { model: model.classes ? model : { ...model, names }, warnings };
+    const named = namedModel(model, names);
+    const warnings = [...ofScenes, ...(named.warnings ?? []), ...(started.inputs.warnings ?? []), ...ofNames];
+    return { model: named, warnings };
   } finally {
     started?.fit.release();
   }

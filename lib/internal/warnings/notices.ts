@@ -170,3 +170,10 @@ export function scenesDiffer(scenes: SampledScene[]): Warning[] {
   }
   return warnings;
 }
+
+/** Messages name materials in quotes, and follow them when they get new names. */
+export function withNewNames(warnings: Warning[], old: string[], names: (string | undefined)[]): Warning[] {
+  const renamed = (message: string): string =>
+    message.replace(/"([^"]*)"/g, (_, name) => `"${names[old.indexOf(name)] ?? name}"`);
+  return warnings.map(({ code, message }) => ({ code, message: renamed(message) }));
+}
