@@ -37,7 +37,8 @@ export class PixelLattice {
   constructor(scene: CubeDescription, { present, bytes }: Cells, bandsLeftOut: readonly number[] = []) {
     const leftOut = new Set(bandsLeftOut);
     this.bands = [...Array(scene.bands).keys()].filter((band) => !leftOut.has(band));
-    this.present = present;
+    // In the order of the page, which a stored model need not list them in.
+    this.present = present.toSorted((a, b) => a - b);
     // The page can mix the fit itself if it has every material's spectrum.
     const hasWeights = present.length <= MOST_SHOWN;
     const lengths: Lattice['lengths'] = [this.bands.length, hasWeights ? present.length : this.bands.length];
