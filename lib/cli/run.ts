@@ -10,7 +10,9 @@ import { runTask, type SceneTask, sceneCommand } from './scene-job.js';
 import { manyScenes } from './scenes.js';
 import { suggestCount } from './suggest.js';
 
-const main = { ...blindOptions, refine, seed, precision };
+/** Its flag turns it off, so this follows "do not". */
+const refineHelp = 'use the default method; run STVMLU as it was published instead';
+const main = { ...blindOptions, refine: { ...refine, help: refineHelp }, seed, precision };
 const { method: _, ...ofPaper } = { ...blindOptions, ...stvmluOptions };
 
 const mainFlags = FlagGroup.of('Unmixing:', main);
