@@ -3,6 +3,7 @@ import { check, integer, listOf, number, object, oneOf, positive, type Rule, rul
 import { mostBands } from './cube.js';
 import { UnmixError } from './errors.js';
 import {
+  baseline,
   classesOf,
   color,
   type Model,
@@ -64,6 +65,7 @@ export function checkModel(model: Model): void {
     scale: positive,
     bandsLeftOut: listOf(integer(0, bands - 1)),
     bandWeights: optional(listOf(number(0), bands)),
+    baseline: optional(baseline),
     precision,
     misfit: optional(number(0)),
     warnings: optional(listOf(warning)),

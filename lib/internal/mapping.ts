@@ -19,7 +19,7 @@ export class CoreMapper {
     readonly model: Model,
     extras: object = {},
   ) {
-    const { scale, precision, bandsLeftOut, bandWeights } = model;
+    const { scale, precision, bandsLeftOut, bandWeights, baseline } = model;
     const [{ data: spectra, bands }, { classOf, classes }] = [spectraOf(model), groupingOf(model)];
     const [solver, hapke] = [rescaled(model.solver, (share) => share * scale), hapkeOf(model.mixing, model)];
     const fields = {
@@ -32,6 +32,7 @@ export class CoreMapper {
       scale,
       bandsLeftOut,
       bandWeights,
+      baseline,
       hapke,
       screen: model.screen,
     };

@@ -1,4 +1,4 @@
-import { number, oneOf, rule } from './check.js';
+import { integer, number, oneOf, rule } from './check.js';
 import { UnmixError } from './errors.js';
 import { option, resolve } from './options.js';
 import { detailOf, type Solver } from './solvers.js';
@@ -8,13 +8,13 @@ import type { CubeDescription, Precision, Spectra, Warning } from './types.js';
 export const NEWEST_MODEL_VERSION = 2;
 
 /** The lowest that holds a model: earlier releases open all that they can map, and refuse the rest. */
-export function versionFor({ merged }: Pick<Model, 'merged'>): Model['formatVersion'] {
-  return merged ? 2 : 1;
+export function versionFor({ merged, baseline }: Pick<Model, 'merged' | 'baseline'>): Model['formatVersion'] {
+  return merged || baseline !== undefined ? 2 : 1;
 }
 
 /** All that is needed to map any pixel. Plain JSON; a result folder stores it as `model.json`. */
 export interface Model extends Calibration {
-  /** 2 if it has merged materials. */
+  /** 2 if it has merged materials or a baseline. */
   formatVersion: 1 | 2;
   /** The method that made it. */
   method: string;
@@ -60,13 +60,13 @@ export function rowsOf(values: ArrayLike<number>, columns: number, leftOut: numb
 export function createModel(
   scene: CubeDescription,
   spectra: ArrayLike<number>,
-  { scale, bandsLeftOut, bandWeights, mixing, screen }: Calibration,
+  { scale, bandsLeftOut, bandWeights, baseline, mixing, screen }: Calibration,
   { method, names, classes, merged, colors, solver, precision }: Described,
 ): Model {
   const { bands, reflectanceScale } = scene;
 
   return {
-    formatVersion: versionFor({ merged }),
+    formatVersion: versionFor({ merged, baseline }),
     method,
     ...(names && { names: [...names] }),
     ...(classes && { classes: [...classes] }),
@@ -80,6 +80,7 @@ export function createModel(
     bandsLeftOut,
     ...(bandWeights && { bandWeights }),
     ...(screen && { screen }),
+    ...(baseline !== undefined && { baseline }),
     ...positionsOf(scene),
     spectra: rowsOf(spectra, bands, bandsLeftOut),
   };
@@ -192,6 +193,8 @@ export interface Calibration {
   bandsLeftOut: number[];
   /** What each band is multiplied by, so that noisy ones count for less. Absent if all count alike. */
   bandWeights?: number[];
+  /** The degree of a polynomial over the bands that is fitted to each pixel along with the materials. */
+  baseline?: number;
   mixing: Mixing;
   /** Stored values that are no measurements. Absent if none were found. */
   screen?: {
@@ -207,6 +210,12 @@ export interface Calibration {
 
 /** How spectra combine in a pixel. Angles are in degrees from the surface's normal. */
 export type Mixing = { kind: 'linear' } | { kind: 'hapke'; incidence: number; emission: number };
+
+export const baseline = option(
+  integer(0, 12),
+  'fit an additive polynomial of this degree in each pixel, as for fluorescence or scatter',
+  { placeholder: 'degree' },
+);
 
 const angle = number(0, 89);
 
@@ -239,6 +248,8 @@ export const mixingOptions = {
 /** The mixing that checked options ask for. */
 export function mixingOf(given: object): Mixing {
   const { mixing, incidence, emission } = resolve(mixingOptions, given);
+  if (mixing === 'hapke' && Reflect.get(given, 'baseline') !== undefined)
+    throw new UnmixError('INVALID_OPTION', "The option 'baseline' is for linear mixing only");
   if (mixing === 'hapke') return { kind: 'hapke', incidence, emission };
   const stray = ['incidence', 'emission'].find((name) => Reflect.get(given, name) !== undefined);
   if (stray) throw new UnmixError('INVALID_OPTION', `The option '${stray}' is for Hapke mixing only`);

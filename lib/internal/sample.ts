@@ -30,6 +30,7 @@ export type Survey = object;
 
 export interface Sampling {
   landmarksFor: number;
+  seed?: number;
   storedGaps?: number[];
   /** The survey of each window of `planSurvey`, where others have made that pass. */
   surveyed?: (index: number) => Promise<Survey | undefined>;
@@ -50,8 +51,9 @@ class Sampler {
   constructor(
     private readonly file: FileCube,
     landmarksFor?: number,
+    seed?: number,
   ) {
-    const request = { operation: 'sampler', scene: windowOver(file), bands: file.bands, landmarksFor };
+    const request = { operation: 'sampler', scene: windowOver(file), bands: file.bands, landmarksFor, seed };
     ({ sampler: this.handle, patch: this.patch } = callCoreNow<{ sampler?: Handle; patch: Size }>(request));
   }
 
@@ -202,7 +204,7 @@ export async function withSample<Result>(
   };
   const quick = sampling.landmarksFor === 0 && (await new Sampler(scene).use(fromFewRows));
   if (quick) return quick[0];
-  return new Sampler(scene, sampling.landmarksFor).use(async (sampler) => {
+  return new Sampler(scene, sampling.landmarksFor, sampling.seed).use(async (sampler) => {
     await asStage('sample', controls, (inner) => surveyAll(scene, sampler, plan.windows, sampling, inner));
     return work({ sampler: sampler.handle as Handle });
   });

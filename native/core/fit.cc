@@ -10,9 +10,11 @@ namespace {
 
 // Gives each band's noise to about 3%.
 constexpr Index kNoisePixels = 512;
+// Over all bands. The level of one with few counts takes many pixels to measure.
+constexpr Index kLevelValues = 1 << 21;
 
-// Which landmarks a large scene's sample holds depends on how it was cut into windows, and so does the order
-// in which the materials are found. The middle of each spectrum's energy does not.
+// The order in which materials are found depends on the sample, and so on the seed and on how a large scene
+// was cut into windows. The middle of each spectrum's energy does not.
 std::vector<Index> orderByCentroid(const Matrix& spectra, Index first, Index end) {
   const Eigen::ArrayXXd energy = spectra.array().square();
   const Eigen::ArrayXd bands = Eigen::ArrayXd::LinSpaced(spectra.rows(), 0, 1);
@@ -48,6 +50,7 @@ class Fitter {
                              options_.unusableBands.end());
     reading_.bandWeights = options_.bandWeights;
     reading_.hapke = options_.hapke;
+    reading_.baseline = options_.baseline;
     fit_.model.isDouble = options_.isDouble;
   }
 
@@ -64,10 +67,15 @@ class Fitter {
     const auto [candidates, moments] = searchCandidates(scene, method.search);
     context_.beginStage("refine", 1);
     method.refinement.landmarkColumns = sample_.landmarkColumns;
-    Refinement& found = fit_.refinement.emplace(refine(
-        context_, scene, moments, candidates.spectra(Eigen::all, candidates.start), method.refinement));
-    const auto order = orderOf(found.endmembers, method.search.start, method.refinement.known.cols(),
-                               std::min(found.materials, found.model.materials));
+    method.refinement.seed = method.search.seed;
+    // The candidates have lost their negative values.
+    const bool hasOwnStart = method.search.start.spectra.size() > 0;
+    const Matrix start = hasOwnStart ? method.search.start.spectraFor(scene)
+                                     : candidates.spectra(Eigen::all, candidates.start);
+    Refinement& found = fit_.refinement.emplace(refine(context_, scene, moments, start, method.refinement));
+    const Index held = method.refinement.known.cols();
+    const auto order = orderByCentroid(found.endmembers, held,
+                                       hasOwnStart ? held : std::min(found.materials, found.model.materials));
     found.endmembers = found.endmembers(Eigen::all, order).eval();
     found.spread = found.spread(order).eval();
     takeEndmembers(scene, found.endmembers);
@@ -151,6 +159,7 @@ class Fitter {
     beginPart(0.3);
     SceneOptions plain = sample_.options;
     plain.hapke = options_.hapke;
+    plain.baseline = options_.baseline;
     Scene scene(context_, sample_.source, std::move(plain));
     fit_.count = {estimateCount(context_, scene, options_.mostEndmembers), scene.calibration()};
     const Index suggested = fit_.count->estimate.knee.count;
@@ -175,6 +184,7 @@ class Fitter {
   void weighBands() {
     // The landmarks are a sample's extreme pixels, which would skew a measure of the scene as a whole.
     SceneOptions even = reading_;
+    even.baseline.reset();  // removing it would spread a bad band's noise over the others
     const CubeShape& shape = sample_.source.shape();
     for (Index y = 0; y < shape.height && sample_.landmarkColumns > 0; ++y)
       std::fill_n(&even.pixels[y * shape.width], sample_.landmarkColumns, PixelState::kMasked);
@@ -185,10 +195,13 @@ class Fitter {
       Fit::Bands& bands =
           fit_.bands.emplace(Fit::Bands{Vector::Constant(shape.bands, kNaN), Vector::Ones(shape.bands)});
       bands.noise(scene.calibration().bands) = scene.scale() * measured.noise;
-      bands.weights(scene.calibration().bands) = weightsFor(measured);
+      bands.weights(scene.calibration().bands) =
+          measured.isShotNoise ? shotNoiseWeights(scene.spreadSpectra(
+                                     context_, std::max(kNoisePixels, kLevelValues / scene.bands())))
+                               : weightsFor(measured);
       if (!bands.weights.isOnes(0)) reading_.bandWeights.assign(bands.weights.begin(), bands.weights.end());
     }
-    if (sample_.landmarkColumns > 0 || !reading_.bandWeights.empty()) scene_.reset();
+    if (sample_.landmarkColumns > 0 || !reading_.bandWeights.empty() || reading_.baseline) scene_.reset();
   }
 
   std::pair<Candidates, Moments> searchCandidates(Scene& scene, const StvmluOptions& options) {
@@ -215,15 +228,12 @@ class Fitter {
         noise};
   }
 
-  // The endmembers from `first` to `end` may change places, unless the caller's start gave them theirs.
-  std::vector<Index> orderOf(const Matrix& endmembers, const Start& start, Index first, Index end) const {
-    const bool isLarge = sample_.mosaic || !Sampler::isOwnSample(sample_.source.shape());
-    return orderByCentroid(endmembers, first, isLarge && start.spectra.size() == 0 ? end : first);
-  }
-
   void takeJointSolution(const Scene& scene, const Matrix& endmembers, const Start& start,
                          const Maps<T>& maps) {
-    const auto order = orderOf(endmembers, start, 0, endmembers.cols());
+    // The caller's start gives the endmembers their places.
+    const bool isLarge = sample_.mosaic || !Sampler::isOwnSample(sample_.source.shape());
+    const auto order =
+        orderByCentroid(endmembers, 0, isLarge && start.spectra.size() == 0 ? endmembers.cols() : 0);
     takeEndmembers(scene, endmembers(Eigen::all, order));
     fit_.totals->abundanceSums = fit_.totals->abundanceSums(order).eval();
     if (!fit_.layers.empty()) fit_.layers.back() = fit_.layers.back()(Eigen::all, order).eval();
@@ -260,7 +270,8 @@ Fit unmix(Context& context, const Sample& scene, const FitOptions& options, Mapp
   std::optional<Sampler> sampler;
   Sample sample = scene.mosaic || options.solvesWhole
                       ? scene
-                      : takeSample(context, scene.source, scene.options, options.landmarksFor, sampler);
+                      : takeSample(context, scene.source, scene.options, options.landmarksFor,
+                                   options.sampleSeed, sampler);
 
   context.beginStage("calibrate", 1);
   sample.options.screen = options.screen;

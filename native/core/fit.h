@@ -37,6 +37,7 @@ struct FitOptions {
   int mostEndmembers = 0;
   int landmarksFor = 0;      // see takeSample
   bool solvesWhole = false;  // takes no sample
+  std::uint64_t sampleSeed = 0;
 
   std::vector<int> unusableBands;
   std::vector<double> bandWeights;  // given
@@ -44,6 +45,7 @@ struct FitOptions {
   std::optional<Hapke> hapke;
   Screen screen;  // a stored model's
   bool keepsSuspectPixels = false;
+  std::optional<int> baseline;
 };
 
 // A model, and what was learnt on the way to it. All is in the cube's bands and units.

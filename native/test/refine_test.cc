@@ -1,4 +1,5 @@
 #include "fixture.h"
+#include "mixture/mixture.h"
 #include "refine/denoise.h"
 #include "refine/facets.h"
 #include "refine/variety.h"
@@ -83,7 +84,7 @@ TEST_CASE("a sample keeps a rare point and the cloud's weight") {
   Random random(1);
   Matrix points = normalMatrix(2, 50000, random);
   points(1, 777) = 40;
-  const auto sample = sampled(harness.context, cloudOf(points, 0, Vector::Ones(50000)), 2, 1000);
+  const auto sample = sampled(harness.context, cloudOf(points, 0, Vector::Ones(50000)), 2, 1000, random);
   const Matrix rows = fromTiles(sample.tiles, sample.size());
   CHECK(sample.size() <= 1024);
   CHECK(rows.row(1).maxCoeff() == 40);
@@ -118,6 +119,32 @@ TEST_CASE("facets give the vertices of a noisy simplex whose corners are empty")
 
   const SimplexFit held = fitFacets(harness.context, cloud, corners, {100, 0, {false, true, false}});
   CHECK((held.vertices.col(1) - corners.col(1)).norm() < 1e-9);
+}
+
+TEST_CASE("EM finds the means of materials that vary and mix, from a poor start") {
+  Random random(4);
+  Matrix truth(4, 3);
+  truth << -1.5, 1.5, 0, -1, -1, 1.5, 0, 0, 0, 0, 0, 0;
+  const Eigen::Vector3d deviations(0.05, 0.3, 0.15);
+  Matrix points(4, 4000);
+  for (auto point : points.colwise()) {
+    const Index from = random.below(3), to = random.below(3);
+    const double share = from == to ? 1 : random.uniform();
+    const auto drawn = [&](Index k) -> Vector {
+      return truth.col(k) + deviations[k] * normalMatrix(4, 1, random);
+    };
+    point = share * drawn(from);
+    point += (1 - share) * drawn(to);
+  }
+  const Points cloud = cloudOf(points, 0, Vector::Ones(4000));
+  const MixtureSample sample(cloud);
+  Mixture mixture(0.6 * truth, 0, 0, Vector::Zero(4));
+  const double first = mixture.assess(sample, cloud).logLikelihood;
+  for (int step = 0; step < 40; ++step) mixture.improve(sample);
+
+  const auto [likelihood, sums] = mixture.assess(sample, cloud);
+  CHECK(likelihood > first + 1);
+  for (int k = 0; k < 3; ++k) CHECK((sums.col(k).normalized() - truth.col(k).normalized()).norm() < 0.03);
 }
 
 TEST_CASE("variety's gains are the noise over each smooth mode's deviation") {

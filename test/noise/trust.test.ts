@@ -32,9 +32,10 @@ describe('trust in a blind result', () => {
     expect(await codesOf(mixed)).toContain('HIGHLY_MIXED');
   });
 
-  it('warns of a misfit far above the noise', async () => {
-    const codes = await codesOf(variety(0.03)(clean, 1e-4, randomFrom(0)));
-    expect(codes.join()).toMatch(/STRUCTURED_RESIDUAL|HIGH_RESIDUAL/);
+  it('warns of a misfit far above the noise under facets, which allow for nothing else', async () => {
+    const { cube } = variety(0.03)(clean, 1e-4, randomFrom(0));
+    const { warnings } = (await unmix(cube, { endmembers: 4, geometry: 'facets' })).summary;
+    expect(warnings.map(({ code }) => code).join()).toMatch(/STRUCTURED_RESIDUAL|HIGH_RESIDUAL/);
   });
 
   it('names the endmembers that refits move', async () => {

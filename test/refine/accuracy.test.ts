@@ -105,4 +105,11 @@ describeShared('refinement of real scenes', () => {
     expect(sad).toBeLessThan(mostSad);
     expect(rmse).toBeLessThan(mostRmse);
   });
+
+  it('asks for a fourth material in Jasper Ridge, and for no fewer', async () => {
+    const cube = await readCube(sharedPath('data', 'jasper/jasperRidge2_R198.mat'));
+    const said = (await unmix(cube, { endmembers: 3 })).summary.warnings.map(({ message }) => message).join();
+    expect(said).toMatch(/one material more/);
+    expect(said).not.toMatch(/fewer/);
+  });
 });

@@ -31,14 +31,15 @@ describe('refinement options', () => {
     [{ tvWeight: 2 }, {}],
     [{ smoothing: 0 }, {}],
     [{ shrinkage: 500 }, {}],
-    [{ geometry: 'pure-pixels', sparsityWeight: 0.2 }, {}],
+    // Averaging would lead both mixtures to nearly the same place.
+    [{ geometry: 'pure-pixels', sparsityWeight: 0.2 }, {}, { pureSpread: 0 }],
     [{ geometry: 'pure-pixels', pureSpread: 0 }, {}],
     // Without outliers, the averaging ends in nearly the same place either way.
     [{ geometry: 'pure-pixels', robust: false }, { outliers: 0.01 }],
-  ])('%o is used and reported', async (options, scene) => {
+  ])('%o is used and reported', async (options, scene, both = {}) => {
     const { cube } = await blocks(scene);
-    const usual = await unmix(cube, { endmembers: 4, geometry: options.geometry });
-    const changed = await unmix(cube, { endmembers: 4, ...options });
+    const usual = await unmix(cube, { endmembers: 4, geometry: options.geometry, ...both });
+    const changed = await unmix(cube, { endmembers: 4, ...options, ...both });
     expect(changed.summary.options).toMatchObject(options);
     expect(largestDifference(changed.abundances.data, usual.abundances.data)).toBeGreaterThan(1e-3);
   });
@@ -131,7 +132,8 @@ describe('a refined result', () => {
         fc.pre(result !== undefined);
         const { endmembers, abundances, residual, summary } = result;
 
-        expect(endmembers.data.every((value) => value >= 0 && value < 1e3)).toBe(true);
+        const least = data.some((value) => value < 0) ? -1e3 : 0;
+        expect(endmembers.data.every((value) => value >= least && value < 1e3)).toBe(true);
         expect(abundances.data.every((value) => value >= 0) && residual.every(Number.isFinite)).toBe(true);
         const sums = residual.map((_, pixel) =>
           summary.cover.reduce((sum, _, m) => sum + abundances.data[m * pixels + pixel], 0),

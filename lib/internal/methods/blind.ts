@@ -87,7 +87,7 @@ export const refinementOptions = {
   ),
   sparsityWeight: option(
     autoOr(number(0, 1000)),
-    'L1/2 sparsity while pure pixels are sought',
+    'how far the mixture is drawn towards pure pixels, as a share of all',
     derivedWeight,
   ),
   shrinkage: option(
@@ -97,7 +97,7 @@ export const refinementOptions = {
   ),
   smoothing: option(settings.smoothing, 'how readily neighbours are averaged; 0 is off', { default: 1 }),
   pureSpread: option(number(0, 1000), 'how widely pure pixels are averaged; 0 is off', { default: 1 }),
-  restarts: option(integer(0, 100), 'the most further starts to try', { default: 5 }),
+  restarts: option(integer(0, 100), 'the further starts of the mixture on each sample', { default: 5 }),
   refineIterations: option(integer(1, 10_000), 'the most iterations of the fit', { default: 100 }),
   robust: option(boolean, 'screen out outliers', { default: true }),
   known: spectraOption('spectra to hold fixed while the rest are found; endmembers counts both'),

@@ -149,7 +149,7 @@ function methodOf(
   { plan, options, warnings }: Planned,
   checked: object,
   scene: CubeDescription,
-  own: Pick<Method, 'materials' | 'count' | 'landmarksFor' | 'cost' | 'request'> & {
+  own: Pick<Method, 'materials' | 'count' | 'landmarksFor' | 'seed' | 'cost' | 'request'> & {
     library?: Library & Pick<Spectra, 'classes'>;
   },
 ): Method {
@@ -169,6 +169,7 @@ function methodOf(
       unusableBands: (plan.uses ?? []).flatMap((spectra) => spectra?.gaps ?? []),
       bandWeights: given,
       keepSuspectPixels: common.keepSuspectPixels,
+      baseline: common.baseline,
       weighsBands: !plan.jointRank && (common.bandWeights ?? 'auto') === 'auto',
       hapke: hapkeOf(mixing, scene),
     },
@@ -187,7 +188,14 @@ function methodOf(
       );
       const bandNoise = reply.bands && describeBandNoise(reply.bands);
       const count = reply.count && describeCount(reply.count);
-      const calibration = { scale, bandsLeftOut, bandWeights: given ?? bandNoise?.weights, mixing, screen };
+      const calibration = {
+        scale,
+        bandsLeftOut,
+        bandWeights: given ?? bandNoise?.weights,
+        baseline: common.baseline,
+        mixing,
+        screen,
+      };
       return {
         origin: found ? 'blind' : 'known',
         model: createModel(scene, spectra, calibration, {
@@ -272,6 +280,7 @@ export function blindMethod(scene: CubeDescription, given: UnmixOptions): Method
     materials: most,
     count: suggests ? undefined : least,
     landmarksFor: suggests ? likelyMaterials : least,
+    seed: checked.seed,
     cost: planned.plan.cost ?? 0,
     request: {
       method: { ...planned.plan.request, kind: name, endmembers: least },

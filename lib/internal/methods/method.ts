@@ -4,7 +4,7 @@ import { UnmixError } from '../errors.js';
 import type { CountReply, Findings, Fit, Totals } from '../fit.js';
 import { area } from '../geometry.js';
 import type { CoreRequest } from '../job.js';
-import type { Calibration, Classes } from '../model.js';
+import { baseline, type Calibration, type Classes } from '../model.js';
 import { type OptionDeclaration, type OptionTable, option, type Resolved } from '../options.js';
 import type { Solver } from '../solvers.js';
 import { alignSpectra, bandsWithGaps, checkSpectra } from '../spectra.js';
@@ -52,6 +52,8 @@ export interface Method extends Workload {
   detail?: OptionalMap;
   /** The materials for which the sample needs landmarks. Without any, a few rows of patches will do. */
   landmarksFor: number;
+  /** Chooses the rest of that sample. */
+  seed?: number;
   /** Set if the sample only checks the scene against a stored model: the bands that the model does without. */
   storedGaps?: number[];
   /** Whether it takes no sample of a cube in memory: a joint method, as published, or one that hardly looks at it. */
@@ -68,11 +70,11 @@ export function fitRequest(
   scene: CubeDescription,
   fields: object,
 ): [request: CoreRequest, size: number] {
-  const { request, precision, count, landmarksFor, cost } = method;
+  const { request, precision, count, landmarksFor, seed, cost } = method;
   const pixels =
     Reflect.get(fields, 'mapped') === 'scene' ? area(scene) : Math.min(area(scene), mostSamplePixels);
   return [
-    { operation: 'unmix', ...request, bands: scene.bands, precision, count, landmarksFor, ...fields },
+    { operation: 'unmix', ...request, bands: scene.bands, precision, count, landmarksFor, seed, ...fields },
     1e6 + pixels * cost,
   ];
 }
@@ -143,6 +145,7 @@ export const bandOptions = {
     ),
     'how much each band counts. auto, the default, gives noisy bands less weight and leaves out those that hold only noise. Otherwise give equal, or a number for each band',
   ),
+  baseline,
 };
 
 export const pixelOptions = {

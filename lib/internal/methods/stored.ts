@@ -30,6 +30,7 @@ export function placeModel(stored: Model, scene: CubeDescription): { model: Mode
     scale: stored.scale * factor,
     bandsLeftOut: gaps,
     bandWeights: placeWeights(stored, scene),
+    baseline: stored.baseline,
     mixing: stored.mixing,
     screen: scene.bands === stored.spectra[0].length ? stored.screen : undefined,
   };
@@ -74,7 +75,15 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
   checkOptions(given, jobRules);
   checkModel(stored);
   const placed = placeModel(stored, scene);
-  const { scale, precision, mixing, bandWeights, screen, bandsLeftOut: unusableBands } = placed.model;
+  const {
+    scale,
+    precision,
+    mixing,
+    bandWeights,
+    baseline,
+    screen,
+    bandsLeftOut: unusableBands,
+  } = placed.model;
   const [{ classOf }, grouping] = [classesOf(stored), groupingOf(stored)];
   const solver = rescaled(placed.model.solver, (share) => share * scale);
   const method = { kind: 'stored', spectra: spectraOf(placed.model).data, ...grouping, solver, scale };
@@ -87,7 +96,7 @@ export function storedModelMethod(scene: CubeDescription, stored: Model, given: 
     storedGaps: unusableBands,
     solvesWhole: true,
     cost: scene.bands / 4 + kindOf(solver).cost(solver, classOf),
-    request: { method, unusableBands, bandWeights, screen, hapke: hapkeOf(mixing, scene) },
+    request: { method, unusableBands, bandWeights, baseline, screen, hapke: hapkeOf(mixing, scene) },
     finish({ bandsLeftOut, brightPixel, oddBands, screen }, threads) {
       const { model, warnings } = withoutBands(placed.model, bandsLeftOut, stored);
       const options = { precision, ...optionsOfMixing(mixing), threads };

@@ -7,27 +7,51 @@ const mostResidualOverNoise = 2;
 /** Real scenes that are well explained leave a few percent, far above their noise. */
 const mostMisfit = 0.05;
 
-/** The reasons to doubt what a blind method found. */
-export function blindWarnings(fit: Fit, outcome: Outcome): Warning[] {
-  return [
-    similarEndmembers(fit),
-    unusedEndmembers(fit, outcome),
-    uncertainEndmembers(fit),
-    highlyMixed(fit),
-    highResidual(fit, outcome) ?? structuredResidual(fit, outcome),
-    unsettledRefinement(fit),
-  ].filter((warning) => warning !== undefined);
+/** A doubt, and the change in the number of materials that it suggests. */
+interface Doubt extends Warning {
+  advice?: { change: 'more' | 'fewer'; text: string };
 }
 
-function similarEndmembers({ model: { spectra } }: Fit): Warning | undefined {
+const oneMore = { change: 'more', text: 'Try one material more.' } as const;
+const oneFewer = { change: 'fewer', text: 'Try one material fewer.' } as const;
+
+/** The reasons to doubt what a blind method found. They all advise the same change in the count, or none. */
+export function blindWarnings(fit: Fit, outcome: Outcome): Warning[] {
+  const [similar, unused] = [similarEndmembers(fit, outcome), unusedEndmembers(fit, outcome)];
+  const residual = highResidual(fit, outcome) ?? structuredResidual(fit, outcome);
+  // A count that was measured goes first, and then what the fit leaves unexplained.
+  const change = (unused?.advice ?? residual?.advice ?? similar?.advice)?.change;
+  const doubts: (Doubt | undefined)[] = [
+    similar,
+    unused,
+    uncertainEndmembers(fit),
+    highlyMixed(fit),
+    residual,
+    unsettledRefinement(fit),
+  ];
+  return doubts
+    .filter((doubt) => doubt !== undefined)
+    .map(({ code, message, advice }) => ({
+      code,
+      message: advice && advice.change === change ? `${message} ${advice.text}` : message,
+    }));
+}
+
+const byPurePixels = ({ findings }: Fit): boolean => findings.options.geometry === 'pure-pixels';
+
+function similarEndmembers(fit: Fit, { misfit }: Outcome): Doubt | undefined {
+  const { spectra } = fit.model;
   const pairs = spectra.flatMap((left, second) =>
     spectra.slice(0, second).map((right, first) => ({ first, second, angle: angleBetween(left, right) })),
   );
-  const [nearest] = pairs.filter(({ angle }) => angle < leastAngle).sort((a, b) => a.angle - b.angle);
+  // Means of pure pixels are distinct if they differ by more than the pixels do from their fit.
+  const least = byPurePixels(fit) ? Math.min(leastAngle, Math.max(misfit, negligibleMisfit)) : leastAngle;
+  const [nearest] = pairs.filter(({ angle }) => angle < least).sort((a, b) => a.angle - b.angle);
   if (!nearest) return undefined;
   return {
     code: 'SIMILAR_ENDMEMBERS',
-    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain. The scene may hold fewer materials: try one fewer.`,
+    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain.`,
+    advice: oneFewer,
   };
 }
 
@@ -36,32 +60,39 @@ function angleBetween(left: number[], right: number[]): number {
   return Math.acos(Math.min(1, dot(left, right) / Math.sqrt(dot(left, left)) / Math.sqrt(dot(right, right))));
 }
 
-function unusedEndmembers({ findings }: Fit, { cover }: Outcome): Warning | undefined {
+function unusedEndmembers({ findings }: Fit, { cover }: Outcome): Doubt | undefined {
+  const code = 'UNUSED_ENDMEMBER';
   const found = findings.refinement?.evidence.materials ?? cover.length;
   const unused = cover.flatMap((share, row) => (share < leastCover || row >= found ? [row] : []));
   if (unused.length === 0) return undefined;
   const subject = `${endmembersAt(unused)} ${unused.length > 1 ? 'are' : 'is'}`;
-  const message =
-    found < cover.length
-      ? `${subject} barely used or barely supported: only ${found} of the ${cover.length} materials can be told apart above the noise. Ask for ${found}.`
-      : `${subject} used in under ${100 * leastCover}% of the scene. That is either a rare material or one too many: see whether its map marks a real place.`;
-  return { code: 'UNUSED_ENDMEMBER', message };
+  if (found >= cover.length) {
+    const message = `${subject} used in under ${100 * leastCover}% of the scene. See whether its map marks a real place, as a rare material's does.`;
+    return { code, message };
+  }
+  return {
+    code,
+    message: `${subject} barely used or barely supported: only ${found} of the ${cover.length} materials can be told apart above the noise.`,
+    advice: { change: 'fewer', text: `Ask for ${found}.` },
+  };
 }
 
-function highResidual({ findings }: Fit, { residual, misfit, cover }: Outcome): Warning | undefined {
+function highResidual({ findings }: Fit, { residual, misfit, cover }: Outcome): Doubt | undefined {
   const { noise, refinement } = findings;
   const found = refinement?.evidence.materials ?? 0;
   if (found > cover.length) {
     return {
       code: 'HIGH_RESIDUAL',
-      message: `The misfit is more than noise: the scene appears to hold ${found} materials, not ${cover.length}. Ask for ${found}.`,
+      message: `The misfit is more than noise: the scene appears to hold ${found} materials, not ${cover.length}.`,
+      advice: { change: 'more', text: `Ask for ${found}.` },
     };
   }
   if (noise === undefined || residual <= mostResidualOverNoise * noise || misfit <= mostMisfit)
     return undefined;
   return {
     code: 'HIGH_RESIDUAL',
-    message: `The misfit is ${Math.round(100 * misfit)}% of a bright pixel, far above the noise. A material may be missing, or some pixels or bands corrupt; the residual map shows where. Try one material more, or mask those pixels.`,
+    message: `The misfit is ${Math.round(100 * misfit)}% of a bright pixel, far above the noise. The residual map shows where; mask any pixels or bands that are corrupt.`,
+    advice: oneMore,
   };
 }
 
@@ -75,15 +106,15 @@ function unsettledRefinement({ findings: { refinement } }: Fit): Warning | undef
 
 // Doubts that rest on what the default measures of its own fit. docs/trust.md says how well they do.
 
-/** Radians: the mean under either geometry, and that of any one material. */
-const mostSpread = { facets: 0.015, purePixels: 0.032, single: 0.06 };
+/** Radians: the mean over the materials, and that of any one. */
+const mostSpread = { facets: { mean: 0.015, single: 0.06 }, purePixels: { mean: 0.04, single: 0.1 } };
 /** Facets that noise cannot move at all were not fitted: the fit fell back on its first corners. */
 const unmoved = { spread: 1e-4, deviation: 0.005 };
 const leastPurity = 0.55;
 /** Noise in an abundance, times how far the facets or the corners lie from the pixels. */
 const mostBlur = 0.021;
 /** Of a bright pixel. Real materials vary by a little less. */
-const mostPattern = 0.03;
+const mostPattern = 0.022;
 /** Real scenes leave up to four times their noise. Without noise, this share of a bright pixel is negligible. */
 const mostStructuredOverNoise = 6;
 const negligibleMisfit = 0.005;
@@ -98,7 +129,7 @@ function endmembersAt(rows: number[]): string {
 function uncertainEndmembers({ findings: { refinement, options, trust } }: Fit): Warning | undefined {
   if (!refinement || !trust) return undefined;
   const code = 'UNCERTAIN_ENDMEMBER';
-  const remedy = 'Try one material more or fewer, or give the spectra that you know.';
+  const remedy = 'Compare the results of other seeds, or give the spectra that you know.';
   // Surplus endmembers have a warning of their own.
   const spread = refinement.spread.slice(0, refinement.evidence.materials);
   const widest = Math.max(...spread);
@@ -110,21 +141,22 @@ function uncertainEndmembers({ findings: { refinement, options, trust } }: Fit):
     };
   }
   const limit = byFacets ? mostSpread.facets : mostSpread.purePixels;
-  if (mean(spread) <= limit && widest <= mostSpread.single) return undefined;
-  const rows = spread.flatMap((angle, row) => (angle > limit ? [row] : []));
+  if (mean(spread) <= limit.mean && widest <= limit.single) return undefined;
+  const rows = spread.flatMap((angle, row) => (angle > limit.mean ? [row] : []));
   return {
     code,
     message: `${endmembersAt(rows)}: poorly determined, moving by up to ${widest.toFixed(2)} rad between refits. ${remedy}`,
   };
 }
 
-function highlyMixed({ findings: { trust, refinement } }: Fit): Warning | undefined {
+function highlyMixed(fit: Fit): Warning | undefined {
+  const { trust, refinement } = fit.findings;
   if (!trust) return undefined;
   const [purity, scarcity, deviation] = [trust.purity, trust.scarcity, trust.deviation].map((values) =>
     values.slice(0, refinement?.evidence.materials),
   );
   const blur = Math.max(purity.length * mean(scarcity), 1 - mean(purity)) * mean(deviation);
-  if (mean(purity) >= leastPurity && blur <= mostBlur) return undefined;
+  if (mean(purity) >= leastPurity && (blur <= mostBlur || byPurePixels(fit))) return undefined;
   const cause =
     mean(purity) < leastPurity
       ? `Even its purest pixels hold only about ${Math.round(100 * mean(purity))}% of a material`
@@ -135,22 +167,24 @@ function highlyMixed({ findings: { trust, refinement } }: Fit): Warning | undefi
   };
 }
 
-function structuredResidual(
-  { findings: { trust }, brightPixel }: Fit,
-  { residual, misfit }: Outcome,
-): Warning | undefined {
+function structuredResidual(fit: Fit, { residual, misfit }: Outcome): Doubt | undefined {
+  const { trust } = fit.findings;
   if (!trust) return undefined;
   const code = 'STRUCTURED_RESIDUAL';
-  const pattern = trust.pattern / brightPixel;
+  const pattern = trust.pattern / fit.brightPixel;
   if (pattern > mostPattern) {
     return {
       code,
-      message: `The residual holds a spectrum that no mixture explains, at ${Math.round(100 * pattern)}% of a bright pixel; the residual map shows where. Try one material more.`,
+      message: `The residual holds a spectrum that no mixture explains, at ${Math.round(100 * pattern)}% of a bright pixel; the residual map shows where.`,
+      advice: oneMore,
     };
   }
+  // Materials that vary leave a misfit however little noise there is.
+  if (byPurePixels(fit)) return undefined;
   if (residual <= mostStructuredOverNoise * trust.noise || misfit <= negligibleMisfit) return undefined;
   return {
     code,
-    message: `The misfit, ${(100 * misfit).toFixed(1)}% of a bright pixel, is far above the noise; the residual map shows where. Try more materials, or Hapke mixing for powders and canopies.`,
+    message: `The misfit, ${(100 * misfit).toFixed(1)}% of a bright pixel, is far above the noise; the residual map shows where. Powders and canopies need Hapke mixing.`,
+    advice: oneMore,
   };
 }

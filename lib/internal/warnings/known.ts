@@ -90,12 +90,20 @@ export function mismatchOf({ model, agreement }: Fit): Warning | undefined {
   };
 }
 
-function poorFit({ model, agreement }: Fit, { misfit }: Outcome): Warning | undefined {
+function poorFit(
+  { model, agreement, findings: { bandNoise } }: Fit,
+  { misfit, residual }: Outcome,
+): Warning | undefined {
   if (misfit <= mostMisfit) {
     const { unexplained = 0 } = agreement ?? {};
     const message = `About ${Math.round(100 * unexplained)}% of the pixels cannot be explained by any mixture of the spectra, at any brightness. A material is probably missing; the residual map shows where.`;
     return unexplained > mostUnexplained ? { code: 'POOR_FIT', message } : undefined;
   }
+  // A few counts a band leave a large misfit that is all noise.
+  const noise = bandNoise?.noise.map(
+    (deviation, band) => (deviation ?? 0) * (bandNoise.weights?.[band] ?? 1),
+  );
+  if (noise && residual < (1.1 * Math.hypot(...noise)) / Math.sqrt(noise.length)) return undefined;
   const remedy =
     model.method === 'fcls'
       ? ", or they may be in other units than the cube: try the method 'scaled-nnls'"

@@ -12,6 +12,7 @@ Work prepareMapper(const Request& request) {
   reading.scale = request.number("scale");
   reading.hapke = request.hapke();
   reading.screen = screenOf(request, bands);
+  if (request.has("baseline")) reading.baseline = request.integer("baseline");
   Model model{libraryOf(request, bands), solverOf(request.child("solver")),
               request.text("precision") == "double", givenCalibration(bands, reading)};
   std::optional<Radiometry> radiometry;

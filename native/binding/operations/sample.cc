@@ -62,11 +62,13 @@ Reply describeWanted(const Sampler& sampler) {
 Work prepareSampler(const Request& request) {
   const Window size = request.window("scene");
   const CubeShape shape{size.width, size.height, request.integer("bands")};
-  return [shape, landmarksFor = static_cast<int>(request.numberOr("landmarksFor", -1))](Context&, Caller*) {
+  return [shape, landmarksFor = static_cast<int>(request.numberOr("landmarksFor", -1)),
+          seed = request.has("seed") ? request.seed() : 0](Context&, Caller*) {
     if (Sampler::isOwnSample(shape)) return Reply();
 
-    const std::shared_ptr<void> sampler =
-        landmarksFor < 0 ? std::make_shared<Sampler>(shape) : std::make_shared<Sampler>(shape, landmarksFor);
+    const std::shared_ptr<void> sampler = landmarksFor < 0
+                                              ? std::make_shared<Sampler>(shape)
+                                              : std::make_shared<Sampler>(shape, landmarksFor, seed);
     return Reply().set("sampler", sampler).set("patch", describeWindow(Sampler::patchOf(shape)));
   };
 }

@@ -91,6 +91,8 @@ FitOptions fitOptions(const Request& request) {
   options.hapke = request.hapke();
   options.screen = screenOf(request, request.integer("bands"));
   options.keepsSuspectPixels = request.flag("keepSuspectPixels");
+  if (request.has("baseline")) options.baseline = request.integer("baseline");
+  if (request.has("seed")) options.sampleSeed = request.seed();
   return options;
 }
 

@@ -9,6 +9,7 @@ namespace hyperunmix {
 namespace {
 
 constexpr Index kMostSignalComponents = 30;
+constexpr double kLeastRegressedNoise = 0.01;
 
 // A scene's uncentred principal components.
 struct Components {
@@ -53,12 +54,15 @@ CountEstimate estimateCount(Context& context, Scene& scene, Index mostEndmembers
       Vector::NullaryExpr(most + 2, [&](Index count) { return std::sqrt(components.misfit(count) / bands); });
 
   context.beginStage("noise", 0.6);
+  const double beyondSignal = noiseBeyondSignal(components, bands, pixels);
+  estimate.noiseVariances.setConstant(bands, beyondSignal);
   if (Hysime::applies(bands, pixels)) {
     const Hysime hysime(context, correlation, pixels);
     estimate.hysime = hysime.count();
-    estimate.noiseVariances = hysime.noiseVariances();
-  } else {
-    estimate.noiseVariances.setConstant(bands, noiseBeyondSignal(components, bands, pixels));
+    // Where the bands obey an equation, as after SNV or the removal of a baseline, they predict each other's
+    // noise.
+    const Vector regressed = hysime.noiseVariances();
+    if (regressed.mean() > kLeastRegressedNoise * beyondSignal) estimate.noiseVariances = regressed;
   }
 
   context.beginStage("count", 1);

@@ -8,7 +8,10 @@ namespace hyperunmix {
 // Standard deviations, one for each band.
 struct BandNoise {
   Vector noise;
+  Vector level;      // the magnitude of its mean
   Vector variation;  // of the band's values, noise included; exactly zero if they are all equal
+  // Whether each band's variance is in proportion to its level, as when photons are counted.
+  bool isShotNoise = false;
 };
 
 // Takes a band's noise to be what a regression on some others leaves. `spectra` are pairs of neighbouring

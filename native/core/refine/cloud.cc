@@ -69,14 +69,14 @@ Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matr
 template Cloud<float> transformed(Context&, const Cloud<float>&, const Matrix&, const Vector&);
 template Cloud<double> transformed(Context&, const Cloud<double>&, const Matrix&, const Vector&);
 
-Points sampled(Context& context, const Points& cloud, int dimensions, Index size) {
+Points sampled(Context& context, const Points& cloud, int dimensions, Index size, Random& random) {
   const Tiles<float> shares = samplingShares(context, cloud, dimensions);
   Index present = 0;
   for (Index tile = 0; tile < cloud.tiles.count(); ++tile) present += (cloud.weight(tile) > 0).count();
 
   // Systematic sampling: a point is taken whenever the running sum of the chances passes a whole number.
   std::vector<std::pair<Index, double>> taken;
-  double due = 0.5;
+  double due = random.uniform();
   for (Index point = 0; point < cloud.size(); ++point) {
     if (cloud.weightAt(point) == 0) continue;
     const double chance =

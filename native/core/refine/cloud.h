@@ -87,7 +87,7 @@ Cloud<T> transformed(Context& context, const Cloud<T>& cloud, const Matrix& matr
 // About `size` of the points, or all if there are no more. A point far from the centre is likelier to be
 // taken, and weighs that much less: sums stay unbiased, and a rare material keeps its pixels.
 // Distance is measured in the first `dimensions` coordinates.
-Points sampled(Context& context, const Points& cloud, int dimensions, Index size);
+Points sampled(Context& context, const Points& cloud, int dimensions, Index size, Random& random);
 
 // Lets the pixels in the first `columns` of the grid weigh less, as they stand for fewer of the scene's.
 void discountLandmarks(const Grid& grid, Index columns, Points& image);

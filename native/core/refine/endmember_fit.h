@@ -19,6 +19,7 @@ struct EndmemberFit {
   Matrix spectra;  // the known ones first; fewer than were wanted if the scene shows no more
   Vector spread;   // for each, the angle by which other starts and weights of the pixels move it
   Convergence convergence;
+  bool isLost = false;  // the facets went astray, and the spectra are only extreme pixels
   // The prior on brightness that suits them, as in AbundanceModel.
   BrightnessModel brightness = BrightnessModel::kFree;
   double sumToOneWeight = 0;

@@ -8,6 +8,7 @@ namespace hyperunmix {
 struct SimplexFit {
   Matrix vertices;
   Convergence convergence;
+  bool isLost = false;
 };
 
 struct FacetOptions {

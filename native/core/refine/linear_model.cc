@@ -30,7 +30,11 @@ class Scree {
 
   double meanAfter(int materials) const {
     const double sum = values_.tail(values_.size() - materials + 1).sum() + survey_.remainder;
-    return sum / spareBands(materials) * survey_.pixels / std::max(survey_.pixels - materials, 1.0);
+    double mean = sum / spareBands(materials);
+    // With few bands the mean is mostly the strongest axis itself, but the median is still the noise.
+    if (survey_.dimensions() == survey_.bands() && survey_.bands() > materials)
+      mean = std::min(mean, kMargin * values_[materials - 1 + (survey_.bands() - materials) / 2]);
+    return mean * survey_.pixels / std::max(survey_.pixels - materials, 1.0);
   }
 
   // The most that white noise would give: Marchenko and Pastur's edge, plus four of Tracy and Widom's scales.

@@ -26,6 +26,7 @@ struct RefineOptions {
   int restarts = 5;
   int maxIterations = 100;
   bool robust = true;
+  std::uint64_t seed = 0;
   Matrix known;               // endmembers that are held fixed, in the cube's bands and units
   Index landmarkColumns = 0;  // the leading columns of a sample, whose pixels were chosen for being unusual
 };

@@ -1,17 +1,12 @@
 #include "refine/pure_pixels.h"
 
+#include "mixture/constants.h"
 #include "simd/product_sums.h"
 
 namespace hyperunmix {
 namespace {
 
 constexpr double kSettledAngle = 3e-4;
-constexpr float kDominant = 0.82f;  // as a share of the material's largest fraction in any pixel
-constexpr float kMajority = 0.6f;
-// Both in units of a material's usual misfit: how much worse it alone may fit a pure pixel than the best
-// mixture does, and the misfit at which a pixel counts half.
-constexpr double kPureLoss = 1.7;
-constexpr double kDoubtfulMisfit = 3.3;
 
 // One round's view of which pixels belong to which material.
 class Membership {
@@ -30,7 +25,8 @@ class Membership {
 
   // From 0 where the material stops being dominant to 1 in its purest pixel.
   Row dominance(Index tile, int m) const {
-    return (cone_.fraction(tile, m) * float(1 / largest_[m]) - kDominant).max(0.f) * (1 / (1 - kDominant));
+    return (cone_.fraction(tile, m) * float(1 / largest_[m]) - kMixture.dominant).max(0.f) *
+           (1 / (1 - kMixture.dominant));
   }
 
   // The mean of value(tile) over the material's dominant pixels, or 0 if it has none.
@@ -75,12 +71,12 @@ Matrix sumPurePixels(Context& context, const Directions& pixels, const Membershi
       const Row explained = membership.explained(tile), sureness = pixels.sureness(tile);
       for (int m = 0; m < count; ++m) {
         auto weight = rowOf(weights, m);
-        const Row loss =
-            (explained - weight.square()).max(0.f) * float(1 / (kPureLoss * width * width * usualMisfit[m]));
+        const Row loss = (explained - weight.square()).max(0.f) *
+                         float(1 / (kMixture.pureLoss * width * width * usualMisfit[m]));
         const Row nearness = (1 - loss * (1.f / 8)).max(0.f).square().square().square();  // ≈ exp(−loss)
-        const Row inMajority = ((cone.fraction(tile, m) - kMajority) * 20).max(0.f).min(1.f);
+        const Row inMajority = ((cone.fraction(tile, m) - kMixture.majority) * 20).max(0.f).min(1.f);
         // A pixel that fits badly is likely of a material that has no endmember.
-        const Row doubt = 1 + cone.misfit(tile) * float(1 / (kDoubtfulMisfit * usualMisfit[m]));
+        const Row doubt = 1 + cone.misfit(tile) * float(1 / (kMixture.doubtfulMisfit * usualMisfit[m]));
         weight = (nearness * inMajority).max(membership.dominance(tile, m)) * sureness / doubt;
       }
       sums.add(chunk, weights, pixels.unit.tiles[tile]);
@@ -89,6 +85,41 @@ Matrix sumPurePixels(Context& context, const Directions& pixels, const Membershi
   });
   return sums.total().transpose();
 }
+
+// The endmember after the first `held` that lies nearest to a mixture of the others.
+Index leastDistinct(const Matrix& endmembers, Index held) {
+  const Index count = endmembers.cols();
+  Vector distances = Vector::Constant(count, HUGE_VAL);
+  ActiveSet activeSet(count - 1);
+  Matrix others(endmembers.rows(), count - 1);
+  for (Index k = held; k < count; ++k) {
+    others << endmembers.leftCols(k), endmembers.rightCols(count - 1 - k);
+    const Vector& shares =
+        activeSet.solve(others.transpose() * others, others.transpose() * endmembers.col(k), false);
+    distances[k] = (endmembers.col(k) - others * shares).norm();
+  }
+  return std::min_element(distances.begin(), distances.end()) - distances.begin();
+}
+
+// Squared angles to the best mixture. Those of dark pixels count for less, being mostly noise.
+struct Misfit {
+  double mean = 0;
+  std::pair<float, Index> worst;  // the least that a few pixels all have, and the pixel with it
+
+  Misfit(Context& context, const Directions& pixels, const Matrix& endmembers) {
+    const ConeFit cone(context, pixels.unit, endmembers);
+    const float usualLength = float(pixels.unit.mean([&](Index tile) { return pixels.length(tile); }));
+    std::vector<std::pair<float, Index>> all;
+    mean = pixels.unit.mean([&](Index tile) {
+      const Row misfit = cone.misfit(tile) * (pixels.length(tile) / usualLength).min(1.f).square();
+      for (int p = 0; p < kTile; ++p)
+        all.emplace_back(pixels.unit.weight(tile)[p] > 0 ? misfit[p] : 0, tile * kTile + p);
+      return misfit;
+    });
+    std::nth_element(all.begin(), all.end() - kMixture.targetPixels, all.end());
+    worst = *(all.end() - kMixture.targetPixels);
+  }
+};
 
 }  // namespace
 
@@ -113,6 +144,25 @@ Convergence averagePurePixels(Context& context, const Directions& pixels, const 
       convergence.stopReason = StopReason::kConverged;
   }
   return convergence;
+}
+
+std::vector<Index> admitTargets(Context& context, const Directions& pixels, const Averaging& options,
+                                Matrix& endmembers) {
+  std::vector<Index> places;
+  Misfit misfit(context, pixels, endmembers);
+  while (static_cast<Index>(places.size()) + std::max(options.held, 1) < endmembers.cols() &&
+         misfit.worst.first > std::pow(kMixture.targetMisfit, 2) * misfit.mean) {
+    const Index place = leastDistinct(endmembers, options.held);
+    Matrix rival = endmembers;
+    rival.col(place) = pixels.unit.at(misfit.worst.second).normalized();
+    averagePurePixels(context, pixels, options, rival);
+    const Misfit after(context, pixels, rival);
+    if (!(after.mean < misfit.mean)) break;
+    endmembers = rival;
+    misfit = after;
+    places.push_back(place);
+  }
+  return places;
 }
 
 Vector pureLengths(Context& context, const Directions& pixels, const Matrix& endmembers) {

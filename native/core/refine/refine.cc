@@ -1,7 +1,8 @@
 #include "refine/refine.h"
 
 #include "base/error.h"
-#include "refine/clusters.h"
+#include "mixture/constants.h"
+#include "mixture/search.h"
 #include "refine/directions.h"
 #include "refine/faint.h"
 #include "refine/simplex.h"
@@ -10,12 +11,13 @@ namespace hyperunmix {
 namespace {
 
 constexpr double kTvWeight = 0.3;
-constexpr double kSparsityWeight = 0.03;
 constexpr double kShrinkage = 0.5;
 constexpr Index kComparedPixels = 2048;
 constexpr double kAgreement = 0.018;  // radians
 // Beyond this `misfitDecay`, most of what the linear model leaves is neither noise nor smooth.
 constexpr double kMostDecay = 7;
+// Neighbours share their variety, but not their noise.
+constexpr double kMostNoiseCoherence = 0.15;
 
 Matrix knownSpectra(const Scene& scene, const RefineOptions& options, Index materials) {
   if (options.known.size() == 0) return Matrix(scene.bands(), 0);
@@ -33,12 +35,13 @@ Matrix knownSpectra(const Scene& scene, const RefineOptions& options, Index mate
 // Compares the two geometries by the pixels that their cones leave outside, with the variety damped.
 class Comparison {
  public:
-  Comparison(Context& context, const Survey& survey, const LinearModel& model, const Matrix& clusters)
+  Comparison(Context& context, const Survey& survey, const LinearModel& model, const Matrix& clusters,
+             Random random)
       : context_(context),
         model_(model),
         clusters_(clusters),
         damping_(model.gains.asDiagonal() * survey.basis.transpose()),
-        points_(transformed(context, sampled(context, survey.cloud, 0, kComparedPixels),
+        points_(transformed(context, sampled(context, survey.cloud, 0, kComparedPixels, random),
                             Matrix(model.gains.asDiagonal()))),
         // Variety cannot be seen along the materials' own axes. It is taken to exceed the strongest
         // unexplained axis by as much as that exceeds the rest.
@@ -68,11 +71,12 @@ class Comparison {
   const double misfitToBeat_;
 };
 
-// Completes the endmembers with those of `start` that are least like them, and leaves none negative or zero.
+// Completes the endmembers with those of `start` that are least like them, and leaves none zero, nor negative
+// unless the scene is.
 void takeEndmembers(const FitProblem& problem, EndmemberFit fit, Refinement& result) {
   const Index count = problem.start.cols(), fitted = fit.spectra.cols(), known = problem.known.cols();
   for (Index m = known; m < fitted; ++m) {
-    fit.spectra.col(m) = fit.spectra.col(m).cwiseMax(0);
+    if (!problem.survey.isSigned) fit.spectra.col(m) = fit.spectra.col(m).cwiseMax(0);
     const double length = fit.spectra.col(m).norm();
     if (!(length > 0 && std::isfinite(length))) fit.spectra.col(m) = problem.start.col(m);
   }
@@ -101,18 +105,38 @@ std::pair<Geometry, EndmemberFit> fitBestGeometry(Context& context, const FitPro
                                                   const LinearModel& model, double noise) {
   const RefineOptions& options = problem.options;
   const bool countInDoubt = model.materials < problem.start.cols() && model.mayHideMore;
-  if (options.geometry ? options.geometry == Geometry::kFacets : model.leavesOnlyNoise && !countInDoubt) {
+  const bool varies = model.evidence.misfitCoherence > kMostNoiseCoherence;
+  if (options.geometry ? options.geometry == Geometry::kFacets
+                       : model.leavesOnlyNoise && !countInDoubt && !varies) {
     return {Geometry::kFacets, fitSimplex(context, problem, model, noise)};
   }
   const EndmemberFit clusters =
-      fitClusters(context, problem, options.sparsityWeight.value_or(kSparsityWeight));
-  if (options.geometry) return {Geometry::kPurePixels, clusters};
+      fitVaryingMaterials(context, problem, options.sparsityWeight.value_or(kMixture.sparsity));
+  // Facets would enclose the variety too, unless there are bands enough to damp it. With no band to spare,
+  // nothing shows whether there is any.
+  const bool varietyIsFree =
+      (varies && problem.survey.modes < 2) || problem.survey.bands() <= problem.start.cols();
+  if (options.geometry || varietyIsFree) return {Geometry::kPurePixels, clusters};
 
-  const Comparison comparison(context, problem.survey, model, clusters.spectra);
+  const Comparison comparison(context, problem.survey, model, clusters.spectra, Random(options.seed));
   if (!comparison.facetsCouldWin()) return {Geometry::kPurePixels, clusters};
   const EndmemberFit simplex = fitSimplex(context, problem, model, noise);
   if (comparison.facetsWin(simplex.spectra)) return {Geometry::kFacets, simplex};
   return {Geometry::kPurePixels, clusters};
+}
+
+// Shade does not show in the moments if black is nearly a mixture of the materials. It shows when facets of
+// fixed brightness go astray, and those of free brightness settle.
+void retryUnderShade(Context& context, const FitProblem& problem, double noise, LinearModel& model,
+                     EndmemberFit& fit) {
+  if (problem.options.brightness || fit.brightness == BrightnessModel::kFree || !fit.isLost) return;
+  // A material that is lost in the noise is cause enough.
+  if (model.materials < problem.start.cols()) return;
+  const LinearModel shaded =
+      fitLinearModel(context, problem.survey, static_cast<int>(problem.start.cols()), BrightnessModel::kFree);
+  const EndmemberFit again = fitSimplex(context, problem, shaded, noise);
+  if (!again.isLost && again.convergence.stopReason == StopReason::kConverged)
+    std::tie(model, fit) = std::tie(shaded, again);
 }
 
 // All but the noise.
@@ -155,21 +179,23 @@ Refinement refine(Context& context, Scene& scene, const Moments& moments, const 
   const auto noiseOf = [&](double variance) {
     return options.noise.value_or(std::sqrt(variance) * scene.scale());
   };
-  auto [geometry, fit] = fitBestGeometry(context, {survey, scene.grid(), commonStart, known, options}, linear,
-                                         noiseOf(linear.unsharedVariance) / scene.scale());
+  const FitProblem common{survey, scene.grid(), commonStart, known, options};
+  const double noise = noiseOf(linear.unsharedVariance) / scene.scale();
+  auto [geometry, fit] = fitBestGeometry(context, common, linear, noise);
+  const bool facets = geometry == Geometry::kFacets;
+  if (facets) retryUnderShade(context, common, noise, linear, fit);
   if (faint) {
     fit.spectra = withLeastAlike(fit.spectra, *faint, fit.spectra.cols() + 1);
     fit.spread.conservativeResizeLike(Vector::Zero(fit.spectra.cols()));
     ++linear.materials;
   }
-  const bool facets = geometry == Geometry::kFacets;
 
   Refinement result;
   takeEndmembers(problem, fit, result);
   result.model = abundanceModelFor(problem, linear, geometry, fit);
   result.model.noise = noiseOf(facets ? linear.unsharedVariance : linear.noiseVariance);
   result.geometry = geometry;
-  result.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kSparsityWeight);
+  result.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kMixture.sparsity);
   result.evidence = linear.evidence;
   result.materials = facets ? linear.materials : count;
   result.outliers = survey.outliers;

@@ -36,7 +36,8 @@ Points denoisedSample(Context& context, const FitProblem& problem, const LinearM
       model.leavesOnlyNoise ? 0 : 2 * std::max(0.0, model.evidence.misfitCoherence) * model.misfitVariance;
   for (Index tile = 0; tile < points.tiles.count(); ++tile) points.variance(tile) += float(variety);
   discountLandmarks(problem.grid, problem.options.landmarkColumns, points);
-  return sampled(context, points, model.materials - 1, kFittedPoints);
+  Random random(problem.options.seed);
+  return sampled(context, points, model.materials - 1, kFittedPoints, random);
 }
 
 class SimplexFitter {
@@ -66,6 +67,7 @@ class SimplexFitter {
     EndmemberFit result;
     result.spectra = withLeastAlike(problem_.known, found, count);
     result.spread = spreadOf(result.spectra);
+    result.isLost = fit.isLost;
     result.convergence = std::move(fit.convergence);
     result.brightness = brightnessSpread_ > 0 ? BrightnessModel::kFree : BrightnessModel::kFixed;
     if (brightnessSpread_ > 0)
@@ -90,7 +92,8 @@ class SimplexFitter {
     SimplexFit fit = fitFacets(context_, points, corners_,
                                {problem_.options.maxIterations, model_.evidence.signalCoherence, held_});
     const double mostNegative = negativeShare(cone_.spectraOf(corners_)) + kMostNegativeShare;
-    if (!(negativeShare(cone_.spectraOf(fit.vertices)) <= mostNegative)) fit.vertices = corners_;
+    fit.isLost = !problem_.survey.isSigned && !(negativeShare(cone_.spectraOf(fit.vertices)) <= mostNegative);
+    if (fit.isLost) fit.vertices = corners_;
     return fit;
   }
 
@@ -148,8 +151,8 @@ class SimplexFitter {
   }
 
   Vector spreadOf(const Matrix& spectra) const {
-    Random random(0);
-    const Points few = sampled(context_, points_, model_.materials - 1, kResampledPoints);
+    Random random(problem_.options.seed);
+    const Points few = sampled(context_, points_, model_.materials - 1, kResampledPoints, random);
     Vector squares = Vector::Zero(spectra.cols());
     for (int draw = 0; draw < kResamples; ++draw) {
       const Matrix again = cone_.spectraOf(fitTo(reweighted(context_, few, random)).vertices);

@@ -13,6 +13,8 @@ namespace {
 
 // Outliers that bend the axes hide behind them, and show once the worst are gone.
 constexpr int kMostScreenings = 4;
+constexpr Index kSignPixels = 256;
+constexpr double kNegligibleEnergy = 1e-3;  // as a share; clamping it turns a spectrum by 0.03 rad
 
 void leaveOut(const std::vector<Index>& pixels, Points& cloud) {
   for (const Index pixel : pixels) cloud.weight(pixel / kTile)[pixel % kTile] = 0;
@@ -37,6 +39,19 @@ Survey project(Context& context, Scene& scene, const Moments& moments, int mater
   return survey;
 }
 
+// Noise alone makes values negative too, and then by less than its own variance on average.
+bool hasNegativeSignal(const Survey& survey) {
+  const Index step = divideUp(survey.cloud.size(), kSignPixels) | 1;
+  Matrix coordinates(survey.dimensions(), divideUp(survey.cloud.size(), step));
+  for (Index at = 0; at < coordinates.cols(); ++at)
+    coordinates.col(at) = survey.cloud.at(at * step) * survey.cloud.weightAt(at * step);
+  const Matrix spectra = blas::transposeTimes(survey.basis.transpose(), coordinates);
+  const double noise = std::max(symmetricEigenpairs(survey.covariance).values.minCoeff(),
+                                survey.remainder / std::max(survey.bands() - survey.dimensions(), 1));
+  return spectra.cwiseMin(0).squaredNorm() >
+         kNegligibleEnergy * spectra.squaredNorm() + noise * static_cast<double>(coordinates.size());
+}
+
 }  // namespace
 
 Survey surveyScene(Context& context, Scene& scene, const Moments& moments, int materials, bool robust) {
@@ -54,6 +69,7 @@ Survey surveyScene(Context& context, Scene& scene, const Moments& moments, int m
     survey = project(context, scene, *screened, materials, outliers);
   }
   survey.outliers = static_cast<Index>(outliers.size());
+  survey.isSigned = hasNegativeSignal(survey);
   return survey;
 }
 

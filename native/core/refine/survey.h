@@ -19,7 +19,8 @@ struct Survey {
   double remainder = 0;  // the variance outside the basis, summed over its dimensions
   double pixels = 0;     // those behind these moments
   Index outliers = 0;
-  Points cloud;  // its variances are the squared remainders
+  bool isSigned = false;  // whether spectra are negative by nature, as derivatives are
+  Points cloud;           // its variances are the squared remainders
 
   int bands() const { return static_cast<int>(basis.rows()); }
   int dimensions() const { return static_cast<int>(basis.cols()); }

@@ -16,11 +16,12 @@ constexpr Index kFewRows = 8;
 Index samplePixels(int bands) { return std::min(kMostPixels, kMostValues / bands); }
 
 // Roberts's R2 sequence: the cells below any rank form a near-lattice that no period of a scene falls in
-// with.
-double rankOf(Index column, Index row) {
-  return std::fmod(
-      0.5 + static_cast<double>(column) * 0.7548776662466927 + static_cast<double>(row) * 0.5698402909980532,
-      1);
+// with. The seed shifts it.
+double rankOf(Index column, Index row, std::uint64_t seed) {
+  const double shift = 0.5 + static_cast<double>(seed * 0x9e3779b97f4a7c15) * 0x1p-64;
+  return std::fmod(shift + static_cast<double>(column) * 0.7548776662466927 +
+                       static_cast<double>(row) * 0.5698402909980532,
+                   1);
 }
 
 // A patch around a pixel of the window, moved or cut to fit in it.
@@ -86,8 +87,8 @@ Sampler::Sampler(const CubeShape& scene) : patch_(patchOf(scene)), edges_(scene)
   mosaic_.emplace(patch_.width, patch_.height, scene.bands, down * across);
 }
 
-Sampler::Sampler(const CubeShape& scene, int materials)
-    : patch_(patchOf(scene)), edges_(scene), materials_(materials) {
+Sampler::Sampler(const CubeShape& scene, int materials, std::uint64_t seed)
+    : patch_(patchOf(scene)), edges_(scene), materials_(materials), seed_(seed) {
   const Index places = std::max<Index>(
       {Mosaic::placesIn(samplePixels(scene.bands), patch_.width, patch_.height), 16 * materials, 16});
   const Index forCorners = materials > 0 ? std::max<Index>(places / 16, 4 * materials) : 0;
@@ -145,7 +146,7 @@ void Sampler::chooseEven(const Window& window, const std::vector<double>& usedIn
     const Index x = cell % across * patch_.width, y = cell / across * patch_.height;
     offers.push_back({window.x + x, window.y + y, std::min(patch_.width, window.width - x),
                       std::min(patch_.height, window.height - y)});
-    ranks.push_back(rankOf(offers.back().x / patch_.width, offers.back().y / patch_.height));
+    ranks.push_back(rankOf(offers.back().x / patch_.width, offers.back().y / patch_.height, seed_));
   }
   std::vector<Index> winners(ranks.size());
   std::iota(winners.begin(), winners.end(), 0);
@@ -236,7 +237,7 @@ Inspection screenSample(Context& context, Sample& sample, const std::vector<int>
 }
 
 Sample takeSample(Context& context, PixelSource& source, const SceneOptions& options, int landmarksFor,
-                  std::optional<Sampler>& sampler) {
+                  std::uint64_t seed, std::optional<Sampler>& sampler) {
   const CubeShape& shape = source.shape();
   if (Sampler::isOwnSample(shape)) return {source, options};
   context.beginStage("sample", 1);
@@ -245,7 +246,7 @@ Sample takeSample(Context& context, PixelSource& source, const SceneOptions& opt
     sampler.emplace(shape).copyFrom(context, source, options, whole);
     if (sampler->isRepresentative(context)) return sampler->sample();
   }
-  sampler.emplace(shape, landmarksFor);
+  sampler.emplace(shape, landmarksFor, seed);
   if (const auto survey = sampler->survey(context, source, options)) sampler->choose(context, whole, *survey);
   sampler->copyFrom(context, source, options, whole);
   return sampler->sample();

@@ -46,7 +46,7 @@ class Sampler {
   // Wants a few rows of patches, without a survey. That is enough to tell a scene's scale, bands and noise.
   explicit Sampler(const CubeShape& scene);
   // Chooses its patches from surveys, with landmarks for that many materials, which may be zero.
-  Sampler(const CubeShape& scene, int materials);
+  Sampler(const CubeShape& scene, int materials, std::uint64_t seed);
 
   // Empty if no pixel is valid. One pass over the window.
   std::optional<WindowSurvey> survey(Context& context, PixelSource& window,
@@ -83,6 +83,7 @@ class Sampler {
   Window patch_;
   Edges edges_;
   int materials_ = 0;
+  std::uint64_t seed_ = 0;
   std::array<Reservoir, 3> landmarks_;
   Reservoir even_;
   std::map<Index, Window> wanted_;            // by place
@@ -93,6 +94,6 @@ class Sampler {
 // The sample of a scene that is all at hand, which `sampler` then holds unless it is the scene itself.
 // Without `landmarksFor`, every pixel is read only if a few rows of patches leave doubt.
 Sample takeSample(Context& context, PixelSource& source, const SceneOptions& options, int landmarksFor,
-                  std::optional<Sampler>& sampler);
+                  std::uint64_t seed, std::optional<Sampler>& sampler);
 
 }  // namespace hyperunmix

@@ -40,6 +40,18 @@ std::vector<int> goodBands(int count, const SceneOptions& options) {
   return bands;
 }
 
+// Chebyshev's, in the bands' numbers, times the weights and then made orthonormal.
+Matrix polynomials(const std::vector<int>& bands, const Vector& weights, int degree) {
+  if (degree + 2 >= weights.size()) {
+    throw Error("INVALID_OPTION", "A baseline of degree ", degree, " leaves too little of the ",
+                weights.size(), " bands in use to unmix");
+  }
+  return orthonormalBasis(Matrix::NullaryExpr(weights.size(), degree + 1, [&](Index row, Index power) {
+    const double position = 2.0 * (bands[row] - bands.front()) / (bands.back() - bands.front()) - 1;
+    return weights[row] * std::cos(static_cast<double>(power) * std::acos(position));
+  }));
+}
+
 Calibration calibrationOf(int count, const std::vector<int>& bands, const SceneOptions& options,
                           double scale) {
   Calibration calibration{bands,
@@ -51,9 +63,11 @@ Calibration calibrationOf(int count, const std::vector<int>& bands, const SceneO
                           options.screen};
   for (std::size_t row = 0; row < bands.size(); ++row)
     calibration.rowOfBand[bands[row]] = static_cast<int>(row);
-  if (options.bandWeights.empty()) return calibration;
-  calibration.weights = Vector::Map(options.bandWeights.data(), count)(bands);
-  calibration.weights /= quantile({calibration.weights.begin(), calibration.weights.end()}, 0.5);
+  if (!options.bandWeights.empty()) {
+    calibration.weights = Vector::Map(options.bandWeights.data(), count)(bands);
+    calibration.weights /= quantile({calibration.weights.begin(), calibration.weights.end()}, 0.5);
+  }
+  if (options.baseline) calibration.baseline = polynomials(bands, calibration.weights, *options.baseline);
   return calibration;
 }
 
@@ -248,6 +262,8 @@ std::vector<int> Calibration::bandsLeftOut() const {
 Matrix Calibration::rescaled(Matrix spectra) const {
   if (hapke) spectra = spectra.unaryExpr([&](double reflectance) { return hapke->albedoOf(reflectance); });
   if (!weights.isOnes(0)) spectra.array().colwise() *= weights.array();
+  for (const auto& polynomial : baseline.colwise())
+    spectra -= polynomial * (polynomial.transpose() * spectra);
   if (scale != 1) spectra /= scale;
   return spectra;
 }

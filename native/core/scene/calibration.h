@@ -43,6 +43,9 @@ struct SceneOptions {
   // If set, the solvers see albedo in place of reflectance.
   std::optional<Hapke> hapke;
   Screen screen;
+  // If set, the degree of a polynomial over the bands that is added to each pixel, and that the solvers do
+  // not see.
+  std::optional<int> baseline;
 };
 
 // How stored values become those that the solvers see. It is settled before the first pass over a cube, and a
@@ -55,6 +58,8 @@ struct Calibration {
   double scale = 1;  // weighted values are divided by it, which brings a bright pixel near 1
   Vector typical;    // a rescaled spectrum near the mean, or zero if the scale was given
   Screen screen;
+  // Orthonormal: the weighted polynomials, which are projected out. That is the same as fitting them freely.
+  Matrix baseline = {};
 
   std::vector<int> bandsLeftOut() const;
 

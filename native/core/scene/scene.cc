@@ -208,6 +208,14 @@ void Scene::transform(T* samples) const {
                     bands() * width, samples);
   }
   if (isWeighted_) kernel.weigh(calibration_.weights.data(), bands(), width, samples);
+  using Row = Eigen::Array<T, width, 1>;
+  for (const auto& polynomial : calibration_.baseline.colwise()) {
+    Row amount = Row::Zero();
+    for (int band = 0; band < bands(); ++band)
+      amount += T(polynomial[band]) * Row::Map(samples + band * width);
+    for (int band = 0; band < bands(); ++band)
+      Row::Map(samples + band * width) -= T(polynomial[band]) * amount;
+  }
 }
 
 void Scene::countPixels() {
