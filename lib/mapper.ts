@@ -18,6 +18,7 @@ import { allocateArrays, type MapArrays, type MapShape, mapsOf } from './interna
 import { placeModel, withoutBands } from './internal/methods/stored.js';
 import type { Model } from './internal/model.js';
 import { type OptionsOf, option } from './internal/options.js';
+import { reachOf } from './internal/solvers.js';
 import { positionsOf } from './internal/spectral-axis.js';
 import type { Cube, CubeDescription, FloatArray, Maps, Warning } from './internal/types.js';
 import { fromTheFit, judgeReference } from './internal/warnings/notices.js';
@@ -181,6 +182,7 @@ function radiometryOf({ white, dark, gain, offset }: MapperOptions, bands: numbe
 
 class ReadyModel implements Mapper {
   warnings: Warning[] = [];
+  private readonly looksAtNeighbours: boolean;
   private readonly radiometry: ReturnType<typeof radiometryOf>;
   /** The bands of the latest cube, and the core's mapper for them: for an image, and for a list of spectra. */
   private latest: Partial<CubeDescription> = {};
@@ -195,6 +197,7 @@ class ReadyModel implements Mapper {
     const bands = listed?.length ?? (white ?? dark)?.bands ?? model.spectra[0].length;
     if (wavelengths) check('wavelengths', wavelengths, wavelengthsOf(bands));
     this.radiometry = radiometryOf(options, bands);
+    this.looksAtNeighbours = reachOf(model.solver) > 0;
     const positions = (white ?? dark)?.wavelengths ?? wavelengths;
     this.mapperFor({ width: this.radiometry?.columns ?? 1, height: 2, bands, wavelengths: positions });
     this.options = { ...options, wavelengths: wavelengths && Array.from(wavelengths) };
@@ -265,7 +268,7 @@ class ReadyModel implements Mapper {
       this.latest = structuredClone(Object.fromEntries(bandFields.map((field) => [field, cube[field]])));
       this.mappers = [];
     }
-    const isList = Number(cube.height === 1);
+    const isList = Number(cube.height === 1 && this.looksAtNeighbours);
     this.mappers[isList] ??= this.prepare(cube);
     return this.mappers[isList];
   }
