@@ -1,4 +1,4 @@
-// An HTTP service that unmixes uploaded cubes. docs/http-service.md describes its requests and flags.
+// An HTTP service that unmixes uploaded cubes. docs/server.md describes it.
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { finished } from 'node:stream/promises';

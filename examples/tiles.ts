@@ -1,4 +1,4 @@
-// Serves a remote scene's materials as map tiles, unmixed on request. docs/many-scenes.md describes it.
+// Serves a remote scene's materials as map tiles, unmixed on request. docs/server.md describes it.
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import Fastify from 'fastify';

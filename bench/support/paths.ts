@@ -3,8 +3,9 @@ import { dirname, resolve } from 'node:path';
 
 export const projectRoot: string = dirname(require.resolve('hyperunmix/package.json'));
 
-/** A path in the folder of public scenes and test files that lies beside the checkout. */
-export const sharedPath = (...parts: string[]): string => resolve(projectRoot, '../shared', ...parts);
+/** A path in the folder of public scenes, which lies beside the checkout unless HYPERUNMIX_SCENES names it. */
+export const sharedPath = (...parts: string[]): string =>
+  resolve(process.env.HYPERUNMIX_SCENES ?? resolve(projectRoot, '../shared'), ...parts);
 
 export const hasSharedData = (): boolean => existsSync(sharedPath('data'));
 

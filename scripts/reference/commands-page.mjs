@@ -97,6 +97,6 @@ export function commandsPage(problems) {
     `[${code(command.name())}](${anchor(command.name())})`,
     command.summary() || command.description(),
   ]);
-  const introduction = '[The command line](../command-line.md) describes their output and exit codes.';
+  const introduction = '[A first map](../first-map.md) describes their output and exit codes.';
   return `${paragraphs('# Commands', introduction, table(['Command', 'What it does'], summaries), ...sections)}\n`;
 }
