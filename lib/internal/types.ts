@@ -213,7 +213,11 @@ export interface RefinementSummary {
   costHistory: number[];
   /** For each material, the angle in radians by which other starts and resampled pixels move its spectrum. */
   spread: number[];
-  /** The measurements of the scene from which the regime and the weights were derived. */
+  /**
+   * What was measured to choose the geometry and the weights. `misfitRatio` and `brightnessRatio` compare the
+   * strongest unexplained axis, and the one that only brightness needs, with what noise would give. Each
+   * coherence is the correlation of adjacent pixels, along the unexplained axes or the explained ones.
+   */
   evidence: Record<string, number>;
 }
 

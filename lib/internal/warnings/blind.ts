@@ -104,7 +104,7 @@ function unsettledRefinement({ findings: { refinement } }: Fit): Warning | undef
   };
 }
 
-// Doubts that rest on what the default measures of its own fit. docs/trust.md says how well they do.
+// Doubts that rest on what the default measures of its own fit. docs/measurements.md says how well they do.
 
 /** Radians: the mean over the materials, and that of any one. */
 const mostSpread = { facets: { mean: 0.015, single: 0.06 }, purePixels: { mean: 0.04, single: 0.1 } };

@@ -25,7 +25,7 @@ struct LinearModel {
   double misfitDecay = 1;       // that, over the mean of all such axes
   bool leavesOnlyNoise = false;
 
-  // Reported to the user, and not damped. docs/refinement.md describes each.
+  // Reported to the user, and not damped.
   struct Evidence {
     double misfitRatio = 0;
     double misfitCoherence = 0;

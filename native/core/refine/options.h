@@ -13,7 +13,7 @@ enum class BrightnessModel { kFree, kFixed };
 // Where the endmembers are read from: the faces of the cloud of pixels, or the clusters at its corners.
 enum class Geometry { kFacets, kPurePixels };
 
-// What is left empty is derived from the scene. docs/refinement.md describes each.
+// What is left empty is derived from the scene.
 struct RefineOptions {
   std::optional<BrightnessModel> brightness;
   std::optional<Geometry> geometry;
