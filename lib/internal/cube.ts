@@ -54,6 +54,13 @@ function checkShape(cube: CubeDescription): void {
   check('cube.height', cube.height, side, 'INVALID_CUBE');
   check('cube.bands', cube.bands, bandCount, 'INVALID_CUBE');
   if (cube.noData !== undefined) check('cube.noData', cube.noData, anyNumber, 'INVALID_CUBE');
+  const { white, dark, gain } = cube as { white?: unknown; dark?: unknown; gain?: unknown };
+  if ((white ?? dark ?? gain ?? null) !== null) {
+    throw new UnmixError(
+      'INVALID_CUBE',
+      'A cube cannot hold white, dark or gain, which would not be applied. Give them as options to readCube, openCube or createMapper',
+    );
+  }
 }
 
 export function checkDescription(cube: CubeDescription): void {

@@ -1,3 +1,4 @@
+import { UnmixError } from './errors.js';
 import { inSlices } from './event-loop.js';
 import type { Cube, Georeference, Interleave, SampleArray, Window } from './types.js';
 
@@ -88,8 +89,17 @@ export function withMargin({ x, y, width, height }: Window, margin: number, imag
   return windowOf(overlap(boxOf(wider, 1), boxOf(windowOver(image), 1)) as Box);
 }
 
+/** Far more than any real scene needs. A list for a file that merely claims to be vast would fill the heap. */
+const mostWindows = 2 ** 20;
+
 /** Covers an image with windows of one size, row by row. Those at its far edges may be smaller. */
 export function gridOf(image: Size, cell: Size): Window[] {
+  if (Math.ceil(image.width / cell.width) * Math.ceil(image.height / cell.height) > mostWindows) {
+    throw new UnmixError(
+      'LIMIT_EXCEEDED',
+      `A scene of ${image.width} × ${image.height} pixels would take more than ${mostWindows} windows. Allow more memory, or choose a part of it`,
+    );
+  }
   const whole = boxOf(windowOver(image), 1);
   return Array.from(cellsOf(whole, { ...cell, bands: 1 }, axes), (box) =>
     windowOf(overlap(box, whole) as Box),

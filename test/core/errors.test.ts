@@ -18,6 +18,9 @@ describe('bad input gets a coded error that names the cause', () => {
     [{ ...cube, mask: new Uint8Array(3) }, /cube.mask .* 391 values/],
     [{ ...cube, badBands: [24] }, /from 0 to 23/],
     [{ ...cube, wavelengths: [400] }, /24 finite numbers/],
+    [{ ...cube, white: cube }, /options to readCube, openCube or createMapper/],
+    [{ ...cube, dark: cube }, /would not be applied/],
+    [{ ...cube, gain: 1e-4 }, /would not be applied/],
   ])('cube %#', async (bad, message) => {
     await expect(unmix(bad, options)).rejects.toEqual(failure('INVALID_CUBE', message));
   });

@@ -163,6 +163,12 @@ describe('bad input', () => {
     await expect(unmix(cube, tiled)).rejects.toThrow(/'memory' is for a cube from openCube/);
   });
 
+  test('a scene that claims to be vast is refused before its windows are listed', async () => {
+    const file = { ...asFile(cube), width: 4e6, height: 4e6 };
+    await expect(unmix(file, tiled)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+    expect(file.reads).toEqual([]);
+  });
+
   test('a reader that ignores the window is caught', async () => {
     const file = { ...asFile(cube), read: async () => cube };
     await expect(unmix(file, tiled)).rejects.toMatchObject({ code: 'INVALID_CUBE' });
