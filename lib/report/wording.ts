@@ -1,5 +1,7 @@
 // How the terminal and the report write figures and names.
 
+export { degrees } from '../internal/errors.js';
+
 /** `toLocaleString` would load ICU's data, which slows every command. */
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
@@ -22,10 +24,6 @@ export function duration(milliseconds: number): string {
   if (milliseconds < 999.5) return `${Math.round(milliseconds)} ms`;
   if (milliseconds < 120_000) return `${(milliseconds / 1000).toFixed(1)} s`;
   return `${(milliseconds / 60_000).toFixed(1)} min`;
-}
-
-export function degrees(radians: number): string {
-  return `${((radians * 180) / Math.PI).toFixed(1)}°`;
 }
 
 const WORDED_METHODS: Record<string, string> = {

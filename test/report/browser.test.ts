@@ -365,6 +365,35 @@ describeWith('Chromium', executablePath, 'report.html in a browser', () => {
       expect(residual / summary.residual).toBeCloseTo(1, 2);
     });
 
+    it("words its warnings with the cards' names and in degrees, also after a material is renamed", async () => {
+      const scene = at("day's scene.tif");
+      const twin = (index) => cube.data[index % 32] * (1 + 0.01 * (index % 3) * Math.floor(index / 32));
+      const data = Float64Array.from({ length: 64 }, (_, index) => twin(index));
+      await writeSpectra(at('twins.csv'), { data, count: 2, bands: 32, wavelengths: cube.wavelengths });
+      const [known, library] = [{ path: at('twins.csv') }, { path: at('library.csv') }];
+      await runScene({
+        task: 'unmix',
+        scene,
+        options: { endmembers: 5 },
+        known,
+        library,
+        output: at('twins'),
+      });
+      await visit('twins');
+      const [first, second] = await page.locator('article h3 bdi').allTextContents();
+      expect(await text('.warnings')).toContain(`"${first}" and "${second}" are only 0.5° apart`);
+      expect(await text('.warnings')).not.toMatch(/Endmember|Material \d| rad\b/);
+      const edits = { rename: { [first]: 'Mud' } };
+      const { warnings } = await runScene({
+        task: 'apply',
+        scene,
+        model: at('twins'),
+        options: edits,
+        output: at('mud'),
+      });
+      expect(warnings.map(({ message }) => message).join()).toContain(`"Mud" and "${second}" are only`);
+    });
+
     it('has one page for several scenes, with their cover by zone', async () => {
       const georeference = { transform: [0, 1, 0, 40, 0, -1] };
       const paths = [at('may.tif'), at('june #2.tif'), at('lost.tif')];

@@ -1,4 +1,6 @@
+import { degrees } from '../errors.js';
 import type { Fit, Outcome } from '../fit.js';
+import { numberedNames } from '../model.js';
 import type { Warning } from '../types.js';
 
 const leastAngle = 0.05;
@@ -50,7 +52,7 @@ function similarEndmembers(fit: Fit, { misfit }: Outcome): Doubt | undefined {
   if (!nearest) return undefined;
   return {
     code: 'SIMILAR_ENDMEMBERS',
-    message: `Endmembers ${nearest.first + 1} and ${nearest.second + 1} are only ${nearest.angle.toFixed(3)} rad apart, so the split between them is uncertain.`,
+    message: `${namesOf(fit, [nearest.first, nearest.second])} are only ${degrees(nearest.angle)} apart, so the split between them is uncertain.`,
     advice: oneFewer,
   };
 }
@@ -60,12 +62,13 @@ function angleBetween(left: number[], right: number[]): number {
   return Math.acos(Math.min(1, dot(left, right) / Math.sqrt(dot(left, left)) / Math.sqrt(dot(right, right))));
 }
 
-function unusedEndmembers({ findings }: Fit, { cover }: Outcome): Doubt | undefined {
+function unusedEndmembers(fit: Fit, { cover }: Outcome): Doubt | undefined {
+  const { findings } = fit;
   const code = 'UNUSED_ENDMEMBER';
   const found = findings.refinement?.evidence.materials ?? cover.length;
   const unused = cover.flatMap((share, row) => (share < leastCover || row >= found ? [row] : []));
   if (unused.length === 0) return undefined;
-  const subject = `${endmembersAt(unused)} ${unused.length > 1 ? 'are' : 'is'}`;
+  const subject = `${namesOf(fit, unused)} ${unused.length > 1 ? 'are' : 'is'}`;
   if (found >= cover.length) {
     const message = `${subject} used in under ${100 * leastCover}% of the scene. See whether its map marks a real place, as a rare material's does.`;
     return { code, message };
@@ -121,12 +124,17 @@ const negligibleMisfit = 0.005;
 
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-/** `Endmember 2` or `Endmembers 2, 5`, for rows counted from 0. */
-function endmembersAt(rows: number[]): string {
-  return `Endmember${rows.length > 1 ? 's' : ''} ${rows.map((row) => row + 1).join(', ')}`;
+/** As the maps are named: `"Soil", "Material 2" and "Material 5"`. */
+function namesOf({ model }: Fit, rows: number[]): string {
+  const names = model.names ?? numberedNames(model.spectra.length);
+  const [last, ...others] = rows.map((row) => `"${names[row]}"`).reverse();
+  return others.length > 0 ? `${others.reverse().join(', ')} and ${last}` : last;
 }
 
-function uncertainEndmembers({ findings: { refinement, options, trust } }: Fit): Warning | undefined {
+function uncertainEndmembers(fit: Fit): Warning | undefined {
+  const {
+    findings: { refinement, options, trust },
+  } = fit;
   if (!refinement || !trust) return undefined;
   const code = 'UNCERTAIN_ENDMEMBER';
   const remedy = 'Compare the results of other seeds, or give the spectra that you know.';
@@ -145,7 +153,7 @@ function uncertainEndmembers({ findings: { refinement, options, trust } }: Fit):
   const rows = spread.flatMap((angle, row) => (angle > limit.mean ? [row] : []));
   return {
     code,
-    message: `${endmembersAt(rows)}: poorly determined, moving by up to ${widest.toFixed(2)} rad between refits. ${remedy}`,
+    message: `${namesOf(fit, rows)}: poorly determined, moving by up to ${degrees(widest)} between refits. ${remedy}`,
   };
 }
 
