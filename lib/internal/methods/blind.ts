@@ -42,31 +42,49 @@ const searchOptions = {
   seed,
   precision,
   start,
-  candidateRuns: option(integer(1, 100), 'the runs each of VCA and N-FINDR that supply candidates', {
-    default: 5,
-  }),
-  candidates: spectraOption('your own candidate spectra, in place of VCA and N-FINDR'),
+  candidateRuns: option(
+    integer(1, 100),
+    'how many times each of VCA and N-FINDR is run to find candidate spectra',
+    {
+      default: 5,
+    },
+  ),
+  candidates: spectraOption('your own candidate spectra, in place of those that VCA and N-FINDR would find'),
 };
 
 export const admmOptions = {
   layers: withDefault(layers, 3),
   alpha: withDefault(alpha, 0.01),
   lambda: withDefault(lambda, 0.01),
-  mu: option(penalty, "ADMM's first penalty", { default: 0.01, placeholder: 'penalty' }),
-  rho: option(solverKinds.stvmlu.settings.rho, 'its growth an iteration', {
-    default: 1.1,
-    placeholder: 'factor',
+  mu: option(penalty, 'the penalty with which the ADMM solver starts', {
+    default: 0.01,
+    placeholder: 'penalty',
   }),
-  muMax: option(penalty, 'its limit', { default: 1000, placeholder: 'penalty' }),
+  rho: option(
+    solverKinds.stvmlu.settings.rho,
+    'the factor by which the ADMM penalty grows in each iteration',
+    {
+      default: 1.1,
+      placeholder: 'factor',
+    },
+  ),
+  muMax: option(penalty, 'the largest value that the ADMM penalty may reach', {
+    default: 1000,
+    placeholder: 'penalty',
+  }),
   maxIterations: withDefault(maxIterations, 500),
   tolerance: withDefault(tolerance, 1e-3),
 };
 
 export const stvmluOptions = { ...searchOptions, ...admmOptions };
 
-export const refine = option(boolean, "go beyond the paper's STVMLU, but run that as published", {
-  default: true,
-});
+export const refine = option(
+  boolean,
+  'use the default method; with this turned off, STVMLU runs as it was published',
+  {
+    default: true,
+  },
+);
 
 const { settings } = solverKinds.refined;
 const derived = { default: 'auto' } as const;
@@ -74,33 +92,57 @@ const derivedWeight = { ...derived, placeholder: 'weight' } as const;
 
 /** Those that take `'auto'` are derived from the scene. */
 export const refinementOptions = {
-  brightness: option(oneOf('auto', 'free', 'fixed'), 'free if shade or slope varies it', derived),
-  geometry: option(oneOf('auto', 'facets', 'pure-pixels'), 'what the endmembers are read from', derived),
+  brightness: option(
+    oneOf('auto', 'free', 'fixed'),
+    'free lets the brightness vary between pixels, as it does under shade or on slopes; fixed does not',
+    derived,
+  ),
+  geometry: option(
+    oneOf('auto', 'facets', 'pure-pixels'),
+    'pure-pixels takes the endmembers from the purest pixels; facets infers them from the outline of the mixtures, for scenes without pure pixels',
+    derived,
+  ),
   noise: option(autoOr(settings.noise), "the noise's standard deviation, in the scene's units", {
     ...derived,
     placeholder: 'sd',
   }),
   tvWeight: option(
     autoOr(settings.tvWeight),
-    'total variation on the final maps, in units of the noise',
+    'how strongly total variation smooths the final maps, in units of the noise',
     derivedWeight,
   ),
   sparsityWeight: option(
     autoOr(number(0, 1000)),
-    'how far the mixture is drawn towards pure pixels, as a share of all',
+    'how strongly the fit favours explaining pixels as pure ones',
     derivedWeight,
   ),
   shrinkage: option(
     autoOr(settings.shrinkage),
-    'the pull of noisy abundances toward equal shares',
+    'how strongly noisy abundances are pulled towards equal shares',
     derivedWeight,
   ),
-  smoothing: option(settings.smoothing, 'how readily neighbours are averaged; 0 is off', { default: 1 }),
-  pureSpread: option(number(0, 1000), 'how widely pure pixels are averaged; 0 is off', { default: 1 }),
-  restarts: option(integer(0, 100), 'the further starts of the mixture on each sample', { default: 5 }),
-  refineIterations: option(integer(1, 10_000), 'the most iterations of the fit', { default: 100 }),
-  robust: option(boolean, 'screen out outliers', { default: true }),
-  known: spectraOption('spectra to hold fixed while the rest are found; endmembers counts both'),
+  smoothing: option(
+    settings.smoothing,
+    'how readily neighbouring pixels are averaged to lower the noise; 0 turns that off',
+    { default: 1 },
+  ),
+  pureSpread: option(
+    number(0, 1000),
+    'how much pure pixels may differ and still be averaged into one endmember; 0 turns that averaging off',
+    { default: 1 },
+  ),
+  restarts: option(integer(0, 100), 'how many more times the fit is tried from other starting spectra', {
+    default: 5,
+  }),
+  refineIterations: option(
+    integer(1, 10_000),
+    'the most iterations that the fit of the endmembers may take',
+    { default: 100 },
+  ),
+  robust: option(boolean, 'leave outlying pixels out while the endmembers are found', { default: true }),
+  known: spectraOption(
+    'spectra that are held fixed while the other materials are found; the number of endmembers includes them',
+  ),
   ...bandOptions,
 };
 
