@@ -39,7 +39,7 @@ void Mosaic::put(Context& context, PixelSource& source, const SceneOptions& opti
   options_.noData = options.noData;
   options_.badBands = options.badBands;
   // A row of a patch costs about as much as two scattered pixels.
- const Index placePixels = 2 * shape_.height;
+  const Index placePixels = 2 * shape_.height;
   source.forEachItem(context, placements.size(), placePixels, [&](const CubeView& cube, Index item) {
     const auto& [place, patch] = placements[item];
     patches_[place] = patch;
