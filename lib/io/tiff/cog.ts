@@ -12,7 +12,7 @@ import { allocateSamples, bytesOf } from '../bytes/samples.js';
 import { type ByteSource, OpenFiles } from '../bytes/source.js';
 import { MiB } from '../limits.js';
 import { ArrayWriter } from '../write/array-writer.js';
-import type { OutputDescription, Plan } from '../write/plan.js';
+import type { ByteSink, OutputDescription, Plan } from '../write/plan.js';
 import { encodeHead, type Fields, imageFields, longs, positions, shorts } from './write.js';
 
 export type Resampling = 'average' | 'nearest';
@@ -125,7 +125,7 @@ async function compressTile(level: Level, window: Window, side: number): Promise
 }
 
 /** `levels` start with the full image, and end with the first overview that fits in one tile. */
-async function writeLevels(levels: Level[], side: number, target: StagedFile): Promise<void> {
+async function writeLevels(levels: Level[], side: number, target: ByteSink): Promise<void> {
   const stored = levels.map(({ image }) => {
     const tiles = tilesOf(image, side);
     return { tiles, offsets: tiles.map(() => 0), lengths: tiles.map(() => 0) };

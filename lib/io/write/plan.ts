@@ -4,7 +4,7 @@ import { check, integer, oneOf, type Rule, rule, text } from '../../internal/che
 import { checkCube, checkDescription } from '../../internal/cube.js';
 import { UnmixError } from '../../internal/errors.js';
 import { axes, type Order, orders } from '../../internal/geometry.js';
-import type { StagedFile } from '../../internal/staged-file.js';
+
 import type { Cube, CubeDescription, Interleave, SampleType, Warning } from '../../internal/types.js';
 import { sampleTypeOf, sampleTypes } from '../bytes/samples.js';
 
@@ -15,6 +15,10 @@ export interface OutputDescription extends CubeDescription {
   interleave?: Interleave;
 }
 
+export interface ByteSink {
+  write(bytes: Uint8Array, position: number): Promise<void>;
+}
+
 /** Every format is written as one uncompressed little-endian array between two stretches of other bytes. */
 export interface Plan {
   dataPath: string;
@@ -23,7 +27,7 @@ export interface Plan {
   after?: Uint8Array;
   header?: { path: string; text: string };
   /** For a compressed format: makes the file from the finished array, which is then of no more use. */
-  pack?(arrayPath: string, target: StagedFile, signal?: AbortSignal): Promise<void>;
+  pack?(arrayPath: string, target: ByteSink, signal?: AbortSignal): Promise<void>;
   warnings?: Warning[];
 }
 
