@@ -181,8 +181,14 @@ const scenarios = {
       global.gc();
       return process.memoryUsage.rss();
     };
-    const warm = await residentAfter(2000);
-    return ((await residentAfter(5000)) - warm) / 2 ** 20;
+    // WebAssembly's threads have heaps of their own, whose garbage comes and goes. A leak raises the floor.
+    const floorAfter = async (jobs) => {
+      let floor = await residentAfter(jobs);
+      for (let reading = 0; reading < 6; reading++) floor = Math.min(floor, await residentAfter(150));
+      return floor;
+    };
+    const warm = await floorAfter(2000);
+    return ((await floorAfter(5000)) - warm) / 2 ** 20;
   },
 };
 
