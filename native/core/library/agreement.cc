@@ -112,12 +112,13 @@ double shareUnexplained(const Matrix& residuals, const Array& ofPixels) {
   if (residuals.rows() >= kLeastBandsForNoise) {
     const auto bends =
         residuals.topRows(inner) - 2 * residuals.middleRows(1, inner) + residuals.bottomRows(inner);
-    noise = bends.colwise().norm().transpose() * std::sqrt(residuals.rows() / (6.0 * inner));
+    noise += bends.colwise().norm().transpose().array() * std::sqrt(residuals.rows() / (6.0 * inner));
   }
   const Array excess = (residuals.colwise().squaredNorm().transpose().array() - noise.square()).max(0).sqrt();
   const double bright = quantileOf(ofPixels, 0.9);
-  Array most = (kMostAngle * ofPixels).min(kMostVariety * bright);
-  if (20 * (excess <= 1.5 * noise + 1e-6 * bright).count() >= excess.size()) most = most.min(4 * noise);
+  const bool areExact = 20 * (excess <= 1.5 * noise + 1e-6 * bright).count() >= excess.size();
+  const Array variety = (kMostAngle * ofPixels).min(kMostVariety * bright);
+  const Array most = areExact ? Array(variety.min(4 * noise)) : variety;
   return (excess > most.max(noise).max(kNegligible * bright)).cast<double>().mean();
 }
 
