@@ -42,6 +42,8 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_files})
 set(kernel_sources ${core_sources})
 list(FILTER kernel_sources INCLUDE REGEX "\\.simd\\.cc$")
 list(REMOVE_ITEM core_sources ${kernel_sources})
+# A fused multiply-add, which arm64 takes by default, would decode other last bits than LERC's own library does.
+set_source_files_properties(native/core/codec/lerc/image.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)
 add_library(core OBJECT ${core_sources})
 target_link_libraries(core PRIVATE settings)
 target_precompile_headers(core PRIVATE <Eigen/Core> <condition_variable> <list> <sstream> <thread>)
