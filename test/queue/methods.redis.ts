@@ -46,6 +46,7 @@ test('every kind of model gives through the queue, in tiles, what it gives local
     { task: 'abundances', pickFrom: zones, options: { pick: { corner: [0, 0] } } },
     { task: 'apply', model, options: { merge: { both: ['a', 3] }, rename: { b: 'other' } } },
     { task: 'unmix', options: { endmembers: 'auto' } },
+    { task: 'unmix', options: { endmembers: 4, baseline: 1 } },
   ].map((job, index) => ({
     ...job,
     scene,

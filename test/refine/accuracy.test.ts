@@ -106,6 +106,14 @@ describeShared('refinement of real scenes', () => {
     expect(rmse).toBeLessThan(mostRmse);
   });
 
+  it.each([0, 1, 2])('reaches past the mixed pixels of Moffett Field, with seed %i', async (seed) => {
+    const path = sharedPath('scenes', 'moffett/moffett.npz');
+    const cube = await readCube(path, { variable: 'cube', layout: 'height,width,bands' });
+    const endmembers = await readSpectra(path, { variable: 'spectra', layout: 'spectra,bands' });
+    const result = await unmix(cube, { endmembers: 3, seed });
+    expect((await evaluate(result, { endmembers })).sad).toBeLessThan(0.033);
+  });
+
   it('asks for a fourth material in Jasper Ridge, and for no fewer', async () => {
     const cube = await readCube(sharedPath('data', 'jasper/jasperRidge2_R198.mat'));
     const said = (await unmix(cube, { endmembers: 3 })).summary.warnings.map(({ message }) => message).join();

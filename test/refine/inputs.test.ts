@@ -126,12 +126,12 @@ describe('materials that vary', async () => {
     expect(await sadOf(result, varied.endmembers)).toBeLessThan(0.03);
   });
 
-  it('leave an endmember to a small target', async () => {
-    const target = range(bands).map((band) => 0.4 + 0.3 * Math.sin(band / 3));
-    const isTarget = (pixel) => pixel % 96 < 3 && pixel < 3 * 96;
-    const cube = eachSpectrum(varied.cube, (values, pixel) => (isTarget(pixel) ? target : values));
-    const result = await unmix(cube, { endmembers: 4, geometry: 'pure-pixels' });
-    expect(await sadOf(result, { data: Float64Array.from(target), count: 1, bands })).toBeLessThan(0.02);
+  it.each([1, 2, 3])('leave an endmember to each of %i small targets', async (count) => {
+    const targets = range(count).map((k) => range(bands).map((band) => 0.4 + 0.3 * Math.sin(band / 3 + k)));
+    const targetAt = (pixel) => pixel % 96 < 3 && targets[Math.floor(pixel / (3 * 96))];
+    const cube = eachSpectrum(varied.cube, (values, pixel) => targetAt(pixel) || values);
+    const result = await unmix(cube, { endmembers: 3 + count, geometry: 'pure-pixels' });
+    expect(await sadOf(result, { data: Float64Array.from(targets.flat()), count, bands })).toBeLessThan(0.02);
   });
 
   it('are fitted on other samples under another seed, in the same order', async () => {

@@ -110,7 +110,7 @@ function unsettledRefinement({ findings: { refinement } }: Fit): Warning | undef
 // Doubts that rest on what the default measures of its own fit. docs/measurements.md says how well they do.
 
 /** Radians: the mean over the materials, and that of any one. */
-const mostSpread = { facets: { mean: 0.015, single: 0.06 }, purePixels: { mean: 0.04, single: 0.1 } };
+const mostSpread = { facets: { mean: 0.015, single: 0.06 }, purePixels: { mean: 0.025, single: 0.075 } };
 /** Facets that noise cannot move at all were not fitted: the fit fell back on its first corners. */
 const unmoved = { spread: 1e-4, deviation: 0.005 };
 const leastPurity = 0.55;

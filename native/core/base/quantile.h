@@ -13,4 +13,14 @@ inline double quantile(std::vector<double> values, double share) {
   return *nth;
 }
 
+template <class Values>
+double quantile(const Values& values, double share) {
+  return quantile(std::vector<double>(values.begin(), values.end()), share);
+}
+
+template <class Values>
+double median(const Values& values) {
+  return quantile(values, 0.5);
+}
+
 }  // namespace hyperunmix

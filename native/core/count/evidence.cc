@@ -1,11 +1,11 @@
 #include "count/evidence.h"
 
 #include "base/error.h"
+#include "base/quantile.h"
 #include "count/dense.h"
 #include "count/hysime.h"
 #include "count/outline.h"
 #include "linalg/blas.h"
-#include "noise/median.h"
 
 namespace hyperunmix {
 namespace {
@@ -50,7 +50,7 @@ class LevelledAxes {
     const Matrix squares = coordinatesOf(spectra).cwiseAbs2();
     const Vector remainders = spectra.cwiseAbs2().transpose().lazyProduct(weights_.cwiseAbs2()) / total_ -
                               squares.colwise().sum().transpose();
-    const double limit = std::max(1e-9, 5 * quantile({remainders.begin(), remainders.end()}, 0.9));
+    const double limit = std::max(1e-9, 5 * quantile(remainders, 0.9));
     const Vector leverages = squares.transpose().lazyProduct(squares.rowwise().sum().cwiseInverse().eval());
     const bool tellsLone = spectra.cols() > 20 * squares.rows();
     std::vector<Index> sound;

@@ -28,7 +28,7 @@ double outlierLimitOf(const Scene& scene, const ReducedScene<T>& reduced, const 
     if (isBright) ofBright.push_back(reduced.tiles.at(reduced.rank(), pixel));
   }
   const double limit = std::max(10 * remainderQuantile(scene, reduced, 0.95), 0.01 * mean.squaredNorm());
-  return ofBright.size() < kLeastBright || lead < 0 ? limit : std::max(limit, 10 * quantile(ofBright, 0.5));
+  return ofBright.size() < kLeastBright || lead < 0 ? limit : std::max(limit, 10 * median(ofBright));
 }
 
 }  // namespace

@@ -25,10 +25,6 @@ constexpr double kMostAngle = 0.3;
 // With fewer, the difference between neighbouring bands is not noise.
 constexpr Index kLeastBandsForNoise = 20;
 
-double quantileOf(const Array& values, double share) {
-  return quantile({values.begin(), values.end()}, share);
-}
-
 struct Mixtures {
   Matrix coefficients, residuals;  // a column for each pixel
   double leastPivot;
@@ -59,7 +55,7 @@ Mixtures mixturesOf(Context& context, const Matrix& spectra, const Matrix& pixel
 // Too bright are those above a gap in brightness that no pixel reaches. Too dark is one of which it takes
 // many times its own brightness to make up most of some pixels.
 std::vector<int> findOddSpectra(const Array& levels, const Array& ofPixels, const Matrix& coefficients) {
-  const double bright = quantileOf(ofPixels, 0.9);
+  const double bright = quantile(ofPixels, 0.9);
   const double plausible = (levels <= kLeastUnitRatio * ofPixels.maxCoeff()).select(levels, 0).maxCoeff();
   if (kLeastUnitRatio * plausible < bright) return {};
   const double implausible = (levels > plausible).select(levels, HUGE_VAL).minCoeff();
@@ -115,7 +111,7 @@ double shareUnexplained(const Matrix& residuals, const Array& ofPixels) {
     noise += bends.colwise().norm().transpose().array() * std::sqrt(residuals.rows() / (6.0 * inner));
   }
   const Array excess = (residuals.colwise().squaredNorm().transpose().array() - noise.square()).max(0).sqrt();
-  const double bright = quantileOf(ofPixels, 0.9);
+  const double bright = quantile(ofPixels, 0.9);
   const bool areExact = 20 * (excess <= 1.5 * noise + 1e-6 * bright).count() >= excess.size();
   const Array variety = (kMostAngle * ofPixels).min(kMostVariety * bright);
   const Array most = areExact ? Array(variety.min(4 * noise)) : variety;

@@ -36,7 +36,7 @@ void addRareSpectra(Context& context, Scene& scene, const Matrix& spectra, const
   std::vector<double> inUse;
   std::copy_if(everywhere.begin(), everywhere.end(), std::back_inserter(inUse),
                [](double misfit) { return misfit >= 0; });
-  const double ordinary = quantile(inUse, 0.5);
+  const double ordinary = median(inUse);
   const double leastGain =
       std::max(kLeastGain * signal.noise,
                kLeastGainOverErrors * (quantile(inUse, 0.9) - scene.bands() * signal.noise));

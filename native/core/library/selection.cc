@@ -96,7 +96,7 @@ class Selector {
     const PointFits fits = fit(selection.members);
     selection.misfit = fits.misfits.mean();
     selection.errorVariance = errorVariance(selection.misfit);
-    selection.brightness = quantile({fits.sums.begin(), fits.sums.end()}, 0.5);
+    selection.brightness = median(fits.sums);
     return selection;
   }
 

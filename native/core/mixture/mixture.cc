@@ -2,14 +2,14 @@
 
 #include "linalg/blas.h"
 #include "linalg/solve.h"
-#include "mixture/constants.h"
 #include "mixture/kernels.h"
+#include "refine/tuning.h"
 #include "simd/products.h"
 
 namespace hyperunmix {
 namespace {
 
-static_assert(kMixture.mostAxes < kLargestStacked);
+static_assert(kTuning.mixture.mostAxes < kLargestStacked);
 
 // Keeps a node or a material that has lost its points from dividing by zero.
 constexpr double kLeastMembers = 1e-7;
@@ -124,16 +124,15 @@ Mixture::Mixture(const Matrix& means, int held, double sparsity, const Vector& b
   black_ << black.transpose(), 1;
   means_ << means.transpose(), Vector::Ones(count_);
   for (int a = 0; a < size_ - 1; ++a)
-    covariances_.col(a + a * size_)
-        .setConstant(a < count_ - 1 ? kMixture.firstVariance : kMixture.firstSpareVariance);
+    covariances_.col(a + a * size_).setConstant(kTuning.mixture.firstVariance);
   for (int to = 0; to < count_; ++to) {
     for (int from = 0; from < to; ++from) edges_.push_back({from, to, 1});
   }
 }
 
 Mixture::Lattice Mixture::lattice() const {
-  const int steps = kMixture.edgeSteps, nodes = count_ + (steps - 1) * static_cast<int>(edges_.size());
-  Lattice lattice{size_, (kMixture.tails + size_) / 2, Matrix::Identity(count_, nodes), {}, {}};
+  const int steps = kTuning.mixture.edgeSteps, nodes = count_ + (steps - 1) * static_cast<int>(edges_.size());
+  Lattice lattice{size_, (kTuning.mixture.tails + size_) / 2, Matrix::Identity(count_, nodes), {}, {}};
   Vector priors(nodes);
   priors.head(count_) = vertexWeights_;
   int node = count_;
@@ -152,9 +151,9 @@ Mixture::Lattice Mixture::lattice() const {
   const Matrix rays = centres.rowwise() - black_;
   for (int b = 0; b < size_; ++b) {
     forms.middleCols(b * size_, size_) +=
-        centres.col(b).asDiagonal() * centres + (kMixture.shade * rays.col(b)).asDiagonal() * rays;
+        centres.col(b).asDiagonal() * centres + (kTuning.mixture.shade * rays.col(b)).asDiagonal() * rays;
   }
-  for (int a = 0; a < size_ - 1; ++a) forms.col(a + a * size_).array() += kMixture.blur;
+  for (int a = 0; a < size_ - 1; ++a) forms.col(a + a * size_).array() += kTuning.mixture.blur;
   Vector determinants(nodes);
   kernels<MixtureKernels>().invertEach(forms.data(), nodes, size_, determinants.data());
   forms.rightCols(1).array() -= 1;
@@ -198,7 +197,7 @@ void Mixture::moveCovariances(const Stack& slopes, const Vector& members) {
   forEachPair(size_,
               [&](int, int a, int b) { covariances_.col(b + a * size_) = covariances_.col(a + b * size_); });
   const Eigen::RowVectorXd usual = covariances_.colwise().mean();
-  covariances_ = ((1 - kMixture.pooling) * covariances_).rowwise() + kMixture.pooling * usual;
+  covariances_ = ((1 - kTuning.mixture.pooling) * covariances_).rowwise() + kTuning.mixture.pooling * usual;
 }
 
 // Each face gets its points' share, and only the heaviest edges stay.
@@ -206,12 +205,12 @@ void Mixture::reweigh(const Vector& members) {
   vertexWeights_ = members.head(count_).array() + sparsity_ / count_;
   Index node = count_;
   for (Edge& edge : edges_) {
-    edge.weight = members.segment(node, kMixture.edgeSteps - 1).sum();
-    node += kMixture.edgeSteps - 1;
+    edge.weight = members.segment(node, kTuning.mixture.edgeSteps - 1).sum();
+    node += kTuning.mixture.edgeSteps - 1;
   }
   std::stable_sort(edges_.begin(), edges_.end(),
                    [](const Edge& a, const Edge& b) { return a.weight > b.weight; });
-  edges_.resize(std::min<std::size_t>(edges_.size(), kMixture.edgesAMaterial * count_));
+  edges_.resize(std::min<std::size_t>(edges_.size(), kTuning.mixture.edgesAMaterial * count_));
 }
 
 Mixture::Assessment Mixture::assess(const MixtureSample& sample, const Points& values) const {

@@ -2,15 +2,13 @@
 
 #include "compare/assignment.h"
 #include "linalg/blas.h"
-#include "mixture/constants.h"
 #include "mixture/mixture.h"
 #include "mixture/starts.h"
 #include "refine/pure_pixels.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr double kBrightnessCost = 4;  // times the strongest unexplained axis's share of the energy
 
 // Some of the scene's pixels, each divided by a power of its length.
 struct Levelled {
@@ -21,9 +19,9 @@ struct Levelled {
   explicit Levelled(Points sample) : points(std::move(sample)) {
     Index size = 0;
     for (Index tile = 0; tile < points.tiles.count(); ++tile) {
-      const Row factor =
-          ((points.energy(tile, 0, points.dimensions()) + 1e-20f).log() * float(-kMixture.levelling / 2))
-              .exp();
+      const Row factor = ((points.energy(tile, 0, points.dimensions()) + 1e-20f).log() *
+                          float(-kTuning.mixture.levelling / 2))
+                             .exp();
       for (int row = 0; row < points.dimensions(); ++row) rowOf(points.tiles[tile], row) *= factor;
       size += (points.weight(tile) > 0).count();
     }
@@ -63,6 +61,12 @@ struct Draw {
         sample(transformed(context, pixels.points, whitening.matrix, -whitening.matrix * whitening.mean)) {}
 };
 
+struct Refit {
+  std::optional<Mixture> mixture;
+  double logLikelihood;
+  Matrix spectra;  // of unit length
+};
+
 // Spectra are in the coordinates of the scene's points throughout.
 class Search {
  public:
@@ -75,51 +79,46 @@ class Search {
         start_(toSpectra.transpose() * problem.start),
         sparsity_(sparsity) {
     Random random(options_.seed, kStream);
-    Levelled judged(sampled(context, scene, count_, kMixture.judgedPixels, random));
-    const int axes = std::min({scene.dimensions(), count_ + kMixture.spareAxes, kMixture.mostAxes});
-    const Index refitPixels = std::max(judged.columns.cols() / kMixture.refits, kMixture.leastPixels);
+    Levelled judged(sampled(context, scene, count_, kTuning.search.judgedPixels, random));
+    const int axes =
+        std::min({scene.dimensions(), count_ + kTuning.mixture.spareAxes, kTuning.mixture.mostAxes});
+    const Index refitPixels =
+        std::max(judged.columns.cols() / kTuning.search.refits, kTuning.search.leastPixels);
     whitening_.emplace(judged, axes, problem.survey.rounding());
-    for (int refit = 0; refit < kMixture.refits; ++refit)
+    for (int refit = 0; refit < kTuning.search.refits; ++refit)
       draws_.emplace_back(context, Levelled(sampled(context, scene, count_, refitPixels, random)),
                           *whitening_);
     draws_.emplace_back(context, std::move(judged), *whitening_);
   }
 
-  // The unit spectra of each refit, and last those of the answer.
-  std::vector<Matrix> run() {
-    const int starts = 1 + options_.restarts;
-    const Draw& judged = draws_.back();
-    std::vector<Fit> tried(kMixture.refits * starts), refits(kMixture.refits);
-    std::vector<Matrix> spectra(kMixture.refits);
+  // The finalists, the likeliest first.
+  std::vector<Refit> run() {
+    const int starts = 1 + options_.restarts, each = std::min(starts, kTuning.search.finalists);
+    std::vector<Refit> tried(kTuning.search.refits * starts), finalists(kTuning.search.refits * each);
     context_.forEach(tried.size(), [&](Index at, int) {
       const Draw& draw = draws_[at / starts];
       const Matrix means = withKnown(at == 0 || starts == 1 ? givenStart() : guess(draw.pixels, at));
       tried[at] = improved(Mixture((*whitening_)(means), int(known_.cols()), sparsity_,
                                    -whitening_->matrix * whitening_->mean),
-                           draw);
+                           draw, kTuning.search.steps);
     });
     context_.reportProgress(0.4);
-    context_.forEach(kMixture.refits, [&](Index refit, int) {
-      const Fit& own = likeliest(&tried[refit * starts], starts);
-      spectra[refit] = own.spectra;
-      refits[refit] = improved(*own.mixture, judged);
+    for (auto own = tried.begin(); own < tried.end(); own += starts)
+      std::stable_sort(own, own + starts, isLikelier);
+    context_.forEach(finalists.size(), [&](Index at, int) {
+      finalists[at] =
+          improved(*tried[at / each * starts + at % each].mixture, draws_.back(), kTuning.search.steps / 2);
     });
     context_.reportProgress(0.7);
-    spectra.push_back(likeliest(refits.data(), kMixture.refits).spectra);
-    return spectra;
+    std::stable_sort(finalists.begin(), finalists.end(), isLikelier);
+    return finalists;
   }
 
  private:
   static constexpr std::uint64_t kStream = 1 << 20;  // beyond those of the candidates
 
-  struct Fit {
-    std::optional<Mixture> mixture;
-    double logLikelihood;
-    Matrix spectra;  // of unit length
-  };
-
-  Fit improved(Mixture mixture, const Draw& draw) const {
-    for (int step = 0; step < kMixture.steps; ++step) {
+  Refit improved(Mixture mixture, const Draw& draw, int steps) const {
+    for (int step = 0; step < steps; ++step) {
       context_.throwIfCancelled();
       mixture.improve(draw.sample);
     }
@@ -129,22 +128,22 @@ class Search {
       if (!(spectra.col(k).norm() > 0)) spectra.col(k) = start_.col(k);
       spectra.col(k).normalize();
     }
-    return {std::move(mixture), std::isfinite(logLikelihood) ? logLikelihood : -HUGE_VAL, spectra};
+    return {std::move(mixture),
+            std::isfinite(logLikelihood) ? logLikelihood : std::numeric_limits<double>::lowest(), spectra};
   }
 
-  static const Fit& likeliest(const Fit* fits, int count) {
-    return *std::max_element(fits, fits + count,
-                             [](const Fit& a, const Fit& b) { return a.logLikelihood < b.logLikelihood; });
-  }
+  static bool isLikelier(const Refit& a, const Refit& b) { return a.logLikelihood > b.logLikelihood; }
 
   Matrix givenStart() const {
-    return start_ * (start_.colwise().norm().array() + 1e-20).pow(-kMixture.levelling).matrix().asDiagonal();
+    return start_ *
+           (start_.colwise().norm().array() + 1e-20).pow(-kTuning.mixture.levelling).matrix().asDiagonal();
   }
 
   // By turns, clusters or the corners among more of them, and by shape alone or by brightness too.
   Matrix guess(const Levelled& pixels, Index turn) const {
     Random random(options_.seed, kStream + 1 + turn);
-    Matrix view = pixels.columns.topRows(std::min<Index>(pixels.columns.rows(), count_ + kMixture.spareAxes));
+    Matrix view =
+        pixels.columns.topRows(std::min<Index>(pixels.columns.rows(), count_ + kTuning.mixture.spareAxes));
     if (turn % 2) view *= (view.colwise().norm().array() + 1e-20).inverse().matrix().asDiagonal();
     return clusterMeans(pixels.columns, view, count_, turn % 4 > 1, random);
   }
@@ -178,38 +177,56 @@ Matrix inOrderOf(Context& context, const Matrix& start, const Matrix& spectra) {
   return ordered;
 }
 
+// The mean angle from each of the endmembers to its counterparts, by the likelihood of their fits.
+Vector spreadAround(Context& context, const Matrix& endmembers, const std::vector<Refit>& refits) {
+  Vector sum = Vector::Zero(endmembers.cols());
+  double total = 0;
+  for (const Refit& refit : refits) {
+    const double weight = std::exp((refit.logLikelihood - refits.front().logLikelihood) / kTuning.search.tie);
+    // Paired one to one, so that a material which only the refit has counts in full.
+    const Vector cosines =
+        endmembers.cwiseProduct(inOrderOf(context, endmembers, refit.spectra)).colwise().sum();
+    sum.array() += weight * cosines.array().min(1).max(-1).acos();
+    total += weight;
+  }
+  return sum / total;
+}
+
+// Away from their centre, but for the first `held`.
+void moveOutwards(int held, Matrix& endmembers) {
+  const Vector centre = endmembers.rowwise().mean();
+  for (Index k = held; k < endmembers.cols(); ++k)
+    endmembers.col(k) =
+        (endmembers.col(k) + kTuning.pure.overshoot * (endmembers.col(k) - centre)).normalized();
+}
+
 }  // namespace
 
 EndmemberFit fitVaryingMaterials(Context& context, const FitProblem& problem, double sparsityWeight) {
   const auto& [survey, grid, start, known, options] = problem;
   const int count = static_cast<int>(start.cols()), held = static_cast<int>(known.cols());
-  const int dimensions = std::min(survey.dimensions(), count + kMixture.averagedAxes);
+  const int dimensions = std::min(survey.dimensions(), count + kTuning.survey.spareAxes);
   const Eigenpairs axes = symmetricEigenpairs(survey.covariance + survey.mean * survey.mean.transpose());
   const Matrix toSpectra = survey.basis * axes.vectors.leftCols(dimensions);
   Points points = transformed(context, survey.cloud, axes.vectors.leftCols(dimensions).transpose());
   discountLandmarks(grid, options.landmarkColumns, points);
 
-  std::vector<Matrix> refits = Search(context, points, problem, toSpectra, sparsityWeight).run();
-  Matrix endmembers = std::move(refits.back());
-  refits.pop_back();
+  const std::vector<Refit> refits = Search(context, points, problem, toSpectra, sparsityWeight).run();
+  Matrix endmembers = refits.front().spectra;
   if (held == 0) endmembers = inOrderOf(context, toSpectra.transpose() * start, endmembers);
 
   Random random(options.seed);
-  const Directions many(sampled(context, points, count, kMixture.averagedPixels, random));
+  const Directions many(sampled(context, points, count, kTuning.pure.pixels, random));
   EndmemberFit result;
-  result.spread.setZero(count);
-  for (const Matrix& refit : refits) {
-    // Paired one to one, so that a material which only the refit has counts in full.
-    const Vector cosines = endmembers.cwiseProduct(inOrderOf(context, endmembers, refit)).colwise().sum();
-    result.spread.array() += cosines.array().min(1).max(-1).acos() / kMixture.refits;
-  }
+  result.spread = spreadAround(context, endmembers, refits);
   const Averaging averaging{held, options.pureSpread, options.maxIterations};
+  if (averaging.width > 0) moveOutwards(held, endmembers);
   result.convergence = averagePurePixels(context, many, averaging, endmembers);
   for (const Index place : admitTargets(context, many, averaging, endmembers)) result.spread[place] = 0;
   result.spectra = toSpectra * endmembers * pureLengths(context, many, endmembers).asDiagonal();
   result.spectra.leftCols(held) = known;
   const double unexplained = std::max(axes.values[std::min(count, dimensions - 1)], survey.rounding());
-  result.brightnessCost = kBrightnessCost * unexplained / axes.values.sum();
+  result.brightnessCost = kTuning.priors.brightnessCost * unexplained / axes.values.sum();
   return result;
 }
 

@@ -1,7 +1,7 @@
 #include "mixture/starts.h"
 
 #include "linalg/blas.h"
-#include "mixture/constants.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
@@ -64,10 +64,10 @@ std::vector<Index> cornersOf(const Matrix& points, int count) {
 
 Matrix clusterMeans(const Matrix& points, const Matrix& view, int count, bool atCorners, Random& random) {
   const std::vector<Index> seeds =
-      spreadSeeds(view, atCorners ? kMixture.clustersAMaterial * count : count, random);
+      spreadSeeds(view, atCorners ? kTuning.search.clustersAMaterial * count : count, random);
   Matrix centres = view(Eigen::all, seeds);
   std::vector<Index> labels;
-  for (int round = 0; round < kMixture.clusterRounds; ++round) {
+  for (int round = 0; round < kTuning.search.clusterRounds; ++round) {
     labels = nearestOf(centres, view);
     centres = meansOf(view, labels, seeds);
   }

@@ -1,8 +1,8 @@
 #include "noise/band_noise.h"
 
+#include "base/quantile.h"
 #include "count/dense.h"
 #include "linalg/blas.h"
-#include "noise/median.h"
 
 namespace hyperunmix {
 namespace {

@@ -1,6 +1,6 @@
 #include "noise/weights.h"
 
-#include "noise/median.h"
+#include "base/quantile.h"
 
 namespace hyperunmix {
 namespace {

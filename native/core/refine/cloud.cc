@@ -1,12 +1,12 @@
 #include "refine/cloud.h"
 
+#include "refine/tuning.h"
 #include "simd/products.h"
 
 namespace hyperunmix {
 namespace {
 
 constexpr int kMostSweeps = 5;
-constexpr float kLandmarkWeight = 0.125f;
 
 // Half of each point's share goes by its weight, half by its squared distance in standard deviations.
 Tiles<float> samplingShares(Context& context, const Points& cloud, int dimensions) {
@@ -100,7 +100,7 @@ Points sampled(Context& context, const Points& cloud, int dimensions, Index size
 void discountLandmarks(const Grid& grid, Index columns, Points& image) {
   for (Index y = 0; y < grid.height; ++y) {
     for (Index pixel = y * grid.width; pixel < y * grid.width + std::min(columns, grid.width); ++pixel) {
-      image.weight(pixel / kTile)[pixel % kTile] *= kLandmarkWeight;
+      image.weight(pixel / kTile)[pixel % kTile] *= kTuning.survey.landmarkWeight;
     }
   }
 }

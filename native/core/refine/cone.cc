@@ -1,9 +1,10 @@
 #include "refine/cone.h"
 
+#include "refine/tuning.h"
+
 namespace hyperunmix {
 namespace {
 
-constexpr float kLeastBrightness = 0.05f;
 constexpr double kMostHeight = 30;  // times the mean's length; more would only cost precision
 
 }  // namespace
@@ -35,15 +36,16 @@ Matrix Cone::place(const Matrix& onAxes) const { return (scales_ * onAxes).colwi
 void Cone::divideByBrightness(Points& points) const {
   for (Index tile = 0; tile < points.tiles.count(); ++tile) {
     const Row brightness = rowOf(points.tiles[tile], last_) * float(1 / height_);
-    const Row factor = brightness.max(kLeastBrightness).inverse();
+    const Row factor = brightness.max(kTuning.facets.leastBrightness).inverse();
     for (int row = 0; row <= last_; ++row) rowOf(points.tiles[tile], row) *= factor;
     points.variance(tile) *= factor.square();
-    points.weight(tile) *= (brightness > kLeastBrightness).cast<float>();
+    points.weight(tile) *= (brightness > kTuning.facets.leastBrightness).cast<float>();
   }
 }
 
 void Cone::divideByBrightness(Matrix& points) const {
-  for (auto point : points.colwise()) point /= std::max<double>(point[last_] / height_, kLeastBrightness);
+  for (auto point : points.colwise())
+    point /= std::max<double>(point[last_] / height_, kTuning.facets.leastBrightness);
 }
 
 }  // namespace hyperunmix

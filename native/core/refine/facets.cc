@@ -2,32 +2,13 @@
 
 #include "linalg/solve.h"
 #include "refine/kernels.h"
+#include "refine/tuning.h"
 #include "simd/products.h"
 
 namespace hyperunmix {
 namespace {
 
-// Heights are barycentric: 0 on a facet and 1 at the opposite vertex.
-// Facets begin blurred and sharpen to the noise, so that they first settle on the cloud's broad shape.
-constexpr double kFirstBlur = 0.03;
-constexpr double kBlurShrink = 0.7;
 constexpr double kLeastBlur = 1e-5;
-constexpr double kLongestStep = 0.2;
-constexpr double kDamping = 10;
-constexpr double kTolerance = 0.05;  // of a facet's step, in standard deviations of the noise
-
-// Once the facets have travelled, a faint crowd is dropped, because any even edge passes for a faint crowd a
-// little further in; but a patchy scene has real crowds.
-constexpr int kCrowdTrialIterations = 10;
-constexpr double kFaintCrowd = 0.5;  // like the next two, in standard deviations
-constexpr double kLeastCrowd = 0.02;
-constexpr double kMostCrowd = 30;
-
-// However empty its surroundings, a facet is pressed inwards as if by this many points a standard deviation.
-constexpr double kLeastPressure = 4;
-// An even density thins away from a facet as (1 − s)^(M − 2). The mixtures between patches do so far less.
-constexpr double kEvenDecay = 0.9;
-constexpr double kPatchyDecay = 0.2;
 
 class FacetFitter {
  public:
@@ -36,8 +17,8 @@ class FacetFitter {
         points_(points),
         count_(points.dimensions()),
         options_(options),
-        faintCrowd_(kFaintCrowd * (1 - options.patchiness)),
-        decay_((count_ - 2) * (kEvenDecay + options.patchiness * (kPatchyDecay - kEvenDecay))),
+        faintCrowd_(kTuning.facets.faintCrowd * (1 - options.patchiness)),
+
         totalWeight_(points.totalWeight()),
         meanVariance_(points.mean([&](Index tile) { return points.variance(tile); })),
         vertices_(start),
@@ -74,7 +55,9 @@ class FacetFitter {
     Vector lastStep;
   };
 
-  double blur() const { return std::max(kFirstBlur * std::pow(kBlurShrink, iteration_), kLeastBlur); }
+  double blur() const {
+    return std::max(kTuning.facets.firstBlur * std::pow(kTuning.facets.blurShrink, iteration_), kLeastBlur);
+  }
 
   void measureHeights() {
     const Matrix inverse = inverted(vertices_);
@@ -107,24 +90,25 @@ class FacetFitter {
     Facet& facet = facets_[k];
     const double gain = noiseGain_(k, k), blurVariance = blur() * blur();
     if (iteration_ == 0) facet.crowd = std::sqrt(gain * meanVariance_ + blurVariance);
+    // An even density thins away from a facet as (1 − s)^(M − 2).
     const RowMatrix<double> sums =
-        sumTerms(k, {float(gain), float(blurVariance), float(facet.crowd), float(decay_)}, slot);
+        sumTerms(k, {float(gain), float(blurVariance), float(facet.crowd), float(count_ - 2)}, slot);
     const Vector totals = sums.rowwise().sum();  // the heights of a point add up to 1
 
     facet.sigma = totals[kSpread] / totalWeight_;
     const double density = totals[kDensity] + 1 / facet.sigma;
-    double crowd = std::clamp((totals[kOnFacet] + 1) / density / facet.sigma, kLeastCrowd, kMostCrowd);
-    if (iteration_ >= kCrowdTrialIterations) crowd /= 1 + std::pow(faintCrowd_ / crowd, 2);
+    double crowd = (totals[kOnFacet] + 1) / density / facet.sigma;
+    // A patchy scene has real crowds on its facets, however faint.
+    if (iteration_ >= kTuning.facets.crowdTrial) crowd /= 1 + std::pow(faintCrowd_ / crowd, 2);
     facet.crowd = crowd * facet.sigma;
 
     // The volume's share of the gradient, at most what a simplex full of evenly spread points would give.
-    const double pressure =
-        std::min((totals[kDensity] + kLeastPressure / facet.sigma) / (count_ - 1), totalWeight_);
+    const double pressure = std::min(density / (count_ - 1), totalWeight_);
     // Tilting a facet also changes the noise across it: total, not ordinary, least squares.
     Vector gradient = sums.row(kForce).transpose() - totals[kTilt] / gain * noiseGain_.col(k);
     gradient.array() += pressure;
     Matrix hessian = sums.bottomRows(count_);
-    hessian.diagonal().array() += kDamping * pressure;
+    hessian.diagonal().array() += kTuning.facets.damping * pressure;
     // The facet goes on passing through the vertices that are held.
     for (int j = 0; j < count_; ++j) {
       if (j != k && !options_.held[j]) continue;
@@ -134,11 +118,11 @@ class FacetFitter {
     }
 
     Vector step = -solved(hessian, gradient);
-    if (iteration_ > kCrowdTrialIterations) {
+    if (iteration_ > kTuning.facets.crowdTrial) {
       facet.stepLength =
           step.dot(facet.lastStep) < 0 ? facet.stepLength / 2 : std::min(1.0, facet.stepLength * 1.2);
     }
-    step *= std::min(facet.stepLength, kLongestStep / step.lpNorm<Eigen::Infinity>());
+    step *= std::min(facet.stepLength, kTuning.facets.longestStep / step.lpNorm<Eigen::Infinity>());
     facet.lastStep = step;
     return step + Vector::Unit(count_, k);
   }
@@ -153,11 +137,11 @@ class FacetFitter {
   }
 
   bool hasSettled() const {
-    return iteration_ > kCrowdTrialIterations + 2 &&
+    return iteration_ > kTuning.facets.crowdTrial + 2 &&
            std::all_of(facets_.begin(), facets_.end(), [&](const Facet& facet) {
              const bool sharp = blur() <= std::max(facet.sigma / 3, kLeastBlur);
-             return sharp &&
-                    facet.lastStep.lpNorm<Eigen::Infinity>() < std::max(kTolerance * facet.sigma, 1e-4);
+             return sharp && facet.lastStep.lpNorm<Eigen::Infinity>() <
+                                 std::max(kTuning.facets.tolerance * facet.sigma, 1e-4);
            });
   }
 
@@ -168,7 +152,7 @@ class FacetFitter {
   const int count_;
   const FacetOptions& options_;
   const double faintCrowd_;
-  const double decay_;
+
   const double totalWeight_;
   const double meanVariance_;
   int iteration_ = 0;

@@ -2,13 +2,10 @@
 
 #include "base/quantile.h"
 #include "extract/patches.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr double kLeastAgreement = 2.5;  // the mean residual's square, over what noise would give
-constexpr double kMostCopies = 10;       // a sample's landmarks can show one patch several times
-constexpr Index kMargin = 2;             // the material may reach this far beyond the patch that shows it
 
 std::vector<Index> worstPatch(Context& context, const Grid& grid, const Survey& survey, const Matrix& axes) {
   const int dimensions = survey.dimensions();
@@ -42,8 +39,8 @@ Vector trimmedMean(const Matrix& spectra) {
   Vector mean = spectra.rowwise().mean();
   for (int round = 0; round < 3; ++round) {
     const Vector distances = (spectra.colwise() - mean).colwise().squaredNorm();
-    const double median = quantile({distances.begin(), distances.end()}, 0.5);
-    const Vector kept = (distances.array() <= 2 * median).cast<double>();
+
+    const Vector kept = (distances.array() <= 2 * median(distances)).cast<double>();
     mean = spectra * kept / kept.sum();
   }
   return mean;
@@ -63,15 +60,15 @@ std::optional<Vector> takeFaintMaterial(Context& context, Scene& scene, const Mo
   const Matrix residuals = residualsOf(scene.spectraAt(context, inner));
   const Vector shared = residuals.rowwise().mean();
   const double byChance = residuals.squaredNorm() / static_cast<double>(inner.size() * inner.size());
-  if (!(shared.squaredNorm() > kLeastAgreement * (byChance + survey.rounding()))) return {};
+  if (!(shared.squaredNorm() > kTuning.faint.leastAgreement * (byChance + survey.rounding()))) return {};
 
-  const std::vector<Index> near = around(patch, kMargin, scene.grid(), survey.cloud);
+  const std::vector<Index> near = around(patch, kTuning.faint.reach, scene.grid(), survey.cloud);
   const Matrix spectra = scene.spectraAt(context, near);
   const Vector direction = shared.normalized(), heights = residualsOf(spectra).transpose() * direction;
   // It must hold about all the variance that there is along its residual, or it lies elsewhere too.
   const double noise = others.noiseVariance * (1 + 3 * std::sqrt(2 / survey.pixels));
   if (direction.dot(moments.covariance * direction) - noise >
-      kMostCopies * heights.squaredNorm() / survey.pixels)
+      kTuning.faint.mostCopies * heights.squaredNorm() / survey.pixels)
     return {};
 
   const double half = heights.cwiseMax(0).squaredNorm() / heights.cwiseMax(0).sum() / 2;

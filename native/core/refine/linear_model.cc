@@ -1,19 +1,10 @@
 #include "refine/linear_model.h"
 
+#include "refine/tuning.h"
 #include "refine/variety.h"
 
 namespace hyperunmix {
 namespace {
-
-// An axis stands out if it has this many times the variance that noise could give it.
-constexpr double kMargin = 1.3;
-// Variety fades into the noise by degrees. Materials end with a drop by at least this factor.
-constexpr double kLeastGap = 6;
-constexpr double kLeastCleanGap = 2.5;  // after one or two more, if nothing but white noise follows
-// With fewer bands than this to spare, variances alone cannot tell noise from signal.
-constexpr int kLeastSpareBands = 3;
-// Of a brightness that the user says is free, where the scene does not show it.
-constexpr double kUnseenSpread = 0.3;
 
 // The variances along the principal axes that are square to the mean, where brightness cannot reach.
 // M materials fill M − 1 of them.
@@ -33,7 +24,8 @@ class Scree {
     double mean = sum / spareBands(materials);
     // With few bands the mean is mostly the strongest axis itself, but the median is still the noise.
     if (survey_.dimensions() == survey_.bands() && survey_.bands() > materials)
-      mean = std::min(mean, kMargin * values_[materials - 1 + (survey_.bands() - materials) / 2]);
+      mean =
+          std::min(mean, kTuning.linear.margin * values_[materials - 1 + (survey_.bands() - materials) / 2]);
     return mean * survey_.pixels / std::max(survey_.pixels - materials, 1.0);
   }
 
@@ -46,16 +38,18 @@ class Scree {
   }
 
   bool isWhiteAfter(int materials) const {
-    return strongestAfter(materials) < kMargin * whiteBound(materials);
+    return strongestAfter(materials) < kTuning.linear.margin * whiteBound(materials);
   }
 
   // More than were asked for if strong axes follow, then a drop, and then a level floor.
   int materialsShown(int asked) const {
-    for (int count = asked + 1; count + 3 < std::min(asked + kSpareAxes, survey_.dimensions() - 3); ++count) {
+    for (int count = asked + 1;
+         count + 3 < std::min(asked + kTuning.survey.spareAxes, survey_.dimensions() - 3); ++count) {
       const double floor = strongestAfter(count);
       const bool clean = count <= asked + 2 && floor <= whiteBound(count);
-      if (strongestAfter(count - 1) > (clean ? kLeastCleanGap : kLeastGap) * floor &&
-          floor < kMargin * strongestAfter(count + 3))
+      if (strongestAfter(count - 1) >
+              (clean ? kTuning.linear.leastCleanGap : kTuning.linear.leastGap) * floor &&
+          floor < kTuning.linear.margin * strongestAfter(count + 3))
         return count;
     }
     return asked;
@@ -106,7 +100,8 @@ LinearModel fitLinearModel(Context& context, const Survey& survey, int asked,
   const int size = survey.dimensions();
   const Scree plain(survey, survey.covariance);
   int count = plain.materialsShown(asked);
-  const bool measurable = survey.bands() - asked >= kLeastSpareBands && survey.pixels >= 8 * asked;
+  const bool measurable =
+      survey.bands() - asked >= kTuning.linear.leastSpareBands && survey.pixels >= 8 * asked;
   model.leavesOnlyNoise = count > asked || (measurable && plain.isWhiteAfter(asked));
 
   model.gains = Vector::Ones(size);
@@ -124,8 +119,9 @@ LinearModel fitLinearModel(Context& context, const Survey& survey, int asked,
   model.misfitDecay = model.misfitVariance / std::max(scree.meanAfter(count), survey.rounding());
   model.noiseVariance =
       scree.meanAfter(white ? count : std::max(count, std::min(count + 6, survey.bands() / 2)));
-  const double threshold = model.misfitVariance <= scree.whiteBound(count) ? scree.whiteBound(count)
-                                                                           : kMargin * model.misfitVariance;
+  const double threshold = model.misfitVariance <= scree.whiteBound(count)
+                               ? scree.whiteBound(count)
+                               : kTuning.linear.margin * model.misfitVariance;
 
   // M materials need M − 1 centred axes, and brightness needs one more. If brightness is among those that
   // stand out, they explain no more than as many axes that include the mean's own direction.
@@ -152,7 +148,7 @@ LinearModel fitLinearModel(Context& context, const Survey& survey, int asked,
   model.axes = orthonormalBasis(directions, 1e-12, count - 1).leftCols(count);
   model.planeDistance = model.axes.col(count - 1).dot(mean);
   if (brightness == BrightnessModel::kFree && model.brightnessSpread == 0)
-    model.brightnessSpread = kUnseenSpread;
+    model.brightnessSpread = kTuning.linear.unseenShade;
 
   const int signal = std::max(count - 1, 1), spare = std::min(3, size - count);
   const Vector shared = neighbourCovariances(

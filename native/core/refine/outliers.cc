@@ -2,14 +2,11 @@
 
 #include "base/quantile.h"
 #include "linalg/blas.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
 
-constexpr double kLeastMisfit = 5;     // times the median
-constexpr double kLeastEcho = 0.25;    // the share of a pixel's oddity that a neighbour must show too
-constexpr double kMostOutliers = 0.1;  // beyond this share they are the scene
-constexpr double kBendingShare = 0.2;  // of an axis's variance
 constexpr std::size_t kGatherBatch = 512;
 
 // The pixels in standard deviations along the principal axes, with the remainder in the same terms.
@@ -42,7 +39,7 @@ bool hasEcho(const Grid& grid, const Points& scores, Index pixel, const Vector& 
 Outliers findOutliers(Context& context, const Grid& grid, const Survey& survey, int materials) {
   const int spareBands = survey.bands() - materials, dimensions = survey.dimensions();
   // In a handful of pixels, each has an axis to itself.
-  if (spareBands < 1 || survey.pixels < 16 * (materials + kSpareAxes)) return {};
+  if (spareBands < 1 || survey.pixels < 16 * (materials + kTuning.survey.spareAxes)) return {};
   const Points scores = standardised(context, survey);
   const auto misfit = [&](Index tile) -> Row {
     // Bright pixels are allowed more.
@@ -59,7 +56,7 @@ Outliers findOutliers(Context& context, const Grid& grid, const Survey& survey, 
   }
   // Noise has a longer tail the fewer dimensions it is summed over.
   const double mostMisfit =
-      (kLeastMisfit + 60.0 / spareBands) * std::max(quantile(std::move(misfits), 0.5), 1.0);
+      (kTuning.outliers.leastMisfit + 60.0 / spareBands) * std::max(quantile(std::move(misfits), 0.5), 1.0);
   Vector inverseLimits = Vector::Constant(dimensions, 1 / mostMisfit);
   inverseLimits.head(materials).setConstant(2 / survey.pixels);
 
@@ -73,15 +70,16 @@ Outliers findOutliers(Context& context, const Grid& grid, const Survey& survey, 
       if (oddity[p] <= 1 || scores.weight(tile)[p] == 0) continue;
       const Index pixel = tile * kTile + p;
       const Vector score = scores.at(pixel), direction = score.cwiseProduct(inverseLimits);
-      if (hasEcho(grid, scores, pixel, direction,
-                  kLeastEcho * (direction.dot(score) + scores.variance(tile)[p] / mostMisfit)))
+      if (hasEcho(
+              grid, scores, pixel, direction,
+              kTuning.outliers.leastEcho * (direction.dot(score) + scores.variance(tile)[p] / mostMisfit)))
         continue;
       outliers.pixels.push_back(pixel);
       theirScatter += score.cwiseAbs2();
     }
   }
-  if (static_cast<double>(outliers.pixels.size()) > kMostOutliers * survey.pixels) return {};
-  outliers.bendAxes = theirScatter.maxCoeff() > kBendingShare * survey.pixels;
+  if (static_cast<double>(outliers.pixels.size()) > kTuning.outliers.mostShare * survey.pixels) return {};
+  outliers.bendAxes = theirScatter.maxCoeff() > kTuning.outliers.bendingShare * survey.pixels;
   return outliers;
 }
 

@@ -1,12 +1,10 @@
 #include "refine/pure_pixels.h"
 
-#include "mixture/constants.h"
+#include "refine/tuning.h"
 #include "simd/product_sums.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr double kSettledAngle = 3e-4;
 
 // One round's view of which pixels belong to which material.
 class Membership {
@@ -25,8 +23,8 @@ class Membership {
 
   // From 0 where the material stops being dominant to 1 in its purest pixel.
   Row dominance(Index tile, int m) const {
-    return (cone_.fraction(tile, m) * float(1 / largest_[m]) - kMixture.dominant).max(0.f) *
-           (1 / (1 - kMixture.dominant));
+    return (cone_.fraction(tile, m) * float(1 / largest_[m]) - kTuning.pure.dominant).max(0.f) *
+           (1 / (1 - kTuning.pure.dominant));
   }
 
   // The mean of value(tile) over the material's dominant pixels, or 0 if it has none.
@@ -72,11 +70,11 @@ Matrix sumPurePixels(Context& context, const Directions& pixels, const Membershi
       for (int m = 0; m < count; ++m) {
         auto weight = rowOf(weights, m);
         const Row loss = (explained - weight.square()).max(0.f) *
-                         float(1 / (kMixture.pureLoss * width * width * usualMisfit[m]));
+                         float(1 / (kTuning.pure.pureLoss * width * width * usualMisfit[m]));
         const Row nearness = (1 - loss * (1.f / 8)).max(0.f).square().square().square();  // ≈ exp(−loss)
-        const Row inMajority = ((cone.fraction(tile, m) - kMixture.majority) * 20).max(0.f).min(1.f);
+        const Row inMajority = ((cone.fraction(tile, m) - kTuning.pure.majority) * 20).max(0.f).min(1.f);
         // A pixel that fits badly is likely of a material that has no endmember.
-        const Row doubt = 1 + cone.misfit(tile) * float(1 / (kMixture.doubtfulMisfit * usualMisfit[m]));
+        const Row doubt = 1 + cone.misfit(tile) * float(1 / (kTuning.pure.doubtfulMisfit * usualMisfit[m]));
         weight = (nearness * inMajority).max(membership.dominance(tile, m)) * sureness / doubt;
       }
       sums.add(chunk, weights, pixels.unit.tiles[tile]);
@@ -84,21 +82,6 @@ Matrix sumPurePixels(Context& context, const Directions& pixels, const Membershi
     sums.close(chunk);
   });
   return sums.total().transpose();
-}
-
-// The endmember after the first `held` that lies nearest to a mixture of the others.
-Index leastDistinct(const Matrix& endmembers, Index held) {
-  const Index count = endmembers.cols();
-  Vector distances = Vector::Constant(count, HUGE_VAL);
-  ActiveSet activeSet(count - 1);
-  Matrix others(endmembers.rows(), count - 1);
-  for (Index k = held; k < count; ++k) {
-    others << endmembers.leftCols(k), endmembers.rightCols(count - 1 - k);
-    const Vector& shares =
-        activeSet.solve(others.transpose() * others, others.transpose() * endmembers.col(k), false);
-    distances[k] = (endmembers.col(k) - others * shares).norm();
-  }
-  return std::min_element(distances.begin(), distances.end()) - distances.begin();
 }
 
 // Squared angles to the best mixture. Those of dark pixels count for less, being mostly noise.
@@ -116,8 +99,8 @@ struct Misfit {
         all.emplace_back(pixels.unit.weight(tile)[p] > 0 ? misfit[p] : 0, tile * kTile + p);
       return misfit;
     });
-    std::nth_element(all.begin(), all.end() - kMixture.targetPixels, all.end());
-    worst = *(all.end() - kMixture.targetPixels);
+    std::nth_element(all.begin(), all.end() - kTuning.target.pixels, all.end());
+    worst = *(all.end() - kTuning.target.pixels);
   }
 };
 
@@ -139,7 +122,8 @@ Convergence averagePurePixels(Context& context, const Directions& pixels, const 
       }
     }
     // The bound rises, so that a pixel that is in and out by turns cannot keep it going.
-    const double settled = kSettledAngle * std::max(1.0, std::pow(convergence.iterations / 16.0, 2));
+    const double settled =
+        kTuning.pure.settledAngle * std::max(1.0, std::pow(convergence.iterations / 16.0, 2));
     if ((endmembers - before).colwise().norm().maxCoeff() < settled)
       convergence.stopReason = StopReason::kConverged;
   }
@@ -151,10 +135,18 @@ std::vector<Index> admitTargets(Context& context, const Directions& pixels, cons
   std::vector<Index> places;
   Misfit misfit(context, pixels, endmembers);
   while (static_cast<Index>(places.size()) + std::max(options.held, 1) < endmembers.cols() &&
-         misfit.worst.first > std::pow(kMixture.targetMisfit, 2) * misfit.mean) {
-    const Index place = leastDistinct(endmembers, options.held);
-    Matrix rival = endmembers;
-    rival.col(place) = pixels.unit.at(misfit.worst.second).normalized();
+         misfit.worst.first > std::pow(kTuning.target.misfit, 2) * misfit.mean) {
+    const auto withTargetAt = [&](Index place) {
+      Matrix rival = endmembers;
+      rival.col(place) = pixels.unit.at(misfit.worst.second).normalized();
+      return rival;
+    };
+    Vector misfits = Vector::Constant(endmembers.cols(), HUGE_VAL);
+    for (Index k = options.held; k < endmembers.cols(); ++k)
+      misfits[k] = Misfit(context, pixels, withTargetAt(k)).mean;
+    Index place;
+    misfits.minCoeff(&place);
+    Matrix rival = withTargetAt(place);
     averagePurePixels(context, pixels, options, rival);
     const Misfit after(context, pixels, rival);
     if (!(after.mean < misfit.mean)) break;

@@ -18,8 +18,8 @@ Convergence averagePurePixels(Context& context, const Directions& pixels, const 
                               Matrix& endmembers);
 
 // A likelihood goes by numbers, and would rather split a common material than give a small target an
-// endmember. So a few pixels that lie far from every mixture replace the endmember that is nearest to being
-// one, if that lowers the misfit. Returns the places that were taken.
+// endmember. So a few pixels that lie far from every mixture replace the endmember that is missed
+// least, if that lowers the misfit. Returns the places that were taken.
 std::vector<Index> admitTargets(Context& context, const Directions& pixels, const Averaging& options,
                                 Matrix& endmembers);
 

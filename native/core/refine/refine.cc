@@ -1,23 +1,14 @@
 #include "refine/refine.h"
 
 #include "base/error.h"
-#include "mixture/constants.h"
 #include "mixture/search.h"
 #include "refine/directions.h"
 #include "refine/faint.h"
 #include "refine/simplex.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr double kTvWeight = 0.3;
-constexpr double kShrinkage = 0.5;
-constexpr Index kComparedPixels = 2048;
-constexpr double kAgreement = 0.018;  // radians
-// Beyond this `misfitDecay`, most of what the linear model leaves is neither noise nor smooth.
-constexpr double kMostDecay = 7;
-// Neighbours share their variety, but not their noise.
-constexpr double kMostNoiseCoherence = 0.15;
 
 Matrix knownSpectra(const Scene& scene, const RefineOptions& options, Index materials) {
   if (options.known.size() == 0) return Matrix(scene.bands(), 0);
@@ -32,6 +23,10 @@ Matrix knownSpectra(const Scene& scene, const RefineOptions& options, Index mate
   return known;
 }
 
+bool varies(const LinearModel& model) {
+  return model.evidence.misfitCoherence > kTuning.geometry.mostNoiseCoherence;
+}
+
 // Compares the two geometries by the pixels that their cones leave outside, with the variety damped.
 class Comparison {
  public:
@@ -40,23 +35,29 @@ class Comparison {
       : context_(context),
         model_(model),
         clusters_(clusters),
+
         damping_(model.gains.asDiagonal() * survey.basis.transpose()),
-        points_(transformed(context, sampled(context, survey.cloud, 0, kComparedPixels, random),
+        points_(transformed(context,
+                            sampled(context, survey.cloud, 0, kTuning.geometry.comparedPixels, random),
                             Matrix(model.gains.asDiagonal()))),
-        // Variety cannot be seen along the materials' own axes. It is taken to exceed the strongest
-        // unexplained axis by as much as that exceeds the rest.
-        misfitToBeat_(misfitOf(clusters) - model.misfitVariance * model.misfitDecay) {}
+        misfitToBeat_(misfitOf(clusters) - hiddenVariety()) {}
 
   bool facetsCouldWin() const { return misfitToBeat_ > 0 || modelHolds(); }
 
   // They win if the clusters are not pure after all. Where the two agree, the facets are the more exact.
   bool facetsWin(const Matrix& vertices) const {
     return misfitOf(vertices) < misfitToBeat_ ||
-           (modelHolds() && anglesToNearest(clusters_, vertices).mean() < kAgreement);
+           (modelHolds() && anglesToNearest(clusters_, vertices).mean() < kTuning.geometry.agreement);
   }
 
  private:
-  bool modelHolds() const { return model_.misfitDecay < kMostDecay; }
+  bool modelHolds() const { return model_.misfitDecay < kTuning.geometry.mostDecay; }
+
+  // Variety cannot be seen along the materials' own axes. It is taken to exceed the strongest unexplained
+  // axis by as much as that exceeds the rest, unless that axis is only coloured noise.
+  double hiddenVariety() const {
+    return model_.misfitVariance * (modelHolds() && !varies(model_) ? 1 : model_.misfitDecay);
+  }
 
   double misfitOf(const Matrix& spectra) const {
     const ConeFit cone(context_, points_, damping_ * spectra);
@@ -65,6 +66,7 @@ class Comparison {
 
   Context& context_;
   const LinearModel& model_;
+
   const Matrix& clusters_;
   const Matrix damping_;
   const Points points_;
@@ -105,17 +107,17 @@ std::pair<Geometry, EndmemberFit> fitBestGeometry(Context& context, const FitPro
                                                   const LinearModel& model, double noise) {
   const RefineOptions& options = problem.options;
   const bool countInDoubt = model.materials < problem.start.cols() && model.mayHideMore;
-  const bool varies = model.evidence.misfitCoherence > kMostNoiseCoherence;
+
   if (options.geometry ? options.geometry == Geometry::kFacets
-                       : model.leavesOnlyNoise && !countInDoubt && !varies) {
+                       : model.leavesOnlyNoise && !countInDoubt && !varies(model)) {
     return {Geometry::kFacets, fitSimplex(context, problem, model, noise)};
   }
   const EndmemberFit clusters =
-      fitVaryingMaterials(context, problem, options.sparsityWeight.value_or(kMixture.sparsity));
+      fitVaryingMaterials(context, problem, options.sparsityWeight.value_or(kTuning.priors.sparsityWeight));
   // Facets would enclose the variety too, unless there are bands enough to damp it. With no band to spare,
   // nothing shows whether there is any.
   const bool varietyIsFree =
-      (varies && problem.survey.modes < 2) || problem.survey.bands() <= problem.start.cols();
+      (varies(model) && problem.survey.modes < 2) || problem.survey.bands() <= problem.start.cols();
   if (options.geometry || varietyIsFree) return {Geometry::kPurePixels, clusters};
 
   const Comparison comparison(context, problem.survey, model, clusters.spectra, Random(options.seed));
@@ -154,12 +156,12 @@ AbundanceModel abundanceModelFor(const FitProblem& problem, const LinearModel& l
   }
   if (facets) model.varietyGains = linear.varietyGains;
   model.smoothing = options.smoothing;
-  model.tvWeight = options.tvWeight.value_or(kTvWeight * coherence);
+  model.tvWeight = options.tvWeight.value_or(kTuning.priors.tvWeight * coherence);
   // Where neighbours say nothing, what is left to fight noise with is that mixtures are seldom extreme.
   // M·(M + 1) is about the precision of an abundance that is spread evenly over the simplex.
   const bool shrinks = facets && model.brightness == BrightnessModel::kFixed;
   const double precision = model.materials * (model.materials + 1) * std::pow(1 - coherence, 2);
-  model.shrinkage = options.shrinkage.value_or(shrinks ? kShrinkage * precision : 0);
+  model.shrinkage = options.shrinkage.value_or(shrinks ? kTuning.priors.shrinkage * precision : 0);
   return model;
 }
 
@@ -195,7 +197,7 @@ Refinement refine(Context& context, Scene& scene, const Moments& moments, const 
   result.model = abundanceModelFor(problem, linear, geometry, fit);
   result.model.noise = noiseOf(facets ? linear.unsharedVariance : linear.noiseVariance);
   result.geometry = geometry;
-  result.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kMixture.sparsity);
+  result.sparsityWeight = options.sparsityWeight.value_or(facets ? 0 : kTuning.priors.sparsityWeight);
   result.evidence = linear.evidence;
   result.materials = facets ? linear.materials : count;
   result.outliers = survey.outliers;

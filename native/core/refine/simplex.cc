@@ -5,21 +5,10 @@
 #include "refine/denoise.h"
 #include "refine/facets.h"
 #include "refine/rare.h"
+#include "refine/tuning.h"
 
 namespace hyperunmix {
 namespace {
-
-constexpr Index kFittedPoints = 16384;
-constexpr Index kResampledPoints = 2048;
-constexpr int kResamples = 2;
-// A fit has lost its way if this much more of a spectrum lies below zero than at its start.
-constexpr double kMostNegativeShare = 0.05;
-
-// A known spectrum farther than this angle from the model's axes is not in the scene.
-constexpr double kMostKnownAngle = 0.05;
-// How far it may be from the scene's own in shape, and from its blind estimate in brightness.
-constexpr double kShapeError = 0.01;
-constexpr double kBrightnessError = 0.05;
 
 double negativeShare(const Matrix& spectra) {
   return (spectra.cwiseMin(0).colwise().norm().array() / (spectra.colwise().norm().array() + 1e-30))
@@ -37,7 +26,7 @@ Points denoisedSample(Context& context, const FitProblem& problem, const LinearM
   for (Index tile = 0; tile < points.tiles.count(); ++tile) points.variance(tile) += float(variety);
   discountLandmarks(problem.grid, problem.options.landmarkColumns, points);
   Random random(problem.options.seed);
-  return sampled(context, points, model.materials - 1, kFittedPoints, random);
+  return sampled(context, points, model.materials - 1, kTuning.facets.points, random);
 }
 
 class SimplexFitter {
@@ -91,7 +80,7 @@ class SimplexFitter {
     if (model_.materials == 1) return {cone_.onPlane(Vector::Zero(1)), {}};
     SimplexFit fit = fitFacets(context_, points, corners_,
                                {problem_.options.maxIterations, model_.evidence.signalCoherence, held_});
-    const double mostNegative = negativeShare(cone_.spectraOf(corners_)) + kMostNegativeShare;
+    const double mostNegative = negativeShare(cone_.spectraOf(corners_)) + kTuning.facets.mostNegativeShare;
     fit.isLost = !problem_.survey.isSigned && !(negativeShare(cone_.spectraOf(fit.vertices)) <= mostNegative);
     if (fit.isLost) fit.vertices = corners_;
     return fit;
@@ -102,7 +91,8 @@ class SimplexFitter {
     const Matrix blind = cone_.spectraOf(vertices), span = orthonormalBasis(blind);
     std::vector<double> logScales;
     for (const auto& spectrum : problem_.known.colwise()) {
-      if (!(anglesToNearest(spectrum, span * (span.transpose() * spectrum))[0] < kMostKnownAngle)) continue;
+      if (!(anglesToNearest(spectrum, span * (span.transpose() * spectrum))[0] < kTuning.known.mostAngle))
+        continue;
       Vector angles = anglesToNearest(blind, spectrum);
       for (int k = 0; k < model_.materials; ++k) angles[k] += isKnown_[k] ? M_PI : 0;
       Index twin;
@@ -125,10 +115,12 @@ class SimplexFitter {
   // its distance from the plane of the mixtures, taken together, say otherwise.
   double brightnessOf(const Vector& point, const Vector& blind) const {
     const double belief =
-        beliefInBrightness(model_, kBrightnessError, kShapeError * kShapeError * blind.squaredNorm());
+        beliefInBrightness(model_, kTuning.known.brightnessError,
+                           kTuning.known.shapeError * kTuning.known.shapeError * blind.squaredNorm());
     double brightness = (1 - belief) * point.dot(blind) / blind.squaredNorm();
     if (belief > 0) brightness += belief * point[model_.materials - 1] / model_.planeDistance;
-    return std::abs(brightness - 1) < 2 * kBrightnessError * std::sqrt(1 - belief) ? 1 : brightness;
+    return std::abs(brightness - 1) < 2 * kTuning.known.brightnessError * std::sqrt(1 - belief) ? 1
+                                                                                                : brightness;
   }
 
   // The vertices, apart from known ones, without which the points would be fitted worst.
@@ -152,13 +144,14 @@ class SimplexFitter {
 
   Vector spreadOf(const Matrix& spectra) const {
     Random random(problem_.options.seed);
-    const Points few = sampled(context_, points_, model_.materials - 1, kResampledPoints, random);
+    const Points few =
+        sampled(context_, points_, model_.materials - 1, kTuning.facets.resampledPoints, random);
     Vector squares = Vector::Zero(spectra.cols());
-    for (int draw = 0; draw < kResamples; ++draw) {
+    for (int draw = 0; draw < kTuning.facets.resamples; ++draw) {
       const Matrix again = cone_.spectraOf(fitTo(reweighted(context_, few, random)).vertices);
       squares += anglesToNearest(spectra, again).cwiseAbs2();
     }
-    return (squares / kResamples).cwiseSqrt();
+    return (squares / kTuning.facets.resamples).cwiseSqrt();
   }
 
   Context& context_;

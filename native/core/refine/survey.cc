@@ -5,16 +5,12 @@
 #include "linalg/blas.h"
 #include "linalg/krylov.h"
 #include "refine/outliers.h"
+#include "refine/tuning.h"
 #include "refine/variety.h"
 #include "scene/reduced.h"
 
 namespace hyperunmix {
 namespace {
-
-// Outliers that bend the axes hide behind them, and show once the worst are gone.
-constexpr int kMostScreenings = 4;
-constexpr Index kSignPixels = 256;
-constexpr double kNegligibleEnergy = 1e-3;  // as a share; clamping it turns a spectrum by 0.03 rad
 
 void leaveOut(const std::vector<Index>& pixels, Points& cloud) {
   for (const Index pixel : pixels) cloud.weight(pixel / kTile)[pixel % kTile] = 0;
@@ -23,7 +19,7 @@ void leaveOut(const std::vector<Index>& pixels, Points& cloud) {
 Survey project(Context& context, Scene& scene, const Moments& moments, int materials,
                const std::vector<Index>& outliers) {
   const Matrix modes = smoothModes(moments.mean, smoothModeCount(scene.bands(), materials));
-  const int axes = std::min(scene.bands(), materials + kSpareAxes);
+  const int axes = std::min(scene.bands(), materials + kTuning.survey.spareAxes);
   Matrix directions(scene.bands(), modes.cols() + axes);
   directions << modes, leadingEigenpairs(context, moments.covariance, axes).vectors;
 
@@ -41,15 +37,15 @@ Survey project(Context& context, Scene& scene, const Moments& moments, int mater
 
 // Noise alone makes values negative too, and then by less than its own variance on average.
 bool hasNegativeSignal(const Survey& survey) {
-  const Index step = divideUp(survey.cloud.size(), kSignPixels) | 1;
+  const Index step = divideUp(survey.cloud.size(), kTuning.survey.signPixels) | 1;
   Matrix coordinates(survey.dimensions(), divideUp(survey.cloud.size(), step));
   for (Index at = 0; at < coordinates.cols(); ++at)
     coordinates.col(at) = survey.cloud.at(at * step) * survey.cloud.weightAt(at * step);
   const Matrix spectra = blas::transposeTimes(survey.basis.transpose(), coordinates);
   const double noise = std::max(symmetricEigenpairs(survey.covariance).values.minCoeff(),
                                 survey.remainder / std::max(survey.bands() - survey.dimensions(), 1));
-  return spectra.cwiseMin(0).squaredNorm() >
-         kNegligibleEnergy * spectra.squaredNorm() + noise * static_cast<double>(coordinates.size());
+  return spectra.cwiseMin(0).squaredNorm() > kTuning.survey.negligibleEnergy * spectra.squaredNorm() +
+                                                 noise * static_cast<double>(coordinates.size());
 }
 
 }  // namespace
@@ -59,7 +55,7 @@ Survey surveyScene(Context& context, Scene& scene, const Moments& moments, int m
   std::optional<Moments> screened;
   std::vector<Index> outliers;
   Survey survey = project(context, scene, moments, materials, outliers);
-  for (int round = 0; robust && round < kMostScreenings; ++round) {
+  for (int round = 0; robust && round < kTuning.survey.mostScreenings; ++round) {
     const Outliers found = findOutliers(context, scene.grid(), survey, materials);
     outliers.insert(outliers.end(), found.pixels.begin(), found.pixels.end());
     leaveOut(found.pixels, survey.cloud);

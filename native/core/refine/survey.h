@@ -5,9 +5,6 @@
 
 namespace hyperunmix {
 
-// The principal axes kept beyond one a material. What lies along them tells noise from variety.
-constexpr int kSpareAxes = 10;
-
 // All that the fits need of the scene, in an orthonormal basis of a few dozen spectra. It begins with the
 // smooth modes of variety.h, of which the first is the mean's direction, and spans the leading principal
 // axes.

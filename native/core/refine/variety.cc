@@ -1,16 +1,11 @@
 #include "refine/variety.h"
 
+#include "refine/tuning.h"
+
 namespace hyperunmix {
-namespace {
-
-constexpr int kMostModes = 12;
-constexpr int kBandsAMode = 8;
-constexpr int kRounds = 12;
-
-}  // namespace
 
 int smoothModeCount(int bands, int materials) {
-  return std::clamp((bands - materials) / kBandsAMode, 1, kMostModes);
+  return std::clamp((bands - materials) / kTuning.variety.bandsAMode, 1, kTuning.variety.mostModes);
 }
 
 Matrix smoothModes(const Vector& spectrum, int count) {
@@ -29,7 +24,7 @@ Vector fitVarietyGains(const Survey& survey, int materials) {
   const Matrix covariance = survey.covariance.bottomRightCorner(size, size);
   const double outside = survey.bands() - survey.dimensions();
   Vector variances = Vector::Ones(size);  // of the noise in each coordinate
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < kTuning.variety.rounds; ++round) {
     const Vector scales = variances.array().rsqrt();
     const Eigenpairs axes = symmetricEigenpairs(scales.asDiagonal() * covariance * scales.asDiagonal());
     // What the factors leave of each coordinate's variance, and the share of its noise that this is.

@@ -65,7 +65,7 @@ Calibration calibrationOf(int count, const std::vector<int>& bands, const SceneO
     calibration.rowOfBand[bands[row]] = static_cast<int>(row);
   if (!options.bandWeights.empty()) {
     calibration.weights = Vector::Map(options.bandWeights.data(), count)(bands);
-    calibration.weights /= quantile({calibration.weights.begin(), calibration.weights.end()}, 0.5);
+    calibration.weights /= median(calibration.weights);
   }
   if (options.baseline) calibration.baseline = polynomials(bands, calibration.weights, *options.baseline);
   return calibration;

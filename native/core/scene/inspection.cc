@@ -322,7 +322,7 @@ class Inspector {
 
   void screenBackground(const Matrix& brightest) {
     const Vector peaks = pixels_.cwiseAbs().colwise().maxCoeff();
-    const auto peakAt = [&](double share) { return quantile({peaks.begin(), peaks.end()}, share); };
+    const auto peakAt = [&](double share) { return quantile(peaks, share); };
     const double bright = brightest.col(brightest.cols() / 2).maxCoeff(), floor = 3 * peakAt(0.5);
     if (bright < kLeastContrast * peakAt(0.5) && bright < kLeastContrast / 5 * peakAt(0.9)) return;
     const Matrix background = columnsWhere(pixels_, [&](Index p) { return peaks[p] <= floor; });
