@@ -92,7 +92,9 @@ class Fitter {
     beginPart(1);
     const Candidates candidates = searchCandidates(scene, method).first;
     context_.beginStage("reduce", 0.3);
-    const ReducedScene<T> reduced = reduceScene<T>(context_, scene, orthonormalBasis(candidates.spectra));
+    // In single precision, the remainder only has to give the weights of the loss to a few digits.
+    const ReducedScene<T> reduced =
+        reduceScene<T>(context_, scene, candidates.basis(), std::is_same_v<T, float>);
     context_.beginStage("solve", 0.98);
     StvmluSolution<T> solution = solveStvmlu(context_, reduced, scene.grid(), candidates, method);
     context_.beginStage("maps", 1);

@@ -71,8 +71,9 @@ Tiles<T> reduceToTiles(Context& context, Scene& scene, const Projection<T>& proj
 }
 
 template <class T>
-ReducedScene<T> reduceScene(Context& context, Scene& scene, const Matrix& basis) {
-  return {basis, reduceToTiles(context, scene, Projection<T>(basis))};
+ReducedScene<T> reduceScene(Context& context, Scene& scene, const Matrix& basis,
+                            bool roundsRemainder = false) {
+  return {basis, reduceToTiles(context, scene, Projection<T>(basis, roundsRemainder))};
 }
 
 // Of an even sample of the pixels in use.

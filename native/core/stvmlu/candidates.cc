@@ -62,6 +62,12 @@ void startFrom(const Matrix& spectra, Candidates& candidates) {
 
 }  // namespace
 
+Matrix Candidates::basis() const {
+  Matrix directions(spectra.rows(), start.size() + spectra.cols());
+  directions << spectra(Eigen::all, start), spectra;
+  return orthonormalBasis(std::move(directions));
+}
+
 template <class T>
 Candidates findCandidates(Context& context, Scene& scene, const SignalSubspace<T>& subspace,
                           const StvmluOptions& options) {

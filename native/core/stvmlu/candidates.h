@@ -10,6 +10,9 @@ struct Candidates {
   Matrix spectra;
   std::vector<Index> start;     // the columns at which the endmembers start
   std::vector<Selection> runs;  // the pixels of every search, and first of the one that gives the start
+
+  // Orthonormal. Its leading axes span the start, which keeps the solver's projections accurate.
+  Matrix basis() const;
 };
 
 template <class T>

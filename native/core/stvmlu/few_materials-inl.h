@@ -11,53 +11,12 @@ namespace {
 constexpr int kFewMaterials = kHas32Registers ? 8 : 4;
 
 #define FOR_EACH_MATERIAL(m) UNROLLED_FOR (int m = 0; m < count; ++m)
-#define FOR_EACH_VECTOR(v) UNROLLED_FOR (int v = 0; v < kWidth; ++v)
 
 template <class T, int count>
 struct FewMaterials {
   using Column = Vec<T>[count];
   // So many rows of sums fill the registers.
   static constexpr int kSumRows = (kHas32Registers ? 24 : 12) / (count < 3 ? 3 : count);
-
-  static void project(const ReducedEndmembers<T>& basis, const T* reduced, T* projected) {
-    constexpr int kWidth = count <= kFewMaterials / 2 ? 4 : 2;
-    constexpr int kHalf = kWidth / 2 * kLanes<T>;  // each of the two loops fetches half as much as it reads
-    const int rank = basis.rank;
-    const T *remainder = reduced + rank * kTile, *matrix = basis.matrix;
-    Lookahead<T> coming{reduced + tileStride(rank)};
-    for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
-      Column y[kWidth];
-      FOR_EACH_VECTOR (v)
-        FOR_EACH_MATERIAL (m) y[v][m] = Vec<T>{};
-      for (int k = 0; k < rank; ++k) {
-        coming.template fetch<kHalf>();
-        FOR_EACH_VECTOR (v) {
-          const Vec<T> z = load(reduced + k * kTile + p + v * kLanes<T>);
-          FOR_EACH_MATERIAL (m) y[v][m] += matrix[k * count + m] * z;
-        }
-      }
-      Vec<T> squares[kWidth];
-      FOR_EACH_VECTOR (v) squares[v] = load(remainder + p + v * kLanes<T>);
-      for (int k = 0; k < rank; ++k) {
-        coming.template fetch<kHalf>();
-        FOR_EACH_VECTOR (v) {
-          Vec<T> rest = load(reduced + k * kTile + p + v * kLanes<T>);
-          FOR_EACH_MATERIAL (m) rest -= matrix[k * count + m] * y[v][m];
-          squares[v] += rest * rest;
-        }
-      }
-      coming.template fetch<4 * kHalf>();
-      FOR_EACH_VECTOR (v) {
-        T* to = projected + p + v * kLanes<T>;
-        FOR_EACH_MATERIAL (m) {
-          store(to + m * kTile, y[v][m]);
-          fetchAhead(to + m * kTile, tileStride(count));
-        }
-        store(to + count * kTile, squares[v]);
-        store(to + (count + 1) * kTile, load(remainder + kTile + p + v * kLanes<T>));
-      }
-    }
-  }
 
   // ‖x − As‖ of the pixels at `reduced`. Leaves A·s in `fitted`.
   [[gnu::always_inline]] static Vec<T> misfit(const T* matrix, const T* reduced, const Column& s,
@@ -143,7 +102,6 @@ struct FewMaterials {
 };
 
 #undef FOR_EACH_MATERIAL
-#undef FOR_EACH_VECTOR
 
 }  // namespace
 }  // namespace hyperunmix

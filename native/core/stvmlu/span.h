@@ -33,21 +33,19 @@ class EndmemberSpan {
       const double length = rest.norm();
       rest *= length > 1e-13 * spectra.col(next).norm() ? 1 / length : 0;
     }
-    narrow_ = basis_.cast<T>();
-    transposed_ = narrow_.transpose();
+    tilt_ = (basis_ - Matrix::Identity(basis_.rows(), basis_.cols())).cast<T>();
   }
 
   void project(Index tile) {
-    const ReducedEndmembers<T> basis{scene_.rank(), static_cast<int>(basis_.cols()), narrow_.data(),
-                                     transposed_.data(), nullptr};
-    kernels_.project(basis, scene_.tiles[tile], tiles_[tile]);
+    kernels_.project(tilt_.data(), scene_.rank(), static_cast<int>(basis_.cols()), scene_.tiles[tile],
+                     tiles_[tile]);
   }
 
  private:
   const ReducedScene<T>& scene_;
   const StvmluKernels<T> kernels_;
   Matrix basis_;
-  RowMatrix<T> narrow_, transposed_;
+  RowMatrix<T> tilt_;
   Tiles<T> tiles_;
 };
 

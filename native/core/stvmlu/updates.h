@@ -38,8 +38,9 @@ constexpr int stvmluScratchRows(int count) { return 2 * count + 1; }
 // The per-pixel work of an iteration. `reduced` is a tile in the layout of a ReducedScene.
 template <class T>
 struct StvmluKernels {
-  // Reduces a tile further, to the span of the orthonormal `basis` (whose Gram matrix is not read).
-  void (*project)(const ReducedEndmembers<T>& basis, const T* reduced, T* projected);
+  // Reduces a tile further, to the span of an orthonormal basis of `count` axes. `tilt` is that basis less
+  // the identity, rank × count and row-major.
+  void (*project)(const T* tilt, int rank, int count, const T* reduced, T* projected);
 
   // With D = 1/‖x − As‖, adds data·D·Sᵀ and at least the lower triangle of S·D·Sᵀ to their lane sums. Returns
   // Σ‖x − As‖.

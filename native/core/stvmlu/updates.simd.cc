@@ -5,17 +5,47 @@
 namespace hyperunmix {
 namespace {
 
+#define FOR_EACH_VECTOR(v) UNROLLED_FOR (int v = 0; v < kWidth; ++v)
+
+// With h the leading coordinates of z and t the rest, y = h + δ and ‖z‖² − ‖y‖² = ‖t‖² − δ·(h + y). Every
+// term is small while the span lies near the leading axes, so few digits cancel.
 template <class T>
-void project(const ReducedEndmembers<T>& basis, const T* reduced, T* projected) {
-  const T* remainder = reduced + basis.rank * kTile;
-  T* newRemainder = projected + basis.count * kTile;
-  multiply(basis.transposed, basis.count, basis.rank, reduced, projected);
-  misfitAhead(basis.matrix, basis.rank, basis.count, projected, reduced, remainder, newRemainder,
-              tileStride(basis.rank));
-  for (int p = 0; p < kTile; p += kLanes<T>) {
-    store(newRemainder + kTile + p, load(remainder + kTile + p));
-    fetchAhead(remainder + p, tileStride(basis.rank));
-    fetchAhead(remainder + kTile + p, tileStride(basis.rank));
+void project(const T* tilt, int rank, int count, const T* reduced, T* projected) {
+  constexpr int kWidth = 2, kMostRows = kHas32Registers ? 12 : 6;
+  Lookahead<T> coming{reduced + tileStride(rank)};
+  for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
+    const auto z = [&](int k, int v) { return load(reduced + k * kTile + p + v * kLanes<T>); };
+    const auto write = [&](int row, int v, Vec<T> values) {
+      T* const to = projected + row * kTile + p + v * kLanes<T>;
+      store(to, values);
+      fetchAhead(to, tileStride(count));
+    };
+    Vec<T> remainder[kWidth];
+    FOR_EACH_VECTOR (v) remainder[v] = z(rank, v);
+    inBlocks<kMostRows>(0, count, [&](int first, auto rows) __attribute__((always_inline)) {
+      constexpr int kRows = rows;
+      Vec<T> shifts[kRows][kWidth] = {}, tail[kWidth] = {};
+      ROLLED_FOR (int k = 0; k < rank; ++k) {
+        if (first == 0) coming.template fetch<kWidth * kLanes<T>>();
+        FOR_EACH_VECTOR (v) {
+          UNROLLED_FOR (int m = 0; m < kRows; ++m) shifts[m][v] += tilt[k * count + first + m] * z(k, v);
+          if (k >= count) tail[v] += z(k, v) * z(k, v);
+        }
+      }
+      FOR_EACH_VECTOR (v) {
+        if (first == 0) remainder[v] += tail[v];
+        UNROLLED_FOR (int m = 0; m < kRows; ++m) {
+          const Vec<T> h = first + m < rank ? z(first + m, v) : Vec<T>{}, y = h + shifts[m][v];
+          remainder[v] -= shifts[m][v] * (h + y);
+          write(first + m, v, y);
+        }
+      }
+    });
+    coming.template fetch<2 * kWidth * kLanes<T>>();
+    FOR_EACH_VECTOR (v) {
+      write(count, v, max(remainder[v], z(rank, v)));
+      write(count + 1, v, z(rank + 1, v));
+    }
   }
 }
 
@@ -46,7 +76,13 @@ T weigh(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abund
       store(weighted + row + p, load(abundances + row + p) * load(weights + p));
   }
   accumulateAhead(data, dataRows, weighted, count, dataSums, tileStride(dataRows));
-  accumulateAhead(abundances, count, weighted, count, abundanceSums, Index{count} * kTile);
+  inBlocks<kOuterRows>(0, count, [&](int i, auto rows) {
+    constexpr int kRows = rows();
+    inBlocks<kOuterColumns>(0, i + kRows, [&](int j, auto columns) {
+      accumulateBlock<kRows, columns()>(abundances + i * kTile, weighted + j * kTile, count,
+                                        abundanceSums + (i * count + j) * kLanes<T>, Index{count} * kTile);
+    });
+  });
   return loss;
 }
 
@@ -78,10 +114,12 @@ StvmluKernels<T> kernelsFor(int materials) {
     return {project<T>, weigh<T>, updateAbundances<T>};
   } else {
     using Few = FewMaterials<T, count>;
-    if (materials == count) return {Few::project, Few::weigh, Few::updateAbundances};
+    if (materials == count) return {project<T>, Few::weigh, Few::updateAbundances};
     return kernelsFor<T, count - 1>(materials);
   }
 }
+
+#undef FOR_EACH_VECTOR
 
 }  // namespace
 
