@@ -7,7 +7,7 @@ namespace hyperunmix {
 namespace {
 
 constexpr int kWidth = 2;
-constexpr int kMostRows = kHas32Registers ? 12 : 6;
+constexpr int kMostRows = byRegisters(12, 6, 4);
 
 #define FOR_EACH_SUM(i, v)                 \
   UNROLLED_FOR (int i = 0; i < kRows; ++i) \

@@ -10,8 +10,8 @@ namespace {
 
 // Blocks as large as the registers allow, so that each load feeds several multiply-adds.
 constexpr int kBlockVectors = kHas32Registers ? 4 : 2;
-constexpr int kBlockRows = kHas32Registers ? 6 : 5;
-constexpr int kOuterRows = 4;
+constexpr int kBlockRows = byRegisters(6, 5, 4);
+constexpr int kOuterRows = byRegisters(4, 4, 2);
 constexpr int kOuterColumns = kHas32Registers ? 6 : 3;
 
 // A kernel that works through tiles in memory reads too unevenly for the processor to fetch ahead of it.

@@ -50,6 +50,16 @@ constexpr bool kHas32Registers = true;
 constexpr bool kHas32Registers = kTarget == Target::kAvx512;
 #endif
 
+// The size of a block of sums. V8 loads all of a WebAssembly loop's operands before it uses any, which leaves
+// about half of the 16 registers.
+constexpr int byRegisters([[maybe_unused]] int of32, [[maybe_unused]] int of16, [[maybe_unused]] int inWasm) {
+#if defined(__wasm__)
+  return inWasm;
+#else
+  return kHas32Registers ? of32 : of16;
+#endif
+}
+
 template <class T, int lanes>
 struct VectorOf {
   typedef T Type __attribute__((vector_size(lanes * sizeof(T))));

@@ -11,7 +11,7 @@ namespace {
 // term is small while the span lies near the leading axes, so few digits cancel.
 template <class T>
 void project(const T* tilt, int rank, int count, const T* reduced, T* projected) {
-  constexpr int kWidth = 2, kMostRows = kHas32Registers ? 12 : 6;
+  constexpr int kWidth = 2, kMostRows = byRegisters(12, 6, 3);
   Lookahead<T> coming{reduced + tileStride(rank)};
   for (int p = 0; p < kTile; p += kWidth * kLanes<T>) {
     const auto z = [&](int k, int v) { return load(reduced + k * kTile + p + v * kLanes<T>); };
@@ -22,18 +22,19 @@ void project(const T* tilt, int rank, int count, const T* reduced, T* projected)
     };
     Vec<T> remainder[kWidth];
     FOR_EACH_VECTOR (v) remainder[v] = z(rank, v);
+    ROLLED_FOR (int k = count; k < rank; ++k) {
+      FOR_EACH_VECTOR (v) remainder[v] += z(k, v) * z(k, v);
+    }
     inBlocks<kMostRows>(0, count, [&](int first, auto rows) __attribute__((always_inline)) {
       constexpr int kRows = rows;
-      Vec<T> shifts[kRows][kWidth] = {}, tail[kWidth] = {};
+      Vec<T> shifts[kRows][kWidth] = {};
       ROLLED_FOR (int k = 0; k < rank; ++k) {
         if (first == 0) coming.template fetch<kWidth * kLanes<T>>();
         FOR_EACH_VECTOR (v) {
           UNROLLED_FOR (int m = 0; m < kRows; ++m) shifts[m][v] += tilt[k * count + first + m] * z(k, v);
-          if (k >= count) tail[v] += z(k, v) * z(k, v);
         }
       }
       FOR_EACH_VECTOR (v) {
-        if (first == 0) remainder[v] += tail[v];
         UNROLLED_FOR (int m = 0; m < kRows; ++m) {
           const Vec<T> h = first + m < rank ? z(first + m, v) : Vec<T>{}, y = h + shifts[m][v];
           remainder[v] -= shifts[m][v] * (h + y);
