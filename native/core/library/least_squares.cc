@@ -137,7 +137,6 @@ TypicalFit measureTypicalFit(Context& context, Scene& scene, const Matrix& spect
   scene.screenAll(context);
   const Matrix pixels = scene.spreadSpectra(context, kMostPoints);
   const PointFits fits = fitPoints(context, spectra, spectra, pixels, constraint);
-
   const double brightness = median(fits.sums);
   const double free = fits.counts.mean() - (constraint == Constraint::kSimplex);
   return {median(fits.misfits), brightness > 0 ? brightness : 1, scene.bands() - free};

@@ -192,12 +192,19 @@ Vector spreadAround(Context& context, const Matrix& endmembers, const std::vecto
   return sum / total;
 }
 
-// Away from their centre, but for the first `held`.
-void moveOutwards(int held, Matrix& endmembers) {
+// Averages the pure pixels from outside the cloud. An endmember that gets none there keeps its spectrum.
+Convergence averageFromOutside(Context& context, const Directions& pixels, const Averaging& averaging,
+                               Matrix& endmembers) {
   const Vector centre = endmembers.rowwise().mean();
-  for (Index k = held; k < endmembers.cols(); ++k)
-    endmembers.col(k) =
-        (endmembers.col(k) + kTuning.pure.overshoot * (endmembers.col(k) - centre)).normalized();
+  Matrix outside = endmembers;
+  for (Index k = averaging.held; k < outside.cols() && averaging.width > 0; ++k)
+    outside.col(k) = (outside.col(k) + kTuning.pure.overshoot * (outside.col(k) - centre)).normalized();
+  Matrix means = outside;
+  Convergence convergence = averagePurePixels(context, pixels, averaging, means);
+  for (Index k = 0; k < means.cols(); ++k) {
+    if (means.col(k) != outside.col(k)) endmembers.col(k) = means.col(k);
+  }
+  return convergence;
 }
 
 }  // namespace
@@ -220,8 +227,7 @@ EndmemberFit fitVaryingMaterials(Context& context, const FitProblem& problem, do
   EndmemberFit result;
   result.spread = spreadAround(context, endmembers, refits);
   const Averaging averaging{held, options.pureSpread, options.maxIterations};
-  if (averaging.width > 0) moveOutwards(held, endmembers);
-  result.convergence = averagePurePixels(context, many, averaging, endmembers);
+  result.convergence = averageFromOutside(context, many, averaging, endmembers);
   for (const Index place : admitTargets(context, many, averaging, endmembers)) result.spread[place] = 0;
   result.spectra = toSpectra * endmembers * pureLengths(context, many, endmembers).asDiagonal();
   result.spectra.leftCols(held) = known;

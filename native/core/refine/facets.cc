@@ -18,7 +18,6 @@ class FacetFitter {
         count_(points.dimensions()),
         options_(options),
         faintCrowd_(kTuning.facets.faintCrowd * (1 - options.patchiness)),
-
         totalWeight_(points.totalWeight()),
         meanVariance_(points.mean([&](Index tile) { return points.variance(tile); })),
         vertices_(start),
@@ -152,7 +151,6 @@ class FacetFitter {
   const int count_;
   const FacetOptions& options_;
   const double faintCrowd_;
-
   const double totalWeight_;
   const double meanVariance_;
   int iteration_ = 0;

@@ -39,7 +39,6 @@ Vector trimmedMean(const Matrix& spectra) {
   Vector mean = spectra.rowwise().mean();
   for (int round = 0; round < 3; ++round) {
     const Vector distances = (spectra.colwise() - mean).colwise().squaredNorm();
-
     const Vector kept = (distances.array() <= 2 * median(distances)).cast<double>();
     mean = spectra * kept / kept.sum();
   }

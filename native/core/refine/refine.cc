@@ -35,7 +35,6 @@ class Comparison {
       : context_(context),
         model_(model),
         clusters_(clusters),
-
         damping_(model.gains.asDiagonal() * survey.basis.transpose()),
         points_(transformed(context,
                             sampled(context, survey.cloud, 0, kTuning.geometry.comparedPixels, random),
@@ -66,7 +65,6 @@ class Comparison {
 
   Context& context_;
   const LinearModel& model_;
-
   const Matrix& clusters_;
   const Matrix damping_;
   const Points points_;
@@ -107,7 +105,6 @@ std::pair<Geometry, EndmemberFit> fitBestGeometry(Context& context, const FitPro
                                                   const LinearModel& model, double noise) {
   const RefineOptions& options = problem.options;
   const bool countInDoubt = model.materials < problem.start.cols() && model.mayHideMore;
-
   if (options.geometry ? options.geometry == Geometry::kFacets
                        : model.leavesOnlyNoise && !countInDoubt && !varies(model)) {
     return {Geometry::kFacets, fitSimplex(context, problem, model, noise)};

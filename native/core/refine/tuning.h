@@ -4,7 +4,7 @@
 
 namespace hyperunmix {
 
-// Every choice behind the default's endmembers. The constants of the maps are not here: stored models depend
+// The choices behind the default's endmembers. The constants of the maps are not here: stored models depend
 // on them, so they cannot be tuned.
 struct Tuning {
   struct {
