@@ -89,7 +89,8 @@ class Rig {
 
   // The second layer's pass, which first projects each tile on the endmembers' span.
   KernelTiming layerSweep() {
-    const double projection = 4 * r_ * m_ + 2 * r_;
+    // One product, the squares of the trailing coordinates, and four operations for each leading one.
+    const double projection = 2 * r_ * m_ + 2 * (r_ - m_) + 4 * m_;
     return {"layer sweep", {projection + sumOperations(m_), r_ + 2 + m_, m_ + 2}, timeSweep(false)};
   }
 
@@ -122,7 +123,7 @@ class Rig {
     const RowMatrix<float> matrix = (span.basis().transpose() * endmembers_).cast<float>();
     const RowMatrix<float> transposed = matrix.transpose();
     const RowMatrix<float> gram = transposed * matrix;
-    const ReducedEndmembers<float> endmembers{count_, count_, matrix.data(), transposed.data(), gram.data()};
+    const ReducedEndmembers<float> endmembers{count_, matrix.data(), transposed.data(), gram.data()};
     const Chunks chunks(scene_.tiles());
     const int rows = updates ? reduced_.rank() : count_;
     ProductSums<float> dataSums(context_, chunks, rows, count_);

@@ -185,7 +185,7 @@ class Solver {
     matrix_ = inSpan_.cast<T>();
     transposed_ = matrix_.transpose();
     gram_ = inSpan_.transpose().lazyProduct(inSpan_).template cast<T>();
-    endmembers_ = {count_, count_, matrix_.data(), transposed_.data(), gram_.data()};
+    endmembers_ = {count_, matrix_.data(), transposed_.data(), gram_.data()};
   }
 
   Context& context_;

@@ -9,14 +9,14 @@ namespace hyperunmix {
 constexpr double kLeastResidual = 1e-3;
 constexpr double kLeastAbundance = 1e-9;
 
-// The endmembers A in reduced coordinates, in the forms the kernels multiply by. All row-major.
+// The endmembers A in the coordinates of their own span, in the forms the kernels multiply by. All are
+// count × count and row-major.
 template <class T>
 struct ReducedEndmembers {
-  int rank;
   int count;
-  const T* matrix;      // rank × count
-  const T* transposed;  // count × rank
-  const T* gram;        // AᵀA
+  const T* matrix;
+  const T* transposed;
+  const T* gram;  // AᵀA
 };
 
 template <class T>

@@ -53,9 +53,9 @@ void project(const T* tilt, int rank, int count, const T* reduced, T* projected)
 // Writes 1/‖x − As‖ for each pixel, and returns Σ‖x − As‖.
 template <class T>
 T robustWeights(const ReducedEndmembers<T>& endmembers, const T* reduced, const T* abundances, T* weights) {
-  const T* remainder = reduced + endmembers.rank * kTile;
-  misfitAhead(endmembers.matrix, endmembers.rank, endmembers.count, abundances, reduced, remainder, weights,
-              tileStride(endmembers.rank));
+  const int count = endmembers.count;
+  const T* remainder = reduced + count * kTile;
+  misfitAhead(endmembers.matrix, count, count, abundances, reduced, remainder, weights, tileStride(count));
   Vec<T> total{};
   for (int p = 0; p < kTile; p += kLanes<T>) {
     const Vec<T> norm = sqrt(load(weights + p));
@@ -96,10 +96,10 @@ AbundanceChange<T> updateAbundances(const ReducedEndmembers<T>& endmembers, cons
   T* observed = weights + kTile;           // Aᵀx
   T* modelled = observed + count * kTile;  // AᵀAs
   robustWeights(endmembers, reduced, abundances, weights);
-  multiply(endmembers.transposed, count, endmembers.rank, reduced, observed);
+  multiply(endmembers.transposed, count, count, reduced, observed);
   multiply(endmembers.gram, count, count, abundances, modelled);
 
-  AbundanceRule<T> rule(step, reduced + (endmembers.rank + 1) * kTile, smooth, proxInput, abundances);
+  AbundanceRule<T> rule(step, reduced + (count + 1) * kTile, smooth, proxInput, abundances);
   for (int m = 0; m < count; ++m) {
     for (int p = 0; p < kTile; p += kLanes<T>) {
       const Vec<T> weight = load(weights + p);
