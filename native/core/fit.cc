@@ -13,6 +13,10 @@ constexpr Index kNoisePixels = 512;
 // Over all bands. The level of one with few counts takes many pixels to measure.
 constexpr Index kLevelValues = 1 << 21;
 
+bool isOfLargeScene(const Sample& sample) {
+  return sample.mosaic || !Sampler::isOwnSample(sample.source.shape());
+}
+
 // The order in which materials are found depends on the sample, and so on the seed and on how a large scene
 // was cut into windows. The middle of each spectrum's energy does not.
 std::vector<Index> orderByCentroid(const Matrix& spectra, Index first, Index end) {
@@ -92,7 +96,7 @@ class Fitter {
     beginPart(1);
     const Candidates candidates = searchCandidates(scene, method).first;
     context_.beginStage("reduce", 0.3);
-    // In single precision, the remainder only has to give the weights of the loss to a few digits.
+    // In single precision, a few digits of the remainder are enough for the loss and the residual map.
     const ReducedScene<T> reduced =
         reduceScene<T>(context_, scene, candidates.basis(), std::is_same_v<T, float>);
     context_.beginStage("solve", 0.98);
@@ -233,9 +237,8 @@ class Fitter {
   void takeJointSolution(const Scene& scene, const Matrix& endmembers, const Start& start,
                          const Maps<T>& maps) {
     // The caller's start gives the endmembers their places.
-    const bool isLarge = sample_.mosaic || !Sampler::isOwnSample(sample_.source.shape());
-    const auto order =
-        orderByCentroid(endmembers, 0, isLarge && start.spectra.size() == 0 ? endmembers.cols() : 0);
+    const auto order = orderByCentroid(
+        endmembers, 0, isOfLargeScene(sample_) && start.spectra.size() == 0 ? endmembers.cols() : 0);
     takeEndmembers(scene, endmembers(Eigen::all, order));
     fit_.totals->abundanceSums = fit_.totals->abundanceSums(order).eval();
     if (!fit_.layers.empty()) fit_.layers.back() = fit_.layers.back()(Eigen::all, order).eval();
@@ -278,8 +281,7 @@ Fit unmix(Context& context, const Sample& scene, const FitOptions& options, Mapp
   context.beginStage("calibrate", 1);
   sample.options.screen = options.screen;
   // A stored model's sample of a large scene depends on how that is read, and its screen must not.
-  const bool keepsScreen = std::holds_alternative<StoredModel>(options.method) &&
-                           (sample.mosaic || !Sampler::isOwnSample(sample.source.shape()));
+  const bool keepsScreen = std::holds_alternative<StoredModel>(options.method) && isOfLargeScene(sample);
   Inspection inspection = keepsScreen ? Inspection() : screenSample(context, sample, options.unusableBands);
   if (options.keepsSuspectPixels) sample.options.screen = {};
 
